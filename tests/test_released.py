@@ -50,5 +50,5 @@ def test_the_public_names():
     analyse_map assess check combine describe_losses draft_model emerging_risks fit from_pgmpy learn load load_events
     load_map load_readings load_register merge_maps mitigate monitor reverse_stress risk_limits save save_losses
     save_map sensitivity simulate standard_capital stress to_networkx to_pgmpy verify write_report"""
-    assert sorted(cr.__all__) == released.split()
-    assert all(callable(getattr(cr, name)) for name in cr.__all__)
+    assert set(released.split()) <= set(cr.__all__)
+    assert all(callable(getattr(cr, name)) for name in released.split())

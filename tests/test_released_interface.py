@@ -1,0 +1,35 @@
+"""A program written against a release keeps working: each flag, argument, JSON key and route that it had is here."""
+
+import json
+
+import pytest
+
+from tests import interface
+
+PINS = {path.stem: json.loads(path.read_text()) for path in sorted(interface.RELEASED.glob("interface_*.json"))}
+each_release = pytest.mark.parametrize("pinned", PINS.values(), ids=PINS)
+
+
+@each_release
+@pytest.mark.parametrize("part", ["flags", "signatures"])
+def test_calls_still_fit(pinned, part):
+    today = getattr(interface, part)()
+    for name, was in pinned[part].items():
+        assert today[name]["arguments"][: len(was["arguments"])] == was["arguments"], name
+        assert set(was["options"]) <= set(today[name]["options"]), name
+        assert set(today[name]["required"]) <= set(was["required"]), name
+
+
+@each_release
+def test_json_keys_remain(pinned, tmp_path):
+    interface.lay_out_case(tmp_path)
+    for command, keys in pinned["json"].items():
+        assert set(keys) - set(interface.json_keys(command, tmp_path)) == set(), command
+
+
+@each_release
+def test_routes_remain(pinned, tmp_path):
+    interface.lay_out_case(tmp_path)
+    today = interface.route_keys(tmp_path)
+    for route, keys in pinned["routes"].items():
+        assert set(keys) - set(today[route]) == set(), route
