@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from causalrisk.analysis.simulate import simulate
     from causalrisk.analysis.stress import stress
     from causalrisk.analysis.verify import verify
-    from causalrisk.calibration.fit import fit
-    from causalrisk.calibration.quality import describe_losses
+    from causalrisk.calibration.fitting.fit import fit
+    from causalrisk.calibration.register.quality import describe_losses
     from causalrisk.emerging.trends import emerging_risks
     from causalrisk.engine.settings import Settings
     from causalrisk.errors import CausalRiskError, CausalRiskWarning, ImpossibleEvidence, InputError
@@ -52,8 +52,8 @@ _HOMES = {
     "analysis.simulate": ["simulate"],
     "analysis.stress": ["stress"],
     "analysis.verify": ["verify"],
-    "calibration.fit": ["fit"],
-    "calibration.quality": ["describe_losses"],
+    "calibration.fitting.fit": ["fit"],
+    "calibration.register.quality": ["describe_losses"],
     "emerging.trends": ["emerging_risks"],
     "engine.settings": ["Settings"],
     "errors": ["CausalRiskError", "CausalRiskWarning", "ImpossibleEvidence", "InputError"],

@@ -9,17 +9,17 @@ import numpy as np
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
 from causalrisk.analysis.losses import ROUGH_SIMULATION, LossResult, loss_results
-from causalrisk.analysis.telling import in_unit, method_note, provenance
+from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions.copulas import Comonotonic, Copula, Correlated, Matrix
-from causalrisk.engine.infer import infer
-from causalrisk.engine.margins import independent_var, joined_var
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.hybrid.margins import independent_var, joined_var
+from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings
-from causalrisk.engine.situation import Situation
 from causalrisk.errors import InputError, listing
 from causalrisk.model import Model
-from causalrisk.model.entries import reading
 from causalrisk.model.model import Findings, choose_target, evidence_of, has_copula
-from causalrisk.model.read_copulas import MAX_PARTS, read_copula, read_correlation
+from causalrisk.model.parsing.copulas import MAX_PARTS, read_copula, read_correlation
+from causalrisk.model.parsing.entries import reading
 from causalrisk.results import Column, Result, Section, Table, digits
 from causalrisk.results.result import Simulation, widest
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
 from causalrisk.analysis.losses import loss_results, rough_shortfalls
-from causalrisk.analysis.telling import in_unit, method_note, provenance
+from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Range
-from causalrisk.engine.infer import infer
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings
-from causalrisk.engine.situation import Situation
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import InRange

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from causalrisk.analysis.arguments import main_target
-from causalrisk.engine.network import gigabytes, memory_needed, network_of
+from causalrisk.engine.dependence import require_untied
+from causalrisk.engine.factors.network import gigabytes, memory_needed, network_of
 from causalrisk.engine.settings import DEFAULT, NeedsSimulation, OnlySimulated, Settings
-from causalrisk.engine.ties import require_untied
 from causalrisk.model import Model
 from causalrisk.model.model import cautions, losses_in
-from causalrisk.model.read_model import SECTIONS
+from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.results import Column, Result, Section, Table
 
 _USUAL_POINTS = 8192

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from causalrisk.analysis.arguments import as_names
-from causalrisk.analysis.telling import method_note, provenance
-from causalrisk.engine.infer import infer
+from causalrisk.analysis.provenance import method_note, provenance
+from causalrisk.engine.adverse_weighting import Watched, slipping
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings
-from causalrisk.engine.situation import Situation
-from causalrisk.engine.slipping import Watched, slipping
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from causalrisk.analysis.arguments import checked_level
-from causalrisk.engine.figures import QUESTIONS, Distribution, Figures
-from causalrisk.engine.infer import infer
+from causalrisk.engine.backend import QUESTIONS, Distribution, Figures
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import Settings
-from causalrisk.engine.situation import Situation
 from causalrisk.errors import warn
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence

@@ -10,12 +10,12 @@ from typing import Any
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.limits import Statement, risk_limits
-from causalrisk.analysis.telling import in_unit, method_note
+from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.engine.settings import DEFAULT, Settings, for_variants
-from causalrisk.engine.workers import run_many
 from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, listing
 from causalrisk.model import Model
 from causalrisk.model.model import Findings, cautions, evidence_of
+from causalrisk.parallel import run_many
 from causalrisk.results import Column, Result, Section, Table, digits
 from causalrisk.results.result import Simulation, widest
 

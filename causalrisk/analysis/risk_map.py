@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from causalrisk.analysis.telling import in_unit, provenance
-from causalrisk.engine.infer import infer
+from causalrisk.analysis.provenance import in_unit, provenance
+from causalrisk.engine.evidence import infer
 from causalrisk.engine.settings import Settings
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from causalrisk.analysis.acting import after_acting
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
+from causalrisk.analysis.interventions import after_acting
 from causalrisk.analysis.losses import loss_results
-from causalrisk.analysis.telling import in_unit, method_note, provenance
+from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Array
-from causalrisk.engine.infer import infer
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings, for_variants
-from causalrisk.engine.situation import Situation
 from causalrisk.errors import ImpossibleEvidence, InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Imposed, only

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from causalrisk.analysis.telling import in_unit
+from causalrisk.analysis.provenance import in_unit
 from causalrisk.distributions import Array
-from causalrisk.engine.drawing import Recipe, draw_years
-from causalrisk.engine.effort import Effort
-from causalrisk.engine.infer import infer
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.montecarlo.sampling import Recipe, draw_years
+from causalrisk.engine.montecarlo.stopping import Effort
 from causalrisk.engine.settings import DEFAULT, Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model

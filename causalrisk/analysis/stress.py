@@ -9,13 +9,13 @@ from typing import Any
 from causalrisk.analysis.arguments import LEVELS, as_names, checked_levels, chosen_targets, main_target
 from causalrisk.analysis.assess import Assessment, assessment
 from causalrisk.analysis.losses import LossResult, detached, level_key
-from causalrisk.analysis.telling import in_unit, method_note, shift
+from causalrisk.analysis.provenance import in_unit, method_note, shift
 from causalrisk.engine.settings import DEFAULT, Settings
-from causalrisk.engine.workers import run_many
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import Findings, evidence_of
+from causalrisk.parallel import run_many
 from causalrisk.results import Column, Result, Section, Table, digits
 from causalrisk.results.result import widest
 

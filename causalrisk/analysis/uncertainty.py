@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.engine.infer import infer
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import Settings
-from causalrisk.engine.situation import Situation
-from causalrisk.engine.workers import run_all
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import losses_in
+from causalrisk.parallel import run_all
 
 _DRAWS, _DRAWS_IF_LARGE, _LARGE = 100, 40, 10
 _MOST_TARGETS = 4

@@ -7,7 +7,7 @@ from typing import Annotated
 from causalrisk.capital.working import Step, ThreeYears, Working, years
 from causalrisk.distributions.base import NOT_NEGATIVE, REAL
 from causalrisk.errors import InputError, listing
-from causalrisk.model.entries import Entry, each
+from causalrisk.model.parsing.entries import Entry, each
 
 ALPHA = 0.15
 BETAS = {

@@ -8,12 +8,12 @@ from typing import Annotated
 
 import numpy as np
 
-from causalrisk.calibration.period import Period, parse_period, timing_doubts, usual_period
-from causalrisk.calibration.register import Register
+from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import Period, parse_period, timing_doubts, usual_period
 from causalrisk.capital.inputs import record
 from causalrisk.capital.working import Positive, Size, Step, Switch, ThreeSizes, ThreeYears, Working
 from causalrisk.errors import InputError
-from causalrisk.model.entries import Entry
+from causalrisk.model.parsing.entries import Entry
 from causalrisk.model.units import Unit, distinct_currencies, stated_unit
 
 _BANDS = ((0, 1e9, 0.12), (1e9, 30e9, 0.15), (30e9, math.inf, 0.18))

@@ -7,19 +7,19 @@ from typing import Any
 
 from causalrisk.analysis.arguments import checked_level
 from causalrisk.analysis.losses import LossResult, loss_results
-from causalrisk.analysis.telling import method_note, provenance
+from causalrisk.analysis.provenance import method_note, provenance
 from causalrisk.capital.approaches import APPROACHES
 from causalrisk.capital.inputs import record
 from causalrisk.capital.top_down import by_activity
 from causalrisk.capital.working import Step, by_name, number
 from causalrisk.distributions.base import NOT_NEGATIVE
-from causalrisk.engine.infer import infer
+from causalrisk.engine.evidence import infer
 from causalrisk.engine.settings import Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.entries import Entry, Locate, each, reading
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import choose_target
+from causalrisk.model.parsing.entries import Entry, Locate, each, reading
 from causalrisk.model.units import Unit, distinct_currencies, stated_unit
 from causalrisk.results import Column, Result, Section, Table, digits
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
 
 from causalrisk.errors import InputError
-from causalrisk.model.entries import Entry, each
+from causalrisk.model.parsing.entries import Entry, each
 
 T = TypeVar("T")
 

@@ -15,8 +15,8 @@ from causalrisk.capital.inputs import record
 from causalrisk.capital.working import Positive, Share, Size, Step, Working, by_name, number
 from causalrisk.distributions.base import Rule
 from causalrisk.errors import InputError
-from causalrisk.model.entries import Entry
-from causalrisk.model.read_copulas import read_correlation
+from causalrisk.model.parsing.copulas import read_correlation
+from causalrisk.model.parsing.entries import Entry
 
 LEVEL = 0.999
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE, REAL, Rule
-from causalrisk.model.entries import Entry, each
+from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.results.tables import Kind
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from causalrisk.cli import beside, calibrate, exchange, maps, present, priorities, questions, start
+from causalrisk.cli import calibrate, exchange, maps, other_views, present, priorities, questions, start
 from causalrisk.cli.output import say
 from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError
 
@@ -26,7 +26,7 @@ GROUPS: dict[str, list[Any]] = {
     "Ask the model": [questions.assess, questions.stress, questions.reverse, questions.limits],
     "Decide and follow up": [priorities.sensitivity, priorities.mitigate, priorities.allocate, priorities.monitor],
     "Present": [present.serve, present.report],
-    "Other views of the risk": [beside.capital, beside.emerging],
+    "Other views of the risk": [other_views.capital, other_views.emerging],
     "Take it elsewhere": [exchange.convert, exchange.simulate, exchange.schema],
     "Check the model": [questions.check, questions.verify, priorities.aggregate],
 }

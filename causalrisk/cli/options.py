@@ -81,7 +81,7 @@ BREACH_EXIT = 3
 
 
 def number(text: str, option: str) -> float:
-    from causalrisk.model.entries import parse_number
+    from causalrisk.model.parsing.entries import parse_number
 
     if (value := parse_number(text)) is None:
         raise InputError(
@@ -108,7 +108,7 @@ def settings(
     **rest: Any,
 ) -> "Settings":
     from causalrisk.engine.settings import Settings
-    from causalrisk.engine.workers import progress
+    from causalrisk.parallel import progress
 
     progress.set(ProgressLine())
     return Settings(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from causalrisk.emerging.fitch import ANCESTOR, Fitch, Route, Row, Tree, members, subtrees
-from causalrisk.engine.workers import progress
+from causalrisk.parallel import progress
 
 _MOST_EXACT_EVENTS = 14
 _MOST_PARTIAL_TREES = 150_000

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from causalrisk.engine.effort import Rounds
+from causalrisk.engine.montecarlo.stopping import Rounds
 
 T = TypeVar("T")
 

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.engine.driver_tables import full_table
+from causalrisk.engine.factors.driver_tables import full_table
 from causalrisk.errors import InputError
 from causalrisk.formats.renaming import with_new_names
 from causalrisk.model import Model
-from causalrisk.model.entries import Entry, Locate, each, reading
-from causalrisk.model.entries import Path as Keys
 from causalrisk.model.model import choose_target, losses_in
+from causalrisk.model.parsing.cases import DESCRIPTION
+from causalrisk.model.parsing.entries import Entry, Locate, each, reading
+from causalrisk.model.parsing.entries import Path as Keys
+from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.ranked import Ranked
-from causalrisk.model.read_cases import DESCRIPTION
-from causalrisk.model.read_model import SECTIONS
 
 _SHARED = ("drivers", "quantities")
 _MARKS = {*DESCRIPTION, "adverse"}

@@ -13,7 +13,7 @@ from causalrisk.formats.draft_file import draft_text
 from causalrisk.formats.files import MEGABYTE, FilePath, decode, read_bytes, refuse_to_overwrite, write_file
 from causalrisk.formats.json_text import to_json
 from causalrisk.formats.networks import READERS, WRITERS, read_network
-from causalrisk.formats.networks.found import to_model
+from causalrisk.formats.networks.parsed import to_model
 from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
 from causalrisk.model.model import with_warnings

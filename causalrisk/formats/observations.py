@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from causalrisk.calibration.learn import PRIOR_WEIGHT, Learning, learn_from
+from causalrisk.calibration.tables.learn import PRIOR_WEIGHT, Learning, learn_from
 from causalrisk.engine.settings import DEFAULT, Settings
 from causalrisk.errors import InputError
 from causalrisk.formats.readings import DATE_HEADINGS, headings_of, read_observed, read_values
 from causalrisk.formats.sheets import TableSource
 from causalrisk.model import Model
-from causalrisk.model.entries import MAX_FAULTS
+from causalrisk.model.parsing.entries import MAX_FAULTS
 
 
 def learn(

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from causalrisk.calibration.register import Labels, Register, checked
+from causalrisk.calibration.register.losses import Labels, Register, checked
 from causalrisk.distributions import Array
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.dates import read_dates

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from causalrisk.model import Model
-from causalrisk.model.read_model import SECTIONS
+from causalrisk.model.parsing.sections import SECTIONS
 
 
 def with_new_names(model: Model, names: Mapping[str, str]) -> dict[str, dict[str, Any]]:

@@ -11,12 +11,12 @@ from typing import Any
 from causalrisk.distributions import AMOUNTS, COUNTS
 from causalrisk.distributions.elicited import FROM_MOMENTS, FROM_QUANTILES
 from causalrisk.formats.json_text import to_json
-from causalrisk.model.names import RANGE_WORDS
+from causalrisk.model.parsing.copulas import COPULAS
+from causalrisk.model.parsing.distributions import COMPOSED
+from causalrisk.model.parsing.losses import TERMS
+from causalrisk.model.parsing.names import RANGE_WORDS
+from causalrisk.model.parsing.sections import FORMAT
 from causalrisk.model.ranked import FUNCTIONS
-from causalrisk.model.read_copulas import COPULAS
-from causalrisk.model.read_distributions import COMPOSED
-from causalrisk.model.read_losses import TERMS
-from causalrisk.model.read_model import FORMAT
 
 Schema = dict[str, Any]
 

@@ -13,10 +13,10 @@ from causalrisk.formats.register import load_register
 from causalrisk.formats.tables import heading_key
 from causalrisk.formats.yaml_text import Document, parse_yaml
 from causalrisk.model import Model
-from causalrisk.model.entries import Locate
+from causalrisk.model.parsing.entries import Locate
 
 if TYPE_CHECKING:
-    from causalrisk.calibration.combination import Combination
+    from causalrisk.calibration.bayesian.combination import Combination
     from causalrisk.capital.compare import StandardCapital
 
 _READING = ("amount", "date", "recovery", "event_id", "size", "sheet", "date_order", "decimal", "encoding")
@@ -24,7 +24,7 @@ _READING = ("amount", "date", "recovery", "event_id", "size", "sheet", "date_ord
 
 def combine(sources: FilePath | Mapping[str, Any], *, settings: Settings = DEFAULT) -> "Combination":
     """Update priors with data, from a sources file or its words. In the words, a `register` is a loaded one."""
-    from causalrisk.calibration.combine import combine_sources
+    from causalrisk.calibration.bayesian.combine import combine_sources
 
     return combine_sources(*_words(sources), settings)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from causalrisk.distributions import Array
 from causalrisk.errors import listing
-from causalrisk.model.entries import parse_number
+from causalrisk.model.parsing.entries import parse_number
 
 MAX_TOKENS = 300
 FUNCTIONS = {"min": 2, "max": 2, "abs": 1, "exp": 1, "log": 1}

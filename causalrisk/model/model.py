@@ -7,12 +7,12 @@ from functools import lru_cache
 from typing import Any, NoReturn, Self
 
 from causalrisk.errors import InputError, listing, suggest
-from causalrisk.model.entries import Locate, reading
 from causalrisk.model.evidence import Evidence
-from causalrisk.model.names import Names
 from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Policy, Quantity, Scenario, Shock, Total
-from causalrisk.model.read_evidence import read_evidence
-from causalrisk.model.read_model import FORMAT, read_model
+from causalrisk.model.parsing.entries import Locate, reading
+from causalrisk.model.parsing.evidence import read_evidence
+from causalrisk.model.parsing.names import Names
+from causalrisk.model.parsing.sections import FORMAT, read_model
 
 Findings = Mapping[str, Any] | list[Mapping[str, Any]] | None
 """What `given` and `do` take: `{name: finding}`, or a list of those where a name repeats."""

@@ -24,8 +24,8 @@ from causalrisk.errors import CausalRiskWarning, InputError, listing
 from causalrisk.formats.yaml_text import to_yaml
 from causalrisk.model import Model
 from causalrisk.model.model import Findings, choose_target, evidence_of
-from causalrisk.model.read_cases import DESCRIPTION
-from causalrisk.model.read_model import SECTIONS
+from causalrisk.model.parsing.cases import DESCRIPTION
+from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.report.figures import styled_figure
 from causalrisk.report.network import network_figure
 from causalrisk.results import Column, Result, Section, Table, digits

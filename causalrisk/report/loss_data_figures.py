@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from causalrisk.calibration.cell import CellFit
-from causalrisk.calibration.fit import Fit
-from causalrisk.calibration.quality import RegisterReport
-from causalrisk.calibration.tails import mean_excesses, shape_stability
+from causalrisk.calibration.fitting.cell import CellFit
+from causalrisk.calibration.fitting.fit import Fit
+from causalrisk.calibration.fitting.tails import mean_excesses, shape_stability
+from causalrisk.calibration.register.quality import RegisterReport
 from causalrisk.errors import InputError
 from causalrisk.report.style import AMOUNT, BASE, BLUE, INK, PERCENT, RED, label, new_figure, row_axes
 

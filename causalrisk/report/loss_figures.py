@@ -10,9 +10,9 @@ from matplotlib.transforms import Bbox
 
 from causalrisk.analysis.assess import Assessment
 from causalrisk.analysis.losses import LossResult
+from causalrisk.analysis.provenance import in_unit
 from causalrisk.analysis.risk_map import RiskMap
 from causalrisk.analysis.stress import StressTest
-from causalrisk.analysis.telling import in_unit
 from causalrisk.model import Model
 from causalrisk.report.driver_figures import posteriors
 from causalrisk.report.style import AMOUNT, BLUE, INK, MOST_ROWS, PERCENT, SERIES, label, new_figure

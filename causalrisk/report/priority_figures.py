@@ -8,8 +8,8 @@ from causalrisk.analysis.aggregate import Aggregation
 from causalrisk.analysis.allocate import Allocation
 from causalrisk.analysis.mitigate import Mitigation
 from causalrisk.analysis.monitor import Monitoring
+from causalrisk.analysis.provenance import in_unit
 from causalrisk.analysis.sensitivity import Sensitivity
-from causalrisk.analysis.telling import in_unit
 from causalrisk.report.style import AMOUNT, BASE, BLUE, INK, MOST_ROWS, PERCENT, RED, label, new_figure, rows_figure
 from causalrisk.results import digits
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import causalrisk as cr
-from causalrisk.engine.driver_tables import full_table
+from causalrisk.engine.factors.driver_tables import full_table
 from tests.support import coin
 
 

@@ -9,7 +9,7 @@ from scipy import integrate, optimize, special, stats
 
 import causalrisk as cr
 from causalrisk.distributions import AMOUNTS, COUNTS
-from causalrisk.model.read_distributions import COMPOSED
+from causalrisk.model.parsing.distributions import COMPOSED
 
 
 class TukeyGAndH:

@@ -13,7 +13,7 @@ from causalrisk.distributions.amounts import Lognormal
 from causalrisk.distributions.bounded import Discrete
 from causalrisk.distributions.copulas import NORMAL, Clayton, Elliptical, Gumbel
 from causalrisk.distributions.counts import Poisson
-from causalrisk.engine.lookup import Lookup
+from causalrisk.engine.montecarlo.quantile_tables import Lookup
 from tests.support import ROOT, case_model, coin, gamma, lognormal, normal, poisson
 
 QUICK = cr.Settings(years=200_000)

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import stats
 
 import causalrisk as cr
-from causalrisk.engine.ranked_table import ranked_table
+from causalrisk.engine.factors.ranked_tables import ranked_table
 from causalrisk.model.ranked import Ranked
 from tests.support import coin
 

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import causalrisk as cr
-from causalrisk.engine import explaining
+from causalrisk.engine.montecarlo import given_evidence
 from tests.support import coin, lognormal, normal
 
 QUICK = cr.Settings(years=100_000)
@@ -37,7 +37,7 @@ def test_a_rare_cause_that_a_finding_points_to_is_drawn(method):
 
 
 def test_weighted_years_that_miss_a_rare_cause_say_so(monkeypatch):
-    monkeypatch.setattr(explaining, "_MOST_COMBINATIONS", 1)
+    monkeypatch.setattr(given_evidence, "_MOST_COMBINATIONS", 1)
     result = cr.assess(alarmed(1e-9), given={"alarm": "yes"}, settings=QUICK)
     assert result.losses["total"].error == math.inf
     assert "too rare to come up" in result.warnings[0]

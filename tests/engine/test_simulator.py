@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import causalrisk as cr
-from causalrisk.engine.sketch import Sketch
+from causalrisk.engine.montecarlo.sketch import Sketch
 from tests import oracle
 from tests.support import case_model, coin, gamma, lognormal, normal, poisson
 

@@ -9,7 +9,7 @@ import tracemalloc
 import pytest
 
 import causalrisk as cr
-from causalrisk.engine.workers import progress
+from causalrisk.parallel import progress
 from tests.support import MODELS, ROOT, case_model
 
 YEARS = 1_500_000

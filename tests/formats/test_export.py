@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import causalrisk as cr
-from causalrisk.engine.driver_tables import full_table
+from causalrisk.engine.factors.driver_tables import full_table
 from causalrisk.model.tables import DriverTable, rule_words
 from tests.support import ROOT, coin, gamma, poisson
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import causalrisk as cr
-from causalrisk.engine.driver_tables import full_table
+from causalrisk.engine.factors.driver_tables import full_table
 from tests.support import shared_data
 
 WET = np.array([[[0.9, 0.1], [0.8, 0.2], [0.7, 0.3]], [[0.4, 0.6], [0.3, 0.7], [0.05, 0.95]]])

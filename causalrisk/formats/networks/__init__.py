@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from causalrisk.formats.networks import agena, bif, hugin, xdsl, xmlbif
-from causalrisk.formats.networks.found import Found
+from causalrisk.formats.networks.parsed import Found
 from causalrisk.model.tables import DriverTable
 
 READERS: dict[str, Callable[[bytes, str], Found]] = {

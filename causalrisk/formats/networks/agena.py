@@ -8,8 +8,8 @@ from typing import Any
 from causalrisk.errors import InputError
 from causalrisk.formats.files import decode
 from causalrisk.formats.json_text import parse_json
-from causalrisk.formats.networks.found import Found, FoundNode, numbers
-from causalrisk.model.entries import parse_number
+from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
+from causalrisk.model.parsing.entries import parse_number
 
 _USUAL_STATES = {
     "Boolean": ["False", "True"],

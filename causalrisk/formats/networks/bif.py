@@ -11,8 +11,8 @@ import numpy as np
 
 from causalrisk.errors import InputError, suggest
 from causalrisk.formats.files import decode
-from causalrisk.formats.networks.found import Found, FoundNode, numbers
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, renamed
+from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
 from causalrisk.model.tables import DriverTable
 
 _TEXT = r'"[^"\n]*"'

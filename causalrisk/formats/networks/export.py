@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from causalrisk.engine.driver_tables import full_table
-from causalrisk.engine.infer import infer
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.factors.driver_tables import full_table
+from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT
-from causalrisk.engine.situation import Situation
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Imposed, only

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from causalrisk.distributions import Array
 from causalrisk.errors import InputError, listing
 from causalrisk.formats.files import decode
-from causalrisk.formats.networks.found import Found, FoundNode, numbers
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, renamed
+from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
 from causalrisk.model.tables import DriverTable
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|(?:%|//)[^\n]*|/\*.*?(?:\*/|\Z)|\n|[(){};=|]|[^\s(){};=|",%]+|"', re.DOTALL)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from causalrisk.errors import InputError
 from causalrisk.formats.networks.export import tables_of
-from causalrisk.formats.networks.found import Found, FoundNode, to_model
+from causalrisk.formats.networks.parsed import Found, FoundNode, to_model
 from causalrisk.model import Model
 from causalrisk.model.model import linked_nodes
 

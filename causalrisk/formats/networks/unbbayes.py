@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from causalrisk.errors import InputError
-from causalrisk.formats.networks.found import Found, FoundNode, numbers
+from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
 from causalrisk.formats.xml_text import text_of
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from causalrisk.errors import InputError
 from causalrisk.formats.networks import unbbayes
-from causalrisk.formats.networks.found import Found, FoundNode, numbers
 from causalrisk.formats.networks.identifiers import PROPERTY, plain_text, renamed
+from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
 from causalrisk.formats.xml_text import parse_xml, text_of, xml_document
-from causalrisk.model.names import SUM_SLACK
+from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.tables import DriverTable
 
 

@@ -1,0 +1,22 @@
+"""Imposing a state on a driver that has also been observed."""
+
+from dataclasses import replace
+
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.query import Situation
+from causalrisk.model import Model
+from causalrisk.model.evidence import Evidence, Imposed
+
+
+def after_acting(start: Situation, imposed: tuple[Imposed, ...]) -> Situation:
+    """A finding on a driver that is then set still tells of its causes. It moves to a copy of the driver."""
+    model, evidence, acted = start.model, start.evidence, {item.name for item in imposed}
+    telling = ({finding.name for finding in evidence.given} & acted) - {item.name for item in evidence.do}
+    copies = {name: f"{name} (before the action)" for name in sorted(telling) if model.drivers[name].parents}
+    if copies:
+        words = model.to_dict()
+        words["drivers"] |= {copy: words["drivers"][name] for name, copy in copies.items()}
+        model = Model.from_dict(words)
+    given = (replace(finding, name=copies.get(finding.name, finding.name)) for finding in evidence.given)
+    kept = replace(evidence, given=tuple(finding for finding in given if finding.name not in acted))
+    return infer(model, kept + Evidence(do=imposed), start.settings, start)

@@ -1,0 +1,1 @@
+"""Internal data, external data and experts, combined by Bayes' rule."""

@@ -1,0 +1,89 @@
+"""What comes of combining sources: the belief about each parameter, and the loss."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from causalrisk.calibration.fitting.posterior import Convergence
+from causalrisk.calibration.fitting.rounding import rounded
+from causalrisk.errors import InputError
+from causalrisk.model import Model
+from causalrisk.results import Column, Result, Section, Table, digits
+
+
+@dataclass(frozen=True)
+class Belief:
+    prior_mean: float | None
+    observed: float | None
+    credibility: float | None
+    mean: float
+    sd: float
+    low: float
+    high: float
+    """The posterior's 95% interval."""
+    prior: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False)
+class Combination(Result):
+    name: str
+    parameters: Mapping[str, Belief]
+    node: Mapping[str, Any]
+    """The loss in a model file's words, as far as the sources give it."""
+    details: Mapping[str, Any]
+    unit: str = ""
+
+    @property
+    def model(self) -> Model:
+        if not {"frequency", "severity"} <= self.node.keys():
+            raise InputError(
+                "a loss needs a `severity`, and a `frequency` or a `probability` with `trials_a_year`. Add what is "
+                "missing."
+            )
+        return Model.from_dict({"losses": {self.name: rounded(self.node)}} | ({"unit": self.unit} if self.unit else {}))
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "parameters": {key: asdict(belief) for key, belief in self.parameters.items()},
+            **self.details,
+        }
+
+    def sections(self) -> list[Section]:
+        words, tables = [], []
+        for key, b in self.parameters.items():
+            weight = (
+                "" if b.credibility is None else f", with a weight of {digits.chance(b.credibility)} on our own data"
+            )
+            if key in self.details.get("experts", {}):
+                weight += " against the prior, before the experts are counted"
+            words.append(f"The best estimate of {key} is {digits.number(b.mean)}{weight}.")
+        if self.parameters:
+            columns = [
+                Column("parameter"),
+                Column("prior mean", "number"),
+                Column("our data", "number"),
+                Column("credibility", "chance"),
+            ]
+            columns += [Column(heading, "number") for heading in ("posterior mean", "sd", "low", "high")]
+            rows = [[key, *list(asdict(belief).values())[:-1]] for key, belief in self.parameters.items()]
+            tables.append(Table("Before and after the data, with 95% intervals", columns, rows))
+        if weighted := self.details.get("estimates"):
+            words.append(
+                f"The estimates combine to {digits.number(weighted['mean'])}, with an sd of "
+                f"{digits.number(weighted['sd'])}."
+            )
+            columns = [Column("source"), Column("mean", "number"), Column("sd", "number"), Column("weight", "chance")]
+            tables.append(
+                Table(
+                    "Minimum-variance weights",
+                    columns,
+                    [[name, *row.values()] for name, row in weighted["sources"].items()],
+                )
+            )
+        if "size_exponent" in self.details:
+            words.append(
+                f"External losses are scaled by the ratio of sizes to the power {self.details['size_exponent']:.3g}."
+            )
+        sampled = [str(Convergence(**self.details["convergence"]))] if "convergence" in self.details else []
+        return [" ".join(words), *tables, *sampled]

@@ -1,0 +1,119 @@
+"""The data that sources give, and what is gathered from them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from causalrisk.calibration.bayesian import conjugate, priors
+from causalrisk.calibration.bayesian.combination import Belief
+from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import timing_doubts, within
+from causalrisk.calibration.register.quality import lines_in_words
+from causalrisk.distributions import Array
+from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, Rule
+from causalrisk.model.parsing.entries import Entry
+
+DRAWS = 40_000
+_EXTERNAL_KEYS = ("threshold", "our_size", "exponent", "weight")
+
+
+@dataclass
+class Found:
+    """What is gathered while the parts are read."""
+
+    rng: Generator
+    threshold: float = 0.0
+    beliefs: dict[str, Belief] = field(default_factory=dict)
+    draws: dict[str, Array] = field(default_factory=dict)
+    node: dict[str, Any] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, key: str, update: conjugate.Update) -> None:
+        prior, posterior = update.prior, update.posterior
+        words = {
+            "dist": prior.dist.name.replace("norm", "normal"),
+            "mean": float(prior.mean()),
+            "sd": float(prior.std()),
+        }
+        words |= (
+            {"shape": float(prior.args[0]), "scale": float(prior.kwds["scale"])} if prior.dist.name == "gamma" else {}
+        )
+        figures = map(float, (update.credibility, posterior.mean(), posterior.std(), *posterior.ppf([0.025, 0.975])))
+        self.beliefs[key] = Belief(words["mean"], update.observed, *figures, prior=words)  # type: ignore[misc, arg-type]
+        if update.experts:
+            self.facts.setdefault("experts", {})[key] = update.experts
+        self.draws[key] = posterior.ppf(self.rng.permutation(np.arange(DRAWS) + 0.5) / DRAWS)
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """A register's losses from its threshold, scaled to our size."""
+
+    register: Register
+    thresholds: Array
+    years: float
+    weight: float = 1.0
+
+
+def read_data(entry: Entry, found: Found) -> Data:
+    fields = entry.fields(
+        ["register", "period", "divide_by", *(_EXTERNAL_KEYS if entry.name == "external" else [])],
+        ["register"],
+    )
+    if not isinstance(fields["register"].value, Register):
+        fields["register"].fail("needs a register, as `load_register` gives.")
+    register, period = within(fields["register"].value, fields["period"].text() if "period" in fields else None)
+    found.warnings += [f"{register.source}: {doubt}" for doubt in timing_doubts(register, period, "period" in fields)]
+    found.warnings += [
+        f"{register.source}: left out because {why}: {lines_in_words(lines)}."
+        for why, lines in register.left_out.items()
+        if why.startswith("the ")
+    ]
+    found.warnings += [
+        f"{register.source}: used although {why}: {lines_in_words(lines)}." for why, lines in register.doubtful.items()
+    ]
+    threshold = fields["threshold"].number(NOT_NEGATIVE) if "threshold" in fields else found.threshold
+    if "divide_by" in fields:
+        divisor = fields["divide_by"].number(POSITIVE)
+        register = replace(register, amounts=register.amounts / divisor, scale=register.scale * divisor)
+    if len(register.amounts) >= 8 and register.amounts.max() < threshold:
+        found.warnings.append(f"{register.source}: every loss is below the threshold. Check that they share a unit.")
+    register = register.take(register.amounts >= threshold)
+    factors = np.ones(len(register.amounts))
+    if ("our_size" in fields) != ("size" in register.numbers) or not register.numbers.get("size", factors).all():
+        entry.fail("needs both `size`, a column of firm sizes above 0, and `our_size`, to scale its losses.")
+    if "our_size" in fields:
+        sizes = register.numbers["size"]
+        if "exponent" not in fields and len(np.unique(sizes)) < 3:
+            entry.fail("has too few different sizes to tell how losses grow with size. Give `exponent`.")
+        power = (
+            fields["exponent"].number() if "exponent" in fields else conjugate.size_exponent(register.amounts, sizes)
+        )
+        factors, found.facts["size_exponent"] = (fields["our_size"].number(POSITIVE) / sizes) ** power, power
+    weight = fields["weight"].number(POSITIVE) if "weight" in fields else 1.0
+    return Data(replace(register, amounts=register.amounts * factors), threshold * factors, period.years, weight)
+
+
+def own_figures(fields: Mapping[str, Entry], key: str, rule: Rule, internal: Data | None) -> Array:
+    if key in fields and internal:
+        fields[key].fail(f"has `{key}` as well as an internal register. Keep one.")
+    return priors.numbers(fields[key], rule) if key in fields else np.zeros(0)
+
+
+def read_experts(fields: Mapping[str, Entry], spread: str, rule: Rule) -> tuple[list[float], float]:
+    if "experts" not in fields:
+        return [], 1.0
+    given = fields["experts"].fields(["say", spread], ["say", spread])
+    return priors.numbers(given["say"], rule).tolist(), given[spread].number(POSITIVE)
+
+
+def firm_losses(at: Entry, external: Data | None) -> list[Array]:
+    if external is None or not external.register.by:
+        at.fail("takes its prior from other firms, which needs an `external` register with a `firm` column.")
+    if len(firms := external.register.cells()) < 3:
+        at.fail("has too little data from other firms for a prior. It needs three firms, and some losses.")
+    return [external.register.amounts[rows] for rows in firms.values()]

@@ -1,0 +1,1 @@
+"""Frequency and severity, fitted to the cells of a register."""

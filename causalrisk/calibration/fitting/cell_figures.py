@@ -1,0 +1,77 @@
+"""What every fit of a cell reports: its frequency, its quality, its parameters and its capital."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from causalrisk.analysis.assess import assessment
+from causalrisk.calibration.fitting.cell import Cell, Method
+from causalrisk.calibration.fitting.frequency import CountFit, fit_negative_binomial, fit_poisson, overdispersion_p
+from causalrisk.calibration.fitting.severity import Estimate, bootstrap, distances
+from causalrisk.distributions import Array
+from causalrisk.engine.settings import Settings
+from causalrisk.model import Model
+from causalrisk.model.evidence import Evidence
+
+USUAL_BOOTSTRAP = 200
+_LARGE = 5000
+"""Past this many losses there is no bootstrap unless asked for: the normal intervals serve."""
+
+
+def fit_counts(method: Method, cell: Cell, recorded: Array) -> tuple[dict[str, Any], CountFit, dict[str, Any]]:
+    """The frequency of all losses, where each recorded one stands for 1 / `recorded` of them."""
+    years, year = np.array(list(method.period.shares().values())), method.period.year_of(cell.days)
+    counts, implied = np.bincount(year, minlength=len(years)), np.bincount(year, 1 / recorded, len(years))
+    exposure = years * np.where(counts > 0, counts / np.maximum(implied, 1e-300), counts.sum() / implied.sum())
+    poisson, spread = fit_poisson(counts, exposure), fit_negative_binomial(counts, exposure, years)
+    p_value = overdispersion_p(poisson, spread)
+    facts = {"counts": dict(zip(method.period.shares(), counts.tolist(), strict=True)), "poisson_aic": poisson.aic}
+    facts |= {"negbinomial_aic": spread and spread.aic, "overdispersion_p": p_value}
+    if spread and (method.frequency == "negbinomial" or (method.frequency is None and p_value < 0.05)):
+        return {"dist": "negbinomial", "mean": spread.rate, "size": spread.size}, spread, facts
+    rate = float(implied.sum() / years.sum())
+    return {"dist": "poisson", "rate": rate}, replace(poisson, rate=rate), facts
+
+
+def capital_of(node: Mapping[str, Any], method: Method) -> dict[str, float]:
+    drivers = method.exposure.nodes() if method.exposure else {}
+    model = Model(drivers=drivers, losses={"\0": node}, totals={"\0 total": ["\0"]})
+    loss = assessment(model, Evidence(), ["\0"], (method.level,), Settings(tolerance=2e-3)).losses["\0"]
+    return {"mean": loss.mean, "var": loss.var(method.level)}
+
+
+def judged(fit: Estimate, method: Method, rng: Generator) -> tuple[dict[str, Any], dict[str, Any]]:
+    """How well an estimate fits, and each parameter with its standard error and 95% interval."""
+    count, size = len(fit.sample.logs), len(fit.theta)
+    copies = USUAL_BOOTSTRAP * (count <= _LARGE) if method.bootstrap is None else method.bootstrap
+    errors, p_values = np.sqrt(np.diag(fit.covariance)), [None, None]
+    ends = fit.theta + np.outer([-1.96, 1.96], errors)
+    if copies:
+        thetas, found = bootstrap(fit, copies, rng)
+        ends, p_values = np.quantile(thetas, [0.025, 0.975], axis=0), found.tolist()
+    ks, ad = map(float, distances(fit.sample.tails(fit.family, fit.theta)))
+    quality = {"aic": 2 * size - 2 * fit.log_likelihood, "bic": float(np.log(count)) * size - 2 * fit.log_likelihood}
+    quality |= {"log_likelihood": fit.log_likelihood, "ks": ks, "ks_p": p_values[0], "ad": ad, "ad_p": p_values[1]}  # type: ignore[dict-item]
+    values, intervals = fit.family.parameters(fit.theta), fit.family.parameters(ends)
+    parameters = {
+        key: _parameter(values[key], errors[i] * (1 if key in fit.family.unlogged else values[key]), *intervals[key])
+        for i, key in sorted(enumerate(fit.family.keys), key=lambda item: item[1] != "mu")
+    }
+    return quality, parameters
+
+
+def _parameter(value: float, error: float, low: float, high: float) -> dict[str, float]:
+    return {"value": float(value), "standard_error": float(error), "low": float(low), "high": float(high)}
+
+
+def multiplier_of(log: float, error: float) -> dict[str, float]:
+    return _parameter(
+        np.exp(log), np.exp(log) * error, *np.exp(np.clip([log - 1.96 * error, log + 1.96 * error], -200, 200))
+    )
+
+
+def severity_words(name: str, parameters: Mapping[str, Mapping[str, float]]) -> dict[str, Any]:
+    return {"dist": name, **{key: found["value"] for key, found in parameters.items()}}

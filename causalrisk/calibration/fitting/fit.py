@@ -1,0 +1,225 @@
+"""Fitting every cell of a register."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
+from causalrisk.calibration.fitting.cell import Cell, CellFit, Method
+from causalrisk.calibration.fitting.cell_fit import fit_cell
+from causalrisk.calibration.fitting.effects import match_exposure
+from causalrisk.calibration.fitting.families import FAMILIES
+from causalrisk.calibration.fitting.fit_tables import fit_sections, summary_table
+from causalrisk.calibration.fitting.frequency import FREQUENCIES
+from causalrisk.calibration.fitting.rounding import rounded
+from causalrisk.calibration.fitting.tails import BLOCKS
+from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import timing_doubts, within
+from causalrisk.calibration.register.quality import lines_in_words, row_facts
+from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.errors import InputError, listing, suggest
+from causalrisk.model import Model
+from causalrisk.parallel import run_all
+from causalrisk.results import Result, Section, Table
+
+MAX_CELLS = 2000
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Result):
+    register: Register = field()  # not the `register` that an abstract class has
+    method: Method
+    cells: Mapping[str, CellFit]
+    basis: str
+    """The data that was fitted, in words."""
+
+    def _facts(self) -> dict[str, Any]:
+        period = self.method.period
+        cells = {
+            name: {"events": len(fit.cell.amounts), "observed_rate": fit.observed_rate, "problem": fit.problem}
+            | {"frequency": None, "severity": None, **fit.details}
+            | {key: fit.node[key] for key in ("frequency", "severity") if key in fit.node}
+            for name, fit in self.cells.items()
+        }
+        span = {"from": str(period.first), "to": str(period.last), "years": period.years}
+        return {**row_facts(self.register), "period": span, "level": self.method.level, "cells": cells}
+
+    def _main_table(self) -> Table:
+        return summary_table(self)
+
+    def sections(self) -> list[Section]:
+        return fit_sections(self)
+
+    def _note(self, fit: CellFit) -> str:
+        severity = fit.node["severity"]
+        how = "Peaks over threshold" if severity["dist"] == "spliced" else "Maximum likelihood"
+        how += "" if self.method.severity else ", the best family by AIC"
+        recorded_only = "given" in severity or severity["dist"] == "spliced"
+        extent = "; recorded losses only" if recorded_only else "; frequency corrected for losses below the threshold"
+        return (
+            f"{len(fit.cell.amounts):,} {self.basis}, {self.method.period}. "
+            f"{how}{extent * bool(fit.cell.thresholds.any())}."
+        )
+
+    @property
+    def model(self) -> Model:
+        """A model of the fitted cells."""
+        losses = {
+            name: {**rounded(fit.node), "note": self._note(fit)} for name, fit in self.cells.items() if not fit.problem
+        }
+        if not losses:
+            raise InputError("no cell could be fitted, so there is no model. Merge cells, or try another severity.")
+        drivers = self.method.exposure.nodes() if self.method.exposure else {}
+        sections: dict[str, Any] = {
+            "drivers": {name: node | {"note": "Shares of the exposure."} for name, node in drivers.items()},
+            "losses": losses,
+            "totals": {"all cells": list(losses)} if "total" in losses else {},
+        }
+        if missing := [name for name, fit in self.cells.items() if fit.problem]:
+            sections = {
+                "note": f"Left out, as they could not be fitted: {listing(missing, most=MAX_CELLS)}."
+            } | sections
+        return Model(**{key: value for key, value in ({"unit": self.register.unit} | sections).items() if value})
+
+
+def fit(
+    register: Register,
+    *,
+    threshold: float | None = None,
+    period: str | None = None,
+    severity: str | None = None,
+    frequency: str | None = None,
+    tail_from: float | None = None,
+    body: str | None = None,
+    above_threshold: bool = False,
+    net: bool = False,
+    divide_by: float = 1.0,
+    exposure: Mapping[Any, float] | None = None,
+    bootstrap: int | None = None,
+    block_maxima: str | None = None,
+    posterior: bool = False,
+    name: str | None = None,
+    level: float = CAPITAL_LEVEL,
+    settings: Settings = DEFAULT,
+) -> Fit:
+    """A frequency and a severity for each cell. `threshold` and `tail_from` are in the register's own unit."""
+    severity = severity or ("spliced" if tail_from is not None else None)
+    _check_choices(
+        severity=(severity, [*FAMILIES, "spliced"]),
+        frequency=(frequency, FREQUENCIES),
+        body=(body, ["empirical", *FAMILIES]),
+        block=(block_maxima, BLOCKS),
+    )
+    if not (
+        0 <= (threshold or 0) < np.inf
+        and 0 < divide_by < np.inf
+        and 0 <= (bootstrap or 0) <= 100_000
+        and (tail_from is None or tail_from > 0)
+    ):
+        raise InputError(
+            "the threshold, tail, divisor or bootstrap is out of range. None may be negative, and a bootstrap is at "
+            "most 100,000."
+        )
+    _check_together(
+        register, severity, tail_from, exposure, above_threshold or frequency == "negbinomial", posterior, name
+    )
+    if body and severity != "spliced":
+        raise InputError("--body is the body of a spliced severity. Add --severity spliced, or drop it.")
+    if above_threshold and not threshold and "threshold" not in register.numbers:
+        raise InputError("--above-threshold needs the amount from which losses are recorded. Give --threshold.")
+    register, span = within(register, period)
+    notes = timing_doubts(register, span, bool(period))
+    if net and not register.recoveries.any():
+        raise InputError(f"{register.source}: --net finds no recoveries. Name their column with --recovery.")
+    names = [name or cell for cell in register.cells()]
+    if len(names) > MAX_CELLS:
+        raise InputError(
+            f"{listing(register.by)} would make {len(names):,} cells, and the limit is {MAX_CELLS:,}. Group by a "
+            "coarser column."
+        )
+    register = _recorded(register, threshold or 0.0, net, one_threshold=severity == "spliced")
+    matched, states = (
+        match_exposure(register, exposure) if exposure else (None, np.zeros(len(register.amounts), dtype=int))
+    )
+    method = Method(
+        span,
+        checked_level(level),
+        settings.seed,
+        severity,
+        frequency,
+        tail_from and tail_from / divide_by,
+        body or "empirical",
+        above_threshold,
+        bootstrap,
+        block_maxima,
+        posterior,
+        matched,
+    )
+    found = {name or cell: rows for cell, rows in register.cells().items()}
+    columns = register.amounts / divide_by, register.numbers["threshold"] / divide_by, register.days, states
+    cells = [Cell(cell, *(column[found.get(cell, np.zeros(0, dtype=int))] for column in columns)) for cell in names]
+    fits = dict(zip(names, run_all(partial(fit_cell, method), cells, settings, "Fitting cells"), strict=True))
+    notes += _cell_warnings(fits) + [
+        f"used although {reason}: {lines_in_words(lines)}." for reason, lines in register.doubtful.items()
+    ]
+    notes += [
+        f"left out because {reason}: {lines_in_words(lines)}."
+        for reason, lines in register.left_out.items()
+        if reason.startswith("the ")
+    ]
+    basis = f"{'net ' * net}losses in {PurePath(register.source).name}, column '{register.amount_heading}'"
+    basis += f" from {threshold:,.10g}" if threshold else ""
+    basis += f", divided by {divide_by:,.10g}" * (divide_by != 1)
+    return Fit(replace(register, scale=register.scale * divide_by), method, fits, basis, warnings=tuple(notes))
+
+
+def _check_choices(**choices: tuple[str | None, Collection[str]]) -> None:
+    for what, (choice, known) in choices.items():
+        if choice is not None and choice not in known:
+            raise InputError(f"'{choice}' is not a {what} that can be fitted. {suggest(choice, known)}")
+
+
+def _check_together(
+    register: Register,
+    severity: str | None,
+    tail_from: float | None,
+    exposure: object,
+    altered: bool,
+    posterior: bool,
+    name: str | None,
+) -> None:
+    clashes = {
+        "--tail-from needs --severity spliced. Drop one.": tail_from is not None and severity != "spliced",
+        "the effects of drivers need both --driver and --exposure. Give both.": bool(register.drivers)
+        != bool(exposure),
+        "effects are fitted with a Poisson count and one family for all losses. Drop --driver, or the other choices.": (
+            bool(exposure) and (altered or posterior or severity == "spliced")
+        ),
+        "a posterior is sampled for one family, not for a spliced severity. Choose a family.": posterior
+        and severity == "spliced",
+        "--name names the one cell of a register without --by. Drop one.": bool(name and register.by),
+    }
+    if faults := [message for message, clash in clashes.items() if clash]:
+        raise InputError(*faults)
+
+
+def _recorded(register: Register, threshold: float, net: bool, one_threshold: bool) -> Register:
+    """The losses at or above their thresholds."""
+    thresholds = np.maximum(register.numbers.get("threshold", np.zeros(len(register.amounts))), threshold)
+    thresholds = np.full_like(thresholds, thresholds.max()) if one_threshold else thresholds
+    register = replace(
+        register, amounts=register.amounts - net * register.recoveries, numbers={"threshold": thresholds}
+    )
+    register = register.without(register.amounts <= 0, "recovered in full")
+    return register.without(register.amounts < register.numbers["threshold"], "below the threshold")
+
+
+def _cell_warnings(fits: Mapping[str, CellFit]) -> list[str]:
+    problems = [
+        f"'{name}' has no fit, and any total leaves it out: {fit.problem}." for name, fit in fits.items() if fit.problem
+    ]
+    return problems + [f"'{name}': {warning}" for name, fit in fits.items() for warning in fit.warnings]

@@ -1,0 +1,1 @@
+"""A loss register: its rows, its period and its quality."""

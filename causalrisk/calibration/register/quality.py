@@ -1,0 +1,141 @@
+"""The quality and shape of a loss register (Corrigan and Luraschi 2013, chapter 10)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import Period, timing_doubts, within
+from causalrisk.distributions import Array
+from causalrisk.errors import listing
+from causalrisk.results import Column, Result, Section, Table, digits
+
+_ROWS_SHOWN = 25
+Breakdown = Mapping[str, Mapping[str, float]]
+
+
+def row_facts(register: Register) -> dict[str, Any]:
+    """Which rows are used, for JSON."""
+    return {key: getattr(register, key) for key in ("rows", "joined", "left_out", "doubtful")} | {
+        "events": len(register.amounts)
+    }
+
+
+def lines_in_words(lines: Array) -> str:
+    return f"line{'s' * (len(lines) > 1)} {listing(map(str, lines.tolist()), most=3)}"
+
+
+def row_table(register: Register) -> Table:
+    rows = [
+        [treatment, reason, len(lines), listing(map(str, lines.tolist()), most=5)]
+        for treatment, found in (("left out", register.left_out), ("used", register.doubtful))
+        for reason, lines in found.items()
+    ]
+    columns = [
+        Column("rows"),
+        Column("because" if not register.doubtful else "finding"),
+        Column("number", "count"),
+        Column("lines"),
+    ]
+    return Table("Rows to check; the JSON lists every line", columns, rows)
+
+
+@dataclass(frozen=True, repr=False)
+class RegisterReport(Result):
+    register: Register = field()  # not the `register` that an abstract class has
+    period: Period
+    timing: Sequence[str]
+    by_size: Breakdown
+    by_year: Breakdown
+    by_column: Mapping[str, Breakdown]
+
+    def _facts(self) -> dict[str, Any]:
+        gross, recovered = self.register.amounts.sum(), self.register.recoveries.sum()
+        return {
+            **row_facts(self.register),
+            "currency": self.register.currency,
+            "unit": self.register.unit,
+            "gross": gross,
+            "net": gross - recovered,
+            "period": {"from": str(self.period.first), "to": str(self.period.last), "years": self.period.years},
+            **{key: getattr(self, key) for key in ("timing", "by_size", "by_year", "by_column")},
+        }
+
+    def _finding(self) -> str:
+        register, amounts = self.register, np.sort(self.register.amounts)
+        left_out, top = sum(map(len, register.left_out.values())), math.ceil(len(amounts) / 100)
+        net = f", or {digits.amount(amounts.sum() - register.recoveries.sum(), register.unit)} net" * bool(
+            register.recoveries.any()
+        )
+        return (
+            f"The register has {len(amounts):,} losses from {self.period}, {len(amounts) / self.period.years:,.1f} a "
+            "year. Its "
+            f"'{register.amount_heading}' comes to {digits.amount(amounts.sum(), register.unit)}{net}. The largest "
+            f"{f'{top:,} make' if top > 1 else 'one makes'} up {digits.chance(amounts[-top:].sum() / amounts.sum())}. "
+            f"Of {register.rows:,} rows, {left_out:,} {'is' if left_out == 1 else 'are'} left out"
+            f"{f' and {register.joined:,} joined to an earlier row of their event' * bool(register.joined)}."
+        )
+
+    def _table(self, heading: str, breakdown: Breakdown, most: int | None = None) -> Table:
+        events, gross, with_net = (
+            len(self.register.amounts),
+            self.register.amounts.sum(),
+            bool(self.register.recoveries.any()),
+        )
+        rows = [
+            [
+                name,
+                row["events"],
+                row["events"] / events,
+                row["gross"],
+                row["gross"] / gross,
+                *[row["net"]] * with_net,
+                row["largest"],
+            ]
+            for name, row in list(breakdown.items())[:most]
+        ]
+        columns = [Column(heading), Column("events", "count"), Column("of events", "chance"), Column("gross", "number")]
+        columns += [Column("of gross", "chance"), *[Column("net", "number")] * with_net, Column("largest", "number")]
+        return Table(f"By {heading}" + digits.first_of(len(rows), len(breakdown)), columns, rows)
+
+    def _main_table(self) -> Table:
+        return self._table("year", self.by_year)
+
+    def sections(self) -> list[Section]:
+        tables = [row_table(self.register), self._table("size", self.by_size), self._main_table()]
+        tables += [self._table(heading, breakdown, _ROWS_SHOWN) for heading, breakdown in self.by_column.items()]
+        timing = [" ".join(doubt[0].upper() + doubt[1:] for doubt in self.timing)] * bool(self.timing)
+        return [self._finding(), *timing, *(table for table in tables if table.rows)]
+
+
+def describe_losses(register: Register, *, period: str | None = None) -> RegisterReport:
+    """What is doubtful in a register, and its losses by size band, year and each labelled column."""
+    register, span = within(register, period)
+    powers = np.floor(np.log10(register.amounts) + 1e-12).astype(int)
+    bands = [f"{10.0**power:,.10g} to {10.0 ** (power + 1):,.10g}" for power in range(powers.min(), powers.max() + 1)]
+    by_column = {
+        heading: dict(
+            sorted(_breakdown(register, labels.names, labels.codes).items(), key=lambda item: -item[1]["gross"])
+        )
+        for heading, labels in register.labels.items()
+    }
+    by_size = _breakdown(register, bands, powers - powers.min())
+    by_year = _breakdown(register, list(map(str, span.shares())), span.year_of(register.days))
+    return RegisterReport(register, span, timing_doubts(register, span, bool(period)), by_size, by_year, by_column)
+
+
+def _breakdown(register: Register, names: Sequence[str], codes: Array) -> Breakdown:
+    largest = np.zeros(len(names))
+    np.maximum.at(largest, codes, register.amounts)
+    sums = (
+        np.bincount(codes, weights, len(names))
+        for weights in (None, register.amounts, register.amounts - register.recoveries)
+    )
+    rows = zip(*(column.tolist() for column in (*sums, largest)), strict=True)
+    return {
+        name: dict(zip(("events", "gross", "net", "largest"), row, strict=True))
+        for name, row in zip(names, rows, strict=True)
+    }

@@ -1,0 +1,1 @@
+"""The drivers' tables and links, set against observations."""

@@ -1,0 +1,1 @@
+"""Compound distributions: their transforms, and the inversion of a sum's transform."""

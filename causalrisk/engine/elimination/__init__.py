@@ -1,0 +1,1 @@
+"""Variable elimination: its order, its contractions, and the forward and reverse passes."""

@@ -1,0 +1,178 @@
+"""Running a plan: forward for the sum over all states, backward for its derivative by each input.
+
+A factor times its derivative is the joint weight of the factor's states, so one backward pass serves every driver.
+With a frequency axis the forward pass gives the transform of a total. The backward pass then starts from the
+weights that turn this transform into the chance of a range, and gives the joint chance of each state and that range.
+"""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import cache, cached_property
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from causalrisk.distributions import Array
+from causalrisk.engine.elimination.contraction import Product, product
+from causalrisk.engine.elimination.order import WAVE, Plan
+
+_RESCALE_BELOW = 1e-20
+_BLOCK_BYTES = 2**23
+_MIN_BLOCK = 256
+
+Waves = Mapping[int, tuple[Array, Array]]
+"""For each input with a frequency axis: which row serves each combination of its states, and the rows."""
+
+np.empty(30_000_000, dtype=np.uint8)
+"""Once glibc has freed a block this large, it keeps freed memory for the next pass instead of faulting it in anew."""
+
+_threads = cache(ThreadpoolController)
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """These matrix products are small. On a busy machine, BLAS threads make them several times slower."""
+    limit: AbstractContextManager[object] = _threads().limit(limits=1, user_api="blas")
+    return limit
+
+
+class Program:
+    """A plan with the NumPy call of each step chosen."""
+
+    def __init__(self, plan: Plan, memory: float) -> None:
+        self.plan = plan
+        self.steps = [(left, right, plan.inputs + i) for i, (left, right) in enumerate(plan.steps)]
+        self.waved = [WAVE in scope for scope in plan.scopes]
+        each_wave = 32 * max(plan.wave_cells, 1)
+        self.block = max(1, min(max(_BLOCK_BYTES // each_wave, _MIN_BLOCK), int(memory / 4) // each_wave))
+        self.forward_block = 2 * self.block
+
+    def _product(self, left: int, right: int, out: int) -> Product:
+        return product(self.plan.scopes[left], self.plan.scopes[right], self.plan.scopes[out], self.plan.sizes)
+
+    @cached_property
+    def forward(self) -> list[Product]:
+        return [self._product(left, right, out) for left, right, out in self.steps]
+
+    @cached_property
+    def wave_steps(self) -> list[tuple[int, int, int, Product]]:
+        return [
+            (*step, multiply) for step, multiply in zip(self.steps, self.forward, strict=True) if self.waved[step[2]]
+        ]
+
+    @cached_property
+    def backward(self) -> list[tuple[Product, Product]]:
+        return [(self._product(out, right, left), self._product(out, left, right)) for left, right, out in self.steps]
+
+    @cached_property
+    def backward_with_waves(self) -> list[tuple[Product, Product]]:
+        """As `backward`, but every derivative keeps the frequency axis."""
+        scopes, sizes = self.plan.scopes, self.plan.sizes
+        waved = [scope if WAVE in scope else (*scope, WAVE) for scope in scopes]
+        return [
+            (
+                product(waved[out], scopes[right], waved[left], sizes),
+                product(waved[out], scopes[left], waved[right], sizes),
+            )
+            for left, right, out in self.steps
+        ]
+
+
+class Passes:
+    """A program with its inputs. The part without a frequency axis runs once, here.
+
+    Small results are rescaled, so that much evidence cannot underflow into "impossible".
+    """
+
+    def __init__(self, program: Program, inputs: Sequence[Array]) -> None:
+        """An input with a frequency axis is given at frequency zero, on an axis of length 1."""
+        self.program = program
+        self.values = list(inputs)
+        self.scales: dict[int, Array] = {}
+        self.log_weight = 0.0
+        for (left, right, out), multiply in zip(program.steps, program.forward, strict=True):
+            value = multiply(self.values[left], self.values[right])
+            if abs(value.flat[0]) < _RESCALE_BELOW and 0 < (largest := np.abs(value).max()) < _RESCALE_BELOW:
+                self.scales[out] = largest
+                self.log_weight += float(np.log(largest))
+                value = value / largest
+            self.values.append(value)
+        self._norm = self.values[-1].real.sum()
+        self.log_weight += float(np.log(self._norm)) if self._norm > 0 else -math.inf
+
+    def _blocks(self, waves: Waves, keep: bool = True) -> Iterator[tuple[slice, list[Array]]]:
+        """Without `keep`, a factor is dropped once it is used, so that the pass stays in the processor's cache."""
+        program = self.program
+        size = program.block if keep else program.forward_block
+        for start in range(0, next(iter(waves.values()))[1].shape[1], size):
+            block, values = slice(start, start + size), self.values.copy()
+            for left, right, out, multiply in program.wave_steps:
+                for index in (left, right):
+                    if index in waves:
+                        values[index] = waves[index][1][:, block][waves[index][0]]
+                values[out] = multiply(values[left], values[right])
+                if out in self.scales:
+                    values[out] /= self.scales[out]
+                if not keep:
+                    values[left] = values[right] = None
+            yield block, values
+
+    def transform(self, waves: Waves) -> Array:
+        """The transform of the sum of the losses."""
+        with one_thread():
+            parts = [values[-1] / self._norm for _, values in self._blocks(waves, keep=False)]
+        return np.concatenate(parts).astype(complex)
+
+    def _back(
+        self, values: Sequence[Array], slopes: dict[int, Array], needed: Sequence[bool], waved: bool | None
+    ) -> None:
+        """Carry `slopes` back through the steps with a frequency axis, or those without, or (None) all, keeping it."""
+        program = self.program
+        backward = program.backward_with_waves if waved is None else program.backward
+        for (left, right, out), (to_left, to_right) in zip(program.steps[::-1], backward[::-1], strict=True):
+            if out in slopes and waved in (None, program.waved[out]):
+                slope = slopes.pop(out) / self.scales[out] if out in self.scales else slopes.pop(out)
+                if needed[left]:
+                    slopes[left] = to_left(slope, values[right])
+                if needed[right]:
+                    slopes[right] = to_right(slope, values[left])
+
+    def slopes(self, waves: Waves, wanted: Collection[int]) -> dict[int, Array]:
+        """The derivative of the sum's transform by each wanted input, at every frequency."""
+        needed, parts = self._needed(wanted), []
+        with one_thread():
+            for _, values in self._blocks(waves):
+                parts.append({len(values) - 1: np.full(len(values[-1]), 1 / self._norm + 0j)})
+                self._back(values, parts[-1], needed, waved=None)
+        return {index: np.concatenate([part[index] for part in parts], axis=-1) for index in wanted}
+
+    def _needed(self, wanted: Collection[int]) -> list[bool]:
+        needed = [index in wanted for index in range(self.program.plan.inputs)]
+        for left, right, _ in self.program.steps:
+            needed.append(needed[left] or needed[right])
+        return needed
+
+    def joint(self, wanted: Collection[int]) -> dict[int, Array]:
+        """The posterior of each wanted input's states, in a program without a frequency axis."""
+        slopes = {len(self.values) - 1: np.asarray(1 / self._norm)}
+        self._back(self.values, slopes, self._needed(wanted), waved=False)
+        return {index: (slopes[index] * self.values[index]).astype(float) for index in wanted}
+
+    def joint_with_range(self, waves: Waves, seed: Array, wanted: Collection[int], instead: Waves) -> dict[int, Array]:
+        """Where `seed` turns the transform into the chance of a range: that chance jointly with each wanted input's
+        states, and, for each input in `instead`, what the chance becomes with those rows in place of its own."""
+        needed, waved = self._needed({*wanted, *instead}), self.program.waved
+        plain: dict[int, Array] = {}
+        found: dict[int, Array] = dict.fromkeys(instead, 0.0)
+        with one_thread():
+            for block, values in self._blocks(waves):
+                slopes = {len(values) - 1: seed[block] / self._norm}
+                self._back(values, slopes, needed, waved=True)
+                for index, slope in slopes.items():
+                    if not waved[index]:
+                        plain[index] = plain.get(index, 0.0) + np.asarray(slope)
+                    elif index in instead:
+                        which, rows = instead[index]
+                        found[index] += float((slope.ravel() @ rows[:, block][which].ravel()).real)
+        self._back(self.values, plain, needed, waved=False)
+        return found | {index: (plain[index] * self.values[index]).astype(float) for index in wanted}

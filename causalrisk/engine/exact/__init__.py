@@ -1,0 +1,1 @@
+"""The exact back end: variable elimination over the losses' transforms."""

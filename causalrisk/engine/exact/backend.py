@@ -1,0 +1,269 @@
+"""The exact engine's answers under one body of evidence.
+
+One range of a sum of losses is taken by the backward pass. Ranges of single losses can also be taken into the
+network itself. Anything more needs the joint distribution of two sums, and goes to the simulator.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, cached_property, lru_cache, partial
+
+import numpy as np
+
+from causalrisk.distributions import Array, Range
+from causalrisk.distributions.derived import Restricted
+from causalrisk.engine.backend import Distribution, Figures
+from causalrisk.engine.compound.distribution import Law
+from causalrisk.engine.compound.fft import Total
+from causalrisk.engine.compound.tabulate import tabulate
+from causalrisk.engine.dependence import require_untied
+from causalrisk.engine.exact.conditioned import Conditioned, Event
+from causalrisk.engine.factors.network import network_of
+from causalrisk.engine.settings import NeedsSimulation, Settings
+from causalrisk.model import Model
+from causalrisk.model.evidence import Evidence, InRange, Likelihood
+from causalrisk.model.model import causes_of, losses_in
+
+_TOO_UNEVEN = "the amounts differ too much in size for one grid"
+
+_Losses = tuple[str, ...]
+_Condition = Callable[[Evidence, float], Conditioned]
+_COARSER = 0.6
+"""The error of binning is judged against a network with this share of the bins."""
+_FAR_SHARE = 1e-3
+_UNSETTLED = 0.1
+"""A figure that moves by more than this between the two may be out many times over, as where amounts offset."""
+
+
+class Exact:
+    def __init__(
+        self,
+        model: Model,
+        evidence: Evidence,
+        settings: Settings,
+        related: "Exact | None" = None,
+        fineness: float = 1.0,
+    ) -> None:
+        """A `related` instance, on the same model and settings, shares its work."""
+        self.model, self.evidence, self.settings, self.fineness = model, evidence, settings, fineness
+        self._with_means: tuple[list[Array], dict[str, float]] | None = None
+        self._ranges: dict[_Losses, Range] = {}
+        for name, span in evidence.ranges().items():
+            if name not in model.quantities:
+                self._ranges[self._losses(name)] = self._ranges.get(self._losses(name), Range()) & span
+        self._condition: _Condition = (
+            related._condition if related else lru_cache(maxsize=4)(partial(_condition, model, settings))
+        )
+
+    @cached_property
+    def _coarser(self) -> "Exact | None":
+        binned = self.model.quantities and self.fineness == 1
+        return Exact(self.model, self.evidence, self.settings, self, _COARSER) if binned else None
+
+    def _losses(self, target: str) -> _Losses:
+        return tuple(sorted(losses_in(self.model, target)))
+
+    def require_untied(self, losses: Sequence[str] = ()) -> None:
+        require_untied(self.model, {*losses, *(name for group in self._ranges for name in group)}, self.evidence.view)
+
+    def _apart_from(self, focus: _Losses) -> Conditioned:
+        """The network under all the evidence but a range of the sum in focus."""
+        others = {losses: span for losses, span in self._ranges.items() if losses != focus}
+        if any(len(losses) > 1 for losses in others):
+            raise NeedsSimulation(
+                "a range of one total and a question about another loss or total need their joint distribution"
+            )
+        given = [f for f in self.evidence.given if f.name in self.model.drivers or f.name in self.model.quantities]
+        given += [InRange(name, span) for (name,), span in others.items()]
+        return self._condition(replace(self.evidence, given=tuple(given)), self.fineness)
+
+    @cached_property
+    def _main(self) -> tuple[Conditioned, Event | None]:
+        self.require_untied()
+        focus = max(reversed(self._ranges), key=len, default=())
+        network = self._apart_from(focus)
+        event = network.event(focus, self._ranges[focus]) if focus and network.log_probability > -math.inf else None
+        if event and event.low.error + event.high.error > max(0.1 * event.chance, 1e-6):
+            raise NeedsSimulation(_TOO_UNEVEN)
+        return network, event
+
+    def log_probability(self) -> float:
+        network, event = self._main
+        return network.log_probability + (0 if event is None else math.log(event.chance) if event.chance else -math.inf)
+
+    def error(self) -> float:
+        """The relative error in the probability of the evidence."""
+        network, event = self._main
+        error = network.error + ((event.low.error + event.high.error) / event.chance if event and event.chance else 0.0)
+        if self._coarser and self.log_probability() > -math.inf:
+            error += abs(math.expm1(min(self._coarser.log_probability() - self.log_probability(), 10)))
+        return error
+
+    @cached_property
+    def _every_posterior(self) -> list[Array]:
+        network, event = self._main
+        found = (self._with_means or network.within(event))[0] if event else network.joint()
+        possible = [np.atleast_1d(after * (before > 0)) for before, after in zip(network.joint(), found, strict=True)]
+        return [chances / chances.sum() for chances in possible]
+
+    def posteriors(self) -> Mapping[str, Array]:
+        return {name: self._every_posterior[self._main[0].network.number[name]] for name in self.model.drivers}
+
+    def quantity_means(self) -> Mapping[str, float]:
+        network, means = self._main[0].network, {}
+        for name in self.model.quantities:
+            bins, chances = network.continuous.bins[name], self._every_posterior[network.number[name]]
+            means[name] = math.inf if bins.endless and chances[-1] else float(chances @ bins.centres)
+        return means
+
+    def joint(self, drivers: Sequence[str]) -> Array:
+        network, event = self._main
+        together = network.network.variables.scope_of(drivers)
+        return (network.within(event, together)[0] if event else network.joint(together))[0]
+
+    def means(self, target: str) -> Mapping[str, float]:
+        """The mean of each loss in the target."""
+        losses, (network, event) = losses_in(self.model, target), self._main
+        for name in losses:
+            self.require_untied([name])
+        if event and set(losses) <= set(event.losses):
+            self._with_means = self._with_means or network.within(event, means=True)
+            return {name: self._with_means[1][name] for name in losses}
+        network = self._apart_from(())
+        return {name: network.mean(name) for name in losses}
+
+    def events_and_means(self) -> Mapping[str, tuple[float, float]]:
+        for name in self.model.losses:
+            self.require_untied([name])
+        network = self._apart_from(())
+        return {
+            name: (float(network.law_chances(name) @ loss.events), network.mean(name))
+            for name, loss in network.losses.items()
+        }
+
+    def laws(self, loss: str) -> list[tuple[Law, float]]:
+        """The laws that a loss may follow, each with its chance. Empty if the evidence has a range of a loss."""
+        self.require_untied([loss])
+        network = self._main[0]
+        pairs = zip(network.losses[loss].laws, network.law_chances(loss).tolist(), strict=True)
+        return [(law, chance) for law, chance in pairs if chance > 0 and not self._ranges]
+
+    def doubts(self, targets: Sequence[str]) -> list[str]:
+        network = self._main[0].network
+        return [
+            f"the mean and shortfall of '{name}' rest on a far tail of its quantities, and may be much larger or "
+            "infinite."
+            for name in dict.fromkeys(loss for target in targets for loss in losses_in(self.model, target))
+            if network.planned[name].heavy_tailed
+        ] + [
+            f"the findings push '{name}' so far into its tail that figures which rest on it may be too low."
+            for name, far in network.far_tails.items()
+            if self.evidence.ranges() and self._every_posterior[network.number[name]][far].sum() > _FAR_SHARE
+        ]
+
+    def distribution(self, target: str) -> Distribution:
+        self.require_untied(losses := self._losses(target))
+        network = self._apart_from(losses)
+        total = network.total(losses)
+        if losses in self._ranges:
+            own = _in_range(total, network, network.event(losses, self._ranges[losses]))
+        else:
+            own = Distribution(
+                total.mean,
+                total.figures,
+                partial(_threshold, total),
+                lambda x: total.cut(x, True).above,
+                total.quantiles,
+                lambda amounts: [total.cut(x, True, within=1.0).above for x in amounts],
+                lambda: tabulate(total)[0],
+            )
+        rough = (
+            self._coarser
+            if self.model.quantities.keys() & causes_of(self.model, [target, *(f.name for f in self.evidence.given)])
+            else None
+        )
+
+        def figures(level: float) -> Figures:
+            found = own.figures(level)
+            other = (
+                rough.distribution(target).figures(level).var
+                if rough and rough.log_probability() > -math.inf
+                else found.var
+            )
+            moved = abs(other - found.var) / max(abs(found.var), abs(other), 1e-300)
+            if moved > _UNSETTLED and self.settings.method == "auto" and not self.evidence.ranges():
+                raise NeedsSimulation(f"the bins of the quantities are too coarse for '{target}'")
+            return replace(found, error=max(found.error, network.error) + moved)
+
+        return replace(own, figures=figures)
+
+    def sharing(self, target: str, imposed: bool) -> "Callable[[Exact, str, int], None] | None":
+        """A function that lets this evidence plus one state of a driver read its transforms off one backward pass."""
+        losses = self._losses(target)
+        try:
+            self.require_untied(losses)
+        except NeedsSimulation:
+            return None
+        if self._ranges or len(losses) == 1 or not (transforms := self._main[0].by_state(losses, imposed)):
+            return None
+
+        def share(changed: Exact, driver: str, state: int) -> None:
+            network, number = changed._main[0], self._main[0].network.number[driver]
+            scale = math.exp(self.log_probability() - changed.log_probability())
+            own = [f.weights[state] for f in self.evidence.given if isinstance(f, Likelihood) and f.name == driver]
+            scale *= 1 if imposed else math.prod(own)
+            network.use_transform(losses, lambda rows: transforms(rows)[number][state] * scale)
+
+        return share
+
+
+def _condition(model: Model, settings: Settings, evidence: Evidence, fineness: float) -> Conditioned:
+    observed = tuple((name, span) for name, span in evidence.ranges().items() if name in model.quantities)
+    return Conditioned(network_of(model, observed, fineness), evidence, settings)
+
+
+def _threshold(total: Total, level: float) -> float:
+    """The quantile on the very grid that the chance beyond it will be read from."""
+    value = total.figures(level).var
+    for _ in range(3):
+        lattice = total.cut(value, True).lattice
+        if lattice is None and 0 < value < total.ceiling:
+            lattice = total.lattice(total.ladder(value).grids[-1])
+        found = lattice.quantile(1 - level) if lattice else None
+        if found is None or found[0] == value:
+            break
+        value = found[0]
+    if (cut := total.cut(value, True)).error > 0.1 * min(level, 1 - level) or (
+        cut.above == 0 and value < total.ceiling
+    ):
+        raise NeedsSimulation(_TOO_UNEVEN)
+    return value
+
+
+def _in_range(total: Total, network: Conditioned, event: Event) -> Distribution:
+    @cache
+    def narrowed() -> tuple[Restricted, float]:
+        table, error = tabulate(total, 1e-2 * min(1 - event.high.above, 0.1))
+        return Restricted(table, event.range), max(error, network.error)
+
+    def figures(level: float) -> Figures:
+        (amount, error), span = narrowed(), event.range
+        if amount.chance <= 0:
+            raise NeedsSimulation("the range is too narrow for the exact engine's grids")
+        var = float(amount.quantile(level))
+        es = var + max(float(amount.expected() - amount.limited_mean(var)), 0) / (1 - level)
+        rarest = min(event.high.above + event.chance * (1 - level), 1 - event.low.above + event.chance * level)
+        noise = 1e-12 / rarest if error else 0.0
+        return Figures(var, min(es, span.high), max(error, noise))
+
+    mean = sum(network.within(event, means=True)[1].values())
+    return Distribution(
+        mean,
+        figures,
+        lambda q: figures(q).var,
+        lambda x: float(narrowed()[0].survival(x)),
+        lambda levels: narrowed()[0].quantile(levels),
+        lambda amounts: narrowed()[0].survival(np.array(amounts)),
+        lambda: narrowed()[0],
+    )

@@ -1,0 +1,220 @@
+"""The network under interventions and weights: its posteriors, its sums, and its joint chances with a range."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from causalrisk.distributions import ONCE, Array, Range
+from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.derived import Restricted
+from causalrisk.engine.compound.distribution import Law, LossFactor
+from causalrisk.engine.compound.fft import Combine, Cut, Total
+from causalrisk.engine.compound.tabulate import annual_amount
+from causalrisk.engine.elimination.order import Scope
+from causalrisk.engine.elimination.passes import Passes, Waves
+from causalrisk.engine.factors.losses import MOST_TABULATED
+from causalrisk.engine.factors.network import Network
+from causalrisk.engine.settings import NeedsSimulation, Settings
+from causalrisk.model.evidence import Evidence, Likelihood
+
+_KEPT_WAVES = 100_000
+_SLACK = 0.01
+"""The share of the tolerance that the backward pass may lose by leaving out high frequencies."""
+_UNDERFLOW = -600.0
+"""Below this log-probability a state may have underflowed that later findings made likely."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """A sum of losses lying in a range, as the cuts at its two ends."""
+
+    losses: tuple[str, ...]
+    range: Range
+    low: Cut
+    high: Cut
+
+    @property
+    def chance(self) -> float:
+        return max(self.low.above - self.high.above, 0.0)
+
+
+class Conditioned:
+    def __init__(self, network: Network, evidence: Evidence, settings: Settings) -> None:
+        """Ranges here are of quantities or single losses. That of a loss weighs its parents and narrows its laws."""
+        self.network, self.settings = network, settings
+        network.program(settings.memory)
+        weights, tables = [np.ones(size) for size in network.sizes], network.tables.copy()
+        for item in evidence.do:
+            index = network.number[item.name]
+            tables[index] = np.broadcast_to(np.squeeze(item.chances), tables[index].shape)
+        for finding in evidence.given:
+            if isinstance(finding, Likelihood):
+                weights[network.number[finding.name]] *= finding.weights
+        self.losses = dict(network.losses(evidence.view))
+        self.error = max((loss.error for loss in self.losses.values()), default=0.0)
+        self._chances = {name: np.ones(loss.which.shape) for name, loss in self.losses.items()}
+        self._restricted = evidence.ranges().keys() & self.losses.keys()
+        for name, span in evidence.ranges().items():
+            if name in self._restricted:
+                self._restrict(name, span)
+            else:
+                weights[network.number[name]] *= network.continuous.bins[name].meeting(span)
+        self._inputs = [*map(np.squeeze, weights), *tables]
+        self._type: type = float
+        self._passes: dict[tuple[frozenset[str], Scope], Passes] = {}
+        self._totals: dict[tuple[str, ...], Total] = {}
+        if self.passes().log_weight < _UNDERFLOW:
+            self._type, self._passes = np.longdouble, {}
+        self.log_probability = self.passes().log_weight
+
+    def _restrict(self, name: str, span: Range) -> None:
+        loss = self.losses[name]
+        if sum(law.count.most() > 1 for law in loss.laws) > MOST_TABULATED:
+            raise NeedsSimulation(f"'{name}' has too many different distributions to condition on exactly")
+        amounts, errors = zip(*(annual_amount(law, self.settings) for law in loss.laws), strict=True)
+        narrowed = [Restricted(amount, span) for amount in amounts]
+        chances = np.array([amount.chance if amount.chance > 1e-13 else 0.0 for amount in narrowed])
+        laws = (Law(ONCE, amount if chance else Fixed(0.0)) for amount, chance in zip(narrowed, chances, strict=True))
+        self.losses[name] = LossFactor(loss.which, tuple(laws))
+        self._chances[name] = np.asarray(chances[loss.which])
+        self.error = max(self.error, *errors, 1e-12 / chances.max() if any(errors) and chances.any() else 0.0)
+
+    def passes(self, summed: Sequence[str] = (), together: Scope = ()) -> Passes:
+        if (key := (frozenset(summed), together)) not in self._passes:
+            losses = [
+                self._chances[name][..., None] + 0j if name in key[0] else self._chances[name] for name in self.losses
+            ]
+            inputs = [*self._inputs, *losses, np.ones(self.network.variables.shape(together))]
+            if self._type is not float:
+                inputs = [value.astype(np.result_type(value, self._type)) for value in inputs]
+            self._passes[key] = Passes(self.network.program(self.settings.memory, *key), inputs)
+        return self._passes[key]
+
+    def _wanted(self, together: Scope) -> list[int]:
+        """The input that gives the joint of `together`, or else those of every variable."""
+        return [len(self._inputs) + len(self.losses)] if together else list(range(len(self.network.sizes)))
+
+    @cached_property
+    def _posteriors(self) -> dict[int, Array]:
+        return self.passes().joint({*self._wanted(()), *self.network.loss_input.values()})
+
+    def joint(self, together: Scope = ()) -> list[Array]:
+        """The joint posterior of `together`, or else the posterior of every variable."""
+        wanted = self._wanted(together)
+        found = self.passes((), together).joint(wanted) if together else self._posteriors
+        return [found[index] for index in wanted]
+
+    def law_chances(self, name: str) -> Array:
+        return self.losses[name].weights(self._posteriors[self.network.loss_input[name]])
+
+    def mean(self, name: str) -> float:
+        return self.losses[name].mean(self.law_chances(name))
+
+    def _waves(self, names: Sequence[str], rows: Sequence[Array]) -> Waves:
+        waves = {}
+        for name, its_rows in zip(names, rows, strict=True):
+            loss = self.losses[name]
+            if name in self._restricted:
+                chances = np.zeros(len(loss.laws))
+                chances[loss.which] = self._chances[name]
+                its_rows = its_rows * chances[:, None]
+            waves[self.network.loss_input[name]] = loss.which, its_rows
+        return waves
+
+    def by_state(self, names: tuple[str, ...], imposed: bool) -> Callable[[Sequence[Array]], dict[int, Array]] | None:
+        """From the rows of these losses to their sum's transform with each variable in each state, observed or
+        imposed, weighted by how likely that makes the evidence. None where one pass for each state is cheaper."""
+        passes, count = self.passes(names), len(self.network.sizes)
+        drivers = [self.network.number[name] for name in self.network.model.drivers]
+        if passes.program.plan.plain_work > len(drivers) * passes.program.plan.wave_work:
+            return None
+        known: dict[int, tuple[Sequence[Array], dict[int, Array]]] = {}
+
+        def transforms(rows: Sequence[Array]) -> dict[int, Array]:
+            if id(rows) not in known:
+                slopes = passes.slopes(self._waves(names, rows), [number + count * imposed for number in drivers])
+                found = {
+                    index % count: slope.reshape(-1, self.network.sizes[index % count], slope.shape[-1]).sum(axis=0)
+                    for index, slope in slopes.items()
+                }
+                if sum(kept[0][0].shape[1] for kept in known.values()) > _KEPT_WAVES:
+                    known.clear()
+                known[id(rows)] = rows, found
+            return known[id(rows)][1]
+
+        return transforms
+
+    def use_transform(self, names: tuple[str, ...], combine: Combine) -> None:
+        """Take the transform of a sum from elsewhere, instead of from passes of this network."""
+        losses, weights = tuple(self.losses[name] for name in names), [self.law_chances(name) for name in names]
+        self._totals[names] = Total(
+            losses, weights, combine, self.network.plan(frozenset(names)).wave_work, self.settings
+        )
+
+    def total(self, names: tuple[str, ...]) -> Total:
+        if names not in self._totals:
+            losses, weights = tuple(self.losses[name] for name in names), [self.law_chances(name) for name in names]
+            if len(names) == 1:
+                total = Total(losses, weights, lambda rows: weights[0] @ rows[0], len(weights[0]), self.settings)
+            else:
+                passes = self.passes(names)
+                work = passes.program.plan.wave_work
+                total = Total(
+                    losses, weights, lambda rows: passes.transform(self._waves(names, rows)), work, self.settings
+                )
+            self._totals[names] = total
+        return self._totals[names]
+
+    def event(self, names: tuple[str, ...], span: Range) -> Event:
+        total = self.total(names)
+
+        def between(within: float | None) -> Event:
+            low = total.cut(span.low, not span.with_low, within) if span.low > -math.inf else Cut(1.0)
+            high = total.cut(span.high, span.with_high, within) if span.high < math.inf else Cut(0.0)
+            return Event(names, span, low, high)
+
+        if span.empty:
+            return Event(names, span, Cut(0.0), Cut(0.0))
+        event = between(None)
+        narrow = event.chance and event.low.error + event.high.error > self.settings.tolerance * event.chance
+        return between(event.chance / 2) if narrow and -math.inf < span.low < span.high < math.inf else event
+
+    def within(self, event: Event, together: Scope = (), means: bool = False) -> tuple[list[Array], dict[str, float]]:
+        """`joint`, given the event. With `means`, also the mean of each of its losses, given the event."""
+        span = event.range
+        low = self._up_to(event, event.low, span.low, not span.with_low, together, means)
+        high = self._up_to(event, event.high, span.high, span.with_high, together, means)
+        joint = [np.maximum(upper - lower, 0) for lower, upper in zip(low[0], high[0], strict=True)]
+        return [part / part.sum() for part in joint], {
+            name: (high[1][name] - low[1][name]) / event.chance for name in low[1]
+        }
+
+    def _up_to(
+        self, event: Event, cut: Cut, x: float, inclusive: bool, together: Scope, means: bool
+    ) -> tuple[list[Array], dict[str, float]]:
+        """Joint chances and partial means over the years whose sum is up to x."""
+        names, slack = event.losses, _SLACK * self.settings.tolerance * event.chance
+        wanted, spectra = self._wanted(together), self.total(names).spectra
+        sized = names if means else ()
+        if cut.lattice is None and cut.above == 0:
+            return self.joint(together), {name: self.mean(name) for name in sized}
+        found: dict[int, Array] = dict.fromkeys([*wanted, *(self.network.loss_input[name] for name in sized)], 0.0)
+        parts = []
+        if cut.lattice:
+            grid = cut.lattice.grid
+            for atomic, weights in zip((False, True), cut.lattice.weights(x, inclusive), strict=True):
+                if weights.any():
+                    instead = self._waves(names, spectra.rows(grid, atomic, "amount")) if means else {}
+                    live = spectra.frequencies_within(grid, atomic, seed := grid.seed(weights), slack)
+                    instead = {index: (which, rows[:, :live]) for index, (which, rows) in instead.items()}
+                    parts.append(([rows[:, :live] for rows in spectra.rows(grid, atomic)], seed[:live], instead))
+        elif cut.above < 1:
+            parts.append((spectra.all_zero, np.ones(1, dtype=complex), {}))
+        for rows, seed, instead in parts:
+            passes = self.passes(names, together)
+            for index, value in passes.joint_with_range(self._waves(names, rows), seed, wanted, instead).items():
+                found[index] = found[index] + value
+        return [found[index] for index in wanted], {name: found[self.network.loss_input[name]] for name in sized}

@@ -1,0 +1,1 @@
+"""A model as discrete variables and factors: driver tables, discretised quantities and losses."""

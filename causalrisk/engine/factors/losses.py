@@ -1,0 +1,145 @@
+"""A loss as a factor of the network: its parents, and its law for each combination of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from causalrisk.distributions import ONCE, Array
+from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.derived import scaled
+from causalrisk.distributions.insured import Layer, Left, Paid
+from causalrisk.engine.compound.distribution import Law, LossFactor
+from causalrisk.engine.compound.tabulate import annual_amount
+from causalrisk.engine.elimination.order import Scope
+from causalrisk.engine.factors.bins import Bins
+from causalrisk.engine.factors.quantities import BINS, Continuous
+from causalrisk.engine.settings import DEFAULT, NeedsSimulation
+from causalrisk.model.evidence import View
+from causalrisk.model.formula import Formula
+from causalrisk.model.nodes import Events, Insurance, Loss, mentioned
+from causalrisk.model.parsing.losses import at_most_once
+from causalrisk.model.uncertain import Uncertain
+
+MAX_LAWS = 20_000
+MOST_TABULATED = 100
+_SHARED_BINS = {2: 48, 3: 14}
+"""For each uncertain parameter of a loss, by how many it has: their combinations must stay few."""
+
+_Slot = tuple[str, str]
+"""`count` or `severity`, and the parameter that depends on quantities: none where the severity is itself a formula."""
+
+
+def _formulas(events: Events) -> dict[_Slot, Formula]:
+    found = {("severity", ""): events.severity} if isinstance(events.severity, Formula) else {}
+    for part, value in (("count", events.count), ("severity", events.severity)):
+        if isinstance(value, Uncertain):
+            found |= {(part, key): formula for key, formula in value.formulas.items()}
+    return found
+
+
+@dataclass(frozen=True)
+class PlannedLoss:
+    scope: Scope
+    build: Callable[[View], LossFactor]
+    heavy_tailed: bool
+    """Whether a finite mean rests on years beyond the reach of the bins."""
+
+
+def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
+    variables, formulas = continuous.variables, [_formulas(case.then) for case in loss.cases]
+    slots = list(dict.fromkeys(slot for found in formulas for slot in found))
+    selector = variables.add_selector(loss.cases) if slots else None
+    if loss.draws:
+        selector = variables.add(len(loss.draws), (), lambda: np.full(len(loss.draws), 1 / len(loss.draws)))
+    binned: dict[_Slot, tuple[int, Bins]] = {}
+    for slot in slots:
+        sharing = sum(other != ("count", "probability") for other in slots)
+        count = _SHARED_BINS.get(sharing, 6) if sharing > 1 else 2 * BINS if slot[0] == "count" else BINS
+        name = continuous.add([found.get(slot) for found in formulas], selector, count)
+        binned[slot] = continuous.number[name], continuous.bins[name]
+        if slot == ("count", "probability") and all(e.then.frequency == 1 for e in loss.effects):
+            binned[slot] = _whether_it_occurs(continuous, *binned[slot])
+    hidden = [*([] if selector is None else [selector]), *(number for number, _ in binned.values())]
+    scope = variables.scope([*variables.scope_of(mentioned([*([] if slots else loss.cases), *loss.effects])), *hidden])
+
+    def states(variable: int) -> Array:
+        return np.arange(variables.sizes[variable]).reshape([-1 if other == variable else 1 for other in scope])
+
+    def build(view: View) -> LossFactor:
+        columns = np.ones((*variables.shape(scope), 3 + len(slots)))
+        columns[..., 0] = cases = variables.first_match(loss.cases, scope) if selector is None else states(selector)
+        for effect in loss.effects:
+            columns[variables.where(effect.when, scope)] *= (
+                1,
+                effect.then.frequency,
+                effect.then.severity,
+                *[1] * len(slots),
+            )
+        for column, slot in enumerate(slots, 3):
+            columns[..., column] = states(binned[slot][0]) * np.array([slot in found for found in formulas])[cases]
+        rows, which = distinct_rows(columns.reshape(-1, columns.shape[-1]))
+        if len(rows) > MAX_LAWS:
+            raise NeedsSimulation(
+                f"'{loss.name}' has {len(rows):,} different distributions, too many for exact inference"
+            )
+        laws = [_law(loss, row, {slot: bins for slot, (_, bins) in binned.items()}) for row in rows.tolist()]
+        laws, error = _insured(loss, laws, view)
+        return LossFactor(which.reshape(variables.shape(scope)), tuple(laws), error)
+
+    heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
+    return PlannedLoss(scope, build, heavy)
+
+
+def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tuple[int, Bins]:
+    """An uncertain probability only decides whether the scenario occurs, which takes two states."""
+    occurs = continuous.variables.add(
+        2, [number], lambda: np.column_stack([1 - chances.centres, chances.centres]).clip(0, 1)
+    )
+    return occurs, Bins(np.array([0.0, 1.0]), np.zeros(2), np.full((1, 2), 0.5))
+
+
+def _law(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> Law:
+    events = loss.draws[int(row[0])] if loss.draws else loss.cases[int(row[0])].then
+    at = dict(zip(bins, map(int, row[3:]), strict=True))
+
+    def settled(part: str, value: Any) -> Any:
+        if isinstance(value, Uncertain):
+            return value.with_parameters({key: float(bins[part, key].centres[at[part, key]]) for key in value.formulas})
+        return bins[part, ""].amount(at[part, ""]) if isinstance(value, Formula) else value
+
+    count, severity = settled("count", events.count).times(row[1]), scaled(settled("severity", events.severity), row[2])
+    return Law(count, severity) if count.expected() else Law(at_most_once(0.0), Fixed(0.0))
+
+
+def _insured(loss: Loss, laws: Sequence[Law], view: View) -> tuple[list[Law], float]:
+    """The laws net of insurance, or of what it pays, and their relative error."""
+    if view == "gross" or loss.insurance is None:
+        return [Law(ONCE, Fixed(0.0)) if view == "recovery" else law for law in laws], 0.0
+    if loss.insurance.annual != Layer() and sum(law.count.most() > 1 for law in laws) > MOST_TABULATED:
+        raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
+    found, errors = zip(*(_under(loss.insurance, law, view, loss.name) for law in laws), strict=True)
+    return list(found), max(errors)
+
+
+def _under(terms: Insurance, law: Law, view: View, name: str) -> tuple[Law, float]:
+    side = Left if view == "net" else Paid
+    if terms.annual == Layer() or law.count.most() <= 1:
+        return Law(law.count, side(law.severity, terms.each_event.then(terms.annual))), 0.0
+    if view == "recovery":
+        law = Law(law.count, Paid(law.severity, terms.each_event))
+    elif terms.each_event != Layer() or law.severity.survival(-1e-300) < 1:
+        raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
+    annual, error = annual_amount(law, DEFAULT)
+    return Law(ONCE, side(annual, terms.annual)), error
+
+
+def distinct_rows(table: Array) -> tuple[Array, Array]:
+    """As `np.unique(table, axis=0, return_inverse=True)`, which is many times slower."""
+    order = np.lexsort(table.T)
+    ordered = table[order]
+    starts = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)])
+    which = np.empty(len(table), dtype=np.intp)
+    which[order] = np.cumsum(starts) - 1
+    return ordered[starts], which

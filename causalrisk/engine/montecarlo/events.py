@@ -1,0 +1,79 @@
+"""Drawing a loss event by event. This uses none of the exact engine's tables or grids."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from causalrisk.distributions import Array, Count
+from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.insured import Layer
+from causalrisk.engine.montecarlo.years import Years
+from causalrisk.model.formula import Formula
+from causalrisk.model.nodes import Loss
+from causalrisk.model.uncertain import Uncertain
+
+_EVENTS_AT_ONCE = 1_000_000
+
+Counting = Callable[[Count, Array, Array], Array]
+"""From a count, its multiplier in some years, and those years, to their numbers of events."""
+
+
+@dataclass
+class Drawn:
+    """A loss in each year, before insurance."""
+
+    gross: Array
+    claimed: Array
+    """What passes the terms on each event."""
+    events: Array
+    unbounded: bool
+    """Whether some year comes from a distribution with an infinite mean."""
+
+
+def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Counting | None = None) -> Drawn:
+    frequency, severity = years.multipliers(loss)
+    drawn = Drawn(np.zeros(size := len(frequency)), np.zeros(size), np.zeros(size, dtype=np.float32), False)
+    for events, matched in _versions(loss, years):
+        count = years.settled(events.count, matched)
+        scaled = count.times(frequency[matched])
+        counts = counting(count, frequency[matched], matched) if counting else scaled.sample(years.rng, len(matched))
+        for shock, chance in loss.shocks:
+            counts = counts + years.rng.binomial(years.values[shock][matched].astype(np.int64), chance)
+        if isinstance(events.severity, Fixed | Formula):
+            each = years.settled(events.severity, matched).value * severity[matched]
+            drawn.gross[matched], drawn.claimed[matched] = (
+                counts * each,
+                counts * each_event.paid(each) if each_event else 0,
+            )
+        else:
+            for owners, numbers in _slabs(counts):
+                at, starts = matched[owners], np.cumsum(numbers) - numbers
+                per_event = np.repeat(at, numbers) if each_event or isinstance(events.severity, Uncertain) else None
+                sizes = years.settled(events.severity, per_event).sample(years.rng, int(numbers.sum()))
+                drawn.gross[at] += np.add.reduceat(sizes, starts) * severity[at]
+                if each_event:
+                    drawn.claimed[at] += np.add.reduceat(each_event.paid(sizes * severity[per_event]), starts)
+        drawn.events[matched] = counts * (drawn.gross[matched] != 0)
+        possible = matched[(scaled.expected() + bool(loss.shocks)) * severity[matched] > 0]
+        drawn.unbounded |= years.has_infinite_mean(events.severity, possible)
+    return drawn
+
+
+def _versions(loss: Loss, years: Years) -> Iterator[tuple[Any, Array]]:
+    if not loss.draws:
+        return years.first_matches(loss.cases)
+    drawn = years.rng.integers(len(loss.draws), size=len(years.weights))
+    groups = np.split(np.argsort(drawn, kind="stable"), np.cumsum(np.bincount(drawn, minlength=len(loss.draws)))[:-1])
+    return ((events, matched) for events, matched in zip(loss.draws, groups, strict=True) if len(matched))
+
+
+def _slabs(counts: Array) -> Iterator[tuple[Array, Array]]:
+    """The events of all years, a slab at a time so that memory is bounded: which years, and how many of each."""
+    ends = np.cumsum(counts)
+    for start in range(0, int(ends[-1]), _EVENTS_AT_ONCE):
+        stop = min(start + _EVENTS_AT_ONCE, int(ends[-1]))
+        first, last = np.searchsorted(ends, [start, stop - 1], side="right")
+        owners = first + np.flatnonzero(counts[first : last + 1])
+        yield owners, np.minimum(ends[owners], stop) - np.maximum(ends[owners] - counts[owners], start)

@@ -1,0 +1,172 @@
+"""Drawing a batch of years: the causes, then the losses with their copulas, then insurance and the totals.
+
+A copula joins its parts given their causes. Where a part has an exact distribution, its score picks the amount.
+Otherwise the part is drawn by itself, and its amounts are dealt out again among the years with the same causes, in the
+order of their scores. Either way each loss keeps its distribution.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from causalrisk.distributions import Array, Range
+from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.copulas import NORMAL, Scale
+from causalrisk.engine.elimination.passes import one_thread
+from causalrisk.engine.factors.losses import distinct_rows
+from causalrisk.engine.montecarlo.annual_losses import counting_by, draw_whole, kinds_of
+from causalrisk.engine.montecarlo.events import Drawn, draw_events
+from causalrisk.engine.montecarlo.given_evidence import draw_explaining, explanations
+from causalrisk.engine.montecarlo.years import Years, draw_driver, draw_quantity
+from causalrisk.errors import InputError
+from causalrisk.model import Model
+from causalrisk.model.evidence import Evidence, View
+from causalrisk.model.formula import Formula
+from causalrisk.model.model import in_causal_order, losses_in
+from causalrisk.model.nodes import Policy, Total
+
+_MOST_KINDS = 256
+_PILOT_YEARS = 200
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that decides the years, and that a worker needs to draw them."""
+
+    model: Model
+    evidence: Evidence
+    seed: int
+    whole: frozenset[str] = frozenset()
+    """The losses to draw from their exact distributions, where they have one."""
+
+
+def draw_years(recipe: Recipe, batch: int, size: int, with_losses: bool = True) -> Years:
+    """Each node has random numbers of its own, so that two scenarios differ by their evidence and not by luck."""
+    model, evidence, ranges = recipe.model, recipe.evidence, recipe.evidence.ranges()
+    years = Years(model, np.random.default_rng(), np.ones(size))
+    numbers = {name: number for number, name in enumerate(in_causal_order(model))}
+    tables = explanations(model, evidence)
+
+    def turn_to(names: Mapping[str, object] | Sequence[str]) -> Iterator[str]:
+        for name in filter(names.__contains__, numbers):
+            years.rng = np.random.default_rng([recipe.seed, batch, numbers[name]])
+            yield name
+
+    for name in turn_to({**model.drivers, **model.quantities}):
+        if name in tables:
+            years.values[name] = draw_explaining(name, tables, years)
+        elif name in model.drivers:
+            years.values[name] = draw_driver(model.drivers[name], evidence, years)
+        else:
+            years.values[name] = draw_quantity(model.quantities[name], ranges.get(name, Range()), years)
+    if with_losses:
+        for name in turn_to(model.shocks):
+            years.values[name] = draw_events(model.shocks[name].process, years, None).gross
+        joins = [_Join.of(model.totals[name], years) for name in turn_to(model.totals) if model.totals[name].copula]
+        _add_losses(recipe, years, joins, turn_to(model.losses))
+    for name, span in ranges.items():
+        years.weights *= span.holds(years.values[name])
+    return years
+
+
+@dataclass(frozen=True)
+class _Join:
+    total: Total
+    scale: Scale
+    scores: dict[str, Array]
+    """Of the parts that are yet to be joined."""
+
+    @classmethod
+    def of(cls, total: Total, years: Years) -> "_Join":
+        assert total.copula
+        with one_thread():
+            scores = total.copula.scores(years.rng, len(total.parents), len(years.weights))
+        return cls(total, total.copula.scale, dict(zip(total.parents, scores, strict=True)))
+
+
+def covers_of(model: Model) -> list[Policy]:
+    """A loss's own insurance is a policy on it alone."""
+    own = (Policy(name, (name,), loss.insurance, 0.0) for name, loss in model.losses.items() if loss.insurance)
+    return [*model.policies.values(), *own]
+
+
+def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Iterator[str]) -> None:
+    model, view, policies = recipe.model, recipe.evidence.view, covers_of(recipe.model)
+    layers = {name: policy.terms.each_event for policy in policies for name in policy.covers}
+    join_of, drawn = {part: join for join in joins for part in join.scores}, {}
+    for name in names:
+        loss, join, layer = model.losses[name], join_of.get(name), layers.get(name)
+        found = None
+        if join and join.total.on_counts:
+            found = draw_events(loss, years, layer, counting_by(join.scores.pop(name), join.scale, loss))
+        elif join and name in recipe.whole:
+            if found := draw_whole(loss, years, layer, join.scores[name], join.scale):
+                del join.scores[name]
+        elif name in recipe.whole:
+            found = draw_whole(loss, years, layer, years.rng.standard_normal(len(years.weights), np.float32), NORMAL)
+        drawn[name] = found or draw_events(loss, years, layer)
+    for join in sorted(joins, key=lambda join: len(losses_in(model, join.total.name))):
+        for part, scores in join.scores.items():
+            _deal_out(part, scores, drawn, years)
+    for name, one in drawn.items():
+        years.values[name], years.events[name] = one.gross * 0 if view == "recovery" else one.gross, one.events
+        years.gross[name] = one.gross
+        years.unbounded |= {name} if one.unbounded and view != "recovery" else set()
+    for policy in policies if view != "gross" else ():
+        _recover(policy, drawn, view, years)
+    for name in filter(model.totals.__contains__, in_causal_order(model)):
+        parts = model.totals[name].parents
+        years.values[name] = np.zeros(len(years.weights))
+        for part in parts:
+            years.values[name] += years.values[part]
+        years.unbounded |= {name} if years.unbounded.intersection(parts) else set()
+
+
+def _deal_out(part: str, scores: Array, drawn: Mapping[str, Drawn], years: Years) -> None:
+    """Among years with the same causes, give the largest amounts of a part to those with the highest scores."""
+    losses = [years.model.losses[name] for name in losses_in(years.model, part)]
+    causes = [
+        column for kinds in (kinds_of(loss, years) for loss in losses) for column in (kinds.which, kinds.severity)
+    ]
+    causes += [years.values[shock] for loss in losses for shock, _ in loss.shocks]
+    rows, kind = distinct_rows(np.column_stack([causes[0], *(column for column in causes[1:] if np.ptp(column))]))
+    if len(rows) > _MOST_KINDS:
+        raise InputError(
+            f"a copula cannot join '{part}', which has more than {_MOST_KINDS} kinds of year. Put the copula on the "
+            "losses themselves, with fewer causes or `on: counts`."
+        )
+    by_amount, by_score = (
+        np.lexsort((values, kind)) for values in (sum(drawn[loss.name].gross for loss in losses), scores)
+    )
+    order = np.empty(len(kind), dtype=np.intp)
+    order[by_score] = by_amount
+    for one in (drawn[loss.name] for loss in losses):
+        one.gross, one.claimed, one.events = one.gross[order], one.claimed[order], one.events[order]
+
+
+def _recover(policy: Policy, drawn: Mapping[str, Drawn], view: View, years: Years) -> None:
+    claimed = sum(drawn[name].claimed for name in policy.covers)
+    recovery = (1 - policy.haircut) * policy.terms.annual.paid(claimed)
+    unlimited = policy.terms.each_event.then(policy.terms.annual).limit == math.inf
+    for name in policy.covers:
+        own = recovery * (drawn[name].claimed / np.where(claimed > 0, claimed, 1))
+        years.values[name] = own if view == "recovery" else drawn[name].gross - own
+        if drawn[name].unbounded and unlimited and view == "recovery" and policy.haircut < 1:
+            years.unbounded.add(name)
+        elif unlimited and not policy.haircut:
+            years.unbounded.discard(name)
+
+
+def events_a_year(model: Model) -> dict[str, float]:
+    """For each loss, a rough count of the events that a year needs drawn, from a pilot run of their causes."""
+    years = draw_years(Recipe(model, Evidence(), 0), 0, _PILOT_YEARS, with_losses=False)
+    return {
+        name: sum(
+            float(np.mean(years.settled(events.count, matched).expected())) * len(matched) / _PILOT_YEARS
+            for events, matched in years.first_matches(loss.cases)
+            if not isinstance(events.severity, Fixed | Formula)
+        )
+        for name, loss in model.losses.items()
+    }

@@ -1,0 +1,226 @@
+"""What a reader finds in another tool's file, and the model that it makes. No node is dropped in silence."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from causalrisk.distributions import Array
+from causalrisk.errors import InputError, listing, suggest
+from causalrisk.formats.networks.identifiers import restored
+from causalrisk.model import Model
+from causalrisk.model.model import with_warnings
+from causalrisk.model.parsing.entries import MAX_FAULTS, Path
+from causalrisk.model.parsing.names import SUM_SLACK
+from causalrisk.model.parsing.sections import MAX_NODES
+from causalrisk.model.tables import MAX_CELLS, DriverTable, States, combination, rule_words, when_words
+
+
+@dataclass
+class FoundNode:
+    place: str
+    states: Sequence[str] = ()
+    parents: Sequence[str] = ()
+    chances: Array = None
+    """Row after row, the last parent's states changing fastest."""
+    rule: dict[str, Any] | None = None
+    """Or else the rule, in the model file's words."""
+    label: str = ""
+    note: str = ""
+    kept: str = ""
+    """What our own writer left in a property, because the format cannot hold it."""
+    unsupported: str = ""
+    """What the node is, such as `a decision`, if a model cannot hold it."""
+
+
+@dataclass
+class Found:
+    source: str
+    title: str = ""
+    nodes: dict[str, FoundNode] = field(default_factory=dict)
+    scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The findings of each."""
+    warnings: list[str] = field(default_factory=list)
+    weights: bool = False
+    """Whether the tool takes each row as weights, and scales it to sum to 1."""
+
+    def add(self, name: str, node: FoundNode) -> FoundNode:
+        if name in self.nodes:
+            raise InputError(f"{node.place}: the node '{name}' is defined twice. Remove or rename one.")
+        if len(self.nodes) >= MAX_NODES:
+            raise InputError(f"{node.place}: the network has more than the limit of {MAX_NODES:,} nodes. Split it.")
+        return self.nodes.setdefault(name, node)
+
+    def node(self, name: str, place: str) -> FoundNode:
+        if name not in self.nodes:
+            raise InputError(f"{place}: the node '{name}' is not defined. {suggest(name, self.nodes)}")
+        return self.nodes[name]
+
+    def shape(self, node: FoundNode) -> tuple[int, ...]:
+        return (*(len(self.node(parent, node.place).states) for parent in node.parents), len(node.states))
+
+    def empty_table(self, name: str) -> Array:
+        """A table to fill in, for formats that can describe a large one in few words."""
+        shape = self.shape(node := self.nodes[name])
+        held = sum(np.size(other.chances) for other in self.nodes.values()) if math.prod(shape) > 1000 else 0
+        if held + math.prod(shape) > MAX_CELLS or len(shape) > 60:
+            raise _too_large(node.place)
+        return np.full(shape, np.nan)
+
+
+def _too_large(place: str) -> InputError:
+    return InputError(
+        f"{place}: the tables hold more than the limit of {MAX_CELLS:,} probabilities. Split the network."
+    )
+
+
+def numbers(words: Iterable[Any], name: str, place: str) -> Array:
+    try:
+        return np.array([float(word) for word in words])
+    except (ValueError, TypeError, OverflowError) as error:
+        cause = str(error).rpartition(": ")[2][:60]
+        raise InputError(f"{place}: the table of '{name}' holds {cause}, which is not a number. Correct it.") from None
+
+
+def to_model(found: Found, skip_unsupported: bool) -> Model:
+    if not found.nodes:
+        raise InputError(f"{found.source}: the file holds no nodes. Check that it is a network, and export it again.")
+    if sum(np.size(node.chances) for node in found.nodes.values()) > MAX_CELLS:
+        raise _too_large(found.source)
+    left_out = _left_out(found, skip_unsupported)
+    nodes = {key: node for key, node in found.nodes.items() if key not in left_out}
+    own = {key: restored(_composed(key), _distinct(key, node, found), node.kept) for key, node in nodes.items()}
+    names = {key: words.pop("name") for key, words in own.items()}
+    if len(set(names.values())) < len(names):  # a node was copied in the other tool
+        names = {key: key for key in names}
+    states = {names[key]: words["states"] for key, words in own.items()}
+    drivers, faults, rescaled = {}, list[str](), list[str]()
+    for key, node in nodes.items():
+        described = {"label": node.label if node.label != names[key] else "", "note": node.note}
+        words = drivers[names[key]] = {word: text for word, text in described.items() if text} | own[key]
+        try:
+            if node.rule is None:
+                table = DriverTable(
+                    names[key],
+                    tuple(own[key]["states"]),
+                    tuple(map(names.__getitem__, node.parents)),
+                    _shaped(key, node, found),
+                )
+                rescaled += [f"'{key}'"] * _rescale(table, node.place, states, found.weights)
+            words |= node.rule or rule_words(table, states)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults[:MAX_FAULTS])
+    if rescaled:
+        found.warnings.append(f"{found.source}: rows of {listing(rescaled)} do not sum to 1, and are rescaled.")
+    places = {names[key]: node.place for key, node in nodes.items()}
+
+    def locate(path: Path) -> str:
+        return places.get(str(path[1]), found.source) if len(path) > 1 else found.source
+
+    data = {"title": found.title, "drivers": drivers, "scenarios": _scenarios(found, names, states)}
+    return with_warnings(Model.from_dict({key: value for key, value in data.items() if value}, locate), found.warnings)
+
+
+def _left_out(found: Found, allowed: bool) -> set[str]:
+    """The nodes that a model cannot hold, and those that depend on them."""
+    children: dict[str, list[str]] = {}
+    for name, node in found.nodes.items():
+        for parent in node.parents:
+            found.node(parent, node.place)
+            children.setdefault(parent, []).append(name)
+    kinds: dict[str, list[str]] = {}
+    for name, node in found.nodes.items():
+        kinds.setdefault(node.unsupported, []).append(repr(name))
+    kinds.pop("", None)
+    pending = [name for name, node in found.nodes.items() if node.unsupported]
+    gone = set(pending)
+    while pending:
+        pending += (new := [child for child in children.get(pending.pop(), ()) if child not in gone])
+        gone.update(new)
+    if not gone:
+        return gone
+    what = "; ".join(f"{listing(names, most=200)} ({kind})" for kind, names in kinds.items())
+    behind = listing((repr(n) for n, node in found.nodes.items() if n in gone and not node.unsupported), most=200)
+    if not allowed or len(gone) == len(found.nodes):
+        also = f", with the nodes that depend on them ({behind})," if behind else ""
+        fix = f"leave them out{also} by --skip-unsupported" if len(gone) < len(found.nodes) else "nothing is left"
+        raise InputError(
+            f"{found.source}: a model cannot hold {what}. Give them plain tables in the tool that made them, or {fix}."
+        )
+    also = f" So are the nodes that depend on them: {behind}." if behind else ""
+    found.warnings.append(f"{found.source}: these nodes are left out: {what}.{also}")
+    return gone
+
+
+def _composed(name: str) -> str:
+    """Accents as a model file and a keyboard have them."""
+    return unicodedata.normalize("NFC", name)
+
+
+def _distinct(name: str, node: FoundNode, found: Found) -> list[str]:
+    """Some tools let states go without a name, or share one."""
+    states = [_composed(state) or f"state {index + 1}" for index, state in enumerate(node.states)]
+    if len(counts := Counter(states)) < len(states):
+        found.warnings.append(f"{node.place}: states of '{name}' share a name, so they are numbered.")
+    return [state if counts[state] == 1 else f"{state} ({index + 1})" for index, state in enumerate(states)]
+
+
+def _shaped(name: str, node: FoundNode, found: Found) -> Array:
+    shape = found.shape(node)
+    if not all(shape):
+        raise InputError(f"{node.place}: '{name}' or one of its parents has no states. List them.")
+    if len(set(node.parents)) < len(node.parents):
+        raise InputError(f"{node.place}: '{name}' lists a parent twice. List it once.")
+    if node.chances is None:
+        raise InputError(f"{node.place}: '{name}' has no table. Give it one. Is the file cut short?")
+    if np.size(node.chances) != math.prod(shape) or len(shape) > 60:
+        raise InputError(
+            f"{node.place}: the table of '{name}' has {np.size(node.chances):,} numbers, and its states and parents "
+            f"need {math.prod(shape):,}. Export the file again."
+        )
+    return np.array(node.chances, dtype=float).reshape(shape) + 0.0
+
+
+def _rescale(table: DriverTable, place: str, states: States, weights: bool) -> bool:
+    """Make each row sum to 1, and say whether any was off by more than rounding."""
+    rows = table.chances.reshape(-1, len(table.states))
+    rows[(rows < 0) & (rows > -1e-12)] = 0
+    with np.errstate(all="ignore"):
+        sums = rows.sum(axis=1)
+    usable = (rows >= 0).all(axis=1) & np.isfinite(sums) & (sums > 0) & (weights | (abs(sums - 1) <= SUM_SLACK + 1e-12))
+    if not usable.all():
+        row = int(usable.argmin())
+        when = when_words(combination(table, row, states))
+        shown = re.sub(r"\bnan\b", "nothing", listing((f"{p:.6g}" for p in rows[row]), most=8))
+        raise InputError(
+            f"{place}: '{table.name}' has {shown}{f' when {when}' if when else ''}. Give probabilities that sum to 1."
+        )
+    off = (abs(sums - 1) > 9e-7) | (rows.max(axis=1) > 1)
+    rows[off] /= sums[off, None]
+    return bool(abs(sums - 1).max() > 1.01e-6)
+
+
+def _scenarios(found: Found, names: dict[str, str], states: States) -> dict[str, Any]:
+    scenarios = {}
+    for name, findings in found.scenarios.items():
+        if missing := [repr(node) for node in findings if node not in names]:
+            found.warnings.append(
+                f"{found.source}: the scenario '{name}' is left out, as it observes {listing(missing)}."
+            )
+        elif findings:
+            given = {names[node]: _finding(weights, states[names[node]]) for node, weights in findings.items()}
+            scenarios[f"{name} (scenario)" if name in states else name] = {"given": given}
+    return scenarios
+
+
+def _finding(weights: dict[int, float], states: Sequence[str]) -> Any:
+    if len(set(weights.values())) > 1:
+        return {"likelihood": {state: weights.get(i, 0) / max(weights.values()) for i, state in enumerate(states)}}
+    return [states[index] for index in weights] if len(weights) > 1 else states[next(iter(weights))]

@@ -1,0 +1,1 @@
+"""From a model's specification, as plain data, to validated nodes."""

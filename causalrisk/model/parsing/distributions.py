@@ -1,0 +1,177 @@
+"""Reading `{dist: family, parameter: value}`, an expert's words for the same, and formulas."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from causalrisk.distributions import AMOUNTS, COUNTS, Amount, Count, Range
+from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.base import CHANCE, POSITIVE, REAL, WHOLE, Rule
+from causalrisk.distributions.bounded import Discrete
+from causalrisk.distributions.counts import Poisson, zero_modified
+from causalrisk.distributions.derived import Mixture, Restricted, spliced
+from causalrisk.distributions.elicited import FROM_MOMENTS
+from causalrisk.errors import listing
+from causalrisk.model.formula import Formula, FormulaError, parse_formula
+from causalrisk.model.parsing.entries import Entry, both, each, parse_number
+from causalrisk.model.parsing.names import Names, read_range, summing_to_one
+from causalrisk.model.parsing.opinions import OPINION_KEYS, read_opinion
+from causalrisk.model.uncertain import Uncertain
+
+_RAREST_CONDITION = 1e-7
+
+
+def read_value(entry: Entry, names: Names, rule: Rule = REAL) -> float | Formula:
+    """A number, or a formula over quantities."""
+    text = entry.value
+    if not isinstance(text, str) or parse_number(text) is not None or rule is WHOLE:
+        return entry.number(rule)
+    try:
+        formula = parse_formula(text, names.kinds)
+    except FormulaError as error:
+        entry.fail(f"has '{text[:200]}' for '{entry.name}', where it needs a number or a formula: {error}.")
+    each(
+        lambda name: names.kind_of(name, entry, f"has '{text}' for '{entry.name}', and so uses", ["quantity"]),
+        formula.names,
+    )
+    if formula.names:
+        return formula
+    if not (abs(number := float(formula.evaluate({}))) < 1e100 and rule.holds(number)):
+        entry.fail(f"has '{text}' for '{entry.name}', which is {number:g}. It must be {rule.words}.")
+    return number
+
+
+def read_parameters(
+    make: Callable[..., Any], rules: Mapping[str, Rule], given: Mapping[str, Entry], at: Entry, names: Names
+) -> Any:
+    """The distribution, or an Uncertain one if a parameter depends on quantities."""
+    values = dict(zip(given, each(lambda key: read_value(given[key], names, rules[key]), given), strict=True))
+    numbers = {key: value for key, value in values.items() if not isinstance(value, Formula)}
+    if formulas := {key: value for key, value in values.items() if isinstance(value, Formula)}:
+        return Uncertain.of(make, numbers, formulas, rules)
+    if flaw := (distribution := make(**numbers)).flaw():
+        at.fail(f"has an unusable distribution for '{at.name}': {flaw}.")
+    return distribution
+
+
+def _read_family(entry: Entry, family: Any, names: Names, others: tuple[str, ...]) -> Any:
+    parameters = dataclasses.fields(family)
+    rules = {field.name: field.metadata["rule"] for field in parameters}
+    given = entry.fields(
+        ["dist", *rules, *others], [field.name for field in parameters if field.default is dataclasses.MISSING]
+    )
+    return read_parameters(family, rules, {key: item for key, item in given.items() if key in rules}, entry, names)
+
+
+def read_once_in_years(entry: Entry) -> Count:
+    return Poisson(1 / entry.number(POSITIVE))
+
+
+def read_count(entry: Entry, names: Names) -> Count | Uncertain:
+    given = entry.mapping("a distribution, such as {dist: poisson, rate: 3}, or {once_in_years: 20}")
+    if "once_in_years" in given:
+        if "rate" in given or entry.value.get("dist", "poisson") != "poisson":
+            entry.fail("gives `once_in_years` beside another frequency, and the two may contradict. Keep one.")
+        return read_once_in_years(entry.fields(["dist", "once_in_years"])["once_in_years"])
+    if "dist" not in given:
+        entry.fail(f"does not say which distribution its frequency has. Add `dist:` with {listing(COUNTS, 'or')}.")
+    count: Count | Uncertain = _read_family(
+        entry, COUNTS[given["dist"].choice(COUNTS, "a distribution of a count")], names, ("p_zero",)
+    )
+    if "p_zero" not in given:
+        return count
+    if isinstance(count, Uncertain) or count.expected() < 1e-6:
+        entry.fail(
+            "has `p_zero`, which needs a count with plain numbers and some events. Change the count, or remove it."
+        )
+    return zero_modified(count, given["p_zero"].number(CHANCE))
+
+
+def read_amount(entry: Entry, names: Names) -> Amount | Formula | Uncertain:
+    if not isinstance(entry.value, dict):
+        value = read_value(entry, names)
+        return value if isinstance(value, Formula) else Fixed(value)
+    amount, given = _read_unconditioned(entry, names, ("given",)), entry.mapping()
+    return _conditioned(_plain(amount, entry), read_range(given["given"]), entry) if "given" in given else amount
+
+
+def _read_unconditioned(entry: Entry, names: Names, others: tuple[str, ...]) -> Amount | Uncertain:
+    given = entry.mapping()
+    family = (
+        given["dist"].choice([*AMOUNTS, *COMPOSED], "a distribution of an amount") if "dist" in given else "lognormal"
+    )
+    if family in COMPOSED:
+        keys, read = COMPOSED[family]
+        return read(entry.fields(["dist", *keys, *others], keys), names)
+    if given.keys() & OPINION_KEYS:
+        return read_opinion(entry, family, others)
+    if family in FROM_MOMENTS and given.keys() & {"mean", "sd"}:
+        fields = entry.fields(["dist", "mean", "sd", *others], ["mean", "sd"])
+        moments = {key: fields[key] for key in ("mean", "sd")}
+        return read_parameters(FROM_MOMENTS[family], dict.fromkeys(moments, POSITIVE), moments, entry, names)  # type: ignore[no-any-return]
+    if "dist" not in given:
+        entry.fail(
+            f"does not say which distribution its {entry.name} has. Add `dist:`, or give `mean` and `sd`, or "
+            "`quantiles`."
+        )
+    return _read_family(entry, AMOUNTS[family], names, others)  # type: ignore[no-any-return]
+
+
+def _plain(amount: Amount | Formula | Uncertain, at: Entry) -> Amount:
+    if not isinstance(amount, Amount):
+        at.fail(
+            "uses a quantity in a mixture, a splice or an amount with `given`. Use plain numbers there, and `cases` "
+            "to vary them."
+        )
+    return amount
+
+
+def _conditioned(amount: Amount, span: Range, at: Entry) -> Restricted:
+    if (narrowed := Restricted(amount, span)).chance < _RAREST_CONDITION:
+        at.fail(f"keeps only the amounts {span}, and its distribution has next to none there. Check its parameters.")
+    return narrowed
+
+
+def _read_table(fields: Mapping[str, Entry], names: Names) -> Amount:
+    sizes, chances = both(
+        lambda: each(Entry.number, fields["sizes"].items()),
+        lambda: each(partial(Entry.number, rule=CHANCE), fields["p"].items()),
+    )
+    if len(sizes) != len(chances):
+        fields["p"].fail(f"has {len(chances)} chances for {len(sizes)} sizes. Give one for each.")
+    return Discrete.of(sizes, summing_to_one(chances, fields["p"]))
+
+
+def _read_empirical(fields: Mapping[str, Entry], names: Names) -> Amount:
+    sizes = each(Entry.number, fields["sizes"].items())
+    return Discrete.of(sizes, [1.0] * len(sizes))
+
+
+def _read_mixture(fields: Mapping[str, Entry], names: Names) -> Amount:
+    def read_part(entry: Entry) -> tuple[Amount, float]:
+        part = entry.fields(["p", "amount"], ["p", "amount"])
+        return _plain(read_amount(part["amount"], names), entry), part["p"].number(CHANCE)
+
+    parts, weights = zip(*each(read_part, fields["parts"].items()), strict=True)
+    return Mixture(parts, summing_to_one(list(weights), fields["parts"]))
+
+
+def _read_spliced(fields: Mapping[str, Entry], names: Names) -> Amount:
+    threshold = fields["threshold"].number()
+    body, tail = each(lambda key: _plain(read_amount(fields[key], names), fields[key]), ["body", "tail"])
+    if tail.quantile(0.0) < 0:
+        fields["tail"].fail(
+            "has a tail that can be negative. The tail is the excess over the threshold, such as a gpd."
+        )
+    body = _conditioned(body, Range(high=threshold, with_high=True), fields["body"])
+    return spliced(body, threshold, tail, fields["tail_probability"].number(CHANCE))
+
+
+COMPOSED: dict[str, tuple[tuple[str, ...], Callable[[Mapping[str, Entry], Names], Amount]]] = {
+    "table": (("sizes", "p"), _read_table),
+    "empirical": (("sizes",), _read_empirical),
+    "mixture": (("parts",), _read_mixture),
+    "spliced": (("body", "threshold", "tail_probability", "tail"), _read_spliced),
+}
+"""The families whose parameters are lists or other amounts: their keys, and their readers."""

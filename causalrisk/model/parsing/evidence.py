@@ -1,0 +1,120 @@
+"""Reading findings and interventions, and the scenarios and appetite statements that hold them.
+
+A file, a Python argument and a command-line option all come through here, so they take the same forms.
+"""
+
+from causalrisk.distributions import Range
+from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, Rule
+from causalrisk.errors import listing
+from causalrisk.model.evidence import Evidence, Finding, FixedChances, Imposed, InRange, Likelihood, only
+from causalrisk.model.nodes import Action, Appetite, Scenario
+from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_description
+from causalrisk.model.parsing.entries import Entry, each
+from causalrisk.model.parsing.names import Names, read_range, summing_to_one
+from causalrisk.results import digits
+
+YEARS = Rule("1 or more", lambda years: years >= 1)
+
+
+def read_evidence(fields: Fields, names: Names) -> Evidence:
+    def items(key: str) -> list[Entry]:
+        """The findings under a key: one mapping, or a list of them where a name repeats."""
+        groups = fields[key].one_or_more() if key in fields and fields[key].value else []
+        return [item for group in groups for item in group.mapping("findings, such as {power: off}").values()]
+
+    given = each(lambda item: _read_finding(item, names), items("given"))
+    imposed = each(lambda item: _read_imposed(item, names), items("do"))
+    for name in {item.name for item in imposed}:
+        if len(clash := {item: item.words for item in imposed if item.name == name}) > 1:
+            fields["do"].fail(f"imposes {listing(clash.values())} at once. Keep one.")
+    return Evidence(tuple(given), tuple(dict.fromkeys(imposed)))
+
+
+def _read_finding(entry: Entry, names: Names) -> Finding:
+    if names.kind_of(entry.name, entry, "names", ["driver", "quantity", "loss", "total"]) != "driver":
+        return InRange(entry.name, read_range(entry))
+    name, states = entry.name, names.states_of(entry.name, entry)
+    if not isinstance(entry.value, dict):
+        chosen = names.read_states(name, entry)
+        words = f"{name} = {' or '.join(state for state in states if state in chosen)}"
+        return Likelihood(name, only(chosen, states), words)
+    if "likelihood" not in entry.value:
+        return _read_fixed_chances(entry, names)
+    given = names.read_by_state(name, entry.fields(["likelihood"])["likelihood"])
+    if missing := [state for state, item in zip(states, given, strict=True) if item is None]:
+        entry.fail(f"gives no likelihood for {listing(missing)} of '{name}'. Give one for every state.")
+    weights = [item.number(NOT_NEGATIVE) for item in given if item]
+    words = f"{name} with likelihoods {' : '.join(f'{weight:g}' for weight in weights)}"
+    return Likelihood(name, tuple(weight / max(*weights, 1) for weight in weights), words)
+
+
+def _read_fixed_chances(entry: Entry, names: Names) -> FixedChances:
+    """`{probability: {state: p}}`, or `{states: [a, b], probability: p}` for a set."""
+    name, states = entry.name, names.states_of(entry.name, entry)
+    fields = entry.fields(["probability", "states", "likelihood"], ["probability"])
+    if "states" in fields:
+        groups = [tuple(sorted(map(states.index, names.read_states(name, fields["states"]))))]
+        chances = [fields["probability"].number(CHANCE)]
+    else:
+        given = names.read_by_state(name, fields["probability"])
+        groups = [(index,) for index, item in enumerate(given) if item]
+        chances = [item.number(CHANCE) for item in given if item]
+    words = ", ".join(
+        f"{' or '.join(states[index] for index in group)} at {digits.chance(chance)}"
+        for group, chance in zip(groups, chances, strict=True)
+    )
+    if rest := tuple(index for index in range(len(states)) if not any(index in group for group in groups)):
+        groups.append(rest)
+        chances.append(max(1 - sum(chances), 0))
+    return FixedChances(name, tuple(groups), summing_to_one(chances, entry), f"{name} {words}")
+
+
+def _read_imposed(entry: Entry, names: Names) -> Imposed:
+    names.kind_of(entry.name, entry, "imposes on", ["driver"])
+    states = names.states_of(entry.name, entry)
+    if not isinstance(entry.value, dict):
+        chosen = names.position(entry.name, entry.text(), entry)
+        return Imposed(
+            entry.name, tuple(float(i == chosen) for i in range(len(states))), f"{entry.name} = {entry.value}"
+        )
+    fixed = _read_fixed_chances(entry, names)
+    chances = [0.0] * len(states)
+    for group, chance in zip(fixed.groups, fixed.chances, strict=True):
+        if len(group) > 1 and chance > 1e-12:
+            unshared = listing(states[index] for index in group)
+            entry.fail(f"does not say how {unshared} of '{entry.name}' share their chance. Give each its own.")
+        chances[group[0]] = chance
+    return Imposed(entry.name, tuple(chances), fixed.words)
+
+
+def read_action(node: Entry, names: Names) -> Action:
+    fields = node.fields(["do", "cost", *DESCRIPTION], ["do", "cost"])
+    if not (evidence := read_evidence(fields, names)):
+        node.fail("does nothing. Give `do` a driver and the state that the action brings about.")
+    return Action(node.name, evidence, fields["cost"].number(NOT_NEGATIVE), **read_description(fields))
+
+
+def read_scenario(node: Entry, names: Names) -> Scenario:
+    fields = node.fields(["given", "do", *DESCRIPTION])
+    return Scenario(node.name, read_evidence(fields, names), **read_description(fields))
+
+
+def read_appetite(node: Entry, names: Names) -> Appetite:
+    fields = node.fields(["target", "above", "when", "once_in_years", "max_probability", *DESCRIPTION])
+    if ("once_in_years" in fields) == ("max_probability" in fields):
+        node.fail("needs either `once_in_years` or `max_probability`, to say how often a breach is allowed.")
+    if "above" not in fields and ("target" in fields or "when" not in fields):
+        node.fail("does not say what a breach is. Give `above`, a loss, or `when`, states of drivers.")
+    breach = read_evidence({"given": fields["when"]} if "when" in fields else {}, names)
+    for finding in breach.given:
+        if isinstance(finding, FixedChances) or (isinstance(finding, Likelihood) and set(finding.weights) - {0, 1}):
+            fields["when"].fail(f"gives chances for '{finding.name}'. A breach is an event: name its states.")
+    if "above" in fields:
+        target = fields["target"].text() if "target" in fields else "total"
+        names.kind_of(target, fields.get("target", node), "has the target", ["total", "loss"])
+        breach = breach.also([InRange(target, Range(low=fields["above"].number()))])
+    if not breach:
+        node.fail("has an empty `when`. Name the states that are a breach.")
+    years = fields.get("once_in_years")
+    allowed = 1 / years.number(YEARS) if years else fields["max_probability"].number(CHANCE)
+    return Appetite(node.name, breach, allowed, **read_description(fields))

@@ -1,0 +1,181 @@
+"""Reading the `losses` section."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from causalrisk.distributions import ONCE, Count
+from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE
+from causalrisk.distributions.counts import Binomial
+from causalrisk.distributions.insured import Layer
+from causalrisk.model.nodes import Case, Effect, Events, Insurance, Loss
+from causalrisk.model.parsing.cases import (
+    DESCRIPTION,
+    Fields,
+    combination_words,
+    read_cases,
+    read_description,
+    tests_of,
+)
+from causalrisk.model.parsing.distributions import read_amount, read_count, read_once_in_years, read_parameters
+from causalrisk.model.parsing.entries import Entry, both, each, parse_number
+from causalrisk.model.parsing.names import Names
+from causalrisk.model.uncertain import Uncertain, names_in
+
+COUNT_KEYS = ("frequency", "probability", "once_in_years")
+_FORMS = (*({count, "severity"} for count in COUNT_KEYS), {"amount"})
+_REPLACES = {
+    **dict.fromkeys(COUNT_KEYS, (*COUNT_KEYS, "amount")),
+    "severity": ("amount",),
+    "amount": (*COUNT_KEYS, "severity"),
+}
+_TERMS = {"deductible": NOT_NEGATIVE, "limit": POSITIVE}
+TERMS = (*_TERMS, *(f"annual_{term}" for term in _TERMS))
+MAX_EVENTS = 1e9
+MAX_DRAWS = 10_000
+_MAX_COMBINATIONS = 100_000
+
+
+def read_loss(node: Entry, names: Names) -> Loss:
+    fields = node.fields([*_REPLACES, "effects", "cases", "insurance", "posterior", *DESCRIPTION])
+    cases, effects = both(
+        lambda: read_cases(node, fields, names, _REPLACES, _REPLACES, _is_complete, partial(_read_events, names)),
+        lambda: read_effects(fields, names),
+    )
+    if any(effect.then.frequency != 1 for effect in effects) and all(case.then.count is ONCE for case in cases):
+        fields["effects"].fail(
+            "has an `amount`, which has no frequency for an effect to multiply. Use a `severity` effect."
+        )
+    insurance = (
+        read_terms(fields["insurance"], fields["insurance"].fields([*TERMS, "note"])) if "insurance" in fields else None
+    )
+    loss = Loss(node.name, cases, effects, insurance, **read_description(fields))
+    return replace(loss, draws=_read_draws(loss, fields, names)) if "posterior" in fields else loss
+
+
+def _read_draws(loss: Loss, fields: Fields, names: Names) -> tuple[Events, ...]:
+    """`posterior` lists values for parameters of the frequency and severity. Each position is one joint draw."""
+    entry, stated = fields["posterior"], loss.cases[0].then
+    parts = [part for part in ("frequency", "severity") if part in fields and isinstance(fields[part].value, dict)]
+    if "cases" in fields or not parts or names_in(stated.count, stated.severity):
+        entry.fail(
+            "has a `posterior`, which needs a frequency or severity distribution with plain numbers, and no `cases`."
+        )
+    columns = {
+        (part, key): column.items()
+        for part, given in entry.fields(parts).items()
+        for key, column in given.fields(
+            [key for key, value in fields[part].value.items() if not isinstance(value, str | dict | list)] or ["dist"]
+        ).items()
+    }
+    if len(lengths := set(map(len, columns.values()))) != 1 or max(lengths) > MAX_DRAWS:
+        entry.fail(
+            f"has a `posterior` whose lists differ in length, or pass {MAX_DRAWS:,}. Give each parameter one value a "
+            "draw."
+        )
+
+    def draw(row: int) -> Events:
+        values = {part: dict(fields[part].value) for part in parts}
+        for (part, key), column in columns.items():
+            values[part][key] = column[row].number()
+        return _read_events(
+            names, entry, {**fields, **{part: replace(entry, holder=values, key=part) for part in parts}}
+        )
+
+    draws = tuple(map(draw, range(lengths.pop())))
+    check_counts(
+        loss,
+        [max((d.count for d in draws if isinstance(d.count, Count)), key=lambda count: count.expected())],
+        entry,
+        names,
+    )
+    return draws
+
+
+def _is_complete(given: Fields) -> bool:
+    return given.keys() & _REPLACES.keys() in _FORMS
+
+
+def _read_events(names: Names, case: Entry, given: Fields) -> Events:
+    if not _is_complete(given):
+        has = " and ".join(f"`{key}`" for key in given if key in _REPLACES) or "no size"
+        case.fail(f"has {has}. Give `frequency` and `severity`, or `probability` and `severity`, or `amount` alone.")
+    if "amount" in given:
+        return Events(ONCE, read_amount(given["amount"], names))
+
+    return Events(*both(lambda: read_frequency(given, names), lambda: read_amount(given["severity"], names)))
+
+
+def read_frequency(given: Fields, names: Names) -> Count | Uncertain:
+    if "once_in_years" in given:
+        return read_once_in_years(given["once_in_years"])
+    if "frequency" in given:
+        return read_count(given["frequency"], names)
+    return _read_probability(given["probability"], names)
+
+
+def at_most_once(probability: float) -> Binomial:
+    return Binomial(1, probability)
+
+
+def _read_probability(entry: Entry, names: Names) -> Count | Uncertain:
+    if (value := parse_number(str(entry.value)) or 0) > 1:
+        entry.fail(
+            f"has a probability of {value:g}, which is above 1. Write {value:g}% for a percentage, "
+            f"or `frequency: {{dist: poisson, rate: {value:g}}}` for events a year."
+        )
+    count: Count | Uncertain = read_parameters(
+        at_most_once, {"probability": CHANCE}, {"probability": entry}, entry, names
+    )
+    return count
+
+
+def read_effects(fields: Fields, names: Names) -> tuple[Case[Effect], ...]:
+    def read(entry: Entry) -> Case[Effect]:
+        given = entry.fields(["when", "frequency", "severity", "note"])
+        factors = {key: given[key].number(NOT_NEGATIVE) for key in ("frequency", "severity") if key in given}
+        if not factors:
+            entry.fail("has an effect that changes nothing. Give it a `frequency` or `severity` multiplier.")
+        return Case(names.read_when(given["when"]) if "when" in given else {}, Effect(**factors))
+
+    return tuple(each(read, fields["effects"].items())) if "effects" in fields and fields["effects"].value != [] else ()
+
+
+def read_terms(entry: Entry, fields: Fields) -> Insurance:
+    if fields.keys().isdisjoint(TERMS):
+        entry.fail("has insurance with no terms. Give a `deductible` or a `limit`.")
+
+    def layer(prefix: str) -> Layer:
+        return Layer(
+            **{term: fields[prefix + term].number(rule) for term, rule in _TERMS.items() if prefix + term in fields}
+        )
+
+    return Insurance(*each(layer, ["", "annual_"]))
+
+
+def check_counts(loss: Loss, counts: Sequence[Count], at: Entry, names: Names) -> None:
+    """Effects must leave the count of each case usable: a probability cannot be multiplied past 1."""
+    effects = [effect for effect in loss.effects if effect.then.frequency != 1]
+    ceiling = math.prod(max(effect.then.frequency, 1) for effect in effects)
+    if not any(_count_flaw(count, ceiling) for count in counts):
+        return
+    tests, values = tests_of([*loss.cases, *effects], names)
+    if math.prod(map(len, values.values())) > _MAX_COMBINATIONS:
+        at.fail("has effects that together may multiply a probability past 1. Lower them, or use a poisson frequency.")
+    for combination in itertools.product(*values.values()):
+        chosen = dict(zip(values, combination, strict=True))
+        met = [all(chosen[name] in allowed for name, allowed in test.items()) for test in tests]
+        factor = math.prod(e.then.frequency for e in itertools.compress(effects, met[len(counts) :]))
+        if flaw := _count_flaw(counts[met.index(True)], factor):
+            at.fail(
+                f"is unusable{f' when {combination_words(chosen)}' if chosen else ''}: {flaw}. Lower the frequency or "
+                "its effects."
+            )
+
+
+def _count_flaw(count: Count, factor: float) -> str | None:
+    if (events := count.expected() * factor) > MAX_EVENTS:
+        return f"it has {events:.3g} events a year, and the limit is {MAX_EVENTS:,.0f}"
+    return count.times(factor).flaw()

@@ -1,0 +1,108 @@
+"""The names that a model defines, and the reading of whatever refers to them."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from causalrisk.distributions import Range
+from causalrisk.distributions.base import CHANCE
+from causalrisk.errors import listing, suggest
+from causalrisk.model.nodes import When
+from causalrisk.model.parsing.entries import Entry, each, parse_number
+
+SUM_SLACK = 0.011
+"""Chances this close to summing to 1 are rescaled: thirds get typed as 0.33."""
+
+RANGE_WORDS = {"above": ">", "at_least": ">=", "below": "<", "at_most": "<="}
+_COMPARISON = re.compile(r"\s*(>=|<=|>|<|=|)\s*(\S.*)")
+
+
+@dataclass(frozen=True)
+class Names:
+    kinds: Mapping[str, str]
+    """Each name's kind, such as `driver`."""
+    states: Mapping[str, tuple[str, ...]]
+    """The states of each driver whose states could be read."""
+
+    def kind_of(self, name: str, at: Entry, verb: str, wanted: Collection[str]) -> str:
+        kind = self.kinds.get(name)
+        if kind is None:
+            known = [other for other, its_kind in self.kinds.items() if its_kind in wanted]
+            at.fail(f"{verb} '{name}', which is not defined. {suggest(name, known)}")
+        if kind not in wanted:
+            at.fail(f"{verb} the {kind} '{name}'. Name a {listing(wanted, 'or')} here.")
+        return kind
+
+    def states_of(self, driver: str, at: Entry) -> tuple[str, ...]:
+        return self.states.get(driver) or at.skip()
+
+    def position(self, driver: str, state: str, at: Entry) -> int:
+        states = self.states_of(driver, at)
+        if state not in states:
+            at.fail(f"names the state '{state}', which '{driver}' does not have. {suggest(state, states)}")
+        return states.index(state)
+
+    def read_states(self, driver: str, entry: Entry) -> frozenset[str]:
+        """One state of a driver, or a list of them."""
+        items = entry.one_or_more()
+        each(lambda item: self.position(driver, item.text(), item), items)
+        return frozenset(item.value for item in items)
+
+    def read_when(self, entry: Entry) -> When:
+        def condition(test: Entry) -> tuple[str, frozenset[str] | Range]:
+            kind = self.kind_of(test.name, test, "depends on", ["driver", "quantity"])
+            return test.name, self.read_states(test.name, test) if kind == "driver" else read_range(test)
+
+        return dict(each(condition, entry.mapping("conditions, such as {power: off}").values()))
+
+    def read_by_state(self, driver: str, entry: Entry) -> list[Entry | None]:
+        """An entry for each state, from a list in the states' order or a mapping by name."""
+        states = self.states_of(driver, entry)
+        if isinstance(entry.value, dict):
+            named = entry.mapping()
+            each(lambda item: self.position(driver, item.name, item), named.values())
+            return [named.get(state) for state in states]
+        items = entry.items()
+        if len(items) != len(states):
+            entry.fail(
+                f"has {len(items)} numbers for the {len(states)} states {listing(states)}. "
+                "Give one for each, with a decimal point rather than a comma."
+            )
+        return list(items)
+
+    def read_chances(self, driver: str, entry: Entry) -> tuple[float, ...]:
+        """A chance for each state. States that a mapping leaves out have none."""
+        chances = each(lambda item: item.number(CHANCE) if item else 0.0, self.read_by_state(driver, entry))
+        return summing_to_one(chances, entry)
+
+
+def read_range(entry: Entry) -> Range:
+    """`{above: 1, at_most: 5}`, or a comparison such as `">100"`."""
+    if isinstance(entry.value, dict):
+        return _range_of([(RANGE_WORDS[key], end.number()) for key, end in entry.fields(RANGE_WORDS).items()], entry)
+    match = _COMPARISON.fullmatch(str(entry.value))
+    value = parse_number(match[2]) if match else None
+    if match is None or value is None:
+        entry.fail(f"has '{entry.value}' for '{entry.name}', where it needs a range, such as {{above: 100}} or '>100'.")
+    return _range_of([(match[1] or "=", value)], entry)
+
+
+def _range_of(comparisons: Sequence[tuple[str, float]], at: Entry) -> Range:
+    found = Range()
+    for sign, end in comparisons:
+        if "<" not in sign:
+            found &= Range(low=end, with_low="=" in sign)
+        if ">" not in sign:
+            found &= Range(high=end, with_high="=" in sign)
+    if found.empty or not comparisons:
+        at.fail(f"has an empty range for '{at.name}'. Give `above` less than `below`, or only one of them.")
+    return found
+
+
+def summing_to_one(chances: list[float], at: Entry) -> tuple[float, ...]:
+    total = sum(chances)
+    if abs(total - 1) > SUM_SLACK + 1e-12:
+        at.fail(f"has probabilities that sum to {total:.6g}. Make them sum to 1.")
+    if abs(total - 1) > 1e-6:
+        at.warn(f"has probabilities that sum to {total:.6g}. They are rescaled to sum to 1.")
+    return tuple(chance / total for chance in chances)

@@ -1,0 +1,119 @@
+"""Reading a whole model: its sections, and the names that they share."""
+
+from collections.abc import Callable
+from types import MappingProxyType
+from typing import Any
+
+from causalrisk.errors import listing
+from causalrisk.model.nodes import Node, Total
+from causalrisk.model.parsing.drivers import read_driver, read_states
+from causalrisk.model.parsing.entries import Entry, carrying_on
+from causalrisk.model.parsing.evidence import read_action, read_appetite, read_scenario
+from causalrisk.model.parsing.joint import (
+    attach_policies,
+    attach_shocks,
+    check_copulas,
+    read_policy,
+    read_shock,
+    read_total,
+)
+from causalrisk.model.parsing.losses import read_loss
+from causalrisk.model.parsing.names import Names
+from causalrisk.model.parsing.quantities import check_values, read_quantity
+from causalrisk.model.parsing.structure import causal_order, losses_under
+
+FORMAT = 1
+MAX_NODES = 20_000
+
+SECTIONS: dict[str, tuple[str, Callable[[Entry, Names], Node]]] = {
+    "drivers": ("driver", read_driver),
+    "quantities": ("quantity", read_quantity),
+    "shocks": ("shock", read_shock),
+    "losses": ("loss", read_loss),
+    "totals": ("total", read_total),
+    "policies": ("policy", read_policy),
+    "scenarios": ("scenario", read_scenario),
+    "appetite": ("appetite statement", read_appetite),
+    "actions": ("action", read_action),
+}
+_LINKED = ("drivers", "quantities", "shocks", "losses", "totals")
+
+
+def read_model(root: Entry) -> dict[str, Any]:
+    """The attributes of a Model."""
+    top = _read_top(root)
+    entries = _named_entries(top, root)
+    names = _read_names(entries, root)
+    nodes: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
+    for section, (_, read) in SECTIONS.items():
+        for name, entry in entries[section].items():
+            with carrying_on():
+                nodes[section][name] = read(entry, names)
+    if names.kinds.get("total") == "total" and not entries["totals"]:
+        nodes["totals"]["total"] = Total("total", tuple(entries["losses"]))
+    places = {name: entry for section in _LINKED for name, entry in entries[section].items()}
+    attach_shocks(nodes["losses"], nodes["shocks"], places)
+    order = causal_order({name: node.parents for section in _LINKED for name, node in nodes[section].items()}, places)
+    under = losses_under(order, nodes["totals"], places)
+    _warn_of_uncounted(entries["losses"], under)
+    attach_policies(nodes, under, entries["policies"])
+    check_copulas(nodes, under, places)
+    processes = nodes["losses"] | {name: shock.process for name, shock in nodes["shocks"].items()}
+    return {
+        **{section: MappingProxyType(found) for section, found in nodes.items()},
+        **{key: top[key].text() if key in top else "" for key in ("title", "unit")},
+        "warnings": tuple(dict.fromkeys(root.log.warnings)),
+        "_names": names,
+        "_order": order,
+        "_under": under,
+        "_bounds": check_values(order, nodes["quantities"], processes, places, names),
+    }
+
+
+def _read_top(root: Entry) -> dict[str, Entry]:
+    stated = root.mapping("sections such as `drivers:` and `losses:`").get("format")
+    if stated and stated.number() != FORMAT:
+        stated.fail(f"has format {stated.value}, and this release reads format {FORMAT}. Upgrade causalrisk.")
+    fields = root.fields(["format", "title", "unit", "note", *SECTIONS])
+    return {key: entry for key, entry in fields.items() if entry.value is not None}
+
+
+def _named_entries(top: dict[str, Entry], root: Entry) -> dict[str, dict[str, Entry]]:
+    entries: dict[str, dict[str, Entry]] = {section: {} for section in SECTIONS}
+    for section, (kind, _) in SECTIONS.items():
+        if section in top:
+            found = top[section].mapping(f"each {kind} under its name")
+            entries[section] = {name: entry.about(f"{kind} '{name}'") for name, entry in found.items()}
+    if not entries["drivers"] and not entries["losses"]:
+        root.fail("has no drivers and no losses. Add a `drivers:` or `losses:` section.")
+    if (count := sum(map(len, entries.values()))) > MAX_NODES:
+        root.fail(f"has {count:,} nodes, and the limit is {MAX_NODES:,}. Split it into several models.")
+    return entries
+
+
+def _read_names(entries: dict[str, dict[str, Entry]], root: Entry) -> Names:
+    kinds: dict[str, str] = {}
+    for section, (kind, _) in SECTIONS.items():
+        for name, entry in entries[section].items():
+            if name in kinds:
+                entry.report(f"has the same name as a {kinds[name]}. Rename one: names are unique across sections.")
+            elif not name.strip():
+                entry.report("has an empty name. Give it one.")
+            kinds.setdefault(name, kind)
+    if entries["losses"] and not entries["totals"]:
+        if "total" not in kinds:
+            kinds["total"] = "total"
+        elif list(entries["losses"]) != ["total"]:
+            root.report(f"has a {kinds['total']} named 'total', the name of the sum of all losses. Rename it.")
+    states = {}
+    for name, entry in entries["drivers"].items():
+        with carrying_on():
+            states[name] = read_states(entry)
+    return Names(kinds, states)
+
+
+def _warn_of_uncounted(losses: dict[str, Entry], under: dict[str, tuple[str, ...]]) -> None:
+    counted = {loss for group in under.values() for loss in group}
+    if under and (left := [name for name in losses if name not in counted]):
+        others = f", nor {'is' if len(left) == 2 else 'are'} {listing(map(repr, left[1:]))}" if left[1:] else ""
+        losses[left[0]].warn(f"is in no total{others}. Add it to one, or the totals leave it out.")
