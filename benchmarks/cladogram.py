@@ -8,7 +8,7 @@ import numpy as np
 
 import causalrisk as cr
 from benchmarks.measure import alone, cost, timed
-from causalrisk.emerging.cladogram import Events
+from causalrisk.emerging.cladogram import EventMatrix
 
 EVENTS, CHARACTERISTICS = 100, 30
 
@@ -23,7 +23,7 @@ def evolved(count):
 
 
 def ours(count):
-    seconds, result = timed(cr.emerging_risks, Events(list(map(str, range(CHARACTERISTICS))), evolved(count)[0]))
+    seconds, result = timed(cr.emerging_risks, EventMatrix(list(map(str, range(CHARACTERISTICS))), evolved(count)[0]))
     return seconds, result.length
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from causalrisk.analysis.arguments import main_target
-from causalrisk.engine.dependence import require_untied
+from causalrisk.engine.dependence import require_conditional_independence
 from causalrisk.engine.factors.network import gigabytes, memory_needed, network_of
 from causalrisk.engine.settings import DEFAULT, NeedsSimulation, OnlySimulated, Settings
 from causalrisk.model import Model
@@ -51,13 +51,13 @@ def check(model: Model, *, settings: Settings = DEFAULT) -> ModelCheck:
     """The model's size and the memory that inference needs. A model's faults are listed when it is loaded."""
     summed = frozenset(loss for target in main_target(model) for loss in losses_in(model, target))
     try:
-        require_untied(model, summed, "net")
+        require_conditional_independence(model, summed, "net")
     except OnlySimulated:
         return ModelCheck(model, _SIMULATION_BYTES, "simulation", warnings=cautions(model))
     network = network_of(model)
     try:
         program = network.program(settings.memory, summed)
-        transforms = 16 * _USUAL_POINTS * sum(len(loss.laws) for loss in network.losses().values())
+        transforms = 16 * _USUAL_POINTS * sum(len(loss.compounds) for loss in network.losses().values())
     except NeedsSimulation as reason:
         needed = min(memory_needed(network.plan(summed)), 10**300)
         return ModelCheck(model, needed, "simulation", warnings=(*cautions(model), f"{reason}."))

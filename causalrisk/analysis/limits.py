@@ -10,7 +10,7 @@ import numpy as np
 
 from causalrisk.analysis.arguments import as_names
 from causalrisk.analysis.provenance import method_note, provenance
-from causalrisk.engine.adverse_weighting import Watched, slipping
+from causalrisk.engine.adverse_weighting import Watched, adverse_weighting
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings
@@ -267,7 +267,7 @@ def _joint_limits(situation: Situation, statement: Appetite, watched: Watched, w
     """The drivers' chances under the weight nearest to 1 at which a breach has just its allowed chance."""
     from scipy.optimize import brentq
 
-    slipped, direction = slipping(situation, statement.breach.given, watched), 1 if within else -1
+    slipped, direction = adverse_weighting(situation, statement.breach.given, watched), 1 if within else -1
     excess: Callable[[float], float] = cache(lambda x: slipped.breach(x) - statement.allowed * (1 + _TIE) - 1e-14)
     previous = 0.0
     if (excess(previous) <= 0) != within:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from causalrisk.analysis.arguments import checked_level
-from causalrisk.engine.backend import QUESTIONS, Distribution, Figures
+from causalrisk.engine.backend import QUESTIONS, Figures, LossDistribution
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import Settings
@@ -28,7 +28,7 @@ class LossResult:
 
     name: str
     levels: tuple[float, ...]
-    _distribution: Distribution
+    _distribution: LossDistribution
     _tolerance: float
     _known: dict[float, Figures] = field(default_factory=dict)
 
@@ -151,7 +151,7 @@ def _doubts(result: LossResult, levels: Iterable[float]) -> Iterator[str]:
 def detached(result: LossResult, model: Model, evidence: Evidence, settings: Settings) -> LossResult:
     """The same figures, fit to be sent from a worker. Any further ones are computed afresh."""
     again = (partial(_ask_again, model, evidence, settings, result.name, question) for question in QUESTIONS)
-    return replace(result, _distribution=Distribution(result.mean, *again))
+    return replace(result, _distribution=LossDistribution(result.mean, *again))
 
 
 def _ask_again(
@@ -161,5 +161,5 @@ def _ask_again(
 
 
 @lru_cache(maxsize=2)
-def _distribution(model: Model, evidence: Evidence, settings: Settings, target: str) -> Distribution:
+def _distribution(model: Model, evidence: Evidence, settings: Settings, target: str) -> LossDistribution:
     return infer(model, evidence, settings).distribution(target)

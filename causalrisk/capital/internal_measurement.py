@@ -22,7 +22,7 @@ LEVEL = 0.999
 
 
 @dataclass(frozen=True)
-class Cell:
+class MeasuredCell:
     rate: Annotated[float, number(Rule("above 0, and at most 1e9", lambda rate: 0 < rate <= 1e9))]
     mean_loss: Positive
     sd_loss: Size
@@ -57,7 +57,7 @@ def phi(rate: float, variation: float = 0.0) -> float:
 
 
 def internal_measurement(
-    cells: Annotated[Mapping[str, Cell], by_name(record(Cell))],
+    cells: Annotated[Mapping[str, MeasuredCell], by_name(record(MeasuredCell))],
     correlation: Annotated[Entry, lambda entry: entry] | None = None,
 ) -> Working:
     steps, charges, doubts = [], [], []

@@ -9,7 +9,7 @@ from causalrisk.emerging.search import Shortest
 
 
 @dataclass(frozen=True)
-class Events:
+class EventMatrix:
     """Each loss event's characteristics: True, False, or None where it is not known."""
 
     characteristics: Sequence[str]

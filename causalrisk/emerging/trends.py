@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causalrisk.emerging.cladogram import Branch, Events, cladogram, newick
+from causalrisk.emerging.cladogram import Branch, EventMatrix, cladogram, newick
 from causalrisk.emerging.fitch import Row
 from causalrisk.emerging.search import shortest_trees
 from causalrisk.errors import InputError, listing
@@ -123,7 +123,7 @@ class EmergingRisks(Result):
         return [self._finding(), *(table for table in tables if table.rows), caution]
 
 
-def emerging_risks(events: Events, *, seed: int = 0) -> EmergingRisks:
+def emerging_risks(events: EventMatrix, *, seed: int = 0) -> EmergingRisks:
     """The most parsimonious cladogram of what `load_events` read. A gain and a loss cost one each."""
     if not (2 <= len(events.rows) <= MAX_EVENTS and 1 <= len(events.characteristics) <= MAX_CHARACTERISTICS):
         raise InputError(

@@ -18,14 +18,14 @@ Watched = Mapping[str, Array]
 
 
 @dataclass(frozen=True)
-class Slipping:
+class AdverseWeighting:
     """Both are functions of the logarithm of the weight."""
 
     breach: Callable[[float], float]
     adverse: Callable[[float], Mapping[str, float]]
 
 
-def slipping(situation: Situation, breach: Sequence[Finding], watched: Watched) -> Slipping:
+def adverse_weighting(situation: Situation, breach: Sequence[Finding], watched: Watched) -> AdverseWeighting:
     if not situation.also(breach).is_exact:
         return _simulated(situation, breach, watched)
 
@@ -43,19 +43,21 @@ def slipping(situation: Situation, breach: Sequence[Finding], watched: Watched) 
         posteriors = weighted(log_weight).posteriors
         return {name: float(posteriors[name][bad].sum()) for name, bad in watched.items()}
 
-    return Slipping(breach_chance, adverse_chances)
+    return AdverseWeighting(breach_chance, adverse_chances)
 
 
-def _simulated(situation: Situation, breach: Sequence[Finding], watched: Watched) -> Slipping:
+def _simulated(situation: Situation, breach: Sequence[Finding], watched: Watched) -> AdverseWeighting:
     """One run serves every weight, as a year's weight depends only on how many of its drivers are adverse."""
-    counts = situation.simulator.tally(partial(_by_number_adverse, breach, watched), with_losses=True)()
+    counts = situation.simulator.accumulator(partial(_by_number_adverse, breach, watched), with_losses=True)()
     seen = np.flatnonzero(counts["all",])
 
     def share(key: object, log_weight: float) -> float:
         weights = np.exp(log_weight * seen - (log_weight * seen).max())
         return float(counts[key][seen] @ weights / (counts["all",][seen] @ weights))
 
-    return Slipping(partial(share, ("breach",)), lambda log_weight: {name: share(name, log_weight) for name in watched})
+    return AdverseWeighting(
+        partial(share, ("breach",)), lambda log_weight: {name: share(name, log_weight) for name in watched}
+    )
 
 
 def _by_number_adverse(breach: Sequence[Finding], watched: Watched, years: Years) -> Summary:

@@ -27,7 +27,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Distribution:
+class LossDistribution:
     mean: float
     figures: Callable[[float], Figures]
     """The figures at a confidence level."""
@@ -43,4 +43,4 @@ class Distribution:
     """The whole distribution, to draw from."""
 
 
-QUESTIONS = tuple(field.name for field in fields(Distribution))[1:]
+QUESTIONS = tuple(field.name for field in fields(LossDistribution))[1:]

@@ -10,7 +10,7 @@ from causalrisk.model.evidence import View
 from causalrisk.model.model import losses_in, under_a_policy
 
 
-def require_untied(model: Model, losses: Collection[str], view: View) -> None:
+def require_conditional_independence(model: Model, losses: Collection[str], view: View) -> None:
     """A copula leaves each loss's own distribution as it is. A shock or a shared policy does not."""
     for name in losses:
         if model.losses[name].shocks:
@@ -38,7 +38,7 @@ def _joined(model: Model) -> list[tuple[str, dict[str, str]]]:
     ]
 
 
-def dealt_out(model: Model) -> list[str]:
+def rank_reordered_subtotals(model: Model) -> list[str]:
     """The subtotals that a copula joins although their causes vary, which it can only do nearly."""
     return [
         part

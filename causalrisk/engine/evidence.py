@@ -10,19 +10,19 @@ from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import Settings
 from causalrisk.errors import ImpossibleEvidence, listing
 from causalrisk.model import Model
-from causalrisk.model.evidence import Evidence, FixedChances, InRange, Likelihood
+from causalrisk.model.evidence import Evidence, InRange, Likelihood, SoftEvidence
 
 _MOST_SWEEPS = 2000
 
 
 def infer(model: Model, evidence: Evidence, settings: Settings, related: Situation | None = None) -> Situation:
     """The model under the evidence, which must be possible."""
-    firm = tuple(finding for finding in evidence.given if not isinstance(finding, FixedChances))
+    firm = tuple(finding for finding in evidence.given if not isinstance(finding, SoftEvidence))
     situation = Situation(model, replace(evidence, given=firm), settings, related)
     if firm and situation.log_probability == -math.inf:
         raise ImpossibleEvidence(_clash(situation))
-    if fixed := [finding for finding in evidence.given if isinstance(finding, FixedChances)]:
-        situation = _with_fixed_chances(situation, fixed)
+    if fixed := [finding for finding in evidence.given if isinstance(finding, SoftEvidence)]:
+        situation = _with_soft_evidence(situation, fixed)
     if evidence.given:
         situation.warn_if_rough("the effect of the evidence")
     return situation
@@ -50,7 +50,7 @@ def _clash(situation: Situation) -> str:
     return f"these findings clash: {listing(words)} cannot hold together in this model{rare}. Remove one of them."
 
 
-def _with_fixed_chances(start: Situation, fixed: Sequence[FixedChances]) -> Situation:
+def _with_soft_evidence(start: Situation, fixed: Sequence[SoftEvidence]) -> Situation:
     """Jeffrey's rule for several drivers at once: reweigh each in turn until all have their chances."""
     weights = [np.ones(len(start.model.drivers[finding.name].states)) for finding in fixed]
     situation, accuracy, sweeps = start, *((1e-9, _MOST_SWEEPS) if start.is_exact else (2e-3, 20))
@@ -72,6 +72,6 @@ def _with_fixed_chances(start: Situation, fixed: Sequence[FixedChances]) -> Situ
     raise _unreachable(start, fixed)
 
 
-def _unreachable(start: Situation, fixed: Sequence[FixedChances]) -> ImpossibleEvidence:
+def _unreachable(start: Situation, fixed: Sequence[SoftEvidence]) -> ImpossibleEvidence:
     words = [item.words for item in (*fixed, *start.evidence.given, *start.evidence.do)]
     return ImpossibleEvidence(f"these findings clash: the model cannot have {listing(words)}. Change or remove one.")

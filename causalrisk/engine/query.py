@@ -8,14 +8,14 @@ from functools import cache, cached_property, partial
 from typing import Any, TypeVar
 
 from causalrisk.distributions import Array
-from causalrisk.engine.backend import QUESTIONS, Distribution, Figures
-from causalrisk.engine.compound.distribution import Law
-from causalrisk.engine.dependence import dealt_out, rare_shocks, without_exact_mean
-from causalrisk.engine.exact.backend import Exact
-from causalrisk.engine.hybrid.control_variates import steadied
-from causalrisk.engine.montecarlo.backend import Simulated
+from causalrisk.engine.backend import QUESTIONS, Figures, LossDistribution
+from causalrisk.engine.compound.distribution import CompoundDistribution
+from causalrisk.engine.dependence import rank_reordered_subtotals, rare_shocks, without_exact_mean
+from causalrisk.engine.exact.backend import ExactBackend
+from causalrisk.engine.hybrid.control_variates import control_variate_mean
+from causalrisk.engine.montecarlo.backend import MonteCarloBackend
 from causalrisk.engine.montecarlo.stopping import Effort
-from causalrisk.engine.record import Reading, Record
+from causalrisk.engine.record import Record, SimulatedError
 from causalrisk.engine.settings import BINNED_TOLERANCE, NeedsSimulation, OnlySimulated, Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
@@ -39,7 +39,7 @@ class Situation:
         self.model, self.evidence, self.settings = model, evidence, settings
         self.record: Record = related.record if related else Record()
         same = related if related and related.model == model else None
-        self._exact: Exact = Exact(model, evidence, settings, same._exact if same else None)
+        self._exact: ExactBackend = ExactBackend(model, evidence, settings, same._exact if same else None)
         self._effort: Effort = same._effort if same and same.settings == settings else Effort(model, settings)
 
     def also(self, findings: Iterable[Finding]) -> "Situation":
@@ -50,10 +50,10 @@ class Situation:
         return Situation(self.model, replace(self.evidence, view=view), self.settings, self)
 
     @cached_property
-    def simulator(self) -> Simulated:
-        return Simulated(self.model, self.evidence, self._effort)
+    def simulator(self) -> MonteCarloBackend:
+        return MonteCarloBackend(self.model, self.evidence, self._effort)
 
-    def _ask(self, question: Callable[[Exact | Simulated], T]) -> T:
+    def _ask(self, question: Callable[[ExactBackend | MonteCarloBackend], T]) -> T:
         if self.settings.method != "simulation":
             try:
                 return question(self._exact)
@@ -67,7 +67,7 @@ class Situation:
             self.record.warnings += [
                 f"the copula joins the subtotal '{name}' by sorting years with the same causes, which understates the "
                 "dependence a little where those causes are rare."
-                for name in dealt_out(self.model)
+                for name in rank_reordered_subtotals(self.model)
             ] + [
                 f"the shock '{name}' comes up in few of the simulated years, so means and shortfalls may miss it."
                 for name in rare_shocks(self.model, self._effort.rounds.years)
@@ -140,21 +140,21 @@ class Situation:
                     yield name, index, changed
         progress.get()("", len(drivers), len(drivers))
 
-    def laws(self, loss: str) -> list[tuple[Law, float]]:
+    def compounds(self, loss: str) -> list[tuple[CompoundDistribution, float]]:
         """The laws that a loss may follow and their chances, if the exact engine knows them."""
-        return self._ask(lambda method: method.laws(loss) if isinstance(method, Exact) else [])
+        return self._ask(lambda method: method.compounds(loss) if isinstance(method, ExactBackend) else [])
 
     def means(self, target: str) -> Mapping[str, float]:
         return self._ask(lambda method: method.means(target))
 
-    def distributions(self, targets: Sequence[str]) -> Mapping[str, Distribution]:
+    def distributions(self, targets: Sequence[str]) -> Mapping[str, LossDistribution]:
         """Asked together, they share one simulation. Each figure falls back on it by itself."""
 
         has_exact = cache(self._has_exact)
 
         @cache
-        def of(target: str, method: Exact | Simulated) -> Distribution:
-            if isinstance(method, Exact):
+        def of(target: str, method: ExactBackend | MonteCarloBackend) -> LossDistribution:
+            if isinstance(method, ExactBackend):
                 return method.distribution(target)
             method.plan_sketches([target, *(other for other in targets if not has_exact(other))])
             return self._recorded(target, method.distribution(target))
@@ -162,9 +162,11 @@ class Situation:
         def asking(target: str, question: str) -> Callable[..., Any]:
             return lambda *arguments: self._ask(lambda method: getattr(of(target, method), question)(*arguments))
 
-        self.record.warnings += self._ask(lambda method: method.doubts(targets) if isinstance(method, Exact) else [])
+        self.record.warnings += self._ask(
+            lambda method: method.doubts(targets) if isinstance(method, ExactBackend) else []
+        )
         return {
-            t: Distribution(self._ask(partial(of, t)).mean, *(asking(t, question) for question in QUESTIONS))
+            t: LossDistribution(self._ask(partial(of, t)).mean, *(asking(t, question) for question in QUESTIONS))
             for t in targets
         }
 
@@ -185,7 +187,9 @@ class Situation:
         tied = without_exact_mean(self.model)
         with suppress(NeedsSimulation):
             return sum(
-                steadied(name, self.simulator.sums(target, name), self.evidence.view, self._before_insurance)
+                control_variate_mean(
+                    name, self.simulator.sums(target, name), self.evidence.view, self._before_insurance
+                )
                 if name in tied and (self.evidence.view != "gross" or self.model.losses[name].shocks)
                 else self._exact.means(name)[name]
                 for name in losses_in(self.model, target)
@@ -193,10 +197,10 @@ class Situation:
         return None
 
     @cached_property
-    def _before_insurance(self) -> Exact:
+    def _before_insurance(self) -> ExactBackend:
         return self.viewing("gross")._exact
 
-    def _recorded(self, target: str, found: Distribution) -> Distribution:
+    def _recorded(self, target: str, found: LossDistribution) -> LossDistribution:
         """A simulated distribution, with the best mean to be had and its errors on the record."""
 
         def figures(level: float) -> Figures:
@@ -207,7 +211,7 @@ class Situation:
                     "the findings point to a cause that is too rare to come up in the simulated years, so the figures "
                     "may be far out. Give that cause as a finding, or simulate more years."
                 )
-            self.record.readings.append(Reading(rounds := self._effort.rounds, rounds.years, simulated.error))
+            self.record.readings.append(SimulatedError(rounds := self._effort.rounds, rounds.years, simulated.error))
             mean = self._steady_mean(target)
             if mean is None:
                 return simulated
@@ -225,5 +229,5 @@ class Situation:
         mean = self._steady_mean(target)
         return replace(found, mean=found.mean if mean is None else mean, figures=figures, threshold=threshold)
 
-    def distribution(self, target: str) -> Distribution:
+    def distribution(self, target: str) -> LossDistribution:
         return self.distributions([target])[target]

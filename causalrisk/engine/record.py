@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Reading:
+class SimulatedError:
     """Of a simulated VaR: the years that had been drawn by then, and its relative error."""
 
     rounds: Rounds
@@ -24,7 +24,7 @@ class Record:
 
     rounds: list[Rounds] = field(default_factory=list)
     """Of the simulations that were used."""
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[SimulatedError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     @property

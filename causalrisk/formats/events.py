@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
-from causalrisk.emerging.cladogram import Events
+from causalrisk.emerging.cladogram import EventMatrix
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.csv_text import unguarded
 from causalrisk.formats.sheets import Sheet, TableSource, read_sheets
@@ -26,7 +26,7 @@ _MEANINGS: dict[str, bool | None] = dict.fromkeys(BLANKS) | dict.fromkeys(_YES, 
 _NAMES = ["event", "loss event", "event name", "name", "incident", "case", "id"]
 
 
-def load_events(source: TableSource, *, sheet: str | None = None, encoding: str | None = None) -> Events:
+def load_events(source: TableSource, *, sheet: str | None = None, encoding: str | None = None) -> EventMatrix:
     """A row for each event, with its name and a column for each characteristic. A blank is unknown."""
     table = _table(max(sheets_named(read_sheets(source, encoding), sheet), key=_answers_in))
     if not table.lines:
@@ -68,7 +68,7 @@ def load_events(source: TableSource, *, sheet: str | None = None, encoding: str 
         )
     if not any(False in row for row in rows.values()) and any(None in row for row in rows.values()):
         raise InputError(f"{table.header.sheet.place()}: no cell says no, and a blank means unknown. Write 0 for no.")
-    return Events(list(columns), rows)
+    return EventMatrix(list(columns), rows)
 
 
 def _word(text: str) -> str:

@@ -31,7 +31,7 @@ class Path:
 
 
 @dataclass(frozen=True)
-class Cut:
+class CutLink:
     path: Path
     kind: str
     """`loop`, `parents` or `sign`."""
@@ -44,7 +44,7 @@ class Skeleton:
     """Why each concept was kept, causes before their effects."""
     outcomes: Sequence[str]
     paths: Sequence[Path]
-    cuts: Sequence[Cut]
+    cuts: Sequence[CutLink]
 
 
 def reduce_map(
@@ -145,13 +145,13 @@ def _agreed(ways: Sequence[Path]) -> Path:
     return Path(best.cause, best.effect, best.via, best.sign if agreed else None, best.strength, support)
 
 
-def _cut(path: Path, network: "nx.DiGraph[str]", max_parents: int) -> Cut | None:
+def _cut(path: Path, network: "nx.DiGraph[str]", max_parents: int) -> CutLink | None:
     """Why a link cannot join the better ones that are already in the network."""
     if nx.has_path(network, path.effect, path.cause):
         loop = " -> ".join([*nx.shortest_path(network, path.effect, path.cause), path.effect])
-        return Cut(path, "loop", f"it closes the loop {loop}, and no link in that has less support")
+        return CutLink(path, "loop", f"it closes the loop {loop}, and no link in that has less support")
     if network.in_degree(path.effect) >= max_parents:
-        return Cut(path, "parents", f"{path.effect} has {max_parents} better supported or more direct causes")
+        return CutLink(path, "parents", f"{path.effect} has {max_parents} better supported or more direct causes")
     if path.sign is None:
-        return Cut(path, "sign", "its sign is unknown or disputed")
+        return CutLink(path, "sign", "its sign is unknown or disputed")
     return None

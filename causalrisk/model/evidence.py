@@ -22,7 +22,7 @@ class Likelihood:
 
 
 @dataclass(frozen=True)
-class FixedChances:
+class SoftEvidence:
     """Sets of a driver's states, by position, with the chances that they must end up with. They cover every state."""
 
     name: str
@@ -42,7 +42,7 @@ class InRange:
 
 
 View = Literal["net", "gross", "recovery"]
-Finding = Likelihood | FixedChances | InRange
+Finding = Likelihood | SoftEvidence | InRange
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Model:
     _order: tuple[str, ...]
     _under: Mapping[str, tuple[str, ...]]
     _bounds: Mapping[str, tuple[float, float]]
-    _words: str
+    _specification: str
 
     def __init__(self, **sections: Any) -> None:
         self._read(sections, None)
@@ -49,7 +49,7 @@ class Model:
     def _read(self, data: Any, locate: Locate | None) -> None:
         with reading(data, "the model", locate) as root:
             self.__dict__.update(read_model(root))
-        self.__dict__["_words"] = json.dumps({"format": FORMAT} | root.value, default=str)
+        self.__dict__["_specification"] = json.dumps({"format": FORMAT} | root.value, default=str)
 
     @classmethod
     def from_dict(cls, data: Any, locate: Locate | None = None) -> Self:
@@ -60,19 +60,19 @@ class Model:
 
     def to_dict(self) -> dict[str, Any]:
         """The model in the file's words: a fresh copy, to change and pass to `from_dict`."""
-        return dict(json.loads(self._words))
+        return dict(json.loads(self._specification))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A model is immutable. Change `model.to_dict()` and pass it to `Model.from_dict`.")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._words == other._words
+        return isinstance(other, Model) and self._specification == other._specification
 
     def __hash__(self) -> int:
-        return hash(self._words)
+        return hash(self._specification)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self._words, self.warnings)
+        return _unpickled, (self._specification, self.warnings)
 
     def __repr__(self) -> str:
         drivers, losses = len(self.drivers), len(self.losses)
@@ -137,7 +137,7 @@ def causes_of(model: Model, names: Iterable[str]) -> set[str]:
 
 
 def fingerprint(model: Model) -> str:
-    return hashlib.sha256(model._words.encode()).hexdigest()
+    return hashlib.sha256(model._specification.encode()).hexdigest()
 
 
 def choose_target(model: Model, target: str | None) -> str:

@@ -25,7 +25,7 @@ class Conflict(InputError):
 
 
 @dataclass
-class Document:
+class OpenFile:
     """Without a path it lives in memory. A path with no file yet is created by the first save."""
 
     path: Path | None
@@ -71,14 +71,14 @@ def _unused(folder: Path, stem: str, suffix: str) -> Path:
     return next(path for path in names if not path.exists())
 
 
-def _opened(path: Path) -> Document:
-    return Document(path, path.name, read_bytes(path, MAX_BYTES))
+def _opened(path: Path) -> OpenFile:
+    return OpenFile(path, path.name, read_bytes(path, MAX_BYTES))
 
 
-def _model_document(path: Path | None, skip_unsupported: bool) -> Document:
+def _model_document(path: Path | None, skip_unsupported: bool) -> OpenFile:
     """Another tool's network is shown as a model file, and saved beside it."""
     if path is None:
-        return Document(None, DEMO_MODEL.name, DEMO_MODEL.read_bytes())
+        return OpenFile(None, DEMO_MODEL.name, DEMO_MODEL.read_bytes())
     if is_model_text(path):
         return _opened(path)
     model, new = (
@@ -87,19 +87,19 @@ def _model_document(path: Path | None, skip_unsupported: bool) -> Document:
     )
     for message in model.warnings:
         warn(message)
-    return Document(new, new.name, to_yaml(model.to_dict()).encode())
+    return OpenFile(new, new.name, to_yaml(model.to_dict()).encode())
 
 
-def _map_document(path: Path | None, model_path: Path | None) -> Document:
+def _map_document(path: Path | None, model_path: Path | None) -> OpenFile:
     """A map in another format is shown in ours, and saved beside it."""
     if path is None and model_path is None:
-        return Document(None, DEMO_MAP.name, DEMO_MAP.read_bytes())
+        return OpenFile(None, DEMO_MAP.name, DEMO_MAP.read_bytes())
     if path and path.suffix.lower() == ".map":
-        return _opened(path) if path.exists() else Document(path, path.name)
+        return _opened(path) if path.exists() else OpenFile(path, path.name)
     source = path or model_path
     assert source is not None
     new = _unused(source.parent, source.stem, ".map")
-    return Document(new, new.name, map_text.write(load_map(path)).encode() if path else b"")
+    return OpenFile(new, new.name, map_text.write(load_map(path)).encode() if path else b"")
 
 
 def parse_map(text: str, name: str) -> CognitiveMap:
@@ -162,5 +162,5 @@ class Workshop:
             path = _unused(self.map.path.parent, f"{self.map.path.stem}_draft", ".yaml") if self.map.path else None
             if path:
                 write_file(path, drafted)
-            self.file = Document(path, path.name if path else "draft.yaml", drafted.encode())
+            self.file = OpenFile(path, path.name if path else "draft.yaml", drafted.encode())
             self.refresh()

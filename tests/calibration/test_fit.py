@@ -52,11 +52,13 @@ def test_thresholds_that_vary_by_row_match_a_plain_optimiser():
     kept = frame[frame.amount >= frame.floor]
     found = cell(frame, {"threshold": "floor"}, severity="lognormal", frequency="poisson")
 
-    def misfit(theta):
+    def negative_log_likelihood(theta):
         peer = stats.lognorm(theta[1], scale=math.exp(theta[0]))
         return (peer.logsf(kept.floor) - peer.logpdf(kept.amount)).sum()
 
-    best = optimize.minimize(misfit, [3, 1.5], method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-9})
+    best = optimize.minimize(
+        negative_log_likelihood, [3, 1.5], method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-9}
+    )
     assert [found["severity"][key] for key in ("mu", "sigma")] == approx(best.x, rel=1e-4)
     assert found["families"]["lognormal"]["aic"] == approx(4 + 2 * best.fun)
     assert found["frequency"]["rate"] == approx(500, rel=0.08)

@@ -7,7 +7,14 @@ import numpy as np
 
 from causalrisk.calibration.bayesian import conjugate, priors
 from causalrisk.calibration.bayesian.combination import Combination
-from causalrisk.calibration.bayesian.combine_data import Data, Found, firm_losses, own_figures, read_data, read_experts
+from causalrisk.calibration.bayesian.combine_data import (
+    Data,
+    Gathered,
+    firm_losses,
+    own_figures,
+    read_data,
+    read_experts,
+)
 from causalrisk.calibration.bayesian.combine_severity import update_severity
 from causalrisk.calibration.fitting.families import FAMILIES
 from causalrisk.calibration.fitting.posterior import carried_draws
@@ -29,7 +36,7 @@ def combine_sources(sources: Mapping[str, Any], locate: Locate | None, settings:
     with reading(sources, "the sources file" if locate else "the sources", locate) as root:
         fields, found = (
             root.fields(["name", "unit", "threshold", "internal", "external", *_PARTS]),
-            Found(np.random.default_rng(settings.seed)),
+            Gathered(np.random.default_rng(settings.seed)),
         )
         if not fields.keys() & set(_PARTS) or {"frequency", "probability"} <= fields.keys():
             root.fail("needs a `frequency` or a `probability` (not both), a `severity`, or `estimates`.")
@@ -70,7 +77,7 @@ def _is_used(register: str, fields: Mapping[str, Entry]) -> bool:
     return pooled or any(part.get("prior") == "external" for part in parts.values())
 
 
-def _frequency(entry: Entry, found: Found, internal: Data | None, external: Data | None) -> None:
+def _frequency(entry: Entry, found: Gathered, internal: Data | None, external: Data | None) -> None:
     fields = entry.fields(["prior", "counts", "experts"], ["prior"])
     if fields["prior"].value == "external":
         firms = firm_losses(fields["prior"], external)
@@ -89,7 +96,7 @@ def _frequency(entry: Entry, found: Found, internal: Data | None, external: Data
     found.node["frequency"] = {"dist": "poisson", "rate": found.beliefs["rate"].mean}
 
 
-def _probability(entry: Entry, found: Found, internal: Data | None, external: Data | None) -> None:
+def _probability(entry: Entry, found: Gathered, internal: Data | None, external: Data | None) -> None:
     fields = entry.fields(["prior", "losses", "trials", "trials_a_year"], ["prior"])
     found.add(
         "probability",
@@ -103,7 +110,7 @@ def _probability(entry: Entry, found: Found, internal: Data | None, external: Da
         }
 
 
-def _estimates(entry: Entry, found: Found, internal: Data | None, external: Data | None) -> None:
+def _estimates(entry: Entry, found: Gathered, internal: Data | None, external: Data | None) -> None:
     def read(item: Entry) -> tuple[float, float]:
         fields = item.fields(["mean", "sd"], ["mean", "sd"])
         return fields["mean"].number(), fields["sd"].number(POSITIVE)
@@ -116,7 +123,7 @@ def _estimates(entry: Entry, found: Found, internal: Data | None, external: Data
     found.facts["estimates"] = {"mean": mean, "sd": sd, "sources": sources}
 
 
-def _node(found: Found) -> dict[str, Any]:
+def _node(found: Gathered) -> dict[str, Any]:
     """The loss at its posterior means, carrying draws from the posterior."""
     if not {"frequency", "severity"} <= found.node.keys():
         return found.node

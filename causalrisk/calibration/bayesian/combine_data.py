@@ -21,7 +21,7 @@ _EXTERNAL_KEYS = ("threshold", "our_size", "exponent", "weight")
 
 
 @dataclass
-class Found:
+class Gathered:
     """What is gathered while the parts are read."""
 
     rng: Generator
@@ -59,7 +59,7 @@ class Data:
     weight: float = 1.0
 
 
-def read_data(entry: Entry, found: Found) -> Data:
+def read_data(entry: Entry, found: Gathered) -> Data:
     fields = entry.fields(
         ["register", "period", "divide_by", *(_EXTERNAL_KEYS if entry.name == "external" else [])],
         ["register"],

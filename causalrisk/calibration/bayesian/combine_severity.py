@@ -7,7 +7,7 @@ import numpy as np
 
 from causalrisk.calibration.bayesian import conjugate, priors
 from causalrisk.calibration.bayesian.combination import Belief
-from causalrisk.calibration.bayesian.combine_data import DRAWS, Data, Found, firm_losses, own_figures, read_experts
+from causalrisk.calibration.bayesian.combine_data import DRAWS, Data, Gathered, firm_losses, own_figures, read_experts
 from causalrisk.calibration.fitting.families import FAMILIES, Family
 from causalrisk.calibration.fitting.posterior import room, sample_posterior
 from causalrisk.calibration.fitting.severity import Sample, estimate
@@ -16,7 +16,7 @@ from causalrisk.distributions.base import POSITIVE, REAL
 from causalrisk.model.parsing.entries import Entry
 
 
-def update_severity(entry: Entry, found: Found, internal: Data | None, external: Data | None) -> None:
+def update_severity(entry: Entry, found: Gathered, internal: Data | None, external: Data | None) -> None:
     fields = entry.fields(["dist", "sigma", "prior", "losses", "experts"])
     family = FAMILIES[
         fields["dist"].choice(FAMILIES, "a family that can be fitted") if "dist" in fields else "lognormal"
@@ -51,7 +51,7 @@ def update_severity(entry: Entry, found: Found, internal: Data | None, external:
 
 
 def _sampled_severity(
-    entry: Entry, fields: Mapping[str, Entry], family: Family, logs: Array, found: Found, external: Data | None
+    entry: Entry, fields: Mapping[str, Entry], family: Family, logs: Array, found: Gathered, external: Data | None
 ) -> None:
     given = fields["prior"].fields(family.keys) if "prior" in fields else {}
     beliefs = {key: priors.parameter_prior(item, key not in family.unlogged) for key, item in given.items()}

@@ -70,14 +70,16 @@ def prior_with_interval(make: Any, mean: float, low: float, high: float, chance:
 def gamma_of_firms(counts: Array, exposures: Array) -> Any:
     """Empirical Bayes: the gamma under which the firms' total counts are most likely."""
 
-    def misfit(logs: Array) -> float:
+    def negative_log_likelihood(logs: Array) -> float:
         shape, mean = np.exp(logs)
         return -float(stats.nbinom.logpmf(counts, shape, shape / (shape + mean * exposures)).sum())
 
     start = [0.0, math.log(counts.sum() / exposures.sum())]
     bounds = [(-5, math.log(counts.sum())), (None, None)]  # however alike the firms, no surer than their pooled data
     shape, mean = np.exp(
-        optimize.minimize(misfit, start, method="Nelder-Mead", bounds=bounds, options={"xatol": 1e-8, "fatol": 1e-10}).x
+        optimize.minimize(
+            negative_log_likelihood, start, method="Nelder-Mead", bounds=bounds, options={"xatol": 1e-8, "fatol": 1e-10}
+        ).x
     )
     return gamma_with(mean, shape)
 
@@ -89,12 +91,12 @@ def normal_of_firms(logs: Sequence[Array], sigma: float) -> Any:
     def centre(spread: float) -> float:
         return float(np.average(means, weights=1 / (noise + spread**2)))
 
-    def misfit(spread: float) -> float:
+    def negative_log_likelihood(spread: float) -> float:
         return -float(stats.norm.logpdf(means, centre(spread), np.sqrt(noise + spread**2)).sum())
 
     pooled = (1 / noise).sum() ** -0.5
     spread = optimize.minimize_scalar(
-        misfit, bounds=(pooled, pooled + 2 * np.ptp(means) + 1e-9), options={"xatol": 1e-9}
+        negative_log_likelihood, bounds=(pooled, pooled + 2 * np.ptp(means) + 1e-9), options={"xatol": 1e-9}
     ).x
     return stats.norm(centre(spread), spread)
 

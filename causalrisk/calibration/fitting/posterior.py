@@ -53,9 +53,11 @@ def sample_posterior(
 
     def log_posterior(theta: Array) -> Array:
         inside = np.clip(theta, low, high)
-        misfit = sum(weight * sample.misfit(family, inside) for sample, weight in samples)
+        negative_log_likelihood = sum(
+            weight * sample.negative_log_likelihood(family, inside) for sample, weight in samples
+        )
         allowed = (inside == theta).all(axis=1) & (room(family, samples[0][0], inside) > 1)
-        return np.where(allowed, log_prior(inside) - misfit, -np.inf)
+        return np.where(allowed, log_prior(inside) - negative_log_likelihood, -np.inf)
 
     moves = [(emcee.moves.DEMove(), 0.7), (emcee.moves.StretchMove(), 0.3)]
     sampler = emcee.EnsembleSampler(_WALKERS, len(start), log_posterior, vectorize=True, moves=moves)

@@ -59,7 +59,7 @@ class Sample:
     def _unscaled(self, family: Family, theta: Array) -> Array:
         return self.logs if self.design is None else self.logs - self.shifts(family, theta)[..., self._groups[1]]
 
-    def misfit(self, family: Family, theta: Array) -> Array:
+    def negative_log_likelihood(self, family: Family, theta: Array) -> Array:
         """Minus the log-likelihood of the logarithms, for each row of `theta`."""
         reached, passing = self._ends(family, theta)
         with np.errstate(all="ignore"):
@@ -100,7 +100,7 @@ class Estimate:
 
     @property
     def log_likelihood(self) -> float:
-        return -float(self.sample.misfit(self.family, self.theta) + self.sample.logs.sum())
+        return -float(self.sample.negative_log_likelihood(self.family, self.theta) + self.sample.logs.sum())
 
 
 def limits(family: Family, sample: Sample) -> Array:
@@ -114,7 +114,7 @@ def estimate(family: Family, sample: Sample) -> Estimate:
     start = np.zeros(len(low))
     start[: len(family.keys)] = family.start(max(float(sample.logs.std()), 1e-3))
     start[len(family.keys) - 1] += sample.logs.mean()
-    theta, curvature, settled = (
+    theta, hessian, settled = (
         found[0] for found in _minimise(family, sample, np.clip(start, low + 0.01, high - 0.01)[None], bounds)
     )
     inside = (
@@ -122,10 +122,10 @@ def estimate(family: Family, sample: Sample) -> Estimate:
         and sample.recorded(family, theta).min() > LEAST_RECORDED
     )
     converged = (
-        bool(settled and inside and np.linalg.eigvalsh(curvature).min() > 1e-4) and not family.amount(theta).flaw()
+        bool(settled and inside and np.linalg.eigvalsh(hessian).min() > 1e-4) and not family.amount(theta).flaw()
     )
     return Estimate(
-        family, sample, theta, np.linalg.inv(curvature) if converged else np.full_like(curvature, np.inf), converged
+        family, sample, theta, np.linalg.inv(hessian) if converged else np.full_like(hessian, np.inf), converged
     )
 
 
@@ -134,12 +134,12 @@ def _derivatives(function: Callable[[Array], Array], theta: Array, value: Array)
     up, down = (np.stack([function(theta + sign * step) for step in steps], axis=1) for sign in (1, -1))
     with np.errstate(invalid="ignore"):
         bends = up + down - 2 * value[:, None]
-        curvature = bends[:, :, None] * np.eye(len(steps))
+        hessian = bends[:, :, None] * np.eye(len(steps))
         for i, j in itertools.combinations(range(len(steps)), 2):
             both = function(theta + steps[i] + steps[j]) + function(theta - steps[i] - steps[j]) - 2 * value
-            curvature[:, i, j] = curvature[:, j, i] = (both - bends[:, i] - bends[:, j]) / 2
+            hessian[:, i, j] = hessian[:, j, i] = (both - bends[:, i] - bends[:, j]) / 2
         slope = (up - down) / (2 * _STEP)
-    return np.nan_to_num(slope, posinf=0, neginf=0), np.nan_to_num(curvature / _STEP**2, posinf=0, neginf=0)
+    return np.nan_to_num(slope, posinf=0, neginf=0), np.nan_to_num(hessian / _STEP**2, posinf=0, neginf=0)
 
 
 def _minimise(
@@ -149,14 +149,16 @@ def _minimise(
 
     Gives the parameters, the curvature there, and whether each row settled.
     """
-    theta, value = start.copy(), sample.misfit(family, start)
+    theta, value = start.copy(), sample.negative_log_likelihood(family, start)
     curvatures, settled = np.zeros((*theta.shape, theta.shape[1])), np.zeros(len(theta), dtype=bool)
     active = np.flatnonzero(np.isfinite(value))
     for _ in range(iterations):
         if not len(active):
             break
         part = sample.rows(active)
-        slope, curvatures[active] = _derivatives(partial(part.misfit, family), theta[active], value[active])
+        slope, curvatures[active] = _derivatives(
+            partial(part.negative_log_likelihood, family), theta[active], value[active]
+        )
         sizes, axes = np.linalg.eigh(curvatures[active])
         step = -np.einsum("bij,bj,bkj,bk->bi", axes, 1 / np.maximum(np.abs(sizes), 1e-6), axes, slope)
         settled[active] = -(step * slope).sum(axis=1) < 1e-7
@@ -164,7 +166,7 @@ def _minimise(
         trying, gained = np.arange(len(active)), np.zeros(len(active))
         for shrink in 0.4 ** np.arange(14):
             tried = np.clip(theta[active[trying]] + shrink * step[trying], *bounds)
-            gain = value[active[trying]] - sample.rows(active[trying]).misfit(family, tried)
+            gain = value[active[trying]] - sample.rows(active[trying]).negative_log_likelihood(family, tried)
             theta[active[trying[gain > 0]]], gained[trying[gain > 0]] = tried[gain > 0], gain[gain > 0]
             if not len(trying := trying[(gain <= 0) & ~settled[active[trying]]]):
                 break

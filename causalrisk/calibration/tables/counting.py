@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from causalrisk.distributions import Array
-from causalrisk.engine.elimination.order import WAVE, make_plan
+from causalrisk.engine.elimination.order import FOURIER_AXIS, make_plan
 from causalrisk.engine.elimination.passes import Passes, Program
 from causalrisk.engine.factors.network import Network, memory_needed
 from causalrisk.engine.settings import MAX_WORK, Settings
@@ -80,9 +80,9 @@ class _Expectation:
             states = np.arange(network.sizes[number := network.number[name]])
             self.waves[number] = np.squeeze(states), ((column == states[:, None]) | (column < 0)).astype(complex)
         own = [network.variables.scope([number]) for number in range(len(network.sizes))]
-        scopes = [(*scope, WAVE) if number in self.waves else scope for number, scope in enumerate(own)]
+        scopes = [(*scope, FOURIER_AXIS) if number in self.waves else scope for number, scope in enumerate(own)]
         plan = make_plan([*scopes, *network.variables.scopes], network.sizes)
-        if memory_needed(plan) > settings.memory or plan.wave_work * len(distinct) > MAX_WORK:
+        if memory_needed(plan) > settings.memory or plan.fourier_work * len(distinct) > MAX_WORK:
             raise InputError("the network is too wide to fill in missing values for so many rows. Give complete rows.")
         self.program = Program(plan, settings.memory)
         self.inputs = [

@@ -9,7 +9,7 @@ from causalrisk.distributions import Amount, Array, Count
 
 
 @dataclass(frozen=True)
-class Law:
+class CompoundDistribution:
     """A year's loss: the sum of `count` independent amounts of `severity`."""
 
     count: Count
@@ -24,22 +24,24 @@ class Law:
 class LossFactor:
     which: Array
     """The position in `laws` for each combination of the parents' states."""
-    laws: tuple[Law, ...]
+    compounds: tuple[CompoundDistribution, ...]
     error: float = 0.0
     """The relative error of laws that had to be tabulated."""
 
     def weights(self, joint: Array) -> Array:
         """The chance of each law, from the joint chances of the parents."""
-        return np.bincount(self.which.ravel(), np.ravel(joint), len(self.laws))
+        return np.bincount(self.which.ravel(), np.ravel(joint), len(self.compounds))
 
     @cached_property
     def means(self) -> Array:
-        return np.array([law.expected() for law in self.laws])
+        return np.array([compound.expected() for compound in self.compounds])
 
     @cached_property
     def events(self) -> Array:
         """The mean number of events that cost or gain something."""
-        return np.array([law.count.expected() * (1 - law.severity.chance_of(0.0)) for law in self.laws])
+        return np.array(
+            [compound.count.expected() * (1 - compound.severity.chance_of(0.0)) for compound in self.compounds]
+        )
 
     def mean(self, weights: Array) -> float:
         return float(weights[weights > 0] @ self.means[weights > 0])

@@ -12,10 +12,10 @@ from causalrisk.distributions.base import TIE
 from causalrisk.distributions.counts import Binomial
 from causalrisk.engine.backend import Figures
 from causalrisk.engine.compound.distribution import LossFactor
-from causalrisk.engine.compound.grid import DAMPING, WRAP, Grid
+from causalrisk.engine.compound.grid import TILT, WRAP, Grid
 from causalrisk.engine.compound.lattice import Lattice
-from causalrisk.engine.compound.refinement import Ladder, coarse_grid, common_unit, error_left, make_ladder
-from causalrisk.engine.compound.transforms import spectra_of
+from causalrisk.engine.compound.refinement import Refinement, coarse_grid, common_unit, error_left, plan_refinement
+from causalrisk.engine.compound.transforms import transforms_of
 from causalrisk.engine.settings import MAX_WORK, NeedsSimulation, Settings
 from causalrisk.errors import InputError
 
@@ -31,7 +31,7 @@ _NO_AWKWARD_ATOMS = 1e-4
 
 
 @dataclass(frozen=True)
-class Cut:
+class TailProbability:
     """The chance beyond the amounts up to some x, and its absolute error. Without a lattice it is exact."""
 
     above: float
@@ -39,12 +39,12 @@ class Cut:
     lattice: Lattice | None = None
 
 
-class Total:
+class GridInversion:
     def __init__(
         self, losses: tuple[LossFactor, ...], weights: Sequence[Array], combine: Combine, work: int, settings: Settings
     ) -> None:
         """`weights` holds the chance of each law of each loss, and `work` is that of `combine` for one frequency."""
-        self.spectra, self.weights, self.combine = spectra_of(losses), weights, combine
+        self.spectra, self.weights, self.combine = transforms_of(losses), weights, combine
         self.tolerance = settings.tolerance
         self.mean = sum(loss.mean(its_weights) for loss, its_weights in zip(losses, weights, strict=True))
         affordable = min(_MOST_POINTS, settings.memory / 24 / self.spectra.rows_held, MAX_WORK / 2 / max(work, 1))
@@ -53,7 +53,7 @@ class Total:
         self._most_points = 2 ** int(math.log2(affordable))
         self._fixed, self._discrete = self.spectra.fixed_amounts(weights)
         self._lattices: dict[Grid, Lattice] = {}
-        self._cuts: dict[tuple[float, bool, float | None], Cut] = {}
+        self._cuts: dict[tuple[float, bool, float | None], TailProbability] = {}
         self._figures: dict[float, Figures] = {}
 
     @cached_property
@@ -75,11 +75,15 @@ class Total:
         """The most that the sum can be."""
         ceiling = 0.0
         for loss, weights in zip(self.spectra.losses, self.weights, strict=True):
-            laws = [law for law, weight in zip(loss.laws, weights, strict=True) if weight > 0 and law.count.expected()]
+            compounds = [
+                compound
+                for compound, weight in zip(loss.compounds, weights, strict=True)
+                if weight > 0 and compound.count.expected()
+            ]
             most = [0.0]
-            for law in laws:
-                if (largest := float(law.severity.quantile(1.0))) > 0:
-                    most.append(largest * law.count.trials if isinstance(law.count, Binomial) else math.inf)
+            for compound in compounds:
+                if (largest := float(compound.severity.quantile(1.0))) > 0:
+                    most.append(largest * compound.count.trials if isinstance(compound.count, Binomial) else math.inf)
                 if math.isinf(most[-1]):
                     return math.inf
             ceiling += max(most)
@@ -101,7 +105,7 @@ class Total:
         if not self.has_atoms:
             return np.where(np.arange(grid.trusted) == -grid.first, self.all_zero, 0.0)
         atoms = grid.inverse(self.combine(self.spectra.rows(grid, atomic=True)))
-        noise = 4e-16 * np.exp(DAMPING * np.arange(grid.trusted) / grid.points) / math.sqrt(grid.points / 256)
+        noise = 4e-16 * np.exp(TILT * np.arange(grid.trusted) / grid.points) / math.sqrt(grid.points / 256)
         return np.where(atoms > noise, atoms, 0.0)
 
     def _rounded(self, grid: Grid, atoms: Array) -> Array:
@@ -112,18 +116,18 @@ class Total:
         up, down = (self.combine([rows + nudge * along for rows, along in pairs]) for nudge in (1e-3, -1e-3))
         return np.where(atoms > 1e-10, grid.inverse(up - down) / 2e-3 / np.maximum(atoms, 1e-10), 0.0)
 
-    def ladder(self, top: float) -> Ladder:
+    def refinement(self, top: float) -> Refinement:
         fixed = self._fixed[: None if self.has_atoms else 0]
-        return make_ladder(self.spectra.floor, top, fixed, self._discrete and self.has_atoms, self._most_points)
+        return plan_refinement(self.spectra.floor, top, fixed, self._discrete and self.has_atoms, self._most_points)
 
     def _first_guess(self, tail: float) -> float:
         """The usual losses plus one large one."""
         usual, large = 0.0, 0.0
         for loss, weights in zip(self.spectra.losses, self.weights, strict=True):
-            law = loss.laws[int(np.argmax(weights))]
-            events = float(law.count.expected())
-            size = float(law.severity.quantile(1 - max(tail / max(events, 2 * tail), 1e-15)))
-            usual += events * abs(float(law.severity.limited_mean(size)))
+            compound = loss.compounds[int(np.argmax(weights))]
+            events = float(compound.count.expected())
+            size = float(compound.severity.quantile(1 - max(tail / max(events, 2 * tail), 1e-15)))
+            usual += events * abs(float(compound.severity.limited_mean(size)))
             large = max(large, size)
         return 1.5 * (usual + large) or 1.0
 
@@ -153,7 +157,7 @@ class Total:
             return Figures(0.0, self.mean / tail, 0.0)
         top = self.window(tail)
         for _ in range(100):
-            figures, top = self._climb(self.ladder(top), tail)
+            figures, top = self._refine_on(self.refinement(top), tail)
             if figures and figures.gap_from is not None and mind_gaps:
                 upper = self._refine(tail - _NUDGE * min(tail, 1 - tail), mind_gaps=False)
                 return replace(upper, gap_from=figures.gap_from)
@@ -161,10 +165,10 @@ class Total:
                 return figures
         raise InputError("this level is too close to 0 to compute. Choose a higher one.")
 
-    def _climb(self, ladder: Ladder, tail: float) -> tuple[Figures | None, float]:
+    def _refine_on(self, refinement: Refinement, tail: float) -> tuple[Figures | None, float]:
         """The figures, or else a better window where the quantile turns out to lie outside this one."""
         values, shortfalls = [], []
-        for rung, grid in enumerate(ladder.grids):
+        for stage, grid in enumerate(refinement.grids):
             lattice = self.lattice(grid)
             if (found := lattice.quantile(tail)) is None:
                 return None, grid.step * grid.points / 2
@@ -177,9 +181,9 @@ class Total:
             error = max(error_left(values), lattice.doubt(value, tail, is_atom) * grid.step) / scale
             if math.isfinite(self.mean):
                 error = max(error, error_left(shortfalls) / max(abs(shortfalls[-1]), scale))
-            if ladder.exact or (error <= self.tolerance and rung >= ladder.settled_from):
+            if refinement.exact or (error <= self.tolerance and stage >= refinement.settled_from):
                 break
-        error = 0.0 if ladder.exact else error
+        error = 0.0 if refinement.exact else error
         doubt, gap = self._flatness(lattice, tail, value, is_atom)
         es = min(max(shortfalls[-1], value), self.ceiling)
         return Figures(
@@ -217,39 +221,39 @@ class Total:
         if not self.spectra.floor and 1 - self.all_zero <= tails.min():
             return np.zeros(len(levels))
         top, values = self.window(tails.min()), np.full(len(levels), np.inf)
-        for grid in self.ladder(top).grids:
+        for grid in self.refinement(top).grids:
             found = [self.lattice(grid).quantile(tail) or (top, False) for tail in tails]
             previous, values = values, np.array([value for value, _ in found])
             if np.abs(values - previous).max() <= 2e-3 * np.abs(values).max():
                 break
         return values
 
-    def cut(self, x: float, inclusive: bool, within: float | None = None) -> Cut:
+    def cut(self, x: float, inclusive: bool, within: float | None = None) -> TailProbability:
         """The chance beyond x, to the tolerance of the smaller side or of the chance `within`."""
         floor = self.spectra.floor
         slack = TIE * abs(x)
         if x < floor - slack or (x == floor == 0 and not inclusive):
-            return Cut(1.0)
+            return TailProbability(1.0)
         if x > self.ceiling + slack or (x >= self.ceiling - slack and inclusive):
-            return Cut(0.0)
+            return TailProbability(0.0)
         if x == 0 and not floor:
-            return Cut(max(1 - self.all_zero, 0.0))
+            return TailProbability(max(1 - self.all_zero, 0.0))
         if (key := (x, inclusive, within)) not in self._cuts:
             self._cuts[key] = self._cut_on_grids(*key)
         return self._cuts[key]
 
-    def _cut_on_grids(self, x: float, inclusive: bool, within: float | None) -> Cut:
-        ladder, values = self.ladder(x), []
-        for rung, grid in enumerate(ladder.grids):
+    def _cut_on_grids(self, x: float, inclusive: bool, within: float | None) -> TailProbability:
+        refinement, values = self.refinement(x), []
+        for stage, grid in enumerate(refinement.grids):
             lattice = self.lattice(grid)
             above, noise = lattice.above(x, inclusive), lattice.noise(x)
             values.append(above)
-            error = 0.0 if ladder.exact else max(error_left(values), lattice.roughness(x)[0])
+            error = 0.0 if refinement.exact else max(error_left(values), lattice.roughness(x)[0])
             enough = self.tolerance * (within or min(above, 1 - above)) + 4 * noise
-            if error <= enough and rung >= ladder.settled_from:
+            if error <= enough and stage >= refinement.settled_from:
                 break
         if grid.rounds and np.diff(self._fixed, prepend=0).min() < grid.step:
             error = max(error, lattice.merged_near(x))
         if above < 4 * noise or 1 - above < 4 * noise:
-            return Cut(float(above > 0.5), error + 4 * noise)
-        return Cut(above, error + noise + WRAP * above, lattice)
+            return TailProbability(float(above > 0.5), error + 4 * noise)
+        return TailProbability(above, error + noise + WRAP * above, lattice)

@@ -13,8 +13,8 @@ import numpy as np
 
 from causalrisk.distributions import Amount, Array
 
-DAMPING = 20.0
-WRAP = math.exp(-DAMPING)
+TILT = 20.0
+WRAP = math.exp(-TILT)
 """The share of the mass beyond the grid that wraps round to its start."""
 NEGLECTED_GAIN = 1e-11
 """The gains beyond this chance are cut back to where they begin."""
@@ -44,40 +44,40 @@ class Grid:
     def noise(self, position: float, mean: float) -> float:
         """The rounding error in a cumulative chance: undamping magnifies it, and so does differencing limited means."""
         spread = min(abs(mean) / self.step, self.points)
-        return 2e-16 * (math.exp(DAMPING * max(position, -self.first) / self.points) + spread + 4)
+        return 2e-16 * (math.exp(TILT * max(position, -self.first) / self.points) + spread + 4)
 
     @cached_property
     def _log_z(self) -> Array:
-        return -(DAMPING + 2j * np.pi * np.arange(self.points // 2 + 1)) / self.points
+        return -(TILT + 2j * np.pi * np.arange(self.points // 2 + 1)) / self.points
 
     @cached_property
     def _z_less_one(self) -> Array:
         return np.expm1(self._log_z)
 
     @cached_property
-    def _damping(self) -> Array:
-        return np.exp(-DAMPING / self.points * np.arange(self.first, self.first + self.points))
+    def _tilting(self) -> Array:
+        return np.exp(-TILT / self.points * np.arange(self.first, self.first + self.points))
 
     @cached_property
-    def _undamping(self) -> Array:
-        return np.exp(DAMPING / self.points * np.arange(self.first, self.first + self.trusted))
+    def _untilting(self) -> Array:
+        return np.exp(TILT / self.points * np.arange(self.first, self.first + self.trusted))
 
     def forward(self, values: Array) -> Array:
         """The transform of values at the points."""
-        damped = values * self._damping
-        return np.fft.rfft(np.roll(damped, self.first) if self.first else damped)
+        tilted = values * self._tilting
+        return np.fft.rfft(np.roll(tilted, self.first) if self.first else tilted)
 
     def inverse(self, transform: Array) -> Array:
         """The values at the trusted points. A short transform has died: the rest is zero."""
         values = np.fft.irfft(transform, self.points)
-        return (np.roll(values, -self.first) if self.first else values)[: self.trusted] * self._undamping
+        return (np.roll(values, -self.first) if self.first else values)[: self.trusted] * self._untilting
 
-    def seed(self, weights: Array) -> Array:
+    def cotangent(self, weights: Array) -> Array:
         """The c for which the real part of c · transform is weights · inverse(transform)."""
-        padded = np.concatenate([weights * self._undamping, np.zeros(self.points - self.trusted)])
-        seed = np.fft.rfft(np.roll(padded, self.first)).conj() * (2 / self.points)
-        seed[[0, -1]] /= 2
-        return seed
+        padded = np.concatenate([weights * self._untilting, np.zeros(self.points - self.trusted)])
+        cotangent = np.fft.rfft(np.roll(padded, self.first)).conj() * (2 / self.points)
+        cotangent[[0, -1]] /= 2
+        return cotangent
 
 
 def heavy_atoms(severity: Amount) -> tuple[Array, Array]:
@@ -96,7 +96,7 @@ def lowest(severity: Amount) -> float:
 
 
 @dataclass(frozen=True)
-class Placed:
+class DiscretisedSeverity:
     """A severity on a grid."""
 
     severity: Amount

@@ -16,7 +16,7 @@ _MARGIN = 2.2
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Refinement:
     grids: tuple[Grid, ...]
     settled_from: int = 0
     """An answer must come from this grid or a finer one, as coarser ones smear fixed amounts."""
@@ -61,7 +61,7 @@ def coarse_grid(floor: float, top: float) -> Grid:
     return _grid(_length(floor, top), FEWEST_POINTS, floor)
 
 
-def make_ladder(floor: float, top: float, fixed: Array, discrete: bool, most_points: int) -> Ladder:
+def plan_refinement(floor: float, top: float, fixed: Array, discrete: bool, most_points: int) -> Refinement:
     """Grids from `floor` to past `top`, with the `fixed` amounts on their points if at all possible."""
     reach = 2 * _length(floor, top)
     fixed = fixed[fixed <= reach]
@@ -70,12 +70,12 @@ def make_ladder(floor: float, top: float, fixed: Array, discrete: bool, most_poi
     counts = [2**power for power in range(8, most_points.bit_length())]
     if unit is None or (len(fixed) and length / unit > most_points):
         counts = [points for points in counts if points >= min(_ROUNDED_POINTS, most_points // 4)]
-        return Ladder(tuple(_grid(length, points, floor, rounds=True) for points in counts))
+        return Refinement(tuple(_grid(length, points, floor, rounds=True) for points in counts))
     needed = max(round(length / unit), FEWEST_POINTS) if len(fixed) else FEWEST_POINTS
     if discrete:
-        return Ladder((_grid(length, needed, floor),), exact=True)
+        return Refinement((_grid(length, needed, floor),), exact=True)
     counts = [points for points in counts if points >= min(needed, max(needed // 4, most_points // 64))]
-    return Ladder(tuple(_grid(length, points, floor) for points in counts), int(np.searchsorted(counts, needed)))
+    return Refinement(tuple(_grid(length, points, floor) for points in counts), int(np.searchsorted(counts, needed)))
 
 
 def error_left(values: Sequence[float]) -> float:

@@ -8,8 +8,8 @@ from causalrisk.distributions import Amount, Array
 from causalrisk.distributions.amounts import Fixed, GeneralisedPareto
 from causalrisk.distributions.derived import Mixture
 from causalrisk.distributions.tabulated import Tabulated
-from causalrisk.engine.compound.distribution import Law, LossFactor
-from causalrisk.engine.compound.fft import Total
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.fft import GridInversion
 from causalrisk.engine.compound.lattice import Lattice
 from causalrisk.engine.compound.refinement import error_left
 from causalrisk.engine.settings import Settings
@@ -19,7 +19,7 @@ _SHRINK = 8
 _MOST_WINDOWS = 60
 
 
-def tabulate(total: Total, rarest_low: float = 1e-3) -> tuple[Amount, float]:
+def tabulate(total: GridInversion, rarest_low: float = 1e-3) -> tuple[Amount, float]:
     """The table and its relative error. Low amounts are resolved down to the chance `rarest_low`."""
     floor = total.spectra.floor
     if not floor and total.all_zero > 1 - 1e-14:
@@ -44,22 +44,22 @@ def tabulate(total: Total, rarest_low: float = 1e-3) -> tuple[Amount, float]:
     return Tabulated(np.minimum(knots, total.ceiling), tails, _beyond(far[0], knots[-1], tails[-1], total)), worst
 
 
-def _resolved(total: Total, bottom: float, top: float, rarest_low: float) -> tuple[Lattice, float]:
+def _resolved(total: GridInversion, bottom: float, top: float, rarest_low: float) -> tuple[Lattice, float]:
     """A lattice on which each probe has the right chance, or else lies where that chance is right a little aside."""
-    ladder, probes = total.ladder(top), np.linspace(bottom, top, 41)[1:] - (top - bottom) * 0.0123
+    refinement, probes = total.refinement(top), np.linspace(bottom, top, 41)[1:] - (top - bottom) * 0.0123
     history: list[Array] = []
-    for rung, grid in enumerate(ladder.grids):
+    for stage, grid in enumerate(refinement.grids):
         lattice = total.lattice(grid)
         knots, tails = lattice.curve()
         at, before, after = (np.interp(probes * shift, knots, tails) for shift in (1, 0.99, 1.01))
         history.append(at)
-        if ladder.exact:
+        if refinement.exact:
             return lattice, 0.0
         scale = np.maximum(np.minimum(at, np.maximum(1 - at, rarest_low)), 15 * np.abs(before - after))
         errors = [error_left(values) for values in np.transpose(history).tolist()]
         error = float(np.max(errors / (np.maximum(scale, 0) + 10 * lattice.noise(top) / total.tolerance)))
         error = max(error, _sharp_edge(lattice, bottom, top, rarest_low))
-        if error <= total.tolerance and rung >= ladder.settled_from:
+        if error <= total.tolerance and stage >= refinement.settled_from:
             break
     return lattice, error
 
@@ -78,7 +78,7 @@ def _sharp_edge(lattice: Lattice, bottom: float, top: float, rarest_low: float) 
     return grid.step / float(amounts[sharp].min()) if sharp.any() else 0.0
 
 
-def _beyond(lattice: Lattice, end: float, tail: float, total: Total) -> Amount:
+def _beyond(lattice: Lattice, end: float, tail: float, total: GridInversion) -> Amount:
     """A Pareto tail with the slope at the end of the table, and, if that can be told, the mean that is left."""
     if end >= total.ceiling or tail <= 0 or end <= 0:
         return Fixed(0.0)
@@ -90,9 +90,9 @@ def _beyond(lattice: Lattice, end: float, tail: float, total: Total) -> Amount:
     return GeneralisedPareto(shape, shape * end)
 
 
-def annual_amount(law: Law, settings: Settings) -> tuple[Amount, float]:
+def annual_amount(compound: CompoundDistribution, settings: Settings) -> tuple[Amount, float]:
     """A year's loss under one law as a single amount, and its relative error."""
-    if law.count.most() <= 1 and (chance := float(law.count.expected())) <= 1:
-        return law.severity if chance == 1 else Mixture((Fixed(0.0), law.severity), (1 - chance, chance)), 0.0
-    alone = LossFactor(np.zeros((), dtype=int), (law,))
-    return tabulate(Total((alone,), [np.ones(1)], lambda rows: rows[0][0], 1, settings))
+    if compound.count.most() <= 1 and (chance := float(compound.count.expected())) <= 1:
+        return compound.severity if chance == 1 else Mixture((Fixed(0.0), compound.severity), (1 - chance, chance)), 0.0
+    alone = LossFactor(np.zeros((), dtype=int), (compound,))
+    return tabulate(GridInversion((alone,), [np.ones(1)], lambda rows: rows[0][0], 1, settings))

@@ -13,8 +13,8 @@ import numpy as np
 
 from causalrisk.distributions import Amount, Array, Count
 from causalrisk.distributions.counts import stacked
-from causalrisk.engine.compound.distribution import Law, LossFactor
-from causalrisk.engine.compound.grid import Grid, Placed, heavy_atoms, lowest
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.grid import DiscretisedSeverity, Grid, heavy_atoms, lowest
 
 _DEAD = 1e-15
 _WORTH_BOUNDING = 1024
@@ -38,26 +38,30 @@ class _Batch:
     severity: Amount
     few: bool
 
-    def placed(self, grid: Grid) -> Placed:
-        return Placed(self.severity, grid, grid.rounds and self.few)
+    def discretised(self, grid: Grid) -> DiscretisedSeverity:
+        return DiscretisedSeverity(self.severity, grid, grid.rounds and self.few)
 
 
-def _batches(laws: Sequence[Law]) -> Iterator[_Batch]:
+def _batches(compounds: Sequence[CompoundDistribution]) -> Iterator[_Batch]:
     groups: dict[tuple[type, type, Amount], list[int]] = {}
-    for row, law in enumerate(laws):
-        groups.setdefault((type(law.count), type(getattr(law.count, "base", None)), law.severity), []).append(row)
+    for row, compound in enumerate(compounds):
+        groups.setdefault(
+            (type(compound.count), type(getattr(compound.count, "base", None)), compound.severity), []
+        ).append(row)
     for (*_, severity), rows in groups.items():
-        counts = stacked([laws[row].count for row in rows])
+        counts = stacked([compounds[row].count for row in rows])
         yield _Batch(rows, counts, severity, counts.expected().max() < _FEW_EVENTS)
 
 
-class Spectra:
+class LossTransforms:
     """What is known of some losses before any evidence."""
 
     def __init__(self, losses: tuple[LossFactor, ...]) -> None:
         self.losses = losses
-        self.batches = [list(_batches(loss.laws)) for loss in losses]
-        self.rows_held = sum(len(loss.laws) + len(batches) for loss, batches in zip(losses, self.batches, strict=True))
+        self.batches = [list(_batches(loss.compounds)) for loss in losses]
+        self.rows_held = sum(
+            len(loss.compounds) + len(batches) for loss, batches in zip(losses, self.batches, strict=True)
+        )
 
     @cached_property
     def _atoms(self) -> dict[Amount, tuple[Array, Array]]:
@@ -76,7 +80,7 @@ class Spectra:
     def floor(self) -> float:
         """Below this the sum has a negligible chance."""
         return sum(
-            min(_floor(loss.laws[row]) for batch in batches if lowest(batch.severity) for row in batch.rows)
+            min(_floor(loss.compounds[row]) for batch in batches if lowest(batch.severity) for row in batch.rows)
             for loss, batches in zip(self.losses, self.batches, strict=True)
             if any(lowest(batch.severity) for batch in batches)
         )
@@ -85,7 +89,7 @@ class Spectra:
         """One array for each loss, from the rows of each of its batches."""
         found = []
         for loss, batches, parts in zip(self.losses, self.batches, values, strict=True):
-            rows = np.empty((len(loss.laws), parts[0].shape[1]), dtype=complex)
+            rows = np.empty((len(loss.compounds), parts[0].shape[1]), dtype=complex)
             for batch, part in zip(batches, parts, strict=True):
                 rows[batch.rows] = part
             found.append(rows)
@@ -109,7 +113,9 @@ class Spectra:
 
     def mean_shifts(self, grid: Grid) -> list[Array]:
         """What the grid adds to the mean of each law."""
-        shifts = self._fill([[b.counts.expected() * b.placed(grid).mean_shift() for b in bs] for bs in self.batches])
+        shifts = self._fill(
+            [[b.counts.expected() * b.discretised(grid).mean_shift() for b in bs] for bs in self.batches]
+        )
         return [rows[:, 0].real for rows in shifts]
 
     def rows(self, grid: Grid, atomic: bool = False, by: Weighing = None) -> list[Array]:
@@ -133,20 +139,22 @@ class Spectra:
         return rows
 
     def _compute(self, grid: Grid, atomic: bool, by: Weighing) -> list[Array]:
-        placed, less_one = _severities(self, grid, atomic)
+        discretised, less_one = _severities(self, grid, atomic)
 
-        def transform(batch: _Batch, severity: Placed, d: Array) -> Array:
+        def transform(batch: _Batch, severity: DiscretisedSeverity, d: Array) -> Array:
             if by is None:
                 return batch.counts.pgf(d)
             weighted = copy.copy(severity).by_amount(atomic) if by == "amount" else severity.by_rounding()
             return batch.counts.pgf_slope(d) * weighted[: len(d)]
 
-        return self._fill([list(map(transform, *loss)) for loss in zip(self.batches, placed, less_one, strict=True)])
+        return self._fill(
+            [list(map(transform, *loss)) for loss in zip(self.batches, discretised, less_one, strict=True)]
+        )
 
-    def frequencies_within(self, grid: Grid, atomic: bool, seed: Array, slack: float) -> int:
+    def frequencies_within(self, grid: Grid, atomic: bool, cotangent: Array, slack: float) -> int:
         """How many frequencies give seed · transform to within `slack`, whatever state the drivers are in."""
         bound = _envelope(self, grid, atomic)
-        left_out = np.cumsum((bound * np.abs(seed[: len(bound)]))[::-1])
+        left_out = np.cumsum((bound * np.abs(cotangent[: len(bound)]))[::-1])
         return max(int((left_out > slack).sum()), 1)
 
     def _live(self, less_one: Sequence[Sequence[Array]], grid: Grid) -> int:
@@ -165,27 +173,29 @@ class Spectra:
 
 
 @lru_cache(maxsize=1)
-def _severities(spectra: Spectra, grid: Grid, atomic: bool) -> tuple[list[list[Placed]], list[list[Array]]]:
+def _severities(
+    spectra: LossTransforms, grid: Grid, atomic: bool
+) -> tuple[list[list[DiscretisedSeverity]], list[list[Array]]]:
     """Each severity on the grid, and its transform less 1. The last grid is often asked for again, by amount."""
-    placed = [[batch.placed(grid) for batch in batches] for batches in spectra.batches]
-    small = 8 * grid.points * sum(map(len, placed)) <= _KEPT_BYTES / 8  # a Placed keeps what it has worked out
-    less_one = [[(one if small else dataclasses.replace(one)).less_one(atomic) for one in loss] for loss in placed]
+    discretised = [[batch.discretised(grid) for batch in batches] for batches in spectra.batches]
+    small = 8 * grid.points * sum(map(len, discretised)) <= _KEPT_BYTES / 8  # a Placed keeps what it has worked out
+    less_one = [[(one if small else dataclasses.replace(one)).less_one(atomic) for one in loss] for loss in discretised]
     live = spectra._live(less_one, grid) if grid.points > _WORTH_BOUNDING else None
-    return placed, [[d[:live].copy() for d in transforms] for transforms in less_one]
+    return discretised, [[d[:live].copy() for d in transforms] for transforms in less_one]
 
 
 @lru_cache(maxsize=16)
-def _envelope(spectra: Spectra, grid: Grid, atomic: bool) -> Array:
+def _envelope(spectra: LossTransforms, grid: Grid, atomic: bool) -> Array:
     return math.prod(np.abs(rows).max(axis=0) for rows in spectra.rows(grid, atomic))
 
 
-def _floor(law: Law) -> float:
+def _floor(compound: CompoundDistribution) -> float:
     """Bernstein's bound on a year's gains, where it beats the largest gain in every event."""
-    largest, events = -lowest(law.severity), law.count.most()
-    usual = -events * float(law.severity.limited_mean(0.0))
+    largest, events = -lowest(compound.severity), compound.count.most()
+    usual = -events * float(compound.severity.limited_mean(0.0))
     return -min(events * largest, usual + math.sqrt(55 * max(usual, 0) * largest) + 19 * largest)
 
 
 @lru_cache(maxsize=1024)
-def spectra_of(losses: tuple[LossFactor, ...]) -> Spectra:
-    return Spectra(losses)
+def transforms_of(losses: tuple[LossFactor, ...]) -> LossTransforms:
+    return LossTransforms(losses)

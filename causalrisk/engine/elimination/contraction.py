@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from causalrisk.distributions import Array
-from causalrisk.engine.elimination.order import WAVE, Scope
+from causalrisk.engine.elimination.order import FOURIER_AXIS, Scope
 
 Product = Callable[[Array, Array], Array]
 
@@ -22,15 +22,15 @@ def product(left: Scope, right: Scope, out: Scope, sizes: Sequence[int]) -> Prod
     union = dict.fromkeys((*left, *right))
     if set(union) == set(out):
         return _broadcast(left, right, out)
-    small = WAVE not in union and math.prod(sizes[variable] for variable in union) <= _SMALL
-    all_waved = WAVE in left and WAVE in right and WAVE in out
-    if all_waved and math.prod(sizes[variable] for variable in union if variable not in out) <= _FEW_TERMS:
+    small = FOURIER_AXIS not in union and math.prod(sizes[variable] for variable in union) <= _SMALL
+    all_fourier = FOURIER_AXIS in left and FOURIER_AXIS in right and FOURIER_AXIS in out
+    if all_fourier and math.prod(sizes[variable] for variable in union if variable not in out) <= _FEW_TERMS:
         return _term_by_term(left, right, out, sizes)
-    if small or all_waved:
+    if small or all_fourier:
         letter = dict(zip(union, string.ascii_letters, strict=False))
         first, second, result = ("".join(letter[variable] for variable in scope) for scope in (left, right, out))
         return partial(np.einsum, f"{first},{second}->{result}")
-    if WAVE in left and WAVE not in right:
+    if FOURIER_AXIS in left and FOURIER_AXIS not in right:
         swapped = _matrix_product(right, left, out, sizes)
         return lambda a, b: swapped(b, a)
     return _matrix_product(left, right, out, sizes)
@@ -66,19 +66,21 @@ def _matrix_product(left: Scope, right: Scope, out: Scope, sizes: Sequence[int])
     summed = [v for v in left if v not in out]
     rows = [v for v in out if v not in right]
     columns = [v for v in out if v not in left]
-    waves_summed = WAVE in summed
-    right_axes = [*shared, *columns, *summed] if waves_summed else [*shared, *summed, *columns]
+    axis_summed = FOURIER_AXIS in summed
+    right_axes = [*shared, *columns, *summed] if axis_summed else [*shared, *summed, *columns]
     left_order, right_order = [left.index(v) for v in (*shared, *rows, *summed)], [right.index(v) for v in right_axes]
-    stack, height, width = (math.prod(sizes[v] for v in group if v != WAVE) for group in (shared, rows, columns))
-    depth = math.prod(sizes[v] for v in summed if v != WAVE)
+    stack, height, width = (
+        math.prod(sizes[v] for v in group if v != FOURIER_AXIS) for group in (shared, rows, columns)
+    )
+    depth = math.prod(sizes[v] for v in summed if v != FOURIER_AXIS)
     made = [*shared, *rows, *columns]
-    shape, order = [-1 if v == WAVE else sizes[v] for v in made], [made.index(v) for v in out]
+    shape, order = [-1 if v == FOURIER_AXIS else sizes[v] for v in made], [made.index(v) for v in out]
 
     def run(a: Array, b: Array) -> Array:
         a, b = a.transpose(left_order).reshape(stack, height, -1), b.transpose(right_order)
-        if waves_summed:
+        if axis_summed:
             result = (a @ b.reshape(stack, width, -1).transpose(0, 2, 1)).real
-        elif WAVE in right:
+        elif FOURIER_AXIS in right:
             b = np.ascontiguousarray(b).reshape(stack, depth, -1)
             result = a @ b.view(b.real.dtype)
             result = result.view(np.result_type(result, 1j))

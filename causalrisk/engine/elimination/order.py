@@ -1,6 +1,6 @@
 """Planning variable elimination: the order in which to multiply the factors, two at a time.
 
-A factor is known here by its scope, a tuple of variable numbers. `WAVE` stands for the frequency axis, which is
+A factor is known here by its scope, a tuple of variable numbers. `FOURIER_AXIS` stands for the frequency axis, which is
 never summed. A plan knows its work and memory before anything runs.
 """
 
@@ -11,10 +11,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-WAVE = -1
+FOURIER_AXIS = -1
 Scope = tuple[int, ...]
 
-_TYPICAL_WAVES = 2000
+_TYPICAL_POINTS = 2000
 _MATRIX_SPEED = 16
 _MOST_ROUNDS = 12
 _WORTH_SEARCHING = 1e6
@@ -28,10 +28,10 @@ class Plan:
     steps: tuple[tuple[int, int], ...]
     sizes: tuple[int, ...]
     plain_cells: int
-    wave_cells: int
+    fourier_cells: int
     """Numbers held without a frequency axis, and for each frequency."""
     plain_work: int
-    wave_work: int
+    fourier_work: int
     order: int
     """Which of the greedy orders it came from."""
 
@@ -49,24 +49,24 @@ def make_plan(scopes: Sequence[Scope], sizes: Sequence[int], like: Plan | None =
 
     Each variable must be in at least two scopes."""
 
-    def smallest(variable: int, near: dict[int, set[int]], cells: int, wave: bool) -> tuple[float, ...]:
-        return cells, wave
+    def smallest(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
+        return cells, has_fourier_axis
 
-    def plain_first(variable: int, near: dict[int, set[int]], cells: int, wave: bool) -> tuple[float, ...]:
-        return (cells * (_TYPICAL_WAVES if wave else 1),)
+    def plain_first(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
+        return (cells * (_TYPICAL_POINTS if has_fourier_axis else 1),)
 
-    def least_fill(variable: int, near: dict[int, set[int]], cells: int, wave: bool) -> tuple[float, ...]:
+    def least_fill(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
         if len(near[variable]) > 40:
             return math.inf, cells
         pairs = itertools.combinations(near[variable], 2)
         return sum(sizes[a] * sizes[b] for a, b in pairs if b not in near[a]), cells
 
-    scores, trees = [smallest, least_fill, plain_first][: 2 + any(WAVE in scope for scope in scopes)], {}
+    scores, trees = [smallest, least_fill, plain_first][: 2 + any(FOURIER_AXIS in scope for scope in scopes)], {}
     for order in sorted(range(len(scores)), key=lambda order: not like or order != like.order):
         tree = _greedy(scopes, sizes, scores[order])
         trees[order] = tree.improved() if tree.cost() > _WORTH_SEARCHING else tree
         if tree.cost() <= max(
-            _WORTH_SEARCHING, 1.5 * (like.plain_work + _TYPICAL_WAVES * like.wave_work) if like else 0
+            _WORTH_SEARCHING, 1.5 * (like.plain_work + _TYPICAL_POINTS * like.fourier_work) if like else 0
         ):
             break
     order = min(trees, key=lambda order: trees[order].cost())
@@ -81,22 +81,22 @@ class _Builder:
         for index, scope in enumerate(scopes):
             for variable in scope:
                 self.holders.setdefault(variable, set()).add(index)
-        self.holders.pop(WAVE, None)
+        self.holders.pop(FOURIER_AXIS, None)
 
     def cells(self, scope: Scope | set[int]) -> int:
-        return math.prod(self.sizes[variable] for variable in scope if variable != WAVE)
+        return math.prod(self.sizes[variable] for variable in scope if variable != FOURIER_AXIS)
 
     def multiply(self, left: int, right: int) -> int:
         """Add a step, which sums out each variable that no other factor holds."""
         union, result = {*self.scopes[left], *self.scopes[right]}, len(self.scopes)
         kept = []
-        for variable in sorted(union - {WAVE}):
+        for variable in sorted(union - {FOURIER_AXIS}):
             holders = self.holders[variable]
             holders -= {left, right}
             if holders:
                 holders.add(result)
                 kept.append(variable)
-        self.scopes.append((*kept, WAVE) if WAVE in union else tuple(kept))
+        self.scopes.append((*kept, FOURIER_AXIS) if FOURIER_AXIS in union else tuple(kept))
         self.steps.append((left, right))
         return result
 
@@ -114,7 +114,7 @@ class _Builder:
 
     def _cost(self, *factors: int) -> int:
         union = {variable for factor in factors for variable in self.scopes[factor]}
-        return self.cells(union) * (_TYPICAL_WAVES if WAVE in union else 1)
+        return self.cells(union) * (_TYPICAL_POINTS if FOURIER_AXIS in union else 1)
 
     def finish(self) -> "_Tree":
         used = {factor for step in self.steps for factor in step}
@@ -128,19 +128,19 @@ class _Tree:
 
     def __init__(self, scopes: list[frozenset[int]], steps: dict[int, tuple[int, int]], sizes: Sequence[int]) -> None:
         self.scopes, self.steps = scopes, steps
-        self.cells = cache(lambda scope: math.prod(sizes[variable] for variable in scope if variable != WAVE))
+        self.cells = cache(lambda scope: math.prod(sizes[variable] for variable in scope if variable != FOURIER_AXIS))
 
     def _work(self, left: frozenset[int], right: frozenset[int], out: frozenset[int]) -> int:
         """A table times a factor with frequencies is a matrix product, where moving the numbers costs the most."""
-        if (WAVE in left) == (WAVE in right):
+        if (FOURIER_AXIS in left) == (FOURIER_AXIS in right):
             return self.cells(left | right)
         return (
             self.cells(left | right) // _MATRIX_SPEED
-            + (self.cells(out) + self.cells(left if WAVE in left else right)) // 2
+            + (self.cells(out) + self.cells(left if FOURIER_AXIS in left else right)) // 2
         )
 
     def _cost(self, left: frozenset[int], right: frozenset[int], out: frozenset[int]) -> int:
-        return self._work(left, right, out) * (_TYPICAL_WAVES if WAVE in out else 1)
+        return self._work(left, right, out) * (_TYPICAL_POINTS if FOURIER_AXIS in out else 1)
 
     def cost(self) -> int:
         return sum(self._cost(self.scopes[a], self.scopes[b], self.scopes[out]) for out, (a, b) in self.steps.items())
@@ -177,10 +177,12 @@ class _Tree:
         number = {old: new for new, old in enumerate([*range(len(inputs)), *order])}
         cells, work = {False: 0, True: 0}, {False: 0, True: 0}
         for scope in self.scopes:
-            cells[WAVE in scope] += self.cells(scope)
+            cells[FOURIER_AXIS in scope] += self.cells(scope)
         for out, (a, b) in self.steps.items():
-            work[WAVE in self.scopes[out]] += self._work(self.scopes[a], self.scopes[b], self.scopes[out])
-        results = [tuple(sorted(self.scopes[out], key=lambda variable: (variable == WAVE, variable))) for out in order]
+            work[FOURIER_AXIS in self.scopes[out]] += self._work(self.scopes[a], self.scopes[b], self.scopes[out])
+        results = [
+            tuple(sorted(self.scopes[out], key=lambda variable: (variable == FOURIER_AXIS, variable))) for out in order
+        ]
         steps = tuple((number[self.steps[out][0]], number[self.steps[out][1]]) for out in order)
         return Plan(
             (*inputs, *results), steps, tuple(sizes), cells[False], cells[True], work[False], work[True], greedy
@@ -189,11 +191,11 @@ class _Tree:
 
 def _greedy(scopes: Sequence[Scope], sizes: Sequence[int], score: _Score) -> _Tree:
     builder = _Builder(scopes, sizes)
-    near = {v: {u for f in holders for u in scopes[f]} - {v, WAVE} for v, holders in builder.holders.items()}
-    waved = {variable for scope in scopes if WAVE in scope for variable in scope}
+    near = {v: {u for f in holders for u in scopes[f]} - {v, FOURIER_AXIS} for v, holders in builder.holders.items()}
+    fourier = {variable for scope in scopes if FOURIER_AXIS in scope for variable in scope}
 
     def rank(variable: int) -> tuple[float, ...]:
-        return score(variable, near, sizes[variable] * builder.cells(near[variable]), variable in waved)
+        return score(variable, near, sizes[variable] * builder.cells(near[variable]), variable in fourier)
 
     ranks = {variable: rank(variable) for variable in near}
     queue = sorted((its_rank, variable) for variable, its_rank in ranks.items())
@@ -203,9 +205,9 @@ def _greedy(scopes: Sequence[Scope], sizes: Sequence[int], score: _Score) -> _Tr
             continue
         left = set(builder.scopes[builder.multiply_all(sorted(builder.holders[variable]))])
         gone = (near[variable] | {variable}) - left
-        if WAVE in left:
-            waved |= left
-            left.remove(WAVE)
+        if FOURIER_AXIS in left:
+            fourier |= left
+            left.remove(FOURIER_AXIS)
         for other in gone:
             del near[other]
         for other in left:

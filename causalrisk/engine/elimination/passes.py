@@ -15,13 +15,13 @@ from threadpoolctl import ThreadpoolController
 
 from causalrisk.distributions import Array
 from causalrisk.engine.elimination.contraction import Product, product
-from causalrisk.engine.elimination.order import WAVE, Plan
+from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan
 
 _RESCALE_BELOW = 1e-20
 _BLOCK_BYTES = 2**23
 _MIN_BLOCK = 256
 
-Waves = Mapping[int, tuple[Array, Array]]
+Transforms = Mapping[int, tuple[Array, Array]]
 """For each input with a frequency axis: which row serves each combination of its states, and the rows."""
 
 np.empty(30_000_000, dtype=np.uint8)
@@ -42,9 +42,9 @@ class Program:
     def __init__(self, plan: Plan, memory: float) -> None:
         self.plan = plan
         self.steps = [(left, right, plan.inputs + i) for i, (left, right) in enumerate(plan.steps)]
-        self.waved = [WAVE in scope for scope in plan.scopes]
-        each_wave = 32 * max(plan.wave_cells, 1)
-        self.block = max(1, min(max(_BLOCK_BYTES // each_wave, _MIN_BLOCK), int(memory / 4) // each_wave))
+        self.fourier = [FOURIER_AXIS in scope for scope in plan.scopes]
+        each_point = 32 * max(plan.fourier_cells, 1)
+        self.block = max(1, min(max(_BLOCK_BYTES // each_point, _MIN_BLOCK), int(memory / 4) // each_point))
         self.forward_block = 2 * self.block
 
     def _product(self, left: int, right: int, out: int) -> Product:
@@ -55,9 +55,9 @@ class Program:
         return [self._product(left, right, out) for left, right, out in self.steps]
 
     @cached_property
-    def wave_steps(self) -> list[tuple[int, int, int, Product]]:
+    def fourier_steps(self) -> list[tuple[int, int, int, Product]]:
         return [
-            (*step, multiply) for step, multiply in zip(self.steps, self.forward, strict=True) if self.waved[step[2]]
+            (*step, multiply) for step, multiply in zip(self.steps, self.forward, strict=True) if self.fourier[step[2]]
         ]
 
     @cached_property
@@ -65,14 +65,14 @@ class Program:
         return [(self._product(out, right, left), self._product(out, left, right)) for left, right, out in self.steps]
 
     @cached_property
-    def backward_with_waves(self) -> list[tuple[Product, Product]]:
+    def backward_keeping_axis(self) -> list[tuple[Product, Product]]:
         """As `backward`, but every derivative keeps the frequency axis."""
         scopes, sizes = self.plan.scopes, self.plan.sizes
-        waved = [scope if WAVE in scope else (*scope, WAVE) for scope in scopes]
+        fourier = [scope if FOURIER_AXIS in scope else (*scope, FOURIER_AXIS) for scope in scopes]
         return [
             (
-                product(waved[out], scopes[right], waved[left], sizes),
-                product(waved[out], scopes[left], waved[right], sizes),
+                product(fourier[out], scopes[right], fourier[left], sizes),
+                product(fourier[out], scopes[left], fourier[right], sizes),
             )
             for left, right, out in self.steps
         ]
@@ -100,16 +100,16 @@ class Passes:
         self._norm = self.values[-1].real.sum()
         self.log_weight += float(np.log(self._norm)) if self._norm > 0 else -math.inf
 
-    def _blocks(self, waves: Waves, keep: bool = True) -> Iterator[tuple[slice, list[Array]]]:
+    def _blocks(self, transforms: Transforms, keep: bool = True) -> Iterator[tuple[slice, list[Array]]]:
         """Without `keep`, a factor is dropped once it is used, so that the pass stays in the processor's cache."""
         program = self.program
         size = program.block if keep else program.forward_block
-        for start in range(0, next(iter(waves.values()))[1].shape[1], size):
+        for start in range(0, next(iter(transforms.values()))[1].shape[1], size):
             block, values = slice(start, start + size), self.values.copy()
-            for left, right, out, multiply in program.wave_steps:
+            for left, right, out, multiply in program.fourier_steps:
                 for index in (left, right):
-                    if index in waves:
-                        values[index] = waves[index][1][:, block][waves[index][0]]
+                    if index in transforms:
+                        values[index] = transforms[index][1][:, block][transforms[index][0]]
                 values[out] = multiply(values[left], values[right])
                 if out in self.scales:
                     values[out] /= self.scales[out]
@@ -117,33 +117,33 @@ class Passes:
                     values[left] = values[right] = None
             yield block, values
 
-    def transform(self, waves: Waves) -> Array:
+    def transform(self, transforms: Transforms) -> Array:
         """The transform of the sum of the losses."""
         with one_thread():
-            parts = [values[-1] / self._norm for _, values in self._blocks(waves, keep=False)]
+            parts = [values[-1] / self._norm for _, values in self._blocks(transforms, keep=False)]
         return np.concatenate(parts).astype(complex)
 
     def _back(
-        self, values: Sequence[Array], slopes: dict[int, Array], needed: Sequence[bool], waved: bool | None
+        self, values: Sequence[Array], adjoints: dict[int, Array], needed: Sequence[bool], fourier: bool | None
     ) -> None:
         """Carry `slopes` back through the steps with a frequency axis, or those without, or (None) all, keeping it."""
         program = self.program
-        backward = program.backward_with_waves if waved is None else program.backward
+        backward = program.backward_keeping_axis if fourier is None else program.backward
         for (left, right, out), (to_left, to_right) in zip(program.steps[::-1], backward[::-1], strict=True):
-            if out in slopes and waved in (None, program.waved[out]):
-                slope = slopes.pop(out) / self.scales[out] if out in self.scales else slopes.pop(out)
+            if out in adjoints and fourier in (None, program.fourier[out]):
+                adjoint = adjoints.pop(out) / self.scales[out] if out in self.scales else adjoints.pop(out)
                 if needed[left]:
-                    slopes[left] = to_left(slope, values[right])
+                    adjoints[left] = to_left(adjoint, values[right])
                 if needed[right]:
-                    slopes[right] = to_right(slope, values[left])
+                    adjoints[right] = to_right(adjoint, values[left])
 
-    def slopes(self, waves: Waves, wanted: Collection[int]) -> dict[int, Array]:
+    def adjoints(self, transforms: Transforms, wanted: Collection[int]) -> dict[int, Array]:
         """The derivative of the sum's transform by each wanted input, at every frequency."""
         needed, parts = self._needed(wanted), []
         with one_thread():
-            for _, values in self._blocks(waves):
+            for _, values in self._blocks(transforms):
                 parts.append({len(values) - 1: np.full(len(values[-1]), 1 / self._norm + 0j)})
-                self._back(values, parts[-1], needed, waved=None)
+                self._back(values, parts[-1], needed, fourier=None)
         return {index: np.concatenate([part[index] for part in parts], axis=-1) for index in wanted}
 
     def _needed(self, wanted: Collection[int]) -> list[bool]:
@@ -154,25 +154,27 @@ class Passes:
 
     def joint(self, wanted: Collection[int]) -> dict[int, Array]:
         """The posterior of each wanted input's states, in a program without a frequency axis."""
-        slopes = {len(self.values) - 1: np.asarray(1 / self._norm)}
-        self._back(self.values, slopes, self._needed(wanted), waved=False)
-        return {index: (slopes[index] * self.values[index]).astype(float) for index in wanted}
+        adjoints = {len(self.values) - 1: np.asarray(1 / self._norm)}
+        self._back(self.values, adjoints, self._needed(wanted), fourier=False)
+        return {index: (adjoints[index] * self.values[index]).astype(float) for index in wanted}
 
-    def joint_with_range(self, waves: Waves, seed: Array, wanted: Collection[int], instead: Waves) -> dict[int, Array]:
+    def joint_with_range(
+        self, transforms: Transforms, cotangent: Array, wanted: Collection[int], instead: Transforms
+    ) -> dict[int, Array]:
         """Where `seed` turns the transform into the chance of a range: that chance jointly with each wanted input's
         states, and, for each input in `instead`, what the chance becomes with those rows in place of its own."""
-        needed, waved = self._needed({*wanted, *instead}), self.program.waved
+        needed, fourier = self._needed({*wanted, *instead}), self.program.fourier
         plain: dict[int, Array] = {}
         found: dict[int, Array] = dict.fromkeys(instead, 0.0)
         with one_thread():
-            for block, values in self._blocks(waves):
-                slopes = {len(values) - 1: seed[block] / self._norm}
-                self._back(values, slopes, needed, waved=True)
-                for index, slope in slopes.items():
-                    if not waved[index]:
-                        plain[index] = plain.get(index, 0.0) + np.asarray(slope)
+            for block, values in self._blocks(transforms):
+                adjoints = {len(values) - 1: cotangent[block] / self._norm}
+                self._back(values, adjoints, needed, fourier=True)
+                for index, adjoint in adjoints.items():
+                    if not fourier[index]:
+                        plain[index] = plain.get(index, 0.0) + np.asarray(adjoint)
                     elif index in instead:
                         which, rows = instead[index]
-                        found[index] += float((slope.ravel() @ rows[:, block][which].ravel()).real)
-        self._back(self.values, plain, needed, waved=False)
+                        found[index] += float((adjoint.ravel() @ rows[:, block][which].ravel()).real)
+        self._back(self.values, plain, needed, fourier=False)
         return found | {index: (plain[index] * self.values[index]).astype(float) for index in wanted}

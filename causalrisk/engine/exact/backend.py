@@ -13,11 +13,11 @@ import numpy as np
 
 from causalrisk.distributions import Array, Range
 from causalrisk.distributions.derived import Restricted
-from causalrisk.engine.backend import Distribution, Figures
-from causalrisk.engine.compound.distribution import Law
-from causalrisk.engine.compound.fft import Total
+from causalrisk.engine.backend import Figures, LossDistribution
+from causalrisk.engine.compound.distribution import CompoundDistribution
+from causalrisk.engine.compound.fft import GridInversion
 from causalrisk.engine.compound.tabulate import tabulate
-from causalrisk.engine.dependence import require_untied
+from causalrisk.engine.dependence import require_conditional_independence
 from causalrisk.engine.exact.conditioned import Conditioned, Event
 from causalrisk.engine.factors.network import network_of
 from causalrisk.engine.settings import NeedsSimulation, Settings
@@ -36,13 +36,13 @@ _UNSETTLED = 0.1
 """A figure that moves by more than this between the two may be out many times over, as where amounts offset."""
 
 
-class Exact:
+class ExactBackend:
     def __init__(
         self,
         model: Model,
         evidence: Evidence,
         settings: Settings,
-        related: "Exact | None" = None,
+        related: "ExactBackend | None" = None,
         fineness: float = 1.0,
     ) -> None:
         """A `related` instance, on the same model and settings, shares its work."""
@@ -57,15 +57,17 @@ class Exact:
         )
 
     @cached_property
-    def _coarser(self) -> "Exact | None":
+    def _coarser(self) -> "ExactBackend | None":
         binned = self.model.quantities and self.fineness == 1
-        return Exact(self.model, self.evidence, self.settings, self, _COARSER) if binned else None
+        return ExactBackend(self.model, self.evidence, self.settings, self, _COARSER) if binned else None
 
     def _losses(self, target: str) -> _Losses:
         return tuple(sorted(losses_in(self.model, target)))
 
-    def require_untied(self, losses: Sequence[str] = ()) -> None:
-        require_untied(self.model, {*losses, *(name for group in self._ranges for name in group)}, self.evidence.view)
+    def require_conditional_independence(self, losses: Sequence[str] = ()) -> None:
+        require_conditional_independence(
+            self.model, {*losses, *(name for group in self._ranges for name in group)}, self.evidence.view
+        )
 
     def _apart_from(self, focus: _Losses) -> Conditioned:
         """The network under all the evidence but a range of the sum in focus."""
@@ -80,7 +82,7 @@ class Exact:
 
     @cached_property
     def _main(self) -> tuple[Conditioned, Event | None]:
-        self.require_untied()
+        self.require_conditional_independence()
         focus = max(reversed(self._ranges), key=len, default=())
         network = self._apart_from(focus)
         event = network.event(focus, self._ranges[focus]) if focus and network.log_probability > -math.inf else None
@@ -126,7 +128,7 @@ class Exact:
         """The mean of each loss in the target."""
         losses, (network, event) = losses_in(self.model, target), self._main
         for name in losses:
-            self.require_untied([name])
+            self.require_conditional_independence([name])
         if event and set(losses) <= set(event.losses):
             self._with_means = self._with_means or network.within(event, means=True)
             return {name: self._with_means[1][name] for name in losses}
@@ -135,19 +137,19 @@ class Exact:
 
     def events_and_means(self) -> Mapping[str, tuple[float, float]]:
         for name in self.model.losses:
-            self.require_untied([name])
+            self.require_conditional_independence([name])
         network = self._apart_from(())
         return {
-            name: (float(network.law_chances(name) @ loss.events), network.mean(name))
+            name: (float(network.compound_chances(name) @ loss.events), network.mean(name))
             for name, loss in network.losses.items()
         }
 
-    def laws(self, loss: str) -> list[tuple[Law, float]]:
+    def compounds(self, loss: str) -> list[tuple[CompoundDistribution, float]]:
         """The laws that a loss may follow, each with its chance. Empty if the evidence has a range of a loss."""
-        self.require_untied([loss])
+        self.require_conditional_independence([loss])
         network = self._main[0]
-        pairs = zip(network.losses[loss].laws, network.law_chances(loss).tolist(), strict=True)
-        return [(law, chance) for law, chance in pairs if chance > 0 and not self._ranges]
+        pairs = zip(network.losses[loss].compounds, network.compound_chances(loss).tolist(), strict=True)
+        return [(compound, chance) for compound, chance in pairs if chance > 0 and not self._ranges]
 
     def doubts(self, targets: Sequence[str]) -> list[str]:
         network = self._main[0].network
@@ -162,14 +164,14 @@ class Exact:
             if self.evidence.ranges() and self._every_posterior[network.number[name]][far].sum() > _FAR_SHARE
         ]
 
-    def distribution(self, target: str) -> Distribution:
-        self.require_untied(losses := self._losses(target))
+    def distribution(self, target: str) -> LossDistribution:
+        self.require_conditional_independence(losses := self._losses(target))
         network = self._apart_from(losses)
         total = network.total(losses)
         if losses in self._ranges:
             own = _in_range(total, network, network.event(losses, self._ranges[losses]))
         else:
-            own = Distribution(
+            own = LossDistribution(
                 total.mean,
                 total.figures,
                 partial(_threshold, total),
@@ -198,17 +200,17 @@ class Exact:
 
         return replace(own, figures=figures)
 
-    def sharing(self, target: str, imposed: bool) -> "Callable[[Exact, str, int], None] | None":
+    def sharing(self, target: str, imposed: bool) -> "Callable[[ExactBackend, str, int], None] | None":
         """A function that lets this evidence plus one state of a driver read its transforms off one backward pass."""
         losses = self._losses(target)
         try:
-            self.require_untied(losses)
+            self.require_conditional_independence(losses)
         except NeedsSimulation:
             return None
         if self._ranges or len(losses) == 1 or not (transforms := self._main[0].by_state(losses, imposed)):
             return None
 
-        def share(changed: Exact, driver: str, state: int) -> None:
+        def share(changed: ExactBackend, driver: str, state: int) -> None:
             network, number = changed._main[0], self._main[0].network.number[driver]
             scale = math.exp(self.log_probability() - changed.log_probability())
             own = [f.weights[state] for f in self.evidence.given if isinstance(f, Likelihood) and f.name == driver]
@@ -223,13 +225,13 @@ def _condition(model: Model, settings: Settings, evidence: Evidence, fineness: f
     return Conditioned(network_of(model, observed, fineness), evidence, settings)
 
 
-def _threshold(total: Total, level: float) -> float:
+def _threshold(total: GridInversion, level: float) -> float:
     """The quantile on the very grid that the chance beyond it will be read from."""
     value = total.figures(level).var
     for _ in range(3):
         lattice = total.cut(value, True).lattice
         if lattice is None and 0 < value < total.ceiling:
-            lattice = total.lattice(total.ladder(value).grids[-1])
+            lattice = total.lattice(total.refinement(value).grids[-1])
         found = lattice.quantile(1 - level) if lattice else None
         if found is None or found[0] == value:
             break
@@ -241,7 +243,7 @@ def _threshold(total: Total, level: float) -> float:
     return value
 
 
-def _in_range(total: Total, network: Conditioned, event: Event) -> Distribution:
+def _in_range(total: GridInversion, network: Conditioned, event: Event) -> LossDistribution:
     @cache
     def narrowed() -> tuple[Restricted, float]:
         table, error = tabulate(total, 1e-2 * min(1 - event.high.above, 0.1))
@@ -258,7 +260,7 @@ def _in_range(total: Total, network: Conditioned, event: Event) -> Distribution:
         return Figures(var, min(es, span.high), max(error, noise))
 
     mean = sum(network.within(event, means=True)[1].values())
-    return Distribution(
+    return LossDistribution(
         mean,
         figures,
         lambda q: figures(q).var,

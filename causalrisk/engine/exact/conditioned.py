@@ -10,17 +10,17 @@ import numpy as np
 from causalrisk.distributions import ONCE, Array, Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import Restricted
-from causalrisk.engine.compound.distribution import Law, LossFactor
-from causalrisk.engine.compound.fft import Combine, Cut, Total
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.fft import Combine, GridInversion, TailProbability
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
-from causalrisk.engine.elimination.passes import Passes, Waves
+from causalrisk.engine.elimination.passes import Passes, Transforms
 from causalrisk.engine.factors.losses import MOST_TABULATED
 from causalrisk.engine.factors.network import Network
 from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.model.evidence import Evidence, Likelihood
 
-_KEPT_WAVES = 100_000
+_KEPT_POINTS = 100_000
 _SLACK = 0.01
 """The share of the tolerance that the backward pass may lose by leaving out high frequencies."""
 _UNDERFLOW = -600.0
@@ -33,8 +33,8 @@ class Event:
 
     losses: tuple[str, ...]
     range: Range
-    low: Cut
-    high: Cut
+    low: TailProbability
+    high: TailProbability
 
     @property
     def chance(self) -> float:
@@ -65,20 +65,23 @@ class Conditioned:
         self._inputs = [*map(np.squeeze, weights), *tables]
         self._type: type = float
         self._passes: dict[tuple[frozenset[str], Scope], Passes] = {}
-        self._totals: dict[tuple[str, ...], Total] = {}
+        self._totals: dict[tuple[str, ...], GridInversion] = {}
         if self.passes().log_weight < _UNDERFLOW:
             self._type, self._passes = np.longdouble, {}
         self.log_probability = self.passes().log_weight
 
     def _restrict(self, name: str, span: Range) -> None:
         loss = self.losses[name]
-        if sum(law.count.most() > 1 for law in loss.laws) > MOST_TABULATED:
+        if sum(compound.count.most() > 1 for compound in loss.compounds) > MOST_TABULATED:
             raise NeedsSimulation(f"'{name}' has too many different distributions to condition on exactly")
-        amounts, errors = zip(*(annual_amount(law, self.settings) for law in loss.laws), strict=True)
+        amounts, errors = zip(*(annual_amount(compound, self.settings) for compound in loss.compounds), strict=True)
         narrowed = [Restricted(amount, span) for amount in amounts]
         chances = np.array([amount.chance if amount.chance > 1e-13 else 0.0 for amount in narrowed])
-        laws = (Law(ONCE, amount if chance else Fixed(0.0)) for amount, chance in zip(narrowed, chances, strict=True))
-        self.losses[name] = LossFactor(loss.which, tuple(laws))
+        compounds = (
+            CompoundDistribution(ONCE, amount if chance else Fixed(0.0))
+            for amount, chance in zip(narrowed, chances, strict=True)
+        )
+        self.losses[name] = LossFactor(loss.which, tuple(compounds))
         self._chances[name] = np.asarray(chances[loss.which])
         self.error = max(self.error, *errors, 1e-12 / chances.max() if any(errors) and chances.any() else 0.0)
 
@@ -107,63 +110,70 @@ class Conditioned:
         found = self.passes((), together).joint(wanted) if together else self._posteriors
         return [found[index] for index in wanted]
 
-    def law_chances(self, name: str) -> Array:
+    def compound_chances(self, name: str) -> Array:
         return self.losses[name].weights(self._posteriors[self.network.loss_input[name]])
 
     def mean(self, name: str) -> float:
-        return self.losses[name].mean(self.law_chances(name))
+        return self.losses[name].mean(self.compound_chances(name))
 
-    def _waves(self, names: Sequence[str], rows: Sequence[Array]) -> Waves:
-        waves = {}
+    def _transforms(self, names: Sequence[str], rows: Sequence[Array]) -> Transforms:
+        transforms = {}
         for name, its_rows in zip(names, rows, strict=True):
             loss = self.losses[name]
             if name in self._restricted:
-                chances = np.zeros(len(loss.laws))
+                chances = np.zeros(len(loss.compounds))
                 chances[loss.which] = self._chances[name]
                 its_rows = its_rows * chances[:, None]
-            waves[self.network.loss_input[name]] = loss.which, its_rows
-        return waves
+            transforms[self.network.loss_input[name]] = loss.which, its_rows
+        return transforms
 
     def by_state(self, names: tuple[str, ...], imposed: bool) -> Callable[[Sequence[Array]], dict[int, Array]] | None:
         """From the rows of these losses to their sum's transform with each variable in each state, observed or
         imposed, weighted by how likely that makes the evidence. None where one pass for each state is cheaper."""
         passes, count = self.passes(names), len(self.network.sizes)
         drivers = [self.network.number[name] for name in self.network.model.drivers]
-        if passes.program.plan.plain_work > len(drivers) * passes.program.plan.wave_work:
+        if passes.program.plan.plain_work > len(drivers) * passes.program.plan.fourier_work:
             return None
         known: dict[int, tuple[Sequence[Array], dict[int, Array]]] = {}
 
-        def transforms(rows: Sequence[Array]) -> dict[int, Array]:
+        def by_state_at(rows: Sequence[Array]) -> dict[int, Array]:
             if id(rows) not in known:
-                slopes = passes.slopes(self._waves(names, rows), [number + count * imposed for number in drivers])
+                adjoints = passes.adjoints(
+                    self._transforms(names, rows), [number + count * imposed for number in drivers]
+                )
                 found = {
-                    index % count: slope.reshape(-1, self.network.sizes[index % count], slope.shape[-1]).sum(axis=0)
-                    for index, slope in slopes.items()
+                    index % count: adjoint.reshape(-1, self.network.sizes[index % count], adjoint.shape[-1]).sum(axis=0)
+                    for index, adjoint in adjoints.items()
                 }
-                if sum(kept[0][0].shape[1] for kept in known.values()) > _KEPT_WAVES:
+                if sum(kept[0][0].shape[1] for kept in known.values()) > _KEPT_POINTS:
                     known.clear()
                 known[id(rows)] = rows, found
             return known[id(rows)][1]
 
-        return transforms
+        return by_state_at
 
     def use_transform(self, names: tuple[str, ...], combine: Combine) -> None:
         """Take the transform of a sum from elsewhere, instead of from passes of this network."""
-        losses, weights = tuple(self.losses[name] for name in names), [self.law_chances(name) for name in names]
-        self._totals[names] = Total(
-            losses, weights, combine, self.network.plan(frozenset(names)).wave_work, self.settings
+        losses, weights = tuple(self.losses[name] for name in names), [self.compound_chances(name) for name in names]
+        self._totals[names] = GridInversion(
+            losses, weights, combine, self.network.plan(frozenset(names)).fourier_work, self.settings
         )
 
-    def total(self, names: tuple[str, ...]) -> Total:
+    def total(self, names: tuple[str, ...]) -> GridInversion:
         if names not in self._totals:
-            losses, weights = tuple(self.losses[name] for name in names), [self.law_chances(name) for name in names]
+            losses, weights = (
+                tuple(self.losses[name] for name in names),
+                [self.compound_chances(name) for name in names],
+            )
             if len(names) == 1:
-                total = Total(losses, weights, lambda rows: weights[0] @ rows[0], len(weights[0]), self.settings)
+                total = GridInversion(
+                    losses, weights, lambda rows: weights[0] @ rows[0], len(weights[0]), self.settings
+                )
             else:
                 passes = self.passes(names)
-                work = passes.program.plan.wave_work
-                total = Total(
-                    losses, weights, lambda rows: passes.transform(self._waves(names, rows)), work, self.settings
+                work = passes.program.plan.fourier_work
+                total = GridInversion(
+                    losses, weights, lambda rows: passes.transform(self._transforms(names, rows)), work, self.settings
                 )
             self._totals[names] = total
         return self._totals[names]
@@ -172,12 +182,12 @@ class Conditioned:
         total = self.total(names)
 
         def between(within: float | None) -> Event:
-            low = total.cut(span.low, not span.with_low, within) if span.low > -math.inf else Cut(1.0)
-            high = total.cut(span.high, span.with_high, within) if span.high < math.inf else Cut(0.0)
+            low = total.cut(span.low, not span.with_low, within) if span.low > -math.inf else TailProbability(1.0)
+            high = total.cut(span.high, span.with_high, within) if span.high < math.inf else TailProbability(0.0)
             return Event(names, span, low, high)
 
         if span.empty:
-            return Event(names, span, Cut(0.0), Cut(0.0))
+            return Event(names, span, TailProbability(0.0), TailProbability(0.0))
         event = between(None)
         narrow = event.chance and event.low.error + event.high.error > self.settings.tolerance * event.chance
         return between(event.chance / 2) if narrow and -math.inf < span.low < span.high < math.inf else event
@@ -193,7 +203,7 @@ class Conditioned:
         }
 
     def _up_to(
-        self, event: Event, cut: Cut, x: float, inclusive: bool, together: Scope, means: bool
+        self, event: Event, cut: TailProbability, x: float, inclusive: bool, together: Scope, means: bool
     ) -> tuple[list[Array], dict[str, float]]:
         """Joint chances and partial means over the years whose sum is up to x."""
         names, slack = event.losses, _SLACK * self.settings.tolerance * event.chance
@@ -207,14 +217,16 @@ class Conditioned:
             grid = cut.lattice.grid
             for atomic, weights in zip((False, True), cut.lattice.weights(x, inclusive), strict=True):
                 if weights.any():
-                    instead = self._waves(names, spectra.rows(grid, atomic, "amount")) if means else {}
-                    live = spectra.frequencies_within(grid, atomic, seed := grid.seed(weights), slack)
+                    instead = self._transforms(names, spectra.rows(grid, atomic, "amount")) if means else {}
+                    live = spectra.frequencies_within(grid, atomic, cotangent := grid.cotangent(weights), slack)
                     instead = {index: (which, rows[:, :live]) for index, (which, rows) in instead.items()}
-                    parts.append(([rows[:, :live] for rows in spectra.rows(grid, atomic)], seed[:live], instead))
+                    parts.append(([rows[:, :live] for rows in spectra.rows(grid, atomic)], cotangent[:live], instead))
         elif cut.above < 1:
             parts.append((spectra.all_zero, np.ones(1, dtype=complex), {}))
-        for rows, seed, instead in parts:
+        for rows, cotangent, instead in parts:
             passes = self.passes(names, together)
-            for index, value in passes.joint_with_range(self._waves(names, rows), seed, wanted, instead).items():
+            for index, value in passes.joint_with_range(
+                self._transforms(names, rows), cotangent, wanted, instead
+            ).items():
                 found[index] = found[index] + value
         return [found[index] for index in wanted], {name: found[self.network.loss_input[name]] for name in sized}

@@ -10,7 +10,7 @@ from causalrisk.distributions import ONCE, Array
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import scaled
 from causalrisk.distributions.insured import Layer, Left, Paid
-from causalrisk.engine.compound.distribution import Law, LossFactor
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.bins import Bins
@@ -22,7 +22,7 @@ from causalrisk.model.nodes import Events, Insurance, Loss, mentioned
 from causalrisk.model.parsing.losses import at_most_once
 from causalrisk.model.uncertain import Uncertain
 
-MAX_LAWS = 20_000
+MAX_COMPOUNDS = 20_000
 MOST_TABULATED = 100
 _SHARED_BINS = {2: 48, 3: 14}
 """For each uncertain parameter of a loss, by how many it has: their combinations must stay few."""
@@ -80,13 +80,13 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
         for column, slot in enumerate(slots, 3):
             columns[..., column] = states(binned[slot][0]) * np.array([slot in found for found in formulas])[cases]
         rows, which = distinct_rows(columns.reshape(-1, columns.shape[-1]))
-        if len(rows) > MAX_LAWS:
+        if len(rows) > MAX_COMPOUNDS:
             raise NeedsSimulation(
                 f"'{loss.name}' has {len(rows):,} different distributions, too many for exact inference"
             )
-        laws = [_law(loss, row, {slot: bins for slot, (_, bins) in binned.items()}) for row in rows.tolist()]
-        laws, error = _insured(loss, laws, view)
-        return LossFactor(which.reshape(variables.shape(scope)), tuple(laws), error)
+        compounds = [_compound(loss, row, {slot: bins for slot, (_, bins) in binned.items()}) for row in rows.tolist()]
+        compounds, error = _insured(loss, compounds, view)
+        return LossFactor(which.reshape(variables.shape(scope)), tuple(compounds), error)
 
     heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
     return PlannedLoss(scope, build, heavy)
@@ -100,7 +100,7 @@ def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tu
     return occurs, Bins(np.array([0.0, 1.0]), np.zeros(2), np.full((1, 2), 0.5))
 
 
-def _law(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> Law:
+def _compound(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> CompoundDistribution:
     events = loss.draws[int(row[0])] if loss.draws else loss.cases[int(row[0])].then
     at = dict(zip(bins, map(int, row[3:]), strict=True))
 
@@ -110,29 +110,39 @@ def _law(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> Law:
         return bins[part, ""].amount(at[part, ""]) if isinstance(value, Formula) else value
 
     count, severity = settled("count", events.count).times(row[1]), scaled(settled("severity", events.severity), row[2])
-    return Law(count, severity) if count.expected() else Law(at_most_once(0.0), Fixed(0.0))
+    return (
+        CompoundDistribution(count, severity)
+        if count.expected()
+        else CompoundDistribution(at_most_once(0.0), Fixed(0.0))
+    )
 
 
-def _insured(loss: Loss, laws: Sequence[Law], view: View) -> tuple[list[Law], float]:
+def _insured(
+    loss: Loss, compounds: Sequence[CompoundDistribution], view: View
+) -> tuple[list[CompoundDistribution], float]:
     """The laws net of insurance, or of what it pays, and their relative error."""
     if view == "gross" or loss.insurance is None:
-        return [Law(ONCE, Fixed(0.0)) if view == "recovery" else law for law in laws], 0.0
-    if loss.insurance.annual != Layer() and sum(law.count.most() > 1 for law in laws) > MOST_TABULATED:
+        return [
+            CompoundDistribution(ONCE, Fixed(0.0)) if view == "recovery" else compound for compound in compounds
+        ], 0.0
+    if loss.insurance.annual != Layer() and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
         raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
-    found, errors = zip(*(_under(loss.insurance, law, view, loss.name) for law in laws), strict=True)
+    found, errors = zip(*(_under(loss.insurance, compound, view, loss.name) for compound in compounds), strict=True)
     return list(found), max(errors)
 
 
-def _under(terms: Insurance, law: Law, view: View, name: str) -> tuple[Law, float]:
+def _under(
+    terms: Insurance, compound: CompoundDistribution, view: View, name: str
+) -> tuple[CompoundDistribution, float]:
     side = Left if view == "net" else Paid
-    if terms.annual == Layer() or law.count.most() <= 1:
-        return Law(law.count, side(law.severity, terms.each_event.then(terms.annual))), 0.0
+    if terms.annual == Layer() or compound.count.most() <= 1:
+        return CompoundDistribution(compound.count, side(compound.severity, terms.each_event.then(terms.annual))), 0.0
     if view == "recovery":
-        law = Law(law.count, Paid(law.severity, terms.each_event))
-    elif terms.each_event != Layer() or law.severity.survival(-1e-300) < 1:
+        compound = CompoundDistribution(compound.count, Paid(compound.severity, terms.each_event))
+    elif terms.each_event != Layer() or compound.severity.survival(-1e-300) < 1:
         raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
-    annual, error = annual_amount(law, DEFAULT)
-    return Law(ONCE, side(annual, terms.annual)), error
+    annual, error = annual_amount(compound, DEFAULT)
+    return CompoundDistribution(ONCE, side(annual, terms.annual)), error
 
 
 def distinct_rows(table: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from causalrisk.distributions import Array, Range
 from causalrisk.engine.compound.distribution import LossFactor
-from causalrisk.engine.elimination.order import WAVE, Plan, Scope, make_plan
+from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan, Scope, make_plan
 from causalrisk.engine.elimination.passes import Program
 from causalrisk.engine.factors.driver_tables import add_driver
 from causalrisk.engine.factors.losses import plan_loss
@@ -22,7 +22,7 @@ from causalrisk.model.parsing.cases import pieces
 from causalrisk.model.ranked import NoisyOr
 from causalrisk.results import digits
 
-_FEWEST_WAVES = 1024
+_FEWEST_POINTS = 1024
 
 Observed = tuple[tuple[str, Range], ...]
 """Findings on quantities. Their ends become edges of the bins."""
@@ -74,7 +74,9 @@ class Network:
         """The plan for the sum of some losses. `together` adds a last input, for the joint of those variables."""
         if (summed, together) not in self._plans:
             scopes = [self.variables.scope([number]) for number in range(len(self.sizes))] + self.variables.scopes
-            scopes += [(*loss.scope, WAVE) if name in summed else loss.scope for name, loss in self.planned.items()]
+            scopes += [
+                (*loss.scope, FOURIER_AXIS) if name in summed else loss.scope for name, loss in self.planned.items()
+            ]
             self._plans[summed, together] = make_plan([*scopes, together], self.sizes, self._plans.get((summed, ())))
         return self._plans[summed, together]
 
@@ -86,7 +88,7 @@ class Network:
                     f"the network is too wide for exact inference, which needs {gigabytes(needed)} "
                     f"where {gigabytes(memory)} is allowed"
                 )
-            if plan.plain_work + _FEWEST_WAVES * plan.wave_work > MAX_WORK:
+            if plan.plain_work + _FEWEST_POINTS * plan.fourier_work > MAX_WORK:
                 raise NeedsSimulation("the network is too wide for exact inference to finish in reasonable time")
             self._programs[summed, together, memory] = Program(plan, memory)
         return self._programs[summed, together, memory]
@@ -114,9 +116,9 @@ def _conditions(model: Model) -> Iterator[When]:
     yield from (effect.when for loss in model.losses.values() for effect in loss.effects)
 
 
-def memory_needed(plan: Plan, waves: int = 4) -> int:
+def memory_needed(plan: Plan, transforms: int = 4) -> int:
     """Bytes for the factors, their derivatives and a working copy, with `waves` frequencies at a time."""
-    return 24 * plan.plain_cells + 32 * waves * plan.wave_cells
+    return 24 * plan.plain_cells + 32 * transforms * plan.fourier_cells
 
 
 def gigabytes(size: float) -> str:

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from causalrisk.distributions import Array
-from causalrisk.engine.exact.backend import Exact
+from causalrisk.engine.exact.backend import ExactBackend
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.engine.settings import NeedsSimulation
 from causalrisk.model.evidence import View
@@ -20,7 +20,7 @@ def sums_of(loss: str, years: Years) -> Array:
     return np.array([*map(np.sum, sums), loss in years.unbounded])
 
 
-def steadied(loss: str, sums: Array, view: View, before_insurance: Exact) -> float:
+def control_variate_mean(loss: str, sums: Array, view: View, before_insurance: ExactBackend) -> float:
     """The sample's mean, less what a regression puts down to luck in the gross loss (a control variate)."""
     mean, gross, square, product = (sums[1:5] / sums[0]).tolist()
     with suppress(NeedsSimulation):

@@ -8,12 +8,12 @@ import numpy as np
 from causalrisk.distributions import ONCE, Amount
 from causalrisk.distributions.copulas import Copula
 from causalrisk.engine.backend import Figures
-from causalrisk.engine.compound.distribution import Law, LossFactor
-from causalrisk.engine.compound.fft import Total
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.fft import GridInversion
 from causalrisk.engine.elimination.passes import one_thread
-from causalrisk.engine.montecarlo.accumulator import Summary, Tally
+from causalrisk.engine.montecarlo.accumulator import Accumulator, Summary
 from causalrisk.engine.montecarlo.quantile_tables import Lookup
-from causalrisk.engine.montecarlo.sketch import Estimate, Sketch
+from causalrisk.engine.montecarlo.sketch import SampleEstimate, Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS, Rounds
 from causalrisk.engine.settings import Settings
 
@@ -21,13 +21,15 @@ _YEARS_A_TASK = 250_000
 _CELLS_AT_ONCE = 1_000_000
 
 
-def joined_var(margins: Sequence[Amount], copula: Copula, level: float, settings: Settings) -> tuple[Estimate, int]:
+def joined_var(
+    margins: Sequence[Amount], copula: Copula, level: float, settings: Settings
+) -> tuple[SampleEstimate, int]:
     """The VaR of the sum, and the years that were simulated for it."""
     rounds = Rounds(FIRST_YEARS, _YEARS_A_TASK, settings)
     lookups = [Lookup.of([margin], copula.scale) for margin in margins]
-    tally = Tally(partial(_sums, lookups, copula, settings.seed), rounds, settings)
-    rounds.grow_until(lambda: tally()[None].var(level).relative_error)
-    return tally()[None].var(level), rounds.years
+    accumulator = Accumulator(partial(_sums, lookups, copula, settings.seed), rounds, settings)
+    rounds.grow_until(lambda: accumulator()[None].var(level).relative_error)
+    return accumulator()[None].var(level), rounds.years
 
 
 def _sums(lookups: Sequence[Lookup], copula: Copula, seed: int, batch: tuple[int, int]) -> Summary:
@@ -40,6 +42,6 @@ def _sums(lookups: Sequence[Lookup], copula: Copula, seed: int, batch: tuple[int
 
 
 def independent_var(margins: Sequence[Amount], level: float, settings: Settings) -> Figures:
-    factors = tuple(LossFactor(np.zeros((), dtype=int), (Law(ONCE, margin),)) for margin in margins)
+    factors = tuple(LossFactor(np.zeros((), dtype=int), (CompoundDistribution(ONCE, margin),)) for margin in margins)
     weights = [np.ones(1)] * len(factors)
-    return Total(factors, weights, lambda rows: np.prod(rows, axis=0)[0], len(factors), settings).figures(level)
+    return GridInversion(factors, weights, lambda rows: np.prod(rows, axis=0)[0], len(factors), settings).figures(level)

@@ -12,7 +12,7 @@ Summary = dict[Any, Any]
 """Values that add up across batches of years."""
 
 
-class Tally:
+class Accumulator:
     """Batches are added in order, so the sum does not depend on who drew them."""
 
     def __init__(self, summarise: Callable[[tuple[int, int]], Summary], rounds: Rounds, settings: Settings) -> None:

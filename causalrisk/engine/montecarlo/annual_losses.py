@@ -9,11 +9,11 @@ import numpy as np
 from causalrisk.distributions import ONCE, Amount, Array, Count
 from causalrisk.distributions.copulas import Scale
 from causalrisk.distributions.insured import Layer
-from causalrisk.engine.compound.distribution import Law, LossFactor
-from causalrisk.engine.compound.fft import Total
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.fft import GridInversion
 from causalrisk.engine.compound.tabulate import annual_amount, tabulate
 from causalrisk.engine.factors.losses import MOST_TABULATED, distinct_rows
-from causalrisk.engine.montecarlo.events import Counting, Drawn
+from causalrisk.engine.montecarlo.events import Counting, SampledLoss
 from causalrisk.engine.montecarlo.quantile_tables import Lookup, at_tail
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.engine.settings import DEFAULT, NeedsSimulation
@@ -44,7 +44,7 @@ def kinds_of(loss: Loss, years: Years) -> Kinds:
     return Kinds(rows, which[like], severity[like])
 
 
-def draw_whole(loss: Loss, years: Years, each_event: Layer | None, scores: Array, scale: Scale) -> Drawn | None:
+def draw_whole(loss: Loss, years: Years, each_event: Layer | None, scores: Array, scale: Scale) -> SampledLoss | None:
     """The loss at the ranks that the scores give. None where the engine has no table for it."""
     stated = [case.then for case in loss.cases]
     if all(events.count is ONCE for events in stated) and any(names_in(events.severity) for events in stated):
@@ -53,54 +53,58 @@ def draw_whole(loss: Loss, years: Years, each_event: Layer | None, scores: Array
         return None
     if len((kinds := kinds_of(loss, years)).rows) > MOST_TABULATED:
         return None
-    laws = [_laws(loss.draws or (stated[int(case)],), factor) for case, factor in kinds.rows.tolist()]
-    if each_event and not all(_claim_follows(law, each_event) for group in laws for law in group):
+    compounds = [_compounds(loss.draws or (stated[int(case)],), factor) for case, factor in kinds.rows.tolist()]
+    if each_event and not all(_claim_follows(compound, each_event) for group in compounds for compound in group):
         return None
-    if None in (tables := list(map(_annual, laws))):
+    if None in (tables := list(map(_annual, compounds))):
         return None
     lookup = Lookup.of([table for table in tables if table], scale)
-    gross = lookup(scores, kinds.which if len(laws) > 1 else None) * kinds.severity
-    events = np.array([np.mean([law.count.expected() for law in group]) for group in laws], dtype=np.float32)
-    endless = np.array([any(math.isinf(law.expected()) for law in group) for group in laws])
+    gross = lookup(scores, kinds.which if len(compounds) > 1 else None) * kinds.severity
+    events = np.array(
+        [np.mean([compound.count.expected() for compound in group]) for group in compounds], dtype=np.float32
+    )
+    endless = np.array([any(math.isinf(compound.expected()) for compound in group) for group in compounds])
     unbounded = bool(endless.any() and (endless[kinds.which] * kinds.severity * years.weights).any())
-    return Drawn(gross, each_event.paid(gross) if each_event else gross, events[kinds.which], unbounded)
+    return SampledLoss(gross, each_event.paid(gross) if each_event else gross, events[kinds.which], unbounded)
 
 
-def _laws(versions: tuple[Events, ...], factor: float) -> tuple[Law, ...]:
+def _compounds(versions: tuple[Events, ...], factor: float) -> tuple[CompoundDistribution, ...]:
     return tuple(
-        Law(events.count.times(factor), events.severity)
+        CompoundDistribution(events.count.times(factor), events.severity)
         for events in versions
         if isinstance(events.count, Count) and isinstance(events.severity, Amount)
     )
 
 
-def _claim_follows(law: Law, each_event: Layer) -> bool:
+def _claim_follows(compound: CompoundDistribution, each_event: Layer) -> bool:
     """Whether the year's loss tells what passes the terms on each event."""
-    return law.count.most() <= 1 or (each_event == Layer() and bool(law.severity.survival(-1e-300) >= 1))
+    return compound.count.most() <= 1 or (each_event == Layer() and bool(compound.severity.survival(-1e-300) >= 1))
 
 
 @lru_cache(maxsize=2048)
-def _annual(laws: tuple[Law, ...]) -> Amount | None:
+def _annual(compounds: tuple[CompoundDistribution, ...]) -> Amount | None:
     """A year's loss under one of several equally likely laws."""
-    weights = np.full(len(laws), 1 / len(laws))
+    weights = np.full(len(compounds), 1 / len(compounds))
     try:
-        if len(laws) == 1:
-            table, error = annual_amount(laws[0], DEFAULT)
+        if len(compounds) == 1:
+            table, error = annual_amount(compounds[0], DEFAULT)
         else:
-            factor = LossFactor(np.arange(len(laws)), laws)
-            table, error = tabulate(Total((factor,), [weights], lambda rows: weights @ rows[0], len(laws), DEFAULT))
+            factor = LossFactor(np.arange(len(compounds)), compounds)
+            table, error = tabulate(
+                GridInversion((factor,), [weights], lambda rows: weights @ rows[0], len(compounds), DEFAULT)
+            )
     except NeedsSimulation:
         return None
     return table if error <= _ROUGHEST else None
 
 
-def _amounts(loss: Loss, years: Years, each_event: Layer | None, tails: Array) -> Drawn:
+def _amounts(loss: Loss, years: Years, each_event: Layer | None, tails: Array) -> SampledLoss:
     """An amount whose distribution rests on quantities."""
     gross, unbounded = years.multipliers(loss)[1], False
     for events, matched in years.first_matches(loss.cases):
         gross[matched] *= at_tail(years.settled(events.severity, matched), tails[matched])
         unbounded |= years.has_infinite_mean(events.severity, matched)
-    return Drawn(gross, each_event.paid(gross) if each_event else gross, gross != 0, unbounded)
+    return SampledLoss(gross, each_event.paid(gross) if each_event else gross, gross != 0, unbounded)
 
 
 def counting_by(scores: Array, scale: Scale, loss: Loss) -> Counting:

@@ -9,10 +9,10 @@ import numpy as np
 from causalrisk.distributions import Array
 from causalrisk.distributions.base import TIE
 from causalrisk.distributions.bounded import Discrete
-from causalrisk.engine.backend import Distribution, Figures
+from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.dependence import without_exact_mean
 from causalrisk.engine.hybrid.control_variates import sums_of
-from causalrisk.engine.montecarlo.accumulator import Summary, Tally
+from causalrisk.engine.montecarlo.accumulator import Accumulator, Summary
 from causalrisk.engine.montecarlo.sampling import Recipe, draw_years
 from causalrisk.engine.montecarlo.sketch import BUCKET, Sketch
 from causalrisk.engine.montecarlo.stopping import Effort
@@ -28,23 +28,23 @@ _CLOSER_LOOKS = 4
 _ROUGH_SHORTFALL = 0.1
 
 
-class Simulated:
+class MonteCarloBackend:
     def __init__(self, model: Model, evidence: Evidence, effort: Effort) -> None:
         self.model, self.evidence, self.effort, self.rounds = model, evidence, effort, effort.rounds
-        self._sketches: dict[str, Tally] = {}
+        self._sketches: dict[str, Accumulator] = {}
         self._ranges_losses = bool(evidence.ranges().keys() - model.quantities.keys())
 
-    def tally(self, summarise: Callable[[Years], Summary], with_losses: bool = False) -> Tally:
+    def accumulator(self, summarise: Callable[[Years], Summary], with_losses: bool = False) -> Accumulator:
         recipe = Recipe(self.model, self.evidence, self.effort.settings.seed, self.effort.whole)
         work = partial(_summary_of, summarise, recipe, with_losses or self._ranges_losses)
-        return Tally(work, self.rounds, self.effort.settings)
+        return Accumulator(work, self.rounds, self.effort.settings)
 
     @cached_property
     def _counts(self) -> Summary:
         """From enough matching years to give the chance of any state to within the precision."""
-        tally = self.tally(_count_states)
-        self.rounds.grow_until(lambda: 0.98 / math.sqrt(_worth(tally()) or 1))
-        return tally()
+        accumulator = self.accumulator(_count_states)
+        self.rounds.grow_until(lambda: 0.98 / math.sqrt(_effective_sample_size(accumulator()) or 1))
+        return accumulator()
 
     @property
     def years(self) -> int:
@@ -53,7 +53,7 @@ class Simulated:
 
     def effective_years(self) -> float:
         """How many unweighted years the matching ones are worth."""
-        return _worth(self._counts)
+        return _effective_sample_size(self._counts)
 
     def log_probability(self) -> float:
         return math.log(self._counts[None][0] / self.years) if self.effective_years() else -math.inf
@@ -65,7 +65,7 @@ class Simulated:
         return {name: self._counts[name] / self._counts[name].sum() for name in self.model.drivers}
 
     def events_and_means(self) -> Mapping[str, tuple[float, float]]:
-        sums = self.tally(_count_events, with_losses=True)()
+        sums = self.accumulator(_count_events, with_losses=True)()
         return {
             name: (sums[name][0] / sums[None], self._mean(name, sums[name][1] / sums[None], sums[name][2]))
             for name in self.model.losses
@@ -84,7 +84,7 @@ class Simulated:
 
     def joint(self, drivers: Sequence[str]) -> Array:
         shape = [len(self.model.drivers[name].states) for name in drivers]
-        counts = self.tally(partial(_count_combinations, drivers, shape))()[None]
+        counts = self.accumulator(partial(_count_combinations, drivers, shape))()[None]
         return counts.reshape(shape) / counts.sum()
 
     def _mean(self, target: str, sample_mean: float, unbounded: bool) -> float:
@@ -99,7 +99,7 @@ class Simulated:
         return math.inf if unbounded and not losses <= capped else float(sample_mean)
 
     def means(self, target: str) -> Mapping[str, float]:
-        counts = self._counts if self._ranges_losses else self.tally(_count_states, True)()
+        counts = self._counts if self._ranges_losses else self.accumulator(_count_states, True)()
         weight = counts[None][0]
         return {
             name: self._mean(name, counts[name][0] / weight, counts[name][1]) for name in losses_in(self.model, target)
@@ -108,7 +108,7 @@ class Simulated:
     def plan_sketches(self, targets: Sequence[str]) -> None:
         """Let these targets share one run."""
         missing = [target for target in targets if target not in self._sketches]
-        self._sketches |= dict.fromkeys(missing, self.tally(partial(_sketch, missing), with_losses=True))
+        self._sketches |= dict.fromkeys(missing, self.accumulator(partial(_sketch, missing), with_losses=True))
 
     def sketch(self, target: str) -> Sketch:
         self.plan_sketches([target])
@@ -142,10 +142,10 @@ class Simulated:
             if weight < crowded or sketch.largest[at] - amount / weight <= TIE * abs(var):
                 break
             origin = var - width
-            sketch = self.tally(partial(_sketch_above, target, origin), with_losses=True)()[None]
+            sketch = self.accumulator(partial(_sketch_above, target, origin), with_losses=True)()[None]
         return float(var)
 
-    def distribution(self, target: str) -> Distribution:
+    def distribution(self, target: str) -> LossDistribution:
         def mean() -> float:
             return self._mean(target, self.sketch(target).mean().value, self._sketches[target]()[target, "unbounded"])
 
@@ -170,7 +170,7 @@ class Simulated:
         def exceedance(x: float) -> float:
             return self.sketch(target).exceedance(x)
 
-        return Distribution(
+        return LossDistribution(
             mean(),
             figures,
             threshold,
@@ -187,7 +187,7 @@ def _summary_of(
     return summarise(draw_years(recipe, *batch, with_losses))
 
 
-def _worth(counts: Summary) -> float:
+def _effective_sample_size(counts: Summary) -> float:
     weight, squares = counts[None][:2]
     return float(weight**2 / squares) if squares else 0.0
 

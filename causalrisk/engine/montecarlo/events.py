@@ -21,7 +21,7 @@ Counting = Callable[[Count, Array, Array], Array]
 
 
 @dataclass
-class Drawn:
+class SampledLoss:
     """A loss in each year, before insurance."""
 
     gross: Array
@@ -32,9 +32,9 @@ class Drawn:
     """Whether some year comes from a distribution with an infinite mean."""
 
 
-def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Counting | None = None) -> Drawn:
+def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Counting | None = None) -> SampledLoss:
     frequency, severity = years.multipliers(loss)
-    drawn = Drawn(np.zeros(size := len(frequency)), np.zeros(size), np.zeros(size, dtype=np.float32), False)
+    drawn = SampledLoss(np.zeros(size := len(frequency)), np.zeros(size), np.zeros(size, dtype=np.float32), False)
     for events, matched in _versions(loss, years):
         count = years.settled(events.count, matched)
         scaled = count.times(frequency[matched])

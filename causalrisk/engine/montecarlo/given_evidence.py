@@ -23,7 +23,7 @@ Tables = Mapping[str, Array]
 
 
 @lru_cache(maxsize=4)
-def explanations(model: Model, evidence: Evidence) -> Tables:
+def tables_given_evidence(model: Model, evidence: Evidence) -> Tables:
     causes = causes_of(model, [finding.name for finding in evidence.given if isinstance(finding, Likelihood)])
     if not causes <= model.drivers.keys() or any(is_ranked(model.drivers[name]) for name in causes):
         return {}
@@ -40,7 +40,7 @@ def explanations(model: Model, evidence: Evidence) -> Tables:
     return {name: every.weights.reshape(shape).sum(axis=2) for name, shape in shapes.items()}
 
 
-def draw_explaining(name: str, tables: Tables, years: Years) -> Array:
+def draw_given_evidence(name: str, tables: Tables, years: Years) -> Array:
     """The states of one of the tables' drivers. The first gives each year the chance of the findings as its weight."""
     rows, earlier = np.zeros(len(years.weights), dtype=np.intp), list(tables)[: list(tables).index(name)]
     for other in earlier:

@@ -22,15 +22,15 @@ _RAREST = 1e-15
 @dataclass(frozen=True, eq=False)
 class Lookup:
     scale: Scale
-    laws: Sequence[Amount | Count]
+    compounds: Sequence[Amount | Count]
     starts: Array
     slopes: Array
     """For each cell of each law in turn."""
 
     @classmethod
-    def of(cls, laws: Sequence[Amount | Count], scale: Scale) -> Self:
-        starts, slopes = zip(*(_cells(law, scale) for law in laws), strict=True)
-        return cls(scale, laws, np.concatenate(starts), np.concatenate(slopes))
+    def of(cls, compounds: Sequence[Amount | Count], scale: Scale) -> Self:
+        starts, slopes = zip(*(_cells(compound, scale) for compound in compounds), strict=True)
+        return cls(scale, compounds, np.concatenate(starts), np.concatenate(slopes))
 
     def __call__(self, scores: Array, which: Array | None = None) -> Array:
         """`which` holds the position of each score's law, if there are several."""
@@ -43,18 +43,18 @@ class Lookup:
         amounts *= position - whole
         amounts += self.starts.take(cells)
         rough = np.flatnonzero(np.isnan(amounts))
-        for law in np.unique(which[rough]) if which is not None else [0] * bool(len(rough)):
-            own = rough if which is None else rough[which[rough] == law]
-            amounts[own] = at_tail(self.laws[law], self.scale.tail(scores[own].astype(float)))
+        for compound in np.unique(which[rough]) if which is not None else [0] * bool(len(rough)):
+            own = rough if which is None else rough[which[rough] == compound]
+            amounts[own] = at_tail(self.compounds[compound], self.scale.tail(scores[own].astype(float)))
         return amounts
 
 
-def at_tail(law: Amount | Count, tails: Array) -> Array:
+def at_tail(compound: Amount | Count, tails: Array) -> Array:
     """The amounts or counts that are passed with these chances."""
     tails = np.clip(tails, _RAREST, 1 - _RAREST)
-    if isinstance(law, Count):
-        return np.nan_to_num(law.exceeded_with(tails)).clip(min=0)
-    return law.quantile(1 - tails) + np.zeros(len(tails))
+    if isinstance(compound, Count):
+        return np.nan_to_num(compound.exceeded_with(tails)).clip(min=0)
+    return compound.quantile(1 - tails) + np.zeros(len(tails))
 
 
 @lru_cache(maxsize=8)
@@ -64,11 +64,11 @@ def _tails(scale: Scale) -> Array:
 
 
 @lru_cache(maxsize=4096)
-def _cells(law: Amount | Count, scale: Scale) -> tuple[Array, Array]:
-    values = at_tail(law, _tails(scale))
+def _cells(compound: Amount | Count, scale: Scale) -> tuple[Array, Array]:
+    values = at_tail(compound, _tails(scale))
     starts, middles, slopes = values[:-1:2], values[1::2], np.diff(values[::2])
-    typical = np.abs(middles) + 1e-2 * abs(np.diff(at_tail(law, np.array([0.75, 0.25])))[0])
+    typical = np.abs(middles) + 1e-2 * abs(np.diff(at_tail(compound, np.array([0.75, 0.25])))[0])
     smooth = np.abs(starts + slopes / 2 - middles) <= np.minimum(_CLOSE * typical, slopes / 5)
-    smooth = slopes == 0 if isinstance(law, Count) else smooth
+    smooth = slopes == 0 if isinstance(compound, Count) else smooth
     smooth[[0, -1]] = False
     return starts.copy(), np.where(smooth, slopes, np.nan)

@@ -17,8 +17,8 @@ from causalrisk.distributions.copulas import NORMAL, Scale
 from causalrisk.engine.elimination.passes import one_thread
 from causalrisk.engine.factors.losses import distinct_rows
 from causalrisk.engine.montecarlo.annual_losses import counting_by, draw_whole, kinds_of
-from causalrisk.engine.montecarlo.events import Drawn, draw_events
-from causalrisk.engine.montecarlo.given_evidence import draw_explaining, explanations
+from causalrisk.engine.montecarlo.events import SampledLoss, draw_events
+from causalrisk.engine.montecarlo.given_evidence import draw_given_evidence, tables_given_evidence
 from causalrisk.engine.montecarlo.years import Years, draw_driver, draw_quantity
 from causalrisk.errors import InputError
 from causalrisk.model import Model
@@ -47,7 +47,7 @@ def draw_years(recipe: Recipe, batch: int, size: int, with_losses: bool = True) 
     model, evidence, ranges = recipe.model, recipe.evidence, recipe.evidence.ranges()
     years = Years(model, np.random.default_rng(), np.ones(size))
     numbers = {name: number for number, name in enumerate(in_causal_order(model))}
-    tables = explanations(model, evidence)
+    tables = tables_given_evidence(model, evidence)
 
     def turn_to(names: Mapping[str, object] | Sequence[str]) -> Iterator[str]:
         for name in filter(names.__contains__, numbers):
@@ -56,7 +56,7 @@ def draw_years(recipe: Recipe, batch: int, size: int, with_losses: bool = True) 
 
     for name in turn_to({**model.drivers, **model.quantities}):
         if name in tables:
-            years.values[name] = draw_explaining(name, tables, years)
+            years.values[name] = draw_given_evidence(name, tables, years)
         elif name in model.drivers:
             years.values[name] = draw_driver(model.drivers[name], evidence, years)
         else:
@@ -109,7 +109,7 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
         drawn[name] = found or draw_events(loss, years, layer)
     for join in sorted(joins, key=lambda join: len(losses_in(model, join.total.name))):
         for part, scores in join.scores.items():
-            _deal_out(part, scores, drawn, years)
+            _reorder_by_rank(part, scores, drawn, years)
     for name, one in drawn.items():
         years.values[name], years.events[name] = one.gross * 0 if view == "recovery" else one.gross, one.events
         years.gross[name] = one.gross
@@ -124,7 +124,7 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
         years.unbounded |= {name} if years.unbounded.intersection(parts) else set()
 
 
-def _deal_out(part: str, scores: Array, drawn: Mapping[str, Drawn], years: Years) -> None:
+def _reorder_by_rank(part: str, scores: Array, drawn: Mapping[str, SampledLoss], years: Years) -> None:
     """Among years with the same causes, give the largest amounts of a part to those with the highest scores."""
     losses = [years.model.losses[name] for name in losses_in(years.model, part)]
     causes = [
@@ -146,7 +146,7 @@ def _deal_out(part: str, scores: Array, drawn: Mapping[str, Drawn], years: Years
         one.gross, one.claimed, one.events = one.gross[order], one.claimed[order], one.events[order]
 
 
-def _recover(policy: Policy, drawn: Mapping[str, Drawn], view: View, years: Years) -> None:
+def _recover(policy: Policy, drawn: Mapping[str, SampledLoss], view: View, years: Years) -> None:
     claimed = sum(drawn[name].claimed for name in policy.covers)
     recovery = (1 - policy.haircut) * policy.terms.annual.paid(claimed)
     unlimited = policy.terms.each_event.then(policy.terms.annual).limit == math.inf

@@ -19,7 +19,7 @@ BUCKET = 2.0**-12
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SampleEstimate:
     value: float
     low: float
     high: float
@@ -69,41 +69,41 @@ class Sketch:
         below = np.cumsum(self.sums[0])
         return float(self.largest[min(int(np.searchsorted(below, level * below[-1] * (1 - 1e-12))), len(below) - 1)])
 
-    def _average(self, values: Array, z: float) -> Estimate:
+    def _average(self, values: Array, z: float) -> SampleEstimate:
         """The weighted mean of a value for each bucket, give or take z standard errors."""
         weight = self.sums[0].sum()
         mean = float(self.sums[0] @ values / weight)
         variances = self.sums[1] * (values - mean) ** 2 / weight**2
         margin = z * math.sqrt(variances.sum())
         lone = self.sums[0] ** 2 <= 3 * self.sums[1]
-        return Estimate(
+        return SampleEstimate(
             mean, mean - margin, mean + margin, np.sort(variances * lone)[-10:].sum() <= variances.sum() / 4
         )
 
-    def mean(self, z: float = 1.96) -> Estimate:
+    def mean(self, z: float = 1.96) -> SampleEstimate:
         return self._average(self.sums[2] / self.sums[0], z)
 
     def exceedance(self, x: float) -> float:
         return float(self.sums[0][self.largest > x].sum() / self.sums[0].sum())
 
-    def var(self, level: float, z: float = 1.96) -> Estimate:
+    def var(self, level: float, z: float = 1.96) -> SampleEstimate:
         """The interval holds the quantiles whose levels lie z standard errors to either side."""
         value, (weights, squares, _) = self.quantile(level), self.sums
         beyond = self.largest >= value if level > 0.5 else self.largest <= value
         usual_weight = max(squares[beyond].sum() / weights[beyond].sum(), squares.sum() / weights.sum())
         margin = z * math.sqrt(level * (1 - level) * usual_weight / weights.sum())
         low = self._foot(self.quantile(level - margin)) if level > margin else -math.inf
-        return Estimate(value, low, self.quantile(level + margin) if level + margin < 1 else math.inf)
+        return SampleEstimate(value, low, self.quantile(level + margin) if level + margin < 1 else math.inf)
 
     def _foot(self, largest: float) -> float:
         """How low the amounts in a bucket may lie. Those of a fixed amount are all the same."""
         weight, _, amount = self.sums[:, np.searchsorted(self.largest, largest)]
         return largest - BUCKET * abs(largest) if largest - amount / weight > _ROUNDING * abs(largest) else largest
 
-    def es(self, level: float, z: float = 1.96) -> Estimate:
+    def es(self, level: float, z: float = 1.96) -> SampleEstimate:
         """With too few years to bound the VaR, nothing bounds the shortfall from above."""
         var = self.var(level, z)
         found = self._average(var.value + np.maximum(self.sums[2] / self.sums[0] - var.value, 0) / (1 - level), z)
         if var.high == math.inf:
-            return Estimate(found.value, min(found.low, var.low), math.inf, steady=False)
+            return SampleEstimate(found.value, min(found.low, var.low), math.inf, steady=False)
         return replace(found, low=found.low - (var.value - self._foot(var.value)))

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 
 from causalrisk.formats.networks import agena, bif, hugin, xdsl, xmlbif
-from causalrisk.formats.networks.parsed import Found
+from causalrisk.formats.networks.parsed import ParsedNetwork
 from causalrisk.model.tables import DriverTable
 
-READERS: dict[str, Callable[[bytes, str], Found]] = {
+READERS: dict[str, Callable[[bytes, str], ParsedNetwork]] = {
     **dict.fromkeys([".xml", ".xmlbif", ".bifxml", ".xbif"], xmlbif.read),
     **dict.fromkeys([".net", ".hugin", ".oobn"], hugin.read),
     ".bif": bif.read,
@@ -22,7 +22,7 @@ WRITERS: dict[str, Callable[[Sequence[DriverTable], str], str]] = {
 }
 
 
-def read_network(data: bytes, source: str, suffix: str) -> Found:
+def read_network(data: bytes, source: str, suffix: str) -> ParsedNetwork:
     """Tools save XML under several endings, so its first tags decide."""
     start = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if start.startswith(b"<"):

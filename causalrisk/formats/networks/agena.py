@@ -8,7 +8,7 @@ from typing import Any
 from causalrisk.errors import InputError
 from causalrisk.formats.files import decode
 from causalrisk.formats.json_text import parse_json
-from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
+from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.model.parsing.entries import parse_number
 
 _USUAL_STATES = {
@@ -20,16 +20,16 @@ _Names = dict[tuple[Any, Any], str]
 """Our name for each network's id and node's id."""
 
 
-def read(data: bytes, source: str) -> Found:
+def read(data: bytes, source: str) -> ParsedNetwork:
     document = parse_json(decode(data, source), source)
     try:
-        return _read(document.get("model", document), Found(source, weights=True))
+        return _read(document.get("model", document), ParsedNetwork(source, weights=True))
     except (KeyError, TypeError, AttributeError, ValueError) as error:
         lacking = f" (it lacks {error})" if isinstance(error, KeyError) else ""
         raise InputError(f"{source}: this is not an AgenaRisk model{lacking}. Save it again as .cmpx.") from None
 
 
-def _read(model: Any, found: Found) -> Found:
+def _read(model: Any, found: ParsedNetwork) -> ParsedNetwork:
     nodes = [(network["id"], node) for network in model["networks"] for node in network["nodes"]]
     uses = Counter(node["id"] for _, node in nodes)
     names = {
@@ -51,11 +51,11 @@ def _read(model: Any, found: Found) -> Found:
     return found
 
 
-def _node(node: Any, source: str) -> FoundNode:
+def _node(node: Any, source: str) -> ParsedNode:
     setup = node.get("configuration", {})
     states = list(map(str, setup.get("states") or _USUAL_STATES.get(setup.get("type", "Boolean"), ())))
     note = str(node.get("description") or "")
-    made = FoundNode(source, states, label=str(node.get("name") or ""), note="" if note == "New Node" else note)
+    made = ParsedNode(source, states, label=str(node.get("name") or ""), note="" if note == "New Node" else note)
     table = setup.get("table", {})
     if setup.get("simulated") or not table.get("probabilities"):
         made.unsupported = "simulated, or an expression with no table"
@@ -72,7 +72,7 @@ def _node(node: Any, source: str) -> FoundNode:
     return made
 
 
-def _finding(observation: Any, names: _Names, found: Found) -> tuple[str, dict[int, float]]:
+def _finding(observation: Any, names: _Names, found: ParsedNetwork) -> tuple[str, dict[int, float]]:
     """A node and the weights of its states. A finding that is not of states names no node, and voids its scenario."""
     name = names[observation["network"], observation["node"]]
     if observation.get("constantName"):

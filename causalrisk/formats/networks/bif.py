@@ -12,7 +12,7 @@ import numpy as np
 from causalrisk.errors import InputError, suggest
 from causalrisk.formats.files import decode
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, renamed
-from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
+from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.model.tables import DriverTable
 
 _TEXT = r'"[^"\n]*"'
@@ -64,13 +64,13 @@ def _words(text: str, count: int | None = None) -> list[str]:
     return parts if len(parts) > 1 or len(parts) == count else text.replace(",", " ").split()
 
 
-def read(data: bytes, source: str) -> Found:
-    found, blocks = Found(source), list(_blocks(decode(data, source), source))
+def read(data: bytes, source: str) -> ParsedNetwork:
+    found, blocks = ParsedNetwork(source), list(_blocks(decode(data, source), source))
     for keyword, heading, place, statements in blocks:
         if keyword == "network" and heading.strip('"') != "unknown":
             found.title = heading.strip('"')
         elif keyword == "variable":
-            _read_variable(name := heading.strip('"'), found.add(name, FoundNode(place)), statements)
+            _read_variable(name := heading.strip('"'), found.add(name, ParsedNode(place)), statements)
     for keyword, heading, place, statements in blocks:
         if keyword == "probability":
             child, bar, rest = heading.removeprefix("(").removesuffix(")").strip().partition("|")
@@ -83,11 +83,11 @@ def read(data: bytes, source: str) -> Found:
     return found
 
 
-def _names(text: str, found: Found) -> list[str]:
+def _names(text: str, found: ParsedNetwork) -> list[str]:
     return [text] if text in found.nodes else _words(text)
 
 
-def _read_variable(name: str, node: FoundNode, statements: _Statements) -> None:
+def _read_variable(name: str, node: ParsedNode, statements: _Statements) -> None:
     for statement, place in statements:
         if (kind := _TYPE.match(statement)) and kind[1] != "discrete":
             node.unsupported = kind[1]
@@ -101,7 +101,7 @@ def _read_variable(name: str, node: FoundNode, statements: _Statements) -> None:
             node.kept = kept[1]
 
 
-def _read_table(name: str, found: Found, statements: _Statements) -> None:
+def _read_table(name: str, found: ParsedNetwork, statements: _Statements) -> None:
     node = found.nodes[name]
     default = np.full(len(node.states), np.nan)
     table = node.chances = found.empty_table(name)

@@ -11,7 +11,7 @@ from causalrisk.distributions import Array
 from causalrisk.errors import InputError, listing
 from causalrisk.formats.files import decode
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, renamed
-from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
+from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.model.tables import DriverTable
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|(?:%|//)[^\n]*|/\*.*?(?:\*/|\Z)|\n|[(){};=|]|[^\s(){};=|",%]+|"', re.DOTALL)
@@ -91,21 +91,21 @@ def _states(attributes: _Attributes) -> list[str]:
     return ["false", "true"] if not any(states) and attributes.get("subtype") == ["boolean"] else states
 
 
-def read(data: bytes, source: str) -> Found:
-    found, blocks = Found(source, weights=True), list(_blocks(decode(data, source), source))
+def read(data: bytes, source: str) -> ParsedNetwork:
+    found, blocks = ParsedNetwork(source, weights=True), list(_blocks(decode(data, source), source))
     outputs: dict[str, str] = {}
     for heading, place, attributes in blocks:
         if heading == ["net"]:
             found.title = _attribute(attributes, "name")
         elif heading[0] == "instance" and len(heading) > 1:
             outputs |= dict.fromkeys((a for a, b in itertools.pairwise(heading) if b == "="), heading[1])
-            found.add(heading[1], FoundNode(place, unsupported=_KINDS["instance"]))
+            found.add(heading[1], ParsedNode(place, unsupported=_KINDS["instance"]))
         elif heading[0] != "potential":
             kind = next((_KINDS[word] for word in heading[:-1] if word in _KINDS), "")
             if not kind and "node" not in heading[-2:-1]:
                 raise InputError(f"{place}: a block starts with '{' '.join(heading)[:40]}'. Is this a Hugin network?")
             label, note, kept = (_attribute(attributes, key) for key in ("label", "HR_Desc", PROPERTY))
-            node = FoundNode(place, _states(attributes), label=label, note=note, kept=kept, unsupported=kind)
+            node = ParsedNode(place, _states(attributes), label=label, note=note, kept=kept, unsupported=kind)
             found.add(heading[-1], node)
     for heading, place, attributes in (block for block in blocks if block[0][0] == "potential"):
         names = [word for word in heading[1:] if word not in ("(", ")")]

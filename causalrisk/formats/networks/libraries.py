@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from causalrisk.errors import InputError
 from causalrisk.formats.networks.export import tables_of
-from causalrisk.formats.networks.parsed import Found, FoundNode, to_model
+from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, to_model
 from causalrisk.model import Model
 from causalrisk.model.model import linked_nodes
 
@@ -35,9 +35,9 @@ def from_pgmpy(network: Any, *, skip_unsupported: bool = False) -> Model:
     """A model from a pgmpy network. Names and states become text."""
     if not hasattr(network, "get_cpds"):
         raise InputError(f"from_pgmpy needs a pgmpy DiscreteBayesianNetwork, and was given a {type(network).__name__}.")
-    found, tables = Found("the pgmpy network"), {cpd.variable: cpd for cpd in network.get_cpds()}
+    found, tables = ParsedNetwork("the pgmpy network"), {cpd.variable: cpd for cpd in network.get_cpds()}
     for name in network.nodes:
-        node = found.add(str(name), FoundNode(found.source))
+        node = found.add(str(name), ParsedNode(found.source))
         if not hasattr(cpd := tables.get(name), "state_names") or cpd is None:
             node.unsupported = "no discrete table"
             continue

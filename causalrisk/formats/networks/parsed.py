@@ -22,7 +22,7 @@ from causalrisk.model.tables import MAX_CELLS, DriverTable, States, combination,
 
 
 @dataclass
-class FoundNode:
+class ParsedNode:
     place: str
     states: Sequence[str] = ()
     parents: Sequence[str] = ()
@@ -39,29 +39,29 @@ class FoundNode:
 
 
 @dataclass
-class Found:
+class ParsedNetwork:
     source: str
     title: str = ""
-    nodes: dict[str, FoundNode] = field(default_factory=dict)
+    nodes: dict[str, ParsedNode] = field(default_factory=dict)
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The findings of each."""
     warnings: list[str] = field(default_factory=list)
     weights: bool = False
     """Whether the tool takes each row as weights, and scales it to sum to 1."""
 
-    def add(self, name: str, node: FoundNode) -> FoundNode:
+    def add(self, name: str, node: ParsedNode) -> ParsedNode:
         if name in self.nodes:
             raise InputError(f"{node.place}: the node '{name}' is defined twice. Remove or rename one.")
         if len(self.nodes) >= MAX_NODES:
             raise InputError(f"{node.place}: the network has more than the limit of {MAX_NODES:,} nodes. Split it.")
         return self.nodes.setdefault(name, node)
 
-    def node(self, name: str, place: str) -> FoundNode:
+    def node(self, name: str, place: str) -> ParsedNode:
         if name not in self.nodes:
             raise InputError(f"{place}: the node '{name}' is not defined. {suggest(name, self.nodes)}")
         return self.nodes[name]
 
-    def shape(self, node: FoundNode) -> tuple[int, ...]:
+    def shape(self, node: ParsedNode) -> tuple[int, ...]:
         return (*(len(self.node(parent, node.place).states) for parent in node.parents), len(node.states))
 
     def empty_table(self, name: str) -> Array:
@@ -87,7 +87,7 @@ def numbers(words: Iterable[Any], name: str, place: str) -> Array:
         raise InputError(f"{place}: the table of '{name}' holds {cause}, which is not a number. Correct it.") from None
 
 
-def to_model(found: Found, skip_unsupported: bool) -> Model:
+def to_model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
     if not found.nodes:
         raise InputError(f"{found.source}: the file holds no nodes. Check that it is a network, and export it again.")
     if sum(np.size(node.chances) for node in found.nodes.values()) > MAX_CELLS:
@@ -128,7 +128,7 @@ def to_model(found: Found, skip_unsupported: bool) -> Model:
     return with_warnings(Model.from_dict({key: value for key, value in data.items() if value}, locate), found.warnings)
 
 
-def _left_out(found: Found, allowed: bool) -> set[str]:
+def _left_out(found: ParsedNetwork, allowed: bool) -> set[str]:
     """The nodes that a model cannot hold, and those that depend on them."""
     children: dict[str, list[str]] = {}
     for name, node in found.nodes.items():
@@ -164,7 +164,7 @@ def _composed(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
-def _distinct(name: str, node: FoundNode, found: Found) -> list[str]:
+def _distinct(name: str, node: ParsedNode, found: ParsedNetwork) -> list[str]:
     """Some tools let states go without a name, or share one."""
     states = [_composed(state) or f"state {index + 1}" for index, state in enumerate(node.states)]
     if len(counts := Counter(states)) < len(states):
@@ -172,7 +172,7 @@ def _distinct(name: str, node: FoundNode, found: Found) -> list[str]:
     return [state if counts[state] == 1 else f"{state} ({index + 1})" for index, state in enumerate(states)]
 
 
-def _shaped(name: str, node: FoundNode, found: Found) -> Array:
+def _shaped(name: str, node: ParsedNode, found: ParsedNetwork) -> Array:
     shape = found.shape(node)
     if not all(shape):
         raise InputError(f"{node.place}: '{name}' or one of its parents has no states. List them.")
@@ -207,7 +207,7 @@ def _rescale(table: DriverTable, place: str, states: States, weights: bool) -> b
     return bool(abs(sums - 1).max() > 1.01e-6)
 
 
-def _scenarios(found: Found, names: dict[str, str], states: States) -> dict[str, Any]:
+def _scenarios(found: ParsedNetwork, names: dict[str, str], states: States) -> dict[str, Any]:
     scenarios = {}
     for name, findings in found.scenarios.items():
         if missing := [repr(node) for node in findings if node not in names]:

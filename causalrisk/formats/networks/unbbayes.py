@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from causalrisk.errors import InputError
-from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
+from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.formats.xml_text import text_of
 
 
@@ -16,11 +16,11 @@ def wrote(root: Element) -> bool:
     return any(True for _ in _each(root, "network/variables/var[@name]", "network/variables/variable[@name]"))
 
 
-def read(root: Element, source: str) -> Found:
-    found = Found(source, text_of(root, "header/name"))
+def read(root: Element, source: str) -> ParsedNetwork:
+    found = ParsedNetwork(source, text_of(root, "header/name"))
     for variable in _each(root, "network/variables/*"):
         states = [state.get("name", (state.text or "").strip()) for state in _each(variable, "state", "statename")]
-        node = FoundNode(source, states, label=text_of(variable, "description") or text_of(variable, "label"))
+        node = ParsedNode(source, states, label=text_of(variable, "description") or text_of(variable, "label"))
         if (kind := variable.get("type", "discrete").lower()) not in ("discrete", "discreteprobabilistic"):
             node.unsupported = kind
         found.add(variable.get("name", ""), node)

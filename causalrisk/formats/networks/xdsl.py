@@ -14,7 +14,7 @@ import numpy as np
 from causalrisk.distributions import Array
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, plain_text, renamed
-from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
+from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.formats.xml_text import parse_xml, text_of, xml_document
 from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.tables import DriverTable
@@ -23,15 +23,15 @@ _LARGEST_NOISY_OR_TABLE = 1024
 _KINDS = {"mau": "utility", "noisyadder": "noisy adder", "equation": "an equation with no table"}
 
 
-def read(data: bytes, source: str) -> Found:
+def read(data: bytes, source: str) -> ParsedNetwork:
     root = parse_xml(data, source)
     genie = root.find("extensions/genie")
-    found = Found(source, root.get("id", "") if genie is None else genie.get("name", ""))
+    found = ParsedNetwork(source, root.get("id", "") if genie is None else genie.get("name", ""))
     shown = {node.get("id"): node for node in root.iterfind("extensions//node")}
     elements = root.findall("nodes/*")
     for element in elements:
         look = shown.get(name := element.get("id", ""), Element(""))
-        node = FoundNode(source, _states(element), text_of(element, "parents").split())
+        node = ParsedNode(source, _states(element), text_of(element, "parents").split())
         node.label, node.note = text_of(look, "name"), text_of(look, "comment")
         node.kept = text_of(element, f"property[@id='{PROPERTY}']")
         node.unsupported = "" if element.tag in _TABLES else _KINDS.get(element.tag, element.tag)
@@ -49,7 +49,7 @@ def read(data: bytes, source: str) -> Found:
     return found
 
 
-def _in_agrum_order(found: Found) -> None:
+def _in_agrum_order(found: ParsedNetwork) -> None:
     """aGrUM (seen up to 3.3.1) lists the parents the other way round, so that the first changes fastest."""
     turned = {name: node for name, node in found.nodes.items() if len(node.parents) > 1}
     for node in turned.values():
@@ -68,13 +68,13 @@ def _states(element: Element) -> list[str]:
     return states if any(states) or not edges else [f"{a} - {b}" for a, b in itertools.pairwise(edges)]
 
 
-def _position(state: str, name: str, found: Found) -> int:
+def _position(state: str, name: str, found: ParsedNetwork) -> int:
     if state not in (states := found.node(name, found.source).states):
         raise InputError(f"{found.source}: '{name}' has no state '{state}'. {suggest(state, states)}")
     return states.index(state)
 
 
-def _read_case(case: Element, found: Found) -> None:
+def _read_case(case: Element, found: ParsedNetwork) -> None:
     title = case.get("name") or "case"
     findings = found.scenarios[f"{title} ({len(found.scenarios) + 1})" if title in found.scenarios else title] = {}
     for item in case.iterfind("evidence"):
@@ -85,18 +85,18 @@ def _read_case(case: Element, found: Found) -> None:
             findings[f"{name} in a way that cannot be read"] = {}
 
 
-def _plain(element: Element, name: str, found: Found) -> None:
+def _plain(element: Element, name: str, found: ParsedNetwork) -> None:
     found.nodes[name].chances = numbers(text_of(element, "probabilities").split(), name, found.source)
 
 
-def _deterministic(element: Element, name: str, found: Found) -> None:
+def _deterministic(element: Element, name: str, found: ParsedNetwork) -> None:
     node, results = found.nodes[name], text_of(element, "resultingstates").split()
     if len(results) != (rows := math.prod(found.empty_table(name).shape[:-1])):
         raise InputError(f"{found.source}: '{name}' has {len(results)} resulting states, and needs {rows}. Add them.")
     node.chances = np.equal.outer([_position(state, name, found) for state in results], range(len(node.states)))
 
 
-def _noisy_max(element: Element, name: str, found: Found) -> None:
+def _noisy_max(element: Element, name: str, found: ParsedNetwork) -> None:
     """Each parent and the leak propose a state, and the one listed first wins.
 
     `parameters` has a row for each state of each parent, in the order of `strengths`, and last the leak's.

@@ -8,7 +8,7 @@ import numpy as np
 from causalrisk.errors import InputError
 from causalrisk.formats.networks import unbbayes
 from causalrisk.formats.networks.identifiers import PROPERTY, plain_text, renamed
-from causalrisk.formats.networks.parsed import Found, FoundNode, numbers
+from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.formats.xml_text import parse_xml, text_of, xml_document
 from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.tables import DriverTable
@@ -18,15 +18,15 @@ def _texts(element: Element, *tags: str) -> list[str]:
     return [(child.text or "").strip() for child in element if child.tag in tags]
 
 
-def read(data: bytes, source: str) -> Found:
+def read(data: bytes, source: str) -> ParsedNetwork:
     if unbbayes.wrote(root := parse_xml(data, source)):
         return unbbayes.read(root, source)
     networks = list(root.iter("network"))
     if len(networks) != 1:
         raise InputError(f"{source}: XMLBIF holds one NETWORK, and this file has {len(networks)}. Export one network.")
-    found = Found(source, text_of(network := networks[0], "name"))
+    found = ParsedNetwork(source, text_of(network := networks[0], "name"))
     for variable in network.iter("variable"):
-        node = found.add(text_of(variable, "name"), FoundNode(source, _texts(variable, "outcome", "value")))
+        node = found.add(text_of(variable, "name"), ParsedNode(source, _texts(variable, "outcome", "value")))
         if (kind := (text_of(variable, "type") or variable.get("type", "nature")).lower()) not in _CHANCE:
             node.unsupported = kind
         for key, _, value in (text.partition("=") for text in _texts(variable, "property")):
@@ -44,7 +44,7 @@ def read(data: bytes, source: str) -> Found:
     return found
 
 
-def _from_old_order(node: FoundNode) -> None:
+def _from_old_order(node: ParsedNode) -> None:
     """Before 0.3, JavaBayes has the node's own states change slowest. Other tools do not, so the sums must agree."""
     if not node.states or not node.chances.size or node.chances.size % len(node.states):
         return

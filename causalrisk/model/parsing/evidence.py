@@ -6,7 +6,7 @@ A file, a Python argument and a command-line option all come through here, so th
 from causalrisk.distributions import Range
 from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, Rule
 from causalrisk.errors import listing
-from causalrisk.model.evidence import Evidence, Finding, FixedChances, Imposed, InRange, Likelihood, only
+from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood, SoftEvidence, only
 from causalrisk.model.nodes import Action, Appetite, Scenario
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_description
 from causalrisk.model.parsing.entries import Entry, each
@@ -48,7 +48,7 @@ def _read_finding(entry: Entry, names: Names) -> Finding:
     return Likelihood(name, tuple(weight / max(*weights, 1) for weight in weights), words)
 
 
-def _read_fixed_chances(entry: Entry, names: Names) -> FixedChances:
+def _read_fixed_chances(entry: Entry, names: Names) -> SoftEvidence:
     """`{probability: {state: p}}`, or `{states: [a, b], probability: p}` for a set."""
     name, states = entry.name, names.states_of(entry.name, entry)
     fields = entry.fields(["probability", "states", "likelihood"], ["probability"])
@@ -66,7 +66,7 @@ def _read_fixed_chances(entry: Entry, names: Names) -> FixedChances:
     if rest := tuple(index for index in range(len(states)) if not any(index in group for group in groups)):
         groups.append(rest)
         chances.append(max(1 - sum(chances), 0))
-    return FixedChances(name, tuple(groups), summing_to_one(chances, entry), f"{name} {words}")
+    return SoftEvidence(name, tuple(groups), summing_to_one(chances, entry), f"{name} {words}")
 
 
 def _read_imposed(entry: Entry, names: Names) -> Imposed:
@@ -107,7 +107,7 @@ def read_appetite(node: Entry, names: Names) -> Appetite:
         node.fail("does not say what a breach is. Give `above`, a loss, or `when`, states of drivers.")
     breach = read_evidence({"given": fields["when"]} if "when" in fields else {}, names)
     for finding in breach.given:
-        if isinstance(finding, FixedChances) or (isinstance(finding, Likelihood) and set(finding.weights) - {0, 1}):
+        if isinstance(finding, SoftEvidence) or (isinstance(finding, Likelihood) and set(finding.weights) - {0, 1}):
             fields["when"].fail(f"gives chances for '{finding.name}'. A breach is an event: name its states.")
     if "above" in fields:
         target = fields["target"].text() if "target" in fields else "total"
