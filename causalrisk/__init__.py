@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from causalrisk.analysis.simulate import simulate
     from causalrisk.analysis.stress import stress
     from causalrisk.analysis.verify import verify
+    from causalrisk.cache import clear_cache
     from causalrisk.calibration.fitting.fit import fit
     from causalrisk.calibration.register.quality import describe_losses
     from causalrisk.emerging.trends import emerging_risks
-    from causalrisk.engine.settings import Settings
+    from causalrisk.engine import Settings
     from causalrisk.errors import CausalRiskError, CausalRiskWarning, ImpossibleEvidence, InputError
     from causalrisk.formats.events import load_events
     from causalrisk.formats.maps import load_map, save_map
@@ -55,7 +56,8 @@ _HOMES = {
     "calibration.fitting.fit": ["fit"],
     "calibration.register.quality": ["describe_losses"],
     "emerging.trends": ["emerging_risks"],
-    "engine.settings": ["Settings"],
+    "cache": ["clear_cache"],
+    "engine": ["Settings"],
     "errors": ["CausalRiskError", "CausalRiskWarning", "ImpossibleEvidence", "InputError"],
     "formats.events": ["load_events"],
     "formats.maps": ["load_map", "save_map"],
@@ -85,6 +87,7 @@ __all__ = [
     "analyse_map",
     "assess",
     "check",
+    "clear_cache",
     "combine",
     "describe_losses",
     "draft_model",

@@ -3,6 +3,7 @@
 import difflib
 import warnings
 from collections.abc import Iterable
+from typing import Literal, Self
 
 
 class CausalRiskError(Exception):
@@ -24,12 +25,39 @@ class ImpossibleEvidence(InputError):
     """Findings that cannot all be true of the model."""
 
 
+Kind = Literal["input", "rescaled", "placeholder", "simulated", "accuracy", "tail", "data", "fit", "model", "other"]
+"""What a warning is about. docs/python.md says what each means."""
+
+
+class Notice(str):
+    """The words of a warning, with its kind. Code tests the kind, and never the words."""
+
+    kind: Kind
+
+    def __new__(cls, words: str, kind: Kind = "other") -> Self:
+        notice = super().__new__(cls, words)
+        notice.kind = kind
+        return notice
+
+    def after(self, prefix: str) -> "Notice":
+        """The same warning, with its place or subject in front."""
+        return Notice(prefix + self, self.kind)
+
+
+def as_notice(message: str) -> Notice:
+    return message if isinstance(message, Notice) else Notice(message)
+
+
 class CausalRiskWarning(UserWarning):
     """Something to know before relying on a result."""
 
+    @property
+    def kind(self) -> Kind:
+        return as_notice(self.args[0] if self.args else "").kind
+
 
 def warn(message: str) -> None:
-    warnings.warn(message, CausalRiskWarning, stacklevel=3)
+    warnings.warn(CausalRiskWarning(message), stacklevel=3)
 
 
 def listing(words: Iterable[str], last: str = "and", most: int = 12) -> str:

@@ -8,9 +8,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from causalrisk.engine.settings import Settings
 from causalrisk.errors import CausalRiskWarning, InputError
 
 T = TypeVar("T")
@@ -28,7 +27,17 @@ _CONNECT_SECONDS = 10
 _FEW_TASKS = 3
 
 
-def run_all(work: Callable[[T], U], tasks: Sequence[T], settings: Settings, what: str) -> Iterator[U]:
+class Workers(Protocol):
+    """Where long work is to run. `Settings` is one."""
+
+    @property
+    def workers(self) -> int | None: ...
+
+    @property
+    def scheduler(self) -> str | None: ...
+
+
+def run_all(work: Callable[[T], U], tasks: Sequence[T], settings: Workers, what: str) -> Iterator[U]:
     """The result of each task. The caller may stop early, which cancels the rest."""
     if _nested.get():
         yield from map(work, tasks)
@@ -47,7 +56,7 @@ def run_all(work: Callable[[T], U], tasks: Sequence[T], settings: Settings, what
         report(what, len(tasks), len(tasks))
 
 
-def run_many(work: Callable[[T], U], tasks: Sequence[T], settings: Settings, what: str) -> list[U]:
+def run_many(work: Callable[[T], U], tasks: Sequence[T], settings: Workers, what: str) -> list[U]:
     """For tasks that may be long work themselves. A few run in turn, so that each can use all the workers."""
     return list(run_all(work, tasks, settings, what) if len(tasks) > _FEW_TASKS else map(work, tasks))
 

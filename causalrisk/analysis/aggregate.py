@@ -11,10 +11,7 @@ from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
 from causalrisk.analysis.losses import ROUGH_SIMULATION, LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions.copulas import Comonotonic, Copula, Correlated, Matrix
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.hybrid.margins import independent_var, joined_var
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings, Situation, independent_var, infer, joined_var
 from causalrisk.errors import InputError, listing
 from causalrisk.model import Model
 from causalrisk.model.model import Findings, choose_target, evidence_of, has_copula

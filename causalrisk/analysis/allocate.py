@@ -10,9 +10,7 @@ from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
 from causalrisk.analysis.losses import loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Range
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings, Situation, infer
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import InRange

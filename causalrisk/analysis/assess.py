@@ -9,9 +9,7 @@ from causalrisk.analysis.arguments import LEVELS, checked_levels, chosen_targets
 from causalrisk.analysis.losses import LossResult, loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import by_state, in_unit, method_note, provenance
 from causalrisk.analysis.uncertainty import PlugIn, plug_in_figures
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings, Situation, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, View
 from causalrisk.model.model import Findings, evidence_of, is_insured

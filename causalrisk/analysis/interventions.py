@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
+from causalrisk.engine import Situation, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Imposed
 

@@ -10,10 +10,7 @@ import numpy as np
 
 from causalrisk.analysis.arguments import as_names
 from causalrisk.analysis.provenance import method_note, provenance
-from causalrisk.engine.adverse_weighting import Watched, adverse_weighting
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings, Situation, Watched, adverse_weighting, infer
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood

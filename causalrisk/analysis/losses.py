@@ -9,10 +9,7 @@ from typing import Any
 import numpy as np
 
 from causalrisk.analysis.arguments import checked_level
-from causalrisk.engine.backend import QUESTIONS, Figures, LossDistribution
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import QUESTIONS, Figures, LossDistribution, Settings, Situation, infer
 from causalrisk.errors import warn
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence

@@ -11,7 +11,7 @@ from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level, chosen_t
 from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.limits import Statement, risk_limits
 from causalrisk.analysis.provenance import in_unit, method_note
-from causalrisk.engine.settings import DEFAULT, Settings, for_variants
+from causalrisk.engine import DEFAULT, Settings, for_variants
 from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, listing
 from causalrisk.model import Model
 from causalrisk.model.model import Findings, cautions, evidence_of

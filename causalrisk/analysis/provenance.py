@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from causalrisk.engine.query import Situation
+from causalrisk.engine import Situation
 from causalrisk.model import Model
 from causalrisk.model.model import cautions
 from causalrisk.results import Result

@@ -11,9 +11,7 @@ from causalrisk.analysis.arguments import checked_level, main_target
 from causalrisk.analysis.losses import infinite_mean
 from causalrisk.analysis.provenance import by_state, in_unit, method_note, provenance, shift
 from causalrisk.distributions import Range
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings, Situation, infer
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import InRange, Likelihood, only

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from causalrisk.analysis.provenance import in_unit, provenance
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.results import Column, Result, Section, Table

@@ -15,9 +15,7 @@ from causalrisk.analysis.interventions import after_acting
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Array
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT, Settings, for_variants
+from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, infer
 from causalrisk.errors import ImpossibleEvidence, InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Imposed, only

@@ -8,13 +8,10 @@ import numpy as np
 
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.distributions import Array
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.montecarlo.sampling import Recipe, draw_years
-from causalrisk.engine.montecarlo.stopping import Effort
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings, infer, sample_years
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.model import Findings, cautions, evidence_of, has_copula, linked_nodes
+from causalrisk.model.model import Findings, cautions, evidence_of, linked_nodes
 from causalrisk.results import Column, Result, Section, Table, digits
 
 if TYPE_CHECKING:
@@ -22,7 +19,6 @@ if TYPE_CHECKING:
 
 USUAL_YEARS = 1000
 MAX_VALUES = 50_000_000
-_MOST_TRIES = 20_000_000
 _BATCH = 20_000
 _SHOWN = 5
 
@@ -79,26 +75,8 @@ def simulate(
         raise InputError(f"cannot hold {years:,} years of this model. Give from 1 to {MAX_VALUES // len(names):,}.")
     evidence = evidence_of(model, given, do, scenario)
     firm = infer(model, evidence, replace(settings, years=None)).evidence if evidence.given else evidence
-    joined = has_copula(model)  # sorting by a copula needs many years
-    rng, size = (
-        np.random.default_rng([settings.seed, 2**32]),
-        _BATCH if evidence.given or joined else min(_BATCH, years),
-    )
-    recipe = Recipe(model, firm, settings.seed, Effort(model, replace(settings, years=years)).whole)
-    parts: list[dict[str, Array]] = []
-    bars: list[Array] = []
-    heaviest = 0.0
-    while (found := sum(int((bar > heaviest).sum()) for bar in bars)) < years:
-        if len(bars) * size >= _MOST_TRIES and (found + 1) * _MOST_TRIES * 5 < years * len(bars) * size:
-            raise InputError(
-                f"only {found:,} of {len(bars) * size:,} drawn years match the evidence. Ask for fewer years."
-            )
-        drawn = draw_years(recipe, len(bars), size)
-        # Rejection: a year stays while its weight over a uniform number passes the largest weight seen.
-        heaviest, bar = max(heaviest, drawn.weights.max()), drawn.weights / rng.uniform(2.0**-54, 1, size)
-        parts.append({name: drawn.values[name][bar > heaviest] for name in names})
-        bars.append(bar[bar > heaviest])
-    kept = np.flatnonzero(np.concatenate(bars) > heaviest)[:years]
-    columns = {name: np.concatenate([part[name] for part in parts])[kept] for name in names}
-    columns |= {name: np.array(driver.states, dtype=object)[columns[name]] for name, driver in model.drivers.items()}
+    columns = sample_years(model, firm, years, settings)
+    columns |= {
+        name: np.array(driver.states, dtype=object)[columns[name].astype(int)] for name, driver in model.drivers.items()
+    }
     return SimulatedYears(model, str(evidence), years, settings.seed, columns, warnings=cautions(model))

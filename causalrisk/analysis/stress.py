@@ -10,7 +10,7 @@ from causalrisk.analysis.arguments import LEVELS, as_names, checked_levels, chos
 from causalrisk.analysis.assess import Assessment, assessment
 from causalrisk.analysis.losses import LossResult, detached, level_key
 from causalrisk.analysis.provenance import in_unit, method_note, shift
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings, Situation, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import losses_in

@@ -9,12 +9,17 @@ from typing import Any
 from causalrisk.analysis.arguments import LEVELS, checked_levels, chosen_targets, main_target
 from causalrisk.analysis.losses import LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, provenance
-from causalrisk.engine.compound.panjer import are_compound, panjer, single_loss
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.montecarlo.sketch import Sketch
-from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import (
+    DEFAULT,
+    FIRST_YEARS,
+    Settings,
+    Situation,
+    Sketch,
+    are_compound,
+    infer,
+    panjer,
+    single_loss,
+)
 from causalrisk.errors import listing
 from causalrisk.model import Model
 from causalrisk.model.model import Findings, evidence_of, has_copula, losses_in

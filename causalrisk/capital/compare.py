@@ -13,8 +13,7 @@ from causalrisk.capital.inputs import record
 from causalrisk.capital.top_down import by_activity
 from causalrisk.capital.working import Step, by_name, number
 from causalrisk.distributions.base import NOT_NEGATIVE
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings, infer
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence

@@ -9,7 +9,7 @@ from causalrisk.cli.output import ProgressLine
 from causalrisk.errors import InputError
 
 if TYPE_CHECKING:
-    from causalrisk.engine.settings import Settings
+    from causalrisk.engine import Settings
 
 _EVIDENCE, _ENGINE, _READING = "Evidence", "Engine", "Reading the table"
 
@@ -107,7 +107,7 @@ def settings(
     memory: float = 2.0,
     **rest: Any,
 ) -> "Settings":
-    from causalrisk.engine.settings import Settings
+    from causalrisk.engine import Settings
     from causalrisk.parallel import progress
 
     progress.set(ProgressLine())

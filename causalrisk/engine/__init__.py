@@ -1,1 +1,39 @@
-"""Inference: the exact engine, and the simulator that checks it and serves what it cannot. No I/O."""
+"""Inference, with no I/O. These names are all that the rest of the product may import from the engine."""
+
+from causalrisk.engine.adverse_weighting import Watched, adverse_weighting
+from causalrisk.engine.backend import QUESTIONS, Figures, LossDistribution
+from causalrisk.engine.compound.panjer import are_compound, panjer, single_loss
+from causalrisk.engine.cost import cost_of
+from causalrisk.engine.evidence import infer
+from causalrisk.engine.exact.expected_counts import ExpectedCounts
+from causalrisk.engine.factors.driver_tables import full_table
+from causalrisk.engine.hybrid.margins import independent_var, joined_var
+from causalrisk.engine.hybrid.rejection import sample_years
+from causalrisk.engine.montecarlo.sketch import Sketch
+from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
+from causalrisk.engine.query import Situation
+from causalrisk.engine.settings import DEFAULT, Settings, for_variants
+
+__all__ = [
+    "DEFAULT",
+    "FIRST_YEARS",
+    "QUESTIONS",
+    "ExpectedCounts",
+    "Figures",
+    "LossDistribution",
+    "Settings",
+    "Situation",
+    "Sketch",
+    "Watched",
+    "adverse_weighting",
+    "are_compound",
+    "cost_of",
+    "for_variants",
+    "full_table",
+    "independent_var",
+    "infer",
+    "joined_var",
+    "panjer",
+    "sample_years",
+    "single_loss",
+]

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.engine.factors.driver_tables import full_table
+from causalrisk.engine import full_table
 from causalrisk.errors import InputError
 from causalrisk.formats.renaming import with_new_names
 from causalrisk.model import Model

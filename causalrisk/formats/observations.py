@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from causalrisk.calibration.tables.learn import PRIOR_WEIGHT, Learning, learn_from
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError
 from causalrisk.formats.readings import DATE_HEADINGS, headings_of, read_observed, read_values
 from causalrisk.formats.sheets import TableSource

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError, suggest
 from causalrisk.formats.files import MEGABYTE, FilePath, read_text
 from causalrisk.formats.register import load_register

@@ -19,7 +19,7 @@ from causalrisk.analysis.reverse import reverse_stress
 from causalrisk.analysis.risk_map import risk_map
 from causalrisk.analysis.sensitivity import Sensitivity, sensitivity
 from causalrisk.analysis.stress import stress
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskWarning, InputError, listing
 from causalrisk.formats.yaml_text import to_yaml
 from causalrisk.model import Model

@@ -10,7 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.csv_text import csv_text
 from causalrisk.formats.files import FilePath, read_bytes, refuse_to_overwrite, write_file

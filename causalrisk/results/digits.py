@@ -63,3 +63,8 @@ def once_in(p: float) -> str:
     if p <= 0:
         return "never"
     return f"1 year in {number(1 / p, 3).removesuffix('.0').removesuffix('.00')}"
+
+
+def gigabytes(size: float) -> str:
+    size = min(size, 1e300)
+    return f"{number(size / 1e9, 2)} GB" if size >= 1e9 else f"{max(size / 1e6, 1):.0f} MB"

@@ -9,7 +9,7 @@ from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 
 import causalrisk as cr
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskError, InputError
 from causalrisk.model.model import evidence_of, fingerprint
 from causalrisk.model.parsing.entries import parse_number

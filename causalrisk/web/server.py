@@ -8,7 +8,7 @@ from pathlib import Path
 
 import uvicorn
 
-from causalrisk.engine.settings import DEFAULT, Settings, for_variants
+from causalrisk.engine import DEFAULT, Settings, for_variants
 from causalrisk.errors import CausalRiskWarning, InputError
 from causalrisk.web.guard import Guard
 from causalrisk.web.routes import make_app

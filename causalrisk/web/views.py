@@ -7,8 +7,7 @@ from typing import Any
 from causalrisk.analysis.arguments import checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import Assessment, assessment
 from causalrisk.analysis.reverse import ReverseStressTest
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Likelihood
 from causalrisk.model.model import cautions, fingerprint, linked_nodes, losses_in

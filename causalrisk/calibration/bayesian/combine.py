@@ -21,7 +21,7 @@ from causalrisk.calibration.fitting.posterior import carried_draws
 from causalrisk.calibration.register.losses import Register
 from causalrisk.distributions import AMOUNTS
 from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, WHOLE
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings
 from causalrisk.model.parsing.entries import Entry, Locate, each, reading
 
 _PARTS = ("frequency", "probability", "severity", "estimates")

@@ -12,7 +12,7 @@ from causalrisk.calibration.fitting.cell import Cell, Method
 from causalrisk.calibration.fitting.frequency import CountFit, fit_negative_binomial, fit_poisson, overdispersion_p
 from causalrisk.calibration.fitting.severity import Estimate, bootstrap, distances
 from causalrisk.distributions import Array
-from causalrisk.engine.settings import Settings
+from causalrisk.engine import Settings
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 

@@ -20,7 +20,7 @@ from causalrisk.calibration.fitting.tails import BLOCKS
 from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.period import timing_doubts, within
 from causalrisk.calibration.register.quality import lines_in_words, row_facts
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.model import Model
 from causalrisk.parallel import run_all

@@ -10,8 +10,7 @@ import numpy as np
 from causalrisk.calibration.tables.counting import MOST_ROUNDS, Observations, count, updated
 from causalrisk.calibration.tables.independence import Association, StructureTest, check_structure
 from causalrisk.distributions import Array
-from causalrisk.engine.factors.driver_tables import full_table
-from causalrisk.engine.settings import DEFAULT, Settings
+from causalrisk.engine import DEFAULT, Settings, full_table
 from causalrisk.errors import InputError, listing
 from causalrisk.model import Model
 from causalrisk.model.model import cautions

@@ -85,8 +85,8 @@ class Network:
             plan = self.plan(summed, together)
             if (needed := memory_needed(plan)) > memory:
                 raise NeedsSimulation(
-                    f"the network is too wide for exact inference, which needs {gigabytes(needed)} "
-                    f"where {gigabytes(memory)} is allowed"
+                    f"the network is too wide for exact inference, which needs {digits.gigabytes(needed)} "
+                    f"where {digits.gigabytes(memory)} is allowed"
                 )
             if plan.plain_work + _FEWEST_POINTS * plan.fourier_work > MAX_WORK:
                 raise NeedsSimulation("the network is too wide for exact inference to finish in reasonable time")
@@ -119,11 +119,6 @@ def _conditions(model: Model) -> Iterator[When]:
 def memory_needed(plan: Plan, transforms: int = 4) -> int:
     """Bytes for the factors, their derivatives and a working copy, with `waves` frequencies at a time."""
     return 24 * plan.plain_cells + 32 * transforms * plan.fourier_cells
-
-
-def gigabytes(size: float) -> str:
-    size = min(size, 1e300)
-    return f"{digits.number(size / 1e9, 2)} GB" if size >= 1e9 else f"{max(size / 1e6, 1):.0f} MB"
 
 
 @lru_cache(maxsize=6)

@@ -5,10 +5,7 @@ import math
 
 import numpy as np
 
-from causalrisk.engine.evidence import infer
-from causalrisk.engine.factors.driver_tables import full_table
-from causalrisk.engine.query import Situation
-from causalrisk.engine.settings import DEFAULT
+from causalrisk.engine import DEFAULT, Situation, full_table, infer
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Imposed, only

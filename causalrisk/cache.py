@@ -1,0 +1,83 @@
+"""The one cache. All that is kept between questions lives here, within one budget, and can be dropped at once."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+BUDGET = 2**27
+"""Bytes. The transforms of a 56-cell bank on all its grids take under half of this."""
+_LEAST_CHARGE = 2**12
+"""Bytes for an entry's key and bookkeeping, so that small entries are bounded in number too."""
+
+_entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+_held = 0
+_lock = threading.Lock()
+
+
+def bytes_in(value: object) -> int:
+    """What a value says that it holds, by `nbytes` as an array does. Containers add up their items."""
+    if isinstance(value, dict):
+        return sum(map(bytes_in, value.values()))
+    if isinstance(value, list | tuple):
+        return sum(map(bytes_in, value))
+    return len(value) if isinstance(value, str | bytes) else int(getattr(value, "nbytes", 0))
+
+
+def remember(key: Hashable, compute: Callable[[], T], size: Callable[[T], int] = bytes_in) -> T:
+    """The value kept under this key, computed if need be. Those used longest ago make room for it.
+
+    The newest entry stays even if it passes the budget by itself, since its user is about to ask for it again.
+    """
+    global _held
+    with _lock:
+        if (entry := _entries.get(key)) is not None:
+            _entries.move_to_end(key)
+            kept: T = entry[0]
+            return kept
+    value = compute()
+    charge = _LEAST_CHARGE + size(value)
+    with _lock:
+        _held += charge - _entries.pop(key, (None, 0))[1]
+        _entries[key] = value, charge
+        while _held > BUDGET and len(_entries) > 1:
+            _held -= _entries.popitem(last=False)[1][1]
+    return value
+
+
+def cached(function: Callable[P, T]) -> Callable[P, T]:
+    """Keep a pure function's results. A result that holds much, other than in arrays, says so with `nbytes`."""
+
+    @wraps(function)
+    def keeping(*arguments: P.args, **named: P.kwargs) -> T:
+        return remember((function, arguments, *named.items()), lambda: function(*arguments, **named))
+
+    return keeping
+
+
+def bytes_held() -> int:
+    return _held
+
+
+def clear_cache() -> None:
+    """Free all that is kept between questions: networks, plans, transforms and tables.
+
+    The cache holds at most 128 MiB, or one larger entry, so this is seldom needed. No figure depends on it.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> cr.clear_cache()
+    """
+    global _held
+    with _lock:
+        _entries.clear()
+        _held = 0
