@@ -6,10 +6,12 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
+from causalrisk.cache import remember
 from causalrisk.errors import CausalRiskWarning, InputError
 
 T = TypeVar("T")
@@ -35,6 +37,15 @@ class Workers(Protocol):
 
     @property
     def scheduler(self) -> str | None: ...
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Keep BLAS to one thread. On a busy machine, its threads make small matrix products several times slower."""
+    from threadpoolctl import ThreadpoolController
+
+    libraries = remember(ThreadpoolController, ThreadpoolController)  # finding them takes milliseconds
+    limit: AbstractContextManager[object] = libraries.limit(limits=1, user_api="blas")
+    return limit
 
 
 def run_all(work: Callable[[T], U], tasks: Sequence[T], settings: Workers, what: str) -> Iterator[U]:

@@ -6,6 +6,16 @@ from typing import Literal
 
 from causalrisk.distributions import Range
 
+_READING_WIDTH = 1e-5
+"""Relative to the reading: so narrow that the density is flat across it, yet far wider than rounding."""
+_ZERO_READING_WIDTH = 1e-9
+"""For a reading of zero, which has no scale of its own."""
+
+
+def reading_margin(x: float) -> float:
+    """A reading of a continuous quantity stands for the values this close to it, whose chance follows its density."""
+    return _READING_WIDTH * abs(x) or _ZERO_READING_WIDTH
+
 
 def only(chosen: Collection[str], states: Sequence[str]) -> tuple[float, ...]:
     """1 for each of the states that is chosen, and 0 for the others."""

@@ -44,14 +44,14 @@ class GridInversion:
         self, losses: tuple[LossFactor, ...], weights: Sequence[Array], combine: Combine, work: int, settings: Settings
     ) -> None:
         """`weights` holds the chance of each law of each loss, and `work` is that of `combine` for one frequency."""
-        self.spectra, self.weights, self.combine = transforms_of(losses), weights, combine
+        self.transforms, self.weights, self.combine = transforms_of(losses), weights, combine
         self.tolerance = settings.tolerance
         self.mean = sum(loss.mean(its_weights) for loss, its_weights in zip(losses, weights, strict=True))
-        affordable = min(_MOST_POINTS, settings.memory / 24 / self.spectra.rows_held, MAX_WORK / 2 / max(work, 1))
+        affordable = min(_MOST_POINTS, settings.memory / 24 / self.transforms.rows_held, MAX_WORK / 2 / max(work, 1))
         if affordable < 1024:
             raise NeedsSimulation("the losses have too many different distributions for exact inference")
         self._most_points = 2 ** int(math.log2(affordable))
-        self._fixed, self._discrete = self.spectra.fixed_amounts(weights)
+        self._fixed, self._discrete = self.transforms.fixed_amounts(weights)
         self._lattices: dict[Grid, Lattice] = {}
         self._cuts: dict[tuple[float, bool, float | None], TailProbability] = {}
         self._figures: dict[float, Figures] = {}
@@ -59,14 +59,14 @@ class GridInversion:
     @cached_property
     def all_zero(self) -> float:
         """The chance of no loss at all."""
-        return float(self.combine(self.spectra.all_zero)[0].real)
+        return float(self.combine(self.transforms.all_zero)[0].real)
 
     @cached_property
     def has_atoms(self) -> bool:
         """Whether the sum has atoms besides the year of no loss."""
         if not len(self._fixed):
             return False
-        fixed = float(self.combine(self.spectra.all_fixed)[0].real)
+        fixed = float(self.combine(self.transforms.all_fixed)[0].real)
         rare = _NO_ATOMS if common_unit(self._fixed, self._fixed[-1] / 2**17) else _NO_AWKWARD_ATOMS
         return fixed - self.all_zero > max(rare * (1 - self.all_zero), 1e-15)
 
@@ -74,7 +74,7 @@ class GridInversion:
     def ceiling(self) -> float:
         """The most that the sum can be."""
         ceiling = 0.0
-        for loss, weights in zip(self.spectra.losses, self.weights, strict=True):
+        for loss, weights in zip(self.transforms.losses, self.weights, strict=True):
             compounds = [
                 compound
                 for compound, weight in zip(loss.compounds, weights, strict=True)
@@ -91,11 +91,11 @@ class GridInversion:
 
     def lattice(self, grid: Grid) -> Lattice:
         if grid not in self._lattices:
-            masses = grid.inverse(self.combine(self.spectra.rows(grid)))
+            masses = grid.inverse(self.combine(self.transforms.rows(grid)))
             atoms = self._atoms(grid)
             shift = 0.0
             if grid.first or grid.rounds:
-                shift = sum(map(np.dot, self.weights, self.spectra.mean_shifts(grid)))
+                shift = sum(map(np.dot, self.weights, self.transforms.mean_shifts(grid)))
             if sum(kept.points for kept in self._lattices) > _MOST_POINTS:
                 self._lattices.clear()
             self._lattices[grid] = Lattice(grid, masses, atoms, self.mean + shift, self._rounded(grid, atoms))
@@ -104,7 +104,7 @@ class GridInversion:
     def _atoms(self, grid: Grid) -> Array:
         if not self.has_atoms:
             return np.where(np.arange(grid.trusted) == -grid.first, self.all_zero, 0.0)
-        atoms = grid.inverse(self.combine(self.spectra.rows(grid, atomic=True)))
+        atoms = grid.inverse(self.combine(self.transforms.rows(grid, atomic=True)))
         noise = 4e-16 * np.exp(TILT * np.arange(grid.trusted) / grid.points) / math.sqrt(grid.points / 256)
         return np.where(atoms > noise, atoms, 0.0)
 
@@ -112,18 +112,18 @@ class GridInversion:
         """How far each atom was rounded: the derivative of its chance along the rows weighted by rounding."""
         if not grid.rounds:
             return np.zeros(grid.trusted)
-        pairs = list(zip(self.spectra.rows(grid, True), self.spectra.rows(grid, True, "rounding"), strict=True))
+        pairs = list(zip(self.transforms.rows(grid, True), self.transforms.rows(grid, True, "rounding"), strict=True))
         up, down = (self.combine([rows + nudge * along for rows, along in pairs]) for nudge in (1e-3, -1e-3))
         return np.where(atoms > 1e-10, grid.inverse(up - down) / 2e-3 / np.maximum(atoms, 1e-10), 0.0)
 
     def refinement(self, top: float) -> Refinement:
         fixed = self._fixed[: None if self.has_atoms else 0]
-        return plan_refinement(self.spectra.floor, top, fixed, self._discrete and self.has_atoms, self._most_points)
+        return plan_refinement(self.transforms.floor, top, fixed, self._discrete and self.has_atoms, self._most_points)
 
     def _first_guess(self, tail: float) -> float:
         """The usual losses plus one large one."""
         usual, large = 0.0, 0.0
-        for loss, weights in zip(self.spectra.losses, self.weights, strict=True):
+        for loss, weights in zip(self.transforms.losses, self.weights, strict=True):
             compound = loss.compounds[int(np.argmax(weights))]
             events = float(compound.count.expected())
             size = float(compound.severity.quantile(1 - max(tail / max(events, 2 * tail), 1e-15)))
@@ -133,7 +133,7 @@ class GridInversion:
 
     def window(self, tail: float) -> float:
         """An amount somewhat above the one that is passed with this chance."""
-        floor, top = self.spectra.floor, self._first_guess(tail)
+        floor, top = self.transforms.floor, self._first_guess(tail)
         for _ in range(400):
             grid = coarse_grid(floor, top)
             found = self.lattice(grid).quantile(tail)
@@ -153,7 +153,7 @@ class GridInversion:
         return self._figures[level]
 
     def _refine(self, tail: float, mind_gaps: bool = True) -> Figures:
-        if not self.spectra.floor and 1 - self.all_zero <= tail * (1 + 1e-12) + 1e-15:
+        if not self.transforms.floor and 1 - self.all_zero <= tail * (1 + 1e-12) + 1e-15:
             return Figures(0.0, self.mean / tail, 0.0)
         top = self.window(tail)
         for _ in range(100):
@@ -218,7 +218,7 @@ class GridInversion:
     def quantiles(self, levels: Array) -> Array:
         """Quantiles on one grid, which reaches the highest of them and is fine enough for a picture."""
         tails = 1 - levels
-        if not self.spectra.floor and 1 - self.all_zero <= tails.min():
+        if not self.transforms.floor and 1 - self.all_zero <= tails.min():
             return np.zeros(len(levels))
         top, values = self.window(tails.min()), np.full(len(levels), np.inf)
         for grid in self.refinement(top).grids:
@@ -230,7 +230,7 @@ class GridInversion:
 
     def cut(self, x: float, inclusive: bool, within: float | None = None) -> TailProbability:
         """The chance beyond x, to the tolerance of the smaller side or of the chance `within`."""
-        floor = self.spectra.floor
+        floor = self.transforms.floor
         slack = TIE * abs(x)
         if x < floor - slack or (x == floor == 0 and not inclusive):
             return TailProbability(1.0)

@@ -21,7 +21,7 @@ _MOST_WINDOWS = 60
 
 def tabulate(total: GridInversion, rarest_low: float = 1e-3) -> tuple[Amount, float]:
     """The table and its relative error. Low amounts are resolved down to the chance `rarest_low`."""
-    floor = total.spectra.floor
+    floor = total.transforms.floor
     if not floor and total.all_zero > 1 - 1e-14:
         return Fixed(0.0), 0.0
     top = total.window(max(min(_FAR_TAIL, 1e-3 * (1 - total.all_zero)), 1e-12))

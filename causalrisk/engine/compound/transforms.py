@@ -174,19 +174,19 @@ class LossTransforms:
 
 @lru_cache(maxsize=1)
 def _severities(
-    spectra: LossTransforms, grid: Grid, atomic: bool
+    transforms: LossTransforms, grid: Grid, atomic: bool
 ) -> tuple[list[list[DiscretisedSeverity]], list[list[Array]]]:
     """Each severity on the grid, and its transform less 1. The last grid is often asked for again, by amount."""
-    discretised = [[batch.discretised(grid) for batch in batches] for batches in spectra.batches]
+    discretised = [[batch.discretised(grid) for batch in batches] for batches in transforms.batches]
     small = 8 * grid.points * sum(map(len, discretised)) <= _KEPT_BYTES / 8  # a Placed keeps what it has worked out
     less_one = [[(one if small else dataclasses.replace(one)).less_one(atomic) for one in loss] for loss in discretised]
-    live = spectra._live(less_one, grid) if grid.points > _WORTH_BOUNDING else None
+    live = transforms._live(less_one, grid) if grid.points > _WORTH_BOUNDING else None
     return discretised, [[d[:live].copy() for d in transforms] for transforms in less_one]
 
 
 @lru_cache(maxsize=16)
-def _envelope(spectra: LossTransforms, grid: Grid, atomic: bool) -> Array:
-    return math.prod(np.abs(rows).max(axis=0) for rows in spectra.rows(grid, atomic))
+def _envelope(transforms: LossTransforms, grid: Grid, atomic: bool) -> Array:
+    return math.prod(np.abs(rows).max(axis=0) for rows in transforms.rows(grid, atomic))
 
 
 def _floor(compound: CompoundDistribution) -> float:

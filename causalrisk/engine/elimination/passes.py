@@ -7,15 +7,14 @@ weights that turn this transform into the chance of a range, and gives the joint
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from causalrisk.distributions import Array
 from causalrisk.engine.elimination.contraction import Product, product
 from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan
+from causalrisk.parallel import one_thread
 
 _RESCALE_BELOW = 1e-20
 _BLOCK_BYTES = 2**23
@@ -26,14 +25,6 @@ Transforms = Mapping[int, tuple[Array, Array]]
 
 np.empty(30_000_000, dtype=np.uint8)
 """Once glibc has freed a block this large, it keeps freed memory for the next pass instead of faulting it in anew."""
-
-_threads = cache(ThreadpoolController)
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """These matrix products are small. On a busy machine, BLAS threads make them several times slower."""
-    limit: AbstractContextManager[object] = _threads().limit(limits=1, user_api="blas")
-    return limit
 
 
 class Program:

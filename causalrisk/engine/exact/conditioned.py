@@ -207,7 +207,7 @@ class Conditioned:
     ) -> tuple[list[Array], dict[str, float]]:
         """Joint chances and partial means over the years whose sum is up to x."""
         names, slack = event.losses, _SLACK * self.settings.tolerance * event.chance
-        wanted, spectra = self._wanted(together), self.total(names).spectra
+        wanted, spectra = self._wanted(together), self.total(names).transforms
         sized = names if means else ()
         if cut.lattice is None and cut.above == 0:
             return self.joint(together), {name: self.mean(name) for name in sized}

@@ -14,13 +14,13 @@ from causalrisk.distributions import Amount, Array, Range
 from causalrisk.distributions.amounts import Fixed, GeneralisedPareto
 from causalrisk.distributions.base import TIE
 from causalrisk.distributions.bounded import Uniform
+from causalrisk.model.evidence import reading_margin
 
 FAR_SCORE = 6.4
 _NEAR_SCORE = 4.0
 """Beyond this normal score, bins are twice as wide."""
 _MOST_PROFILES = 4
 _MOST_ATOMS = 60
-_READING_WIDTH = 1e-5
 _FAR_TAIL = 1e-8
 
 
@@ -114,11 +114,6 @@ def choose_edges(
     for x in readings:
         found = found[np.abs(found - x) > narrow[x]]
     return np.unique([*found, *(x + side * margin for x, margin in narrow.items() for side in (-1, 1))])
-
-
-def reading_margin(x: float) -> float:
-    """A reading of a continuous quantity stands for the values this close to it, whose chance follows its density."""
-    return _READING_WIDTH * abs(x) or 1e-9
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from causalrisk.arrays import distinct_rows
 from causalrisk.distributions import ONCE, Array
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import scaled
@@ -143,13 +144,3 @@ def _under(
         raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
     annual, error = annual_amount(compound, DEFAULT)
     return CompoundDistribution(ONCE, side(annual, terms.annual)), error
-
-
-def distinct_rows(table: Array) -> tuple[Array, Array]:
-    """As `np.unique(table, axis=0, return_inverse=True)`, which is many times slower."""
-    order = np.lexsort(table.T)
-    ordered = table[order]
-    starts = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)])
-    which = np.empty(len(table), dtype=np.intp)
-    which[order] = np.cumsum(starts) - 1
-    return ordered[starts], which

@@ -10,12 +10,12 @@ from causalrisk.distributions.copulas import Copula
 from causalrisk.engine.backend import Figures
 from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
 from causalrisk.engine.compound.fft import GridInversion
-from causalrisk.engine.elimination.passes import one_thread
 from causalrisk.engine.montecarlo.accumulator import Accumulator, Summary
 from causalrisk.engine.montecarlo.quantile_tables import Lookup
 from causalrisk.engine.montecarlo.sketch import SampleEstimate, Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS, Rounds
 from causalrisk.engine.settings import Settings
+from causalrisk.parallel import one_thread
 
 _YEARS_A_TASK = 250_000
 _CELLS_AT_ONCE = 1_000_000

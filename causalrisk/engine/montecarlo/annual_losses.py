@@ -6,13 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from causalrisk.arrays import distinct_rows
 from causalrisk.distributions import ONCE, Amount, Array, Count
 from causalrisk.distributions.copulas import Scale
 from causalrisk.distributions.insured import Layer
 from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
 from causalrisk.engine.compound.fft import GridInversion
 from causalrisk.engine.compound.tabulate import annual_amount, tabulate
-from causalrisk.engine.factors.losses import MOST_TABULATED, distinct_rows
+from causalrisk.engine.factors.losses import MOST_TABULATED
 from causalrisk.engine.montecarlo.events import Counting, SampledLoss
 from causalrisk.engine.montecarlo.quantile_tables import Lookup, at_tail
 from causalrisk.engine.montecarlo.years import Years

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from causalrisk.arrays import distinct_rows
 from causalrisk.distributions import Array, Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.copulas import NORMAL, Scale
-from causalrisk.engine.elimination.passes import one_thread
-from causalrisk.engine.factors.losses import distinct_rows
 from causalrisk.engine.montecarlo.annual_losses import counting_by, draw_whole, kinds_of
 from causalrisk.engine.montecarlo.events import SampledLoss, draw_events
 from causalrisk.engine.montecarlo.given_evidence import draw_given_evidence, tables_given_evidence
@@ -26,6 +25,7 @@ from causalrisk.model.evidence import Evidence, View
 from causalrisk.model.formula import Formula
 from causalrisk.model.model import in_causal_order, losses_in
 from causalrisk.model.nodes import Policy, Total
+from causalrisk.parallel import one_thread
 
 _MOST_KINDS = 256
 _PILOT_YEARS = 200

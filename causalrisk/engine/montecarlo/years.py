@@ -10,10 +10,9 @@ from numpy.random import Generator
 
 from causalrisk.distributions import Array, Range
 from causalrisk.distributions.amounts import Fixed
-from causalrisk.engine.factors.bins import reading_margin
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.evidence import Evidence, Likelihood
+from causalrisk.model.evidence import Evidence, Likelihood, reading_margin
 from causalrisk.model.formula import Formula
 from causalrisk.model.model import bounds_on
 from causalrisk.model.nodes import Case, Chances, Driver, Loss, Quantity, Value, When
