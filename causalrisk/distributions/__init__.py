@@ -1,10 +1,14 @@
 """Distributions of counts and of amounts. A family is one class, and one line in a table here."""
 
+from typing import Any
+
 from causalrisk.distributions.amounts import Fixed, Gamma, GeneralisedPareto, Lognormal, Normal
-from causalrisk.distributions.base import Amount, Array, Count, Range
+from causalrisk.distributions.base import Amount, Count, Range
 from causalrisk.distributions.bounded import Beta, Pert, Triangular, TruncatedNormal, Uniform
 from causalrisk.distributions.counts import ONCE, Binomial, NegativeBinomial, Poisson
 from causalrisk.distributions.positive import GB2, Champernowne, Exponential, GAndH, Pareto, Weibull
+
+Array = Any
 
 COUNTS: dict[str, type[Count]] = {
     "poisson": Poisson,

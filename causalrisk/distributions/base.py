@@ -1,6 +1,8 @@
 """What the engine asks of a distribution.
 
 A family is a frozen dataclass whose fields are its parameters, under the names that a model file uses.
+Where they follow a quantity they are arrays, which broadcast. As in NumPy, a method that is typed to return an array
+returns a NumPy scalar if all its inputs are numbers.
 """
 
 import math
@@ -12,8 +14,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.random import Generator
 
-Array = Any
-"""A NumPy array, or a number that broadcasts as one."""
+from causalrisk.arrays import BoolArray, FloatArray, Floats, InexactArray, IntArray
 
 TIE = 1e-12
 """Amounts this close, in relative terms, are equal: 0.1 + 0.2 is not above 0.3."""
@@ -24,7 +25,7 @@ class Rule:
     """The values that a parameter may take."""
 
     words: str
-    holds: Callable[[Array], Array]
+    holds: Callable[[Any], Any]
 
 
 REAL = Rule("a finite number", np.isfinite)
@@ -48,22 +49,22 @@ class Amount(Distribution, ABC):
     """The size of a loss. Gains are negative."""
 
     @abstractmethod
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         """The mean, which may be infinite."""
 
     @abstractmethod
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         """P(X > x), for any finite x."""
 
     @abstractmethod
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         """The smallest x with P(X <= x) >= p. At 0 and 1, the ends of the support."""
 
     @abstractmethod
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         """E[min(X, x)], for any finite x."""
 
-    def atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[FloatArray, FloatArray]:
         """The values that have a chance of their own, and those chances."""
         return np.empty(0), np.empty(0)
 
@@ -72,7 +73,7 @@ class Amount(Distribution, ABC):
         values, chances = self.atoms()
         return float(chances[np.abs(values - x) <= TIE * abs(x)].sum()) if len(values) else 0.0
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> FloatArray:
         return self.quantile(rng.uniform(2.0**-54, 1.0, size))
 
 
@@ -80,29 +81,29 @@ class Count(Distribution, ABC):
     """The number of events in a year. Parameters may be arrays, which broadcast."""
 
     @abstractmethod
-    def expected(self) -> Array: ...
+    def expected(self) -> Floats: ...
 
     @abstractmethod
     def most(self) -> float:
         """A count that is passed with a chance below 1e-12."""
 
     @abstractmethod
-    def pgf(self, d: Array) -> Array:
+    def pgf(self, d: float | InexactArray) -> InexactArray:
         """E[(1 + d)^N]. Taking d rather than 1 + d keeps the digits that a large count multiplies."""
 
     @abstractmethod
-    def pgf_slope(self, d: Array) -> Array:
+    def pgf_slope(self, d: float | InexactArray) -> InexactArray:
         """The derivative of `pgf`."""
 
     @abstractmethod
-    def times(self, factor: Array) -> Self:
+    def times(self, factor: Floats) -> Self:
         """This count with its mean multiplied."""
 
     @abstractmethod
-    def sample(self, rng: Generator, size: int) -> Array: ...
+    def sample(self, rng: Generator, size: int) -> IntArray: ...
 
     @abstractmethod
-    def exceeded_with(self, chance: Array) -> Array:
+    def exceeded_with(self, chance: Floats) -> FloatArray:
         """The smallest count that is exceeded with at most this chance."""
 
 
@@ -115,8 +116,8 @@ class Range:
     with_low: bool = False
     with_high: bool = False
 
-    def holds(self, x: Array) -> Array:
-        def at(end: float) -> Array:
+    def holds(self, x: Floats) -> BoolArray:
+        def at(end: float) -> BoolArray | bool:
             return np.abs(x - end) <= TIE * abs(end) if math.isfinite(end) else False
 
         above = np.where(at(self.low), self.with_low, x > self.low)

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from scipy import special
 
-from causalrisk.distributions.base import Array
+from causalrisk.arrays import FloatArray, Floats
+from causalrisk.distributions import special
 
 Matrix = tuple[tuple[float, ...], ...]
 
@@ -26,7 +26,7 @@ class Scale(ABC):
         return 3.5
 
     @abstractmethod
-    def tail(self, scores: Array) -> Array:
+    def tail(self, scores: Floats) -> FloatArray:
         """The chance of a higher score."""
 
 
@@ -36,7 +36,7 @@ class Copula(ABC):
     def scale(self) -> Scale: ...
 
     @abstractmethod
-    def scores(self, rng: Generator, parts: int, size: int) -> Array:
+    def scores(self, rng: Generator, parts: int, size: int) -> FloatArray:
         """A row for each part."""
 
 
@@ -46,7 +46,7 @@ class Elliptical(Scale):
 
     df: float = math.inf
 
-    def tail(self, scores: Array) -> Array:
+    def tail(self, scores: Floats) -> FloatArray:
         return special.ndtr(-scores) if self.df == math.inf else special.stdtr(self.df, -scores)
 
     @property
@@ -69,12 +69,12 @@ class Correlated(Copula):
         return Elliptical(self.df)
 
     @cached_property
-    def _root(self) -> Array:
+    def _root(self) -> FloatArray:
         """The symmetric root, which a singular matrix has too."""
         values, vectors = np.linalg.eigh(self.matrix)
-        return ((vectors * np.sqrt(values.clip(min=0))) @ vectors.T).astype(np.float32)
+        return np.asarray(((vectors * np.sqrt(values.clip(min=0))) @ vectors.T).astype(np.float32))
 
-    def scores(self, rng: Generator, parts: int, size: int) -> Array:
+    def scores(self, rng: Generator, parts: int, size: int) -> FloatArray:
         scores = self._root @ rng.standard_normal((parts, size), dtype=np.float32)
         if self.df < math.inf:
             scores *= np.sqrt(self.df / rng.chisquare(self.df, size).clip(min=1e-60)).astype(np.float32)
@@ -87,7 +87,7 @@ class Comonotonic(Copula):
     def scale(self) -> Scale:
         return NORMAL
 
-    def scores(self, rng: Generator, parts: int, size: int) -> Array:
+    def scores(self, rng: Generator, parts: int, size: int) -> FloatArray:
         return np.broadcast_to(rng.standard_normal(size, dtype=np.float32), (parts, size))
 
 
@@ -100,17 +100,17 @@ class _Frailty(Copula, Scale):
         return self
 
     @abstractmethod
-    def _log_frailty(self, rng: Generator, size: int) -> Array: ...
+    def _log_frailty(self, rng: Generator, size: int) -> FloatArray: ...
 
-    def scores(self, rng: Generator, parts: int, size: int) -> Array:
+    def scores(self, rng: Generator, parts: int, size: int) -> FloatArray:
         own = np.log(rng.standard_exponential((parts, size)).clip(min=1e-300))
-        return (self._log_frailty(rng, size) - own) / max(self.theta, 1)
+        return np.asarray((self._log_frailty(rng, size) - own) / max(self.theta, 1))
 
 
 class Gumbel(_Frailty):
     """Large losses come together. Its frailty is positive stable, by Kanter's formula."""
 
-    def _log_frailty(self, rng: Generator, size: int) -> Array:
+    def _log_frailty(self, rng: Generator, size: int) -> FloatArray:
         a, angle, exponential = (
             1 / self.theta,
             rng.uniform(1e-12, math.pi - 1e-12, size),
@@ -119,20 +119,20 @@ class Gumbel(_Frailty):
         if a == 1:
             return np.zeros(size)
         rest = np.log(np.sin((1 - a) * angle) / exponential.clip(min=1e-300))
-        return np.log(np.sin(a * angle)) - np.log(np.sin(angle)) / a + (1 - a) / a * rest
+        return np.asarray(np.log(np.sin(a * angle)) - np.log(np.sin(angle)) / a + (1 - a) / a * rest)
 
-    def tail(self, scores: Array) -> Array:
+    def tail(self, scores: Floats) -> FloatArray:
         return -np.expm1(-np.exp(np.minimum(-scores, 700)))
 
 
 class Clayton(_Frailty):
     """Small losses come together. Its frailty is gamma, drawn in logarithms because a small shape underflows."""
 
-    def _log_frailty(self, rng: Generator, size: int) -> Array:
+    def _log_frailty(self, rng: Generator, size: int) -> FloatArray:
         return np.log(rng.gamma(1 + 1 / self.theta, size=size)) - self.theta * rng.standard_exponential(size)
 
-    def tail(self, scores: Array) -> Array:
-        return -np.expm1(-np.logaddexp(0, -scores * max(self.theta, 1)) / self.theta)
+    def tail(self, scores: Floats) -> FloatArray:
+        return np.asarray(-np.expm1(-np.logaddexp(0, -scores * max(self.theta, 1)) / self.theta))
 
 
 def kendall_tau(correlation: float) -> float:
@@ -140,11 +140,11 @@ def kendall_tau(correlation: float) -> float:
     return 2 / math.pi * math.asin(correlation)
 
 
-def is_valid(matrix: Array) -> bool:
+def is_valid(matrix: FloatArray) -> bool:
     return bool(np.linalg.eigvalsh(matrix)[0] > -1e-9)
 
 
-def nearest_valid(matrix: Array, decimals: int = 3) -> Array:
+def nearest_valid(matrix: FloatArray, decimals: int = 3) -> FloatArray:
     """The nearest correlation matrix, by Higham's alternating projections, rounded so that it stays valid."""
     near, correction = np.array(matrix, dtype=float), 0.0
     for _ in range(200 if len(near) < 100 else 20):
@@ -155,4 +155,4 @@ def nearest_valid(matrix: Array, decimals: int = 3) -> Array:
     shrink = 10.0**-decimals / 4
     while not is_valid(rounded := near.round(decimals)):
         near, shrink = (1 - shrink) * near + shrink * np.eye(len(near)), min(2 * shrink, 1)
-    return rounded + 0.0
+    return np.asarray(rounded + 0.0)

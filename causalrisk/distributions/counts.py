@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.random import Generator
 
-from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE, WHOLE, Array, Count, parameter
+from causalrisk.arrays import FloatArray, Floats, InexactArray, IntArray
+from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE, WHOLE, Count, parameter
 
 
 def _stats() -> Any:
@@ -17,7 +18,7 @@ def _stats() -> Any:
     return stats
 
 
-def _exp(factor: Array, d: Array) -> Array:
+def _exp(factor: Floats, d: float | InexactArray) -> InexactArray:
     """exp(factor * d), by the tangent of half the angle. NumPy vectorises `tan`, and not its complex `exp`."""
     if not np.iscomplexobj(d) or not np.ndim(d):
         return np.exp(factor * d)
@@ -28,101 +29,102 @@ def _exp(factor: Array, d: Array) -> Array:
     return found
 
 
-def _power(d: Array, exponent: Array) -> Array:
+def _power(d: float | InexactArray, exponent: Floats) -> InexactArray:
     """(1 + d) ** exponent, accurate for a small complex d and a large exponent."""
     if np.all(exponent == 1):
-        return 1 + d + 0 * exponent
+        return np.add(1 + d, 0 * exponent)
     if np.max(np.abs(exponent)) < 100:
         return (1 + d) ** exponent
     # NumPy's complex log1p forms 1 + d first, and so loses the digits of a small d.
     log = 0.5 * np.log1p(np.maximum(d.real * (2 + d.real) + d.imag**2, 1e-16 - 1))
-    return np.exp(exponent * (log + 1j * np.arctan2(d.imag, 1 + d.real) if np.iscomplexobj(d) else log))
+    power: InexactArray = np.exp(exponent * (log + 1j * np.arctan2(d.imag, 1 + d.real) if np.iscomplexobj(d) else log))
+    return power
 
 
 @dataclass(frozen=True)
 class Poisson(Count):
-    rate: float = parameter(NOT_NEGATIVE)
+    rate: Floats = parameter(NOT_NEGATIVE)
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self.rate
 
     def most(self) -> float:
-        return self.rate + 8 * math.sqrt(self.rate) + 12 if self.rate else 0
+        return float(self.rate) + 8 * math.sqrt(self.rate) + 12 if self.rate else 0
 
-    def pgf(self, d: Array) -> Array:
+    def pgf(self, d: float | InexactArray) -> InexactArray:
         return _exp(self.rate, d)
 
-    def pgf_slope(self, d: Array) -> Array:
+    def pgf_slope(self, d: float | InexactArray) -> InexactArray:
         return self.rate * _exp(self.rate, d)
 
-    def times(self, factor: Array) -> Self:
+    def times(self, factor: Floats) -> Self:
         return replace(self, rate=self.rate * factor)
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> IntArray:
         return rng.poisson(self.rate, size)
 
-    def exceeded_with(self, chance: Array) -> Array:
-        return _stats().poisson.isf(chance, self.rate)
+    def exceeded_with(self, chance: Floats) -> FloatArray:
+        return np.asarray(_stats().poisson.isf(chance, self.rate))
 
 
 @dataclass(frozen=True)
 class NegativeBinomial(Count):
     """A Poisson count with a gamma rate. The variance is mean + mean² / size."""
 
-    mean: float = parameter(NOT_NEGATIVE)
-    size: float = parameter(POSITIVE)
+    mean: Floats = parameter(NOT_NEGATIVE)
+    size: Floats = parameter(POSITIVE)
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self.mean
 
     def most(self) -> float:
         return Poisson(self.mean * (1 + 8 / math.sqrt(self.size) + 28 / self.size)).most()
 
-    def pgf(self, d: Array) -> Array:
+    def pgf(self, d: float | InexactArray) -> InexactArray:
         return _power(-self.mean / self.size * d, -self.size)
 
-    def pgf_slope(self, d: Array) -> Array:
+    def pgf_slope(self, d: float | InexactArray) -> InexactArray:
         return self.mean * _power(-self.mean / self.size * d, -self.size - 1)
 
-    def times(self, factor: Array) -> Self:
+    def times(self, factor: Floats) -> Self:
         return replace(self, mean=self.mean * factor)
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> IntArray:
         return rng.poisson(rng.gamma(self.size, self.mean / self.size, size))
 
-    def exceeded_with(self, chance: Array) -> Array:
-        return _stats().nbinom.isf(chance, self.size, self.size / (self.size + self.mean))
+    def exceeded_with(self, chance: Floats) -> FloatArray:
+        return np.asarray(_stats().nbinom.isf(chance, self.size, self.size / (self.size + self.mean)))
 
 
 @dataclass(frozen=True)
 class Binomial(Count):
-    trials: float = parameter(WHOLE)
-    p: float = parameter(CHANCE)
+    trials: Floats = parameter(WHOLE)
+    p: Floats = parameter(CHANCE)
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self.trials * self.p
 
     def most(self) -> float:
-        return min(self.trials, Poisson(self.trials * self.p).most())
+        return min(float(self.trials), Poisson(self.trials * self.p).most())
 
-    def pgf(self, d: Array) -> Array:
+    def pgf(self, d: float | InexactArray) -> InexactArray:
         return _power(self.p * d, self.trials)
 
-    def pgf_slope(self, d: Array) -> Array:
+    def pgf_slope(self, d: float | InexactArray) -> InexactArray:
         return self.trials * self.p * _power(self.p * d, np.maximum(self.trials - 1, 0))
 
-    def times(self, factor: Array) -> Self:
+    def times(self, factor: Floats) -> Self:
         return replace(self, p=self.p * factor)
 
     def flaw(self) -> str | None:
         worst = np.max(self.p)
         return f"the chance of an event reaches {worst:.6g}, which is above 1" if worst > 1 + 1e-12 else None
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> IntArray:
         return rng.binomial(np.asarray(self.trials, dtype=np.int64), np.clip(self.p, 0, 1), size)
 
-    def exceeded_with(self, chance: Array) -> Array:
-        return _stats().binom.isf(chance, self.trials, self.p)
+    def exceeded_with(self, chance: Floats) -> FloatArray:
+        return np.asarray(_stats().binom.isf(chance, self.trials, self.p))
 
 
 @dataclass(frozen=True)
@@ -132,19 +134,19 @@ class ZeroModified(Count):
     base: Count
     weight: float
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self.weight * self.base.expected()
 
     def most(self) -> float:
         return self.base.most()
 
-    def pgf(self, d: Array) -> Array:
+    def pgf(self, d: float | InexactArray) -> InexactArray:
         return 1 + self.weight * (self.base.pgf(d) - 1)
 
-    def pgf_slope(self, d: Array) -> Array:
+    def pgf_slope(self, d: float | InexactArray) -> InexactArray:
         return self.weight * self.base.pgf_slope(d)
 
-    def times(self, factor: Array) -> Self:
+    def times(self, factor: Floats) -> Self:
         return replace(self, base=self.base.times(factor))
 
     def flaw(self) -> str | None:
@@ -152,10 +154,10 @@ class ZeroModified(Count):
             "the chance of no event falls below 0" if self.pgf(np.float64(-1)) < -1e-9 else None
         )
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> IntArray:
         return self.exceeded_with(1 - rng.random(size)).astype(int)
 
-    def exceeded_with(self, chance: Array) -> Array:
+    def exceeded_with(self, chance: Floats) -> FloatArray:
         return np.maximum(self.base.exceeded_with(np.minimum(chance / self.weight, 1)), 0)
 
 

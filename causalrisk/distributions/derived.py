@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 from numpy.random import Generator
 
+from causalrisk.arrays import FloatArray, Floats, IntArray
 from causalrisk.distributions.amounts import Fixed
-from causalrisk.distributions.base import TIE, Amount, Array, Range
+from causalrisk.distributions.base import TIE, Amount, Range
 
 
 @dataclass(frozen=True)
@@ -19,23 +21,23 @@ class Scaled(Amount):
     factor: float
     shift: float = 0.0
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self.shift + self.factor * self.base.expected()
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         return self.base.survival((x - self.shift) / self.factor)
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         return self.shift + self.factor * self.base.quantile(p)
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         return self.shift + self.factor * self.base.limited_mean((x - self.shift) / self.factor)
 
-    def atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[FloatArray, FloatArray]:
         values, chances = self.base.atoms()
         return self.shift + self.factor * values, chances
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> FloatArray:
         return self.shift + self.factor * self.base.sample(rng, size)
 
 
@@ -57,27 +59,28 @@ class Mixture(Amount):
     def _possible(self) -> list[tuple[Amount, float]]:
         return [(part, weight) for part, weight in zip(self.parts, self.weights, strict=True) if weight > 0]
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return sum(weight * part.expected() for part, weight in self._possible())
 
-    def survival(self, x: Array) -> Array:
-        return sum(weight * part.survival(x) for part, weight in self._possible())
+    def survival(self, x: Floats) -> FloatArray:
+        return reduce(add, (weight * part.survival(x) for part, weight in self._possible()))
 
-    def limited_mean(self, x: Array) -> Array:
-        return sum(weight * part.limited_mean(x) for part, weight in self._possible())
+    def limited_mean(self, x: Floats) -> FloatArray:
+        return reduce(add, (weight * part.limited_mean(x) for part, weight in self._possible()))
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         p = np.asarray(p, dtype=float)
         ends = np.array([part.quantile(p) for part, _ in self._possible()])
         low, high = ends.min(axis=0), ends.max(axis=0)
         return np.where(p <= 0, low, np.where(p >= 1, high, invert_survival(self, 1 - p, low, high)))
 
-    def atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[FloatArray, FloatArray]:
         found = [(*part.atoms(), weight) for part, weight in self._possible()]
         values, which = np.unique(np.concatenate([values for values, _, _ in found]), return_inverse=True)
-        return values, np.bincount(which, np.concatenate([weight * chances for _, chances, weight in found]))
+        weighted = np.concatenate([weight * chances for _, chances, weight in found])
+        return values, np.bincount(which, weighted).astype(float)
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> FloatArray:
         chosen = rng.choice(len(self.parts), size, p=self.weights)
         draws = np.empty(size)
         for index, part in enumerate(self.parts):
@@ -85,10 +88,10 @@ class Mixture(Amount):
         return draws
 
 
-def invert_survival(amount: Amount, tail: Array, low: Array, high: Array) -> Array:
+def invert_survival(amount: Amount, tail: Floats, low: Floats, high: Floats) -> FloatArray:
     """The smallest x in [low, high] with P(X > x) <= tail. Bisecting the floats in order finds an atom exactly."""
 
-    def flip(bits: Array) -> Array:
+    def flip(bits: IntArray) -> IntArray:
         return np.where(bits < 0, np.iinfo(np.int64).min - np.minimum(bits, 0), bits)
 
     left, right = (flip(np.array(np.clip(end, -1e300, 1e300)).view(np.int64)) for end in (low, high))
@@ -122,31 +125,33 @@ class Restricted(Amount):
     def chance(self) -> float:
         return max(self._tails[0] - self._tails[1], 0.0)
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         if math.isfinite(self.range.high):
             return self.limited_mean(self.range.high)
         if math.isinf(self.range.low):
             return self.base.expected()
         return self.range.low + max(self.base.expected() - self.base.limited_mean(self.range.low), 0) / self.chance
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         return np.clip((self.base.survival(x) - self._tails[1]) / self.chance, 0, 1)
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         reached = 1 - self._tails[0]
         inside = reached + self.chance * np.asarray(p, dtype=float)
         inside = np.clip(inside, reached and reached + 1e-9 * self.chance, 1)
         return np.clip(self.base.quantile(inside), self.range.low, self.range.high)
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         low, passing = self.range.low, self._tails[1]
         inside = np.clip(x, low, self.range.high)
         if math.isinf(low):
-            return (self.base.limited_mean(inside) - passing * inside) / self.chance
+            limited: FloatArray = (self.base.limited_mean(inside) - passing * inside) / self.chance
+            return limited
         area = self.base.limited_mean(inside) - self.base.limited_mean(low) - passing * (inside - low)
-        return np.minimum(x, low) + area / self.chance
+        limited = np.minimum(x, low) + area / self.chance
+        return limited
 
-    def atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[FloatArray, FloatArray]:
         values, chances = self.base.atoms()
         kept = self.range.holds(values)
         return values[kept], chances[kept] / self.chance

@@ -3,33 +3,34 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import special
 
+from causalrisk.arrays import FloatArray, Floats
+from causalrisk.distributions import special
 from causalrisk.distributions.amounts import Gamma, GeneralisedPareto, Lognormal, Normal
-from causalrisk.distributions.base import Amount, Array
+from causalrisk.distributions.base import Amount
 from causalrisk.distributions.positive import Pareto, Weibull
 
 
-def lognormal_with(mean: Array, sd: Array) -> Lognormal:
+def lognormal_with(mean: Floats, sd: Floats) -> Lognormal:
     variance = np.log1p((sd / mean) ** 2)
     return Lognormal(np.log(mean) - variance / 2, np.sqrt(variance))
 
 
-def gamma_with(mean: Array, sd: Array) -> Gamma:
+def gamma_with(mean: Floats, sd: Floats) -> Gamma:
     return Gamma((mean / sd) ** 2, sd**2 / mean)
 
 
-def gpd_with(mean: Array, sd: Array) -> GeneralisedPareto:
+def gpd_with(mean: Floats, sd: Floats) -> GeneralisedPareto:
     shape = (1 - (mean / sd) ** 2) / 2
     return GeneralisedPareto(shape, mean * (1 - shape))
 
 
-def pareto_with(mean: Array, sd: Array) -> Pareto:
+def pareto_with(mean: Floats, sd: Floats) -> Pareto:
     shape = 1 + np.sqrt(1 + (mean / sd) ** 2)
     return Pareto(shape, mean * (shape - 1) / shape)
 
 
-def weibull_with(mean: Array, sd: Array) -> Weibull:
+def weibull_with(mean: Floats, sd: Floats) -> Weibull:
     inverse = np.geomspace(1e-4, 50, 20_000)
     spread = special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse)
     found = np.exp(np.interp(np.log(np.log1p((sd / mean) ** 2)), np.log(spread), np.log(inverse)))
@@ -44,7 +45,7 @@ FROM_MOMENTS: dict[str, Callable[..., Amount]] = {
     "weibull": weibull_with,
 }
 
-_SHAPES: dict[str, tuple[Callable[[float, float], Amount], Array]] = {
+_SHAPES: dict[str, tuple[Callable[[float, float], Amount], FloatArray]] = {
     "gamma": (Gamma, np.geomspace(0.01, 1e7, 60)),
     "weibull": (Weibull, np.geomspace(0.03, 1e4, 60)),
     "pareto": (Pareto, np.geomspace(0.11, 1e4, 60)),
@@ -57,14 +58,14 @@ def from_quantiles(family: str, levels: Sequence[float], amounts: Sequence[float
     """The closest member of a family, by least squares on the logarithms of the amounts (for a normal, the amounts)."""
     if family in ("lognormal", "normal"):
         slope, centre = np.polyfit(
-            special.ndtri(levels), amounts if family == "normal" else np.log(amounts), 1
+            special.ndtri(np.array(levels)), amounts if family == "normal" else np.log(amounts), 1
         ).tolist()
         return Normal(centre, slope) if family == "normal" else Lognormal(centre, slope)
     from scipy.optimize import minimize_scalar
 
     make, shapes = _SHAPES[family]
 
-    def log_ratios(shape: float) -> Array:
+    def log_ratios(shape: float) -> FloatArray:
         return np.log(amounts) - np.log(np.maximum(make(shape, 1.0).quantile(np.array(levels)), 1e-300))
 
     near = int(np.argmin([log_ratios(shape).var() for shape in shapes]))

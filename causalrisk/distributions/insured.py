@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from causalrisk.distributions.base import TIE, Amount, Array
+from causalrisk.arrays import FloatArray, Floats
+from causalrisk.distributions.base import TIE, Amount
 
 
 @dataclass(frozen=True)
@@ -15,10 +16,10 @@ class Layer:
     deductible: float = 0.0
     limit: float = math.inf
 
-    def paid(self, loss: Array) -> Array:
+    def paid(self, loss: Floats) -> FloatArray:
         return np.clip(loss - self.deductible, 0, self.limit)
 
-    def left(self, loss: Array) -> Array:
+    def left(self, loss: Floats) -> FloatArray:
         return np.minimum(loss, self.deductible) + (np.maximum(loss - self.top, 0) if self.limit < math.inf else 0)
 
     def then(self, outer: "Layer") -> "Layer":
@@ -30,7 +31,7 @@ class Layer:
         return self.deductible + self.limit
 
 
-def _limited(amount: Amount, x: float) -> Array:
+def _limited(amount: Amount, x: float) -> Floats:
     return amount.limited_mean(x) if x < math.inf else amount.expected()
 
 
@@ -38,7 +39,7 @@ def _tail(amount: Amount, x: float) -> float:
     return float(amount.survival(x * (1 + TIE))) if x < math.inf else 0.0
 
 
-def _merged(values: Array, chances: Array) -> tuple[Array, Array]:
+def _merged(values: FloatArray, chances: FloatArray) -> tuple[FloatArray, FloatArray]:
     distinct, which = np.unique(values[chances > 0], return_inverse=True)
     return distinct, np.bincount(which, chances[chances > 0]).astype(float)
 
@@ -48,16 +49,16 @@ class Paid(Amount):
     base: Amount
     layer: Layer
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return _limited(self.base, self.layer.top) - self.base.limited_mean(self.layer.deductible)
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         return np.where(x < 0, 1.0, np.where(x < self.layer.limit, self.base.survival(x + self.layer.deductible), 0.0))
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         return self.layer.paid(self.base.quantile(p))
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         start = self.layer.deductible
         return (
             np.minimum(x, 0)
@@ -65,7 +66,7 @@ class Paid(Amount):
             - self.base.limited_mean(start)
         )
 
-    def atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[FloatArray, FloatArray]:
         (values, chances), layer = self.base.atoms(), self.layer
         inside = (values > layer.deductible * (1 + TIE)) & (values <= layer.top * (1 + TIE))
         ends = [1 - _tail(self.base, layer.deductible), _tail(self.base, layer.top)]
@@ -77,18 +78,18 @@ class Left(Amount):
     base: Amount
     layer: Layer
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         beyond = self.base.expected() - self.base.limited_mean(self.layer.top) if self.layer.limit < math.inf else 0
         return self.base.limited_mean(self.layer.deductible) + beyond
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         beyond = self.base.survival(x + self.layer.limit) if self.layer.limit < math.inf else 0.0
         return np.where(x < self.layer.deductible, self.base.survival(x), beyond)
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         return self.layer.left(self.base.quantile(p))
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         layer, below = self.layer, self.base.limited_mean(np.minimum(x, self.layer.deductible))
         if layer.limit == math.inf:
             return below
@@ -96,7 +97,7 @@ class Left(Amount):
             self.base.limited_mean(np.maximum(x + layer.limit, layer.top)) - self.base.limited_mean(layer.top)
         )
 
-    def atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[FloatArray, FloatArray]:
         (values, chances), layer = self.base.atoms(), self.layer
         outside = (values <= layer.deductible * (1 + TIE)) | (values > layer.top * (1 + TIE))
         covered = _tail(self.base, layer.deductible) - _tail(self.base, layer.top)

@@ -3,14 +3,16 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 from numpy.random import Generator
-from scipy import special
 
+from causalrisk.arrays import FloatArray, Floats
+from causalrisk.distributions import special
 from causalrisk.distributions.amounts import TINY, GeneralisedPareto
-from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, REAL, Amount, Array, Rule, parameter
+from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, REAL, Amount, Rule, parameter
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -23,22 +25,22 @@ class _AsGeneralisedPareto(Amount):
     def flaw(self) -> str | None:
         return "this shape gives amounts too large to compute with" if self._same.flaw() else None
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self._same.expected()
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         return self._same.survival(x)
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         return self._same.quantile(p)
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         return self._same.limited_mean(x)
 
 
 @dataclass(frozen=True)
 class Exponential(_AsGeneralisedPareto):
-    mean: float = parameter(POSITIVE)
+    mean: Floats = parameter(POSITIVE)
 
     @property
     def _same(self) -> GeneralisedPareto:
@@ -49,8 +51,8 @@ class Exponential(_AsGeneralisedPareto):
 class Pareto(_AsGeneralisedPareto):
     """P(X > x) = (scale / x) ** shape, from `scale` upwards."""
 
-    shape: float = parameter(POSITIVE)
-    scale: float = parameter(POSITIVE)
+    shape: Floats = parameter(POSITIVE)
+    scale: Floats = parameter(POSITIVE)
 
     @property
     def _same(self) -> GeneralisedPareto:
@@ -59,23 +61,27 @@ class Pareto(_AsGeneralisedPareto):
 
 @dataclass(frozen=True)
 class Weibull(Amount):
-    shape: float = parameter(Rule("0.02 or more", lambda shape: shape >= 0.02))
-    scale: float = parameter(POSITIVE)
+    shape: Floats = parameter(Rule("0.02 or more", lambda shape: shape >= 0.02))
+    scale: Floats = parameter(POSITIVE)
 
-    def _hazard(self, x: Array) -> Array:
-        return np.exp(np.minimum(self.shape * (np.log(np.maximum(x, TINY)) - np.log(self.scale)), 700)) * (x > 0)
+    def _hazard(self, x: Floats) -> FloatArray:
+        hazard: FloatArray = np.exp(
+            np.minimum(self.shape * (np.log(np.maximum(x, TINY)) - np.log(self.scale)), 700)
+        ) * (x > 0)
+        return hazard
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self.scale * special.gamma(1 + 1 / self.shape)
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         return np.exp(-self._hazard(x))
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         with np.errstate(divide="ignore"):
-            return self.scale * (-np.log1p(-np.asarray(p, dtype=float))) ** (1 / self.shape)
+            amounts: FloatArray = self.scale * (-np.log1p(-np.asarray(p, dtype=float))) ** (1 / self.shape)
+            return amounts
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         hazard = self._hazard(x)
         return self.expected() * special.gammainc(1 + 1 / self.shape, hazard) + x * np.exp(-hazard)
 
@@ -84,15 +90,15 @@ class Weibull(Amount):
 class GAndH(Amount):
     """Tukey's a + b (exp(gZ) - 1) / g · exp(hZ² / 2) for a standard normal Z. It reaches below zero."""
 
-    a: float = parameter(REAL)
-    b: float = parameter(POSITIVE)
-    g: float = parameter(Rule("between -10 and 10", lambda g: abs(g) <= 10))
-    h: float = parameter(Rule("from 0 to 0.9", lambda h: (h >= 0) & (h <= 0.9)))
+    a: Floats = parameter(REAL)
+    b: Floats = parameter(POSITIVE)
+    g: Floats = parameter(Rule("between -10 and 10", lambda g: abs(g) <= 10))
+    h: Floats = parameter(Rule("from 0 to 0.9", lambda h: (h >= 0) & (h <= 0.9)))
 
-    def _shape(self, z: Array) -> Array:
+    def _shape(self, z: Floats) -> FloatArray:
         return z * special.exprel(self.g * z) * np.exp(self.h * z * z / 2)
 
-    def _score(self, x: Array) -> Array:
+    def _score(self, x: Floats) -> FloatArray:
         wanted = (x - self.a) / self.b
         z = np.zeros(np.broadcast(wanted, self.g, self.h).shape)
         for step in 12 * 0.5 ** np.arange(1, 13):
@@ -102,28 +108,28 @@ class GAndH(Amount):
             z = z - np.clip((self._shape(z) - wanted) / slope, -0.003, 0.003)
         return z
 
-    def _partial_mean(self, z: Array) -> Array:
+    def _partial_mean(self, z: Floats) -> FloatArray:
         """E[X; Z <= z]."""
         root = math.sqrt(1 - self.h)
-        if abs(self.g) < 1e-7:
+        if math.fabs(self.g) < 1e-7:
             part = -np.exp(-((root * z) ** 2) / 2) / math.sqrt(2 * math.pi) / root**2
         else:
             shifted = math.exp(self.g**2 / 2 / root**2) * special.ndtr(root * z - self.g / root)
             part = (shifted - special.ndtr(root * z)) / (self.g * root)
         return self.a * special.ndtr(z) + self.b * part
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         return self._partial_mean(np.inf)
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         return special.ndtr(-self._score(x))
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         z = special.ndtri(p)
         bounded = (self.h == 0) & (self.g * np.sign(z) < 0)
         return np.where(np.isinf(z) & ~bounded, z, self.a + self.b * self._shape(np.clip(z, -30, 30)))
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         z = self._score(x)
         return self._partial_mean(z) + x * special.ndtr(-z)
 
@@ -133,29 +139,28 @@ class _Integrated(Amount):
 
     @property
     @abstractmethod
-    def _tail_index(self) -> Array: ...
+    def _tail_index(self) -> Floats: ...
 
     def flaw(self) -> str | None:
         return "its tail is too heavy to compute with" if np.min(self._tail_index) < 0.1 else None
 
-    def _integral(self, start: Array, width: Array) -> Array:
-        return sum(
-            w / 2 * width * self.survival(start + width * (1 + t) / 2) for t, w in zip(_NODES, _WEIGHTS, strict=True)
-        )
+    def _integral(self, start: FloatArray, width: FloatArray) -> FloatArray:
+        points = zip(_NODES, _WEIGHTS, strict=True)
+        return reduce(add, (w / 2 * width * self.survival(start + width * (1 + t) / 2) for t, w in points))
 
     @cached_property
-    def _table(self) -> tuple[Array, Array]:
+    def _table(self) -> tuple[FloatArray, FloatArray]:
         body = np.clip(self.quantile(special.ndtr(np.linspace(-7, 7, 1500))), 1e-200, 1e200)
         knots = np.unique(np.concatenate([[0.0], body, np.geomspace(body[0], body[-1] * 1e20, 6000)]))
         return knots, np.concatenate([[0.0], np.cumsum(self._integral(knots[:-1], np.diff(knots)))])
 
-    def expected(self) -> Array:
+    def expected(self) -> Floats:
         if self._tail_index <= 1:
             return math.inf
         knots, areas = self._table
-        return areas[-1] + knots[-1] * self.survival(knots[-1]) / (self._tail_index - 1)
+        return float(areas[-1] + knots[-1] * self.survival(knots[-1]) / (self._tail_index - 1))
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         knots, areas = self._table
         at = np.maximum(np.searchsorted(knots, x, side="right") - 1, 0)
         return np.where(x <= 0, x, areas[at] + self._integral(knots[at], x - knots[at]))
@@ -165,26 +170,26 @@ class _Integrated(Amount):
 class GB2(_Integrated):
     """The generalised beta of the second kind: (X / b)^a is a ratio of gammas with shapes p and q."""
 
-    a: float = parameter(POSITIVE)
-    b: float = parameter(POSITIVE)
-    p: float = parameter(POSITIVE)
-    q: float = parameter(POSITIVE)
+    a: Floats = parameter(POSITIVE)
+    b: Floats = parameter(POSITIVE)
+    p: Floats = parameter(POSITIVE)
+    q: Floats = parameter(POSITIVE)
 
     @property
-    def _tail_index(self) -> Array:
+    def _tail_index(self) -> Floats:
         return self.a * self.q
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         odds = self.a * (np.log(np.maximum(x, TINY)) - np.log(self.b))
         low = 1 - special.betainc(self.p, self.q, special.expit(odds))
         return np.where(x <= 0, 1.0, np.where(odds < -5, low, special.betainc(self.q, self.p, special.expit(-odds))))
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         with np.errstate(divide="ignore", over="ignore"):
             odds = special.betaincinv(self.p, self.q, p) / special.betaincinv(self.q, self.p, 1 - np.asarray(p))
             return np.where(np.asarray(p) >= 1, np.inf, self.b * odds ** (1 / self.a))
 
-    def sample(self, rng: Generator, size: int) -> Array:
+    def sample(self, rng: Generator, size: int) -> FloatArray:
         return self.b * (rng.gamma(self.p, 1, size) / np.maximum(rng.gamma(self.q, 1, size), TINY)) ** (1 / self.a)
 
 
@@ -192,22 +197,23 @@ class GB2(_Integrated):
 class Champernowne(_Integrated):
     """The odds of a loss up to x are ((x + c)^shape - c^shape) / ((median + c)^shape - c^shape)."""
 
-    shape: float = parameter(POSITIVE)
-    median: float = parameter(POSITIVE)
-    c: float = parameter(NOT_NEGATIVE, 0.0)
+    shape: Floats = parameter(POSITIVE)
+    median: Floats = parameter(POSITIVE)
+    c: Floats = parameter(NOT_NEGATIVE, 0.0)
 
     @property
-    def _tail_index(self) -> Array:
+    def _tail_index(self) -> Floats:
         return self.shape
 
-    def _power(self, x: Array) -> Array:
+    def _power(self, x: Floats) -> FloatArray:
         with np.errstate(over="ignore"):
             return np.power((np.maximum(x, 0.0) + self.c) / (self.median + self.c), self.shape)
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         return 1 / (1 + (self._power(x) - self._power(0)) / (1 - self._power(0)))
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         with np.errstate(divide="ignore"):
             power = self._power(0) + np.divide(p, 1 - np.asarray(p, dtype=float)) * (1 - self._power(0))
-        return np.maximum((self.median + self.c) * power ** (1 / self.shape) - self.c, 0)
+        amounts: FloatArray = np.maximum((self.median + self.c) * power ** (1 / self.shape) - self.c, 0)
+        return amounts

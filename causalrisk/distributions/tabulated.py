@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from causalrisk.distributions.base import Amount, Array
+from causalrisk.arrays import FloatArray, Floats, IntArray
+from causalrisk.distributions.base import Amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,19 +16,19 @@ class Tabulated(Amount):
     A repeated knot is an atom. What is left at the last knot exceeds it by `beyond`.
     """
 
-    knots: Array
-    tails: Array
+    knots: FloatArray
+    tails: FloatArray
     beyond: Amount
 
     @cached_property
-    def _areas(self) -> Array:
+    def _areas(self) -> FloatArray:
         steps = np.diff(self.knots) * (self.tails[1:] + self.tails[:-1]) / 2
-        return self.knots[0] + np.concatenate([[0.0], np.cumsum(steps)])
+        return np.asarray(self.knots[0] + np.concatenate([[0.0], np.cumsum(steps)]))
 
-    def expected(self) -> Array:
-        return self._areas[-1] + (self.tails[-1] * self.beyond.expected() if self.tails[-1] > 0 else 0.0)
+    def expected(self) -> Floats:
+        return float(self._areas[-1] + (self.tails[-1] * self.beyond.expected() if self.tails[-1] > 0 else 0.0))
 
-    def _inside(self, x: Array) -> tuple[Array, Array, Array]:
+    def _inside(self, x: Floats) -> tuple[IntArray, FloatArray, FloatArray]:
         """The last knot at or before x, the distance from it, and the survival there."""
         x = np.clip(x, self.knots[0], self.knots[-1])
         at = np.searchsorted(self.knots, x, side="right") - 1
@@ -36,31 +37,34 @@ class Tabulated(Amount):
         share = distance / np.where(width > 0, width, 1)
         return at, distance, self.tails[at] + share * (self.tails[following] - self.tails[at])
 
-    def survival(self, x: Array) -> Array:
+    def survival(self, x: Floats) -> FloatArray:
         inside = self._inside(x)[2] * np.where(x > self.knots[-1], self.beyond.survival(x - self.knots[-1]), 1)
         return np.where(x < self.knots[0], 1.0, inside)
 
-    def limited_mean(self, x: Array) -> Array:
+    def limited_mean(self, x: Floats) -> FloatArray:
         at, distance, tail = self._inside(x)
         outside = self.tails[-1] * self.beyond.limited_mean(np.maximum(x - self.knots[-1], 0))
-        return self._areas[at] + distance * (self.tails[at] + tail) / 2 + outside + np.minimum(x - self.knots[0], 0)
+        limited: FloatArray = (
+            self._areas[at] + distance * (self.tails[at] + tail) / 2 + outside + np.minimum(x - self.knots[0], 0)
+        )
+        return limited
 
-    def quantile(self, p: Array) -> Array:
+    def quantile(self, p: Floats) -> FloatArray:
         tail = 1 - np.asarray(p, dtype=float)
         after = np.clip(np.searchsorted(-self.tails, -tail * (1 + 1e-10)), 1, len(self.knots) - 1)
         fall = self.tails[after - 1] - self.tails[after]
         share = np.clip((self.tails[after - 1] - tail) / np.where(fall > 0, fall, 1), 0, 1)
         inside = self.knots[after - 1] + share * (self.knots[after] - self.knots[after - 1])
         if self.tails[-1] <= 0:
-            return inside
+            return np.asarray(inside)
         further = self.knots[-1] + self.beyond.quantile(np.maximum(1 - tail / self.tails[-1], 0))
-        return np.where(tail < self.tails[-1], further, inside)
+        return np.asarray(np.where(tail < self.tails[-1], further, inside))
 
     @cached_property
-    def _atoms(self) -> tuple[Array, Array]:
+    def _atoms(self) -> tuple[FloatArray, FloatArray]:
         falls = -np.diff(self.tails)
         jumps = (np.diff(self.knots) == 0) & (falls > 0)
         return self.knots[1:][jumps], falls[jumps]
 
-    def atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[FloatArray, FloatArray]:
         return self._atoms

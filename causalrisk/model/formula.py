@@ -4,17 +4,17 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray, Floats
 from causalrisk.errors import listing
 from causalrisk.model.parsing.entries import parse_number
 
 MAX_TOKENS = 300
 FUNCTIONS = {"min": 2, "max": 2, "abs": 1, "exp": 1, "log": 1}
-OPERATIONS: dict[str, Callable[..., Array]] = {
+OPERATIONS: dict[str, Callable[..., FloatArray]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -46,9 +46,10 @@ class Formula:
             return (self.text,)
         return tuple(dict.fromkeys(name for part in self.parts for name in part.names))
 
-    def evaluate(self, values: Mapping[str, Array]) -> Array:
+    def evaluate(self, values: Mapping[str, Floats]) -> FloatArray:
+        """Its values. A formula of numbers alone gives a NumPy scalar."""
         if not self.parts:
-            return values[self.text] if self.operation == "name" else np.float64(self.number)
+            return cast(FloatArray, values[self.text] if self.operation == "name" else np.float64(self.number))
         with np.errstate(all="ignore"):
             return OPERATIONS[self.operation](*(part.evaluate(values) for part in self.parts))
 

@@ -1,37 +1,24 @@
 """The parts of a model, as immutable values. Parents follow from what a node mentions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, TypeVar
 
-from causalrisk.distributions import Amount, Count, Range
+from causalrisk.distributions import Amount, Count
 from causalrisk.distributions.copulas import Copula
 from causalrisk.distributions.insured import Layer
+from causalrisk.model.conditions import Case as Case
+from causalrisk.model.conditions import When as When
+from causalrisk.model.conditions import mentioned as mentioned
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.formula import Formula
 from causalrisk.model.ranked import NoisyOr, Ranked
 from causalrisk.model.uncertain import Uncertain, names_in
 
-T = TypeVar("T", covariant=True)
-
-When = Mapping[str, frozenset[str] | Range]
-"""A condition: each named driver is in one of the states, and each quantity in the range. An empty one always holds."""
-
 Value = Amount | Formula | Uncertain
 
 Chances = tuple[float, ...] | Ranked | NoisyOr
 """The chance of each state of a driver, or a rule that gives them."""
-
-
-@dataclass(frozen=True)
-class Case(Generic[T]):
-    when: When
-    then: T
-
-
-def mentioned(cases: Iterable[Case[object]]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for case in cases for name in case.when))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray, IntArray
 
 MAX_CELLS = 2_000_000
 """The most probabilities that the full tables of one network may hold."""
@@ -19,7 +19,7 @@ class DriverTable:
     name: str
     states: tuple[str, ...]
     parents: tuple[str, ...]
-    chances: Array
+    chances: FloatArray
     """An axis for each parent, then one for the states."""
     label: str = ""
     adverse: tuple[str, ...] = ()
@@ -38,7 +38,7 @@ def when_words(when: Mapping[str, str]) -> str:
 def rule_words(table: DriverTable, states: States) -> dict[str, Any]:
     """`p` or `cases`. Equal rows share a case, and every parent is mentioned, so that no link is lost."""
 
-    def said(row: Array) -> dict[str, Any]:
+    def said(row: FloatArray) -> dict[str, Any]:
         return {"state": table.states[int(row.argmax())]} if row.max() == 1 == row.sum() else {"p": row.tolist()}
 
     if not table.parents:
@@ -54,7 +54,7 @@ def rule_words(table: DriverTable, states: States) -> dict[str, Any]:
     return {"cases": [({"when": when} if when else {}) | said(rows[row]) for when, row in cases]}
 
 
-def _split(which: Array, parents: Sequence[str], states: States) -> Iterator[tuple[dict[str, Any], int]]:
+def _split(which: IntArray, parents: Sequence[str], states: States) -> Iterator[tuple[dict[str, Any], int]]:
     """Conditions that do not overlap, each with its row. A parent's states go together where all below is equal."""
     if which.min() == which.max():
         yield {}, int(which.flat[0])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import Floats
 from causalrisk.distributions.base import POSITIVE, REAL, Rule
 from causalrisk.model.formula import Formula
 
@@ -40,12 +40,12 @@ class Uncertain:
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for formula in self.formulas.values() for name in formula.names))
 
-    def with_parameters(self, values: Mapping[str, Array]) -> Any:
+    def with_parameters(self, values: Mapping[str, Floats]) -> Any:
         """The distribution, once the formulas have values. One that touches zero is kept just above it."""
         above_zero = {key: np.maximum(values[key], 1e-30) for key, rule in self.rules.items() if rule is POSITIVE}
         return self.make(**{**self.numbers, **values, **above_zero})
 
-    def given(self, quantities: Mapping[str, Array]) -> Any:
+    def given(self, quantities: Mapping[str, Floats]) -> Any:
         return self.with_parameters({key: formula.evaluate(quantities) for key, formula in self.formulas.items()})
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
 from causalrisk.distributions.base import Rule
 from causalrisk.distributions.copulas import (
     Clayton,
@@ -113,7 +113,7 @@ def _cells(entry: Entry, parts: Sequence[str]) -> list[tuple[str, str, Entry]]:
     return [(a, b, cell) for a, line in zip(labels, lines, strict=True) for b, cell in zip(labels, line, strict=False)]
 
 
-def _read_matrix(entry: Entry, parts: Sequence[str]) -> Array:
+def _read_matrix(entry: Entry, parts: Sequence[str]) -> FloatArray:
     position, matrix = {name: index for index, name in enumerate(parts)}, np.where(np.eye(len(parts)), 1.0, np.nan)
     for a, b, cell in _cells(entry, parts):
         for name in (name for name in (a, b) if name not in position):
@@ -129,7 +129,7 @@ def _read_matrix(entry: Entry, parts: Sequence[str]) -> Array:
     return matrix
 
 
-def _pair_words(matrix: Array, parts: Sequence[str]) -> str:
+def _pair_words(matrix: FloatArray, parts: Sequence[str]) -> str:
     if math.comb(len(parts), 2) > _MOST_PAIRS_SHOWN:
         return "too large to show; lower the strongest correlations"
     rows = (
