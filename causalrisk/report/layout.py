@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
-import graphlay
+from causalrisk.report.plain_layout import Point as Point
+from causalrisk.report.plain_layout import plain_layout
 
 _WORTH_TWO_TRIES = 130
+"""Arrows. Past this, laying out in both directions keeps the page waiting."""
 _MOST_ROUTED = 260
+"""Arrows. Routing more of them round the boxes is slow, and no easier to read than straight lines."""
 _GAP = 40
 _SPACING = {"layer_gap": 44, "node_gap": 26, "dummy_gap": 12}
-
-Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ def layered(sizes: Mapping[str, Point], arrows: Sequence[tuple[str, str]], aspec
     """Causes come before their effects: left to right, or top down if that is nearer to the wanted `aspect`."""
     if len(arrows) > _MOST_ROUTED:
         return _in_columns(sizes, arrows)
+    try:
+        import graphlay
+    except ImportError:  # it is compiled, and some platforms have no wheel
+        return Layout(*plain_layout(sizes, arrows))
     graph = graphlay.Graph()
     for name, (width, height) in sizes.items():
         graph.node(name, width=width, height=height)
