@@ -1,4 +1,4 @@
-"""The exact engine beside the independent simulator."""
+"""The exact engine beside the independent simulator, and beside pgmpy."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,6 +9,7 @@ from typing import Any
 from causalrisk.analysis.arguments import LEVELS, checked_levels, chosen_targets, main_target
 from causalrisk.analysis.losses import LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, provenance
+from causalrisk.analysis.second_engine import SecondOpinion, second_opinion
 from causalrisk.engine import (
     DEFAULT,
     FIRST_YEARS,
@@ -57,6 +58,25 @@ class Classical:
 
 @dataclass(frozen=True, repr=False)
 class Verification(Result):
+    """The exact engine's figures beside those of the other methods.
+
+    Attributes
+    ----------
+    agrees : bool
+        False if the simulator or pgmpy disagrees on any figure.
+    model : Model
+    years, seed : int
+        Those of the simulation.
+    losses, drivers : sequence of Comparison
+        Each has `name`, `figure`, `exact`, `simulated`, `low`, `high` and `agrees`.
+    classical : sequence of Classical
+        The VaR by Panjer's recursion and the single-loss approximation, where they apply.
+    method : str
+        How the figures under `exact` were reached. A copula, shock or policy has them simulated too.
+    pgmpy : SecondOpinion
+        Has `agrees`, a row for each state in `drivers`, and the reason for each driver in `not_checked`.
+    """
+
     model: Model
     years: int
     seed: int
@@ -64,11 +84,11 @@ class Verification(Result):
     drivers: Sequence[Comparison]
     classical: Sequence[Classical]
     method: str
-    """How the figures under `exact` were reached. A copula, shock or policy has them simulated too."""
+    pgmpy: SecondOpinion
 
     @property
     def agrees(self) -> bool:
-        return all(row.agrees is not False for row in (*self.losses, *self.drivers))
+        return self.pgmpy.agrees is not False and all(row.agrees is not False for row in (*self.losses, *self.drivers))
 
     def _facts(self) -> dict[str, Any]:
         rows = {"losses": [asdict(row) for row in self.losses], "drivers": [asdict(row) for row in self.drivers]}
@@ -80,6 +100,7 @@ class Verification(Result):
             "years": self.years,
             "seed": self.seed,
             **rows,
+            "pgmpy": self.pgmpy.facts(),
         }
 
     def sections(self) -> list[Section]:
@@ -105,10 +126,23 @@ class Verification(Result):
                 furthest,
             ),
         ]
-        return [
+        tables.append(
+            Table(
+                "Where pgmpy disagrees",
+                [Column("driver"), Column("state"), *(Column(h, "number") for h in ("exact", "pgmpy", "difference"))],
+                [[r.name, r.state, r.exact, r.pgmpy, r.exact - r.pgmpy] for r in self.pgmpy.drivers if not r.agrees],
+            )
+        )
+        verdicts = [
             f"The exact engine and {self.years:,} simulated years {verdict}."
             if self.method == "exact"
             else f"The assessment, itself simulated, and {self.years:,} years drawn event by event {verdict}.",
+            *self.pgmpy.sentences(),
+        ]
+        if self.pgmpy.agrees is False:  # the finding that leads must not be that all is well
+            verdicts.insert(0, verdicts.pop(1))
+        return [
+            *verdicts,
             *(table for table in tables if table.rows),
             "Low and high bound the simulator's 95% interval, so one exact figure in twenty falls just outside. "
             f"The methods disagree only past {_STANDARD_ERRORS:g} standard errors.",
@@ -137,7 +171,32 @@ def verify(
     levels: float | Iterable[float] = LEVELS,
     settings: Settings = DEFAULT,
 ) -> Verification:
-    """Both methods side by side, for the main total or those in `target`, and for every driver state."""
+    """Check the figures against an independent simulation, and the drivers' chances against pgmpy too.
+
+    Parameters
+    ----------
+    model : Model
+    given, do : mapping, optional
+        Findings and interventions, as for `assess`.
+    scenario : str, optional
+        A stored scenario, to which `given` and `do` add.
+    target : str or iterable of str, optional
+        The losses or totals to check. By default the main total.
+    levels : float or iterable of float, optional
+        The levels of the VaR and the shortfall.
+    settings : Settings, optional
+        Its `years` and `seed` steer the simulation.
+
+    Returns
+    -------
+    Verification
+
+    Examples
+    --------
+    >>> result = cr.verify(cr.load("payments.yaml"), settings=cr.Settings(years=20_000))
+    >>> result.agrees, result.pgmpy.agrees
+    (True, True)
+    """
     targets = chosen_targets(model, target, main_target(model))
     tied = model.shocks or model.policies or has_copula(model)
     settings = replace(settings, max_years=settings.max_years or FIRST_YEARS) if not settings.precision else settings
@@ -152,8 +211,9 @@ def verify(
     classical = [row for name in targets for row in _classical(situation, exact[name])]
     found = provenance(situation)
     years = simulated.simulator.rounds.years
+    second = second_opinion(situation, evidence)
     return Verification(
-        model, years, settings.seed, losses, drivers, classical, found["method"], warnings=found["warnings"]
+        model, years, settings.seed, losses, drivers, classical, found["method"], second, warnings=found["warnings"]
     )
 
 

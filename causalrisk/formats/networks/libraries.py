@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from causalrisk.analysis.pgmpy_network import pgmpy_network
 from causalrisk.errors import InputError
 from causalrisk.formats.networks.export import tables_of
 from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, to_model
@@ -14,21 +15,11 @@ if TYPE_CHECKING:
 
 def to_pgmpy(model: Model, *, loss_bins: int | None = None) -> Any:
     """The drivers as a pgmpy DiscreteBayesianNetwork. With `loss_bins`, the losses too, each in up to so many bins."""
+    tables = tables_of(model, loss_bins)
     try:
-        from pgmpy.factors.discrete import TabularCPD
-        from pgmpy.models import DiscreteBayesianNetwork
+        return pgmpy_network(tables)
     except ImportError:
-        raise InputError("to_pgmpy needs pgmpy. Install causalrisk with its `pgmpy` extra.") from None
-    tables, network = tables_of(model, loss_bins), DiscreteBayesianNetwork()
-    states = {table.name: list(table.states) for table in tables}
-    network.add_nodes_from(states)
-    for table in tables:
-        network.add_edges_from((parent, table.name) for parent in table.parents)
-        *sizes, count = table.chances.shape
-        named = {name: states[name] for name in (table.name, *table.parents)}
-        values = table.chances.reshape(-1, count).T
-        network.add_cpds(TabularCPD(table.name, count, values, list(table.parents) or None, sizes or None, named))
-    return network
+        raise InputError("to_pgmpy needs pgmpy, which cannot be imported. Install it with pip.") from None
 
 
 def from_pgmpy(network: Any, *, skip_unsupported: bool = False) -> Model:
