@@ -9,6 +9,7 @@ FloatArray: TypeAlias = NDArray[np.floating[Any]]
 ComplexArray: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 IntArray: TypeAlias = NDArray[np.integer[Any]]
 BoolArray: TypeAlias = NDArray[np.bool_]
+DateArray: TypeAlias = NDArray[np.datetime64]
 InexactArray: TypeAlias = NDArray[np.inexact[Any]]
 """Real or complex, as a factor is without or with a Fourier axis."""
 NumberArray: TypeAlias = NDArray[np.number[Any]]

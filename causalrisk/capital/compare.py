@@ -14,7 +14,7 @@ from causalrisk.capital.top_down import by_activity
 from causalrisk.capital.working import Step, by_name, number
 from causalrisk.distributions.base import NOT_NEGATIVE
 from causalrisk.engine import Settings, infer
-from causalrisk.errors import InputError
+from causalrisk.errors import InputError, Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import choose_target
@@ -38,7 +38,7 @@ class Charge:
 
 
 @dataclass(frozen=True)
-class Beside:
+class ModelFigures:
     """The model's figures at an approach's level, in that approach's unit."""
 
     target: str
@@ -49,9 +49,20 @@ class Beside:
 
 @dataclass(frozen=True, repr=False)
 class StandardCapital(Result):
+    """Capital by one or more standard approaches.
+
+    Attributes
+    ----------
+    capital : float
+        That of the only approach. With several, it raises an InputError.
+    approaches : list of Charge
+        Each with its `name`, the `rule` that it follows, its `steps`, `capital`, `unit` and `allocation`.
+    model : list of ModelFigures
+        The model's `var` and `unexpected` loss for each approach. Empty without a model.
+    """
+
     approaches: Sequence[Charge]
-    model: Sequence[Beside]
-    """One for each approach, or none without a model."""
+    model: Sequence[ModelFigures]
 
     @property
     def capital(self) -> float:
@@ -62,18 +73,20 @@ class StandardCapital(Result):
     def _facts(self) -> dict[str, Any]:
         rows = [
             vars(charge)
-            | {"steps": [{"step": s.step, "value": s.value} for s in charge.steps], "model": beside and vars(beside)}
-            for charge, beside in zip_longest(self.approaches, self.model)
+            | {"steps": [{"step": s.step, "value": s.value} for s in charge.steps], "model": figures and vars(figures)}
+            for charge, figures in zip_longest(self.approaches, self.model)
         ]
         return (rows[0] if len(rows) == 1 else {}) | {"approaches": rows}
 
     def _finding(self) -> str:
-        words = "; ".join(f"{digits.amount(charge.capital, charge.unit)} ({charge.name})" for charge in self.approaches)
+        sentence = "; ".join(
+            f"{digits.amount(charge.capital, charge.unit)} ({charge.name})" for charge in self.approaches
+        )
         if self.model:
-            beside, unit = self.model[0], self.approaches[0].unit
-            var = digits.amount(beside.var, unit)
-            words += f". The model's {digits.level(beside.level)} VaR of '{beside.target}' is {var}"
-        return f"The capital is {words}."
+            figures, unit = self.model[0], self.approaches[0].unit
+            var = digits.amount(figures.var, unit)
+            sentence += f". The model's {digits.level(figures.level)} VaR of '{figures.target}' is {var}"
+        return f"The capital is {sentence}."
 
     def _main_table(self) -> Table:
         columns = [Column("approach"), Column("unit"), Column("capital", "number")]
@@ -81,12 +94,12 @@ class StandardCapital(Result):
         if self.model:
             columns += [Column("level"), Column("model VaR", "number"), Column("unexpected loss", "number")]
             columns += [Column("capital against VaR", "change")]
-            for row, charge, found in zip(rows, self.approaches, self.model, strict=True):
+            for row, charge, figures in zip(rows, self.approaches, self.model, strict=True):
                 row += [
-                    digits.level(found.level),
-                    found.var,
-                    found.unexpected,
-                    charge.capital / found.var - 1 if found.var > 0 else None,
+                    digits.level(figures.level),
+                    figures.var,
+                    figures.unexpected,
+                    charge.capital / figures.var - 1 if figures.var > 0 else None,
                 ]
         return Table("Capital", columns, rows)
 
@@ -129,9 +142,9 @@ def compare(
     levels = [charge.level if level is None else checked_level(level) for charge in charges]
     situation, target = infer(model, Evidence(), settings), choose_target(model, target)
     loss = loss_results(situation, [target], tuple(sorted(set(levels))))[target]
-    beside = [_beside(loss, q, model.unit, charge, warnings) for q, charge in zip(levels, charges, strict=True)]
+    figures = [_model_figures(loss, q, model.unit, charge, warnings) for q, charge in zip(levels, charges, strict=True)]
     how = provenance(situation)
-    return StandardCapital(charges, beside, simulation=how["simulation"], warnings=(*warnings, *how["warnings"]))
+    return StandardCapital(charges, figures, simulation=how["simulation"], warnings=(*warnings, *how["warnings"]))
 
 
 def _read_charge(entry: Entry, unit: str) -> Charge:
@@ -153,11 +166,17 @@ def _read_charge(entry: Entry, unit: str) -> Charge:
     )
 
 
-def _beside(loss: LossResult, level: float, model_unit: str, charge: Charge, warnings: list[str]) -> Beside:
+def _model_figures(
+    loss: LossResult, level: float, model_unit: str, charge: Charge, warnings: list[str]
+) -> ModelFigures:
     theirs, ours = (Unit(), Unit()) if model_unit == charge.unit else map(stated_unit, (model_unit, charge.unit))
     if len(distinct_currencies([theirs.currency, ours.currency])) > 1:
         raise InputError(f"the model is in {model_unit}, and '{charge.name}' in {charge.unit}. Use one currency.")
     if (theirs.scale is None or ours.scale is None) and model_unit != charge.unit:
-        warnings.append(f"'{charge.name}' and the model are taken to share a unit. State `unit` in both to be sure.")
+        warnings.append(
+            Notice(
+                f"'{charge.name}' and the model are taken to share a unit. State `unit` in both to be sure.", "input"
+            )
+        )
     factor, unexpected = theirs.scale / ours.scale if theirs.scale and ours.scale else 1, loss.unexpected(level)
-    return Beside(loss.name, level, factor * loss.var(level), None if unexpected is None else factor * unexpected)
+    return ModelFigures(loss.name, level, factor * loss.var(level), None if unexpected is None else factor * unexpected)

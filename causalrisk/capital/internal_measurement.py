@@ -11,6 +11,7 @@ from typing import Annotated
 import numpy as np
 from scipy import special
 
+from causalrisk.arrays import IntArray
 from causalrisk.capital.inputs import record
 from causalrisk.capital.working import Positive, Share, Size, Step, Working, by_name, number
 from causalrisk.distributions.base import Rule
@@ -19,6 +20,8 @@ from causalrisk.model.parsing.copulas import read_correlation
 from causalrisk.model.parsing.entries import Entry
 
 LEVEL = 0.999
+_MOST_PHI = 40
+"""By Cantelli's inequality, no distribution has a phi above sqrt(999), which is 31.6."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,8 @@ class MeasuredCell:
     phi: Positive | None = None
 
 
-def _counts(rate: float) -> np.ndarray:
+def _counts(rate: float) -> IntArray:
+    """All the counts that matter: ten standard deviations each way, and 20 more for the skew of a low rate."""
     reach = 10 * math.sqrt(rate) + 20
     return np.arange(max(int(rate - reach), 0), int(rate + reach))
 
@@ -42,7 +46,7 @@ def poisson_quantile(rate: float) -> float:
 
 
 def phi(rate: float, variation: float = 0.0) -> float:
-    """`variation` is the severity's standard deviation over its mean."""
+    """(VaR - mean) / sd of the annual loss. `variation` is the severity's standard deviation over its mean."""
     from scipy.optimize import brentq
 
     if variation < 1e-6:
@@ -51,9 +55,10 @@ def phi(rate: float, variation: float = 0.0) -> float:
     chances = np.diff(special.pdtr(counts, rate))
 
     def excess(multiple: float) -> float:
+        """P(loss > mean + multiple × sd) less 0.1%. The sum of n gamma losses is a gamma of n times the shape."""
         return float(chances @ special.gammaincc(shape * counts[1:], shape * (rate + multiple * sd))) - (1 - LEVEL)
 
-    return float(brentq(excess, 0, 40)) if excess(0) > 0 else 0.0
+    return float(brentq(excess, 0, _MOST_PHI)) if excess(0) > 0 else 0.0
 
 
 def internal_measurement(

@@ -14,6 +14,7 @@ from causalrisk.capital.working import Level, Positive, Series, Signed, Size, St
 from causalrisk.errors import InputError
 
 _FEWEST, _FEW = 3, 12
+"""Periods. A line and the spread about it need three, and under twelve an sd is uncertain by over a fifth."""
 
 
 def residual(total_capital: Size, market_risk: Size, credit_risk: Size) -> Working:

@@ -18,16 +18,16 @@ Output = Annotated[
 ]
 
 
-def _column(words: str) -> Any:
-    return Option(metavar="COL", rich_help_panel=_COLUMNS, help=words)
+def _column(description: str) -> Any:
+    return Option(metavar="COL", rich_help_panel=_COLUMNS, help=description)
 
 
-def _choice(metavar: str, words: str) -> Any:
-    return Option(metavar=metavar, rich_help_panel=_MODEL, help=words)
+def _choice(metavar: str, description: str) -> Any:
+    return Option(metavar=metavar, rich_help_panel=_MODEL, help=description)
 
 
-def _flag(name: str, words: str) -> Any:
-    return Option(name, rich_help_panel=_MODEL, help=words)
+def _flag(name: str, description: str) -> Any:
+    return Option(name, rich_help_panel=_MODEL, help=description)
 
 
 def _reading(

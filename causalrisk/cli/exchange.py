@@ -39,6 +39,9 @@ def learn(
     prior_weight: Annotated[
         str, Option(metavar="N", help="The observations that each row of the model is worth.")
     ] = "10",
+    suggest_links: Annotated[
+        bool, Option("--suggest-links", help="List links that the data supports and the model lacks.")
+    ] = False,
     output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write the updated model.")] = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -58,7 +61,13 @@ def learn(
         refuse_to_overwrite(output, force)
     loaded, weight = cr.load(model, skip_unsupported=skip_unsupported), options.number(prior_weight, "--prior-weight")
     result = cr.learn(
-        loaded, data, prior_weight=weight, sheet=sheet, encoding=encoding, settings=options.settings(memory=memory)
+        loaded,
+        data,
+        prior_weight=weight,
+        suggest_links=suggest_links,
+        sheet=sheet,
+        encoding=encoding,
+        settings=options.settings(memory=memory),
     )
     if output:
         save_like(result.model, model, output, force)

@@ -1,12 +1,8 @@
-"""Learning from a table with a column for each driver, and writing what was learnt."""
-
-from os import PathLike
-from pathlib import Path
+"""Reading observations: a table with a column for each driver."""
 
 import numpy as np
 
-from causalrisk.calibration.tables.learn import PRIOR_WEIGHT, Learning, learn_from
-from causalrisk.engine import DEFAULT, Settings
+from causalrisk.calibration.tables.counting import Observations
 from causalrisk.errors import InputError
 from causalrisk.formats.readings import DATE_HEADINGS, headings_of, read_observed, read_values
 from causalrisk.formats.sheets import TableSource
@@ -14,19 +10,8 @@ from causalrisk.model import Model
 from causalrisk.model.parsing.entries import MAX_FAULTS
 
 
-def learn(
-    model: Model,
-    data: TableSource,
-    *,
-    prior_weight: float = PRIOR_WEIGHT,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    settings: Settings = DEFAULT,
-) -> Learning:
-    """Update the drivers' tables from a file or DataFrame with a row for each observation. Blanks are unknown.
-
-    Each row of the model's own tables counts as `prior_weight` observations.
-    """
+def read_observations(model: Model, data: TableSource, sheet: str | None, encoding: str | None) -> Observations:
+    """The drivers and the rows that show something."""
     wanted = {name: headings for name, headings in headings_of(model).items() if name in model.drivers}
     others = [*model.quantities, *model.losses, *model.totals, *DATE_HEADINGS, "id"]
     table, columns, faults = read_observed(data, wanted, (), sheet, encoding, others), {}, list[str]()
@@ -38,8 +23,7 @@ def learn(
             faults += error.faults
     if faults:
         raise InputError(*faults[:MAX_FAULTS])
-    source = Path(data).name if isinstance(data, str | PathLike) else "a DataFrame"
     if not (columns := {name: column for name, column in columns.items() if (column >= 0).any()}):
         raise InputError(f"{table.header.sheet.source}: the table holds no observations. Add some under its header.")
     shown = np.any([column >= 0 for column in columns.values()], axis=0)
-    return learn_from(model, {name: column[shown] for name, column in columns.items()}, prior_weight, source, settings)
+    return {name: column[shown] for name, column in columns.items()}

@@ -5,11 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
+from typing import TypedDict
 
 import numpy as np
 
+from causalrisk.arrays import BoolArray, FloatArray
 from causalrisk.calibration.register.losses import Labels, Register, checked
-from causalrisk.distributions import Array
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.dates import read_dates
 from causalrisk.formats.numbers import Numbers, read_numbers
@@ -58,6 +60,26 @@ USUAL = {
     "event type": ["event type", "risk category", "event category", "risk type", "cause category", "category"],
 }
 _CONVERTED = ("EUR", "USD", "GBP", "CHF", "JPY", "€", "$", "£", "¥", "BASE", "REPORTING", "CONVERTED")
+_TOTAL_SLACK = 1e-4
+"""How far, relatively, a total may be from the sum of rows that were rounded one by one."""
+_EXPOSURE_SLACK = 0.02
+"""The same for an exposure, whose rows are often whole percentages."""
+
+
+class RegisterOptions(TypedDict, total=False):
+    """The arguments of `load_register` that other functions pass on to it."""
+
+    amount: str | None
+    date: str | None
+    by: str | Iterable[str]
+    drivers: str | Iterable[str]
+    recovery: str | None
+    event_id: str | None
+    drop_duplicates: bool
+    sheet: str | None
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
 
 
 def _names(names: str | Iterable[str]) -> list[str]:
@@ -117,12 +139,12 @@ def _check_currency(table: Columns) -> None:
         )
 
 
-def _like_amounts(table: Columns, role: str, amounts: Numbers, decimal: str | None) -> Array:
+def _like_amounts(table: Columns, role: str, amounts: Numbers, decimal: str | None) -> FloatArray:
     """Recoveries or thresholds in the unit of the amounts. A heading with no unit is taken to share theirs."""
     ours, theirs = (heading_unit(table.heading(one)).scale for one in ("amount", role))
-    found = read_numbers(table, role, decimal, theirs or ours or 1.0)
+    numbers = read_numbers(table, role, decimal, theirs or ours or 1.0)
     place, heading = table.header.sheet.place(table.header.line), table.heading(role)
-    currency = found.currency or heading_unit(heading).currency
+    currency = numbers.currency or heading_unit(heading).currency
     if len(distinct_currencies([amounts.currency, currency])) > 1:
         raise InputError(
             f"{place}: '{table.heading('amount')}' is in {amounts.currency}, and '{heading}' in {currency}. "
@@ -132,29 +154,29 @@ def _like_amounts(table: Columns, role: str, amounts: Numbers, decimal: str | No
         raise InputError(
             f"{place}: '{heading}' states a unit, and '{table.heading('amount')}' does not. State it in both headings."
         )
-    return found.values * (theirs / ours if ours and theirs else 1)
+    return numbers.values * (theirs / ours if ours and theirs else 1)
 
 
-def _recoveries(table: Columns, amounts: Numbers, decimal: str | None) -> Array:
+def _recoveries(table: Columns, amounts: Numbers, decimal: str | None) -> FloatArray:
     """A percentage, in the cell or in the heading, is a share of the row's loss."""
     cells = table.cells["recovery"]
     marked = np.array([text.endswith("%") for text in cells], dtype=bool)
     if "%" in table.heading("recovery"):
         shares = read_numbers(table, "recovery", decimal).values
         in_hundreds = (np.abs(shares[~marked]) > 1).any()  # a workbook stores 20% as 0.2
-        found = shares / np.where(~marked & in_hundreds, 100, 1) * amounts.values
+        recovered = shares / np.where(~marked & in_hundreds, 100, 1) * amounts.values
     else:
-        found = _like_amounts(table, "recovery", amounts, decimal)
+        recovered = _like_amounts(table, "recovery", amounts, decimal)
         if marked.any():
-            found = np.where(marked, read_numbers(table, "recovery", decimal).values * amounts.values, found)
-    return np.where([text.casefold() in BLANKS for text in cells], 0, found)
+            recovered = np.where(marked, read_numbers(table, "recovery", decimal).values * amounts.values, recovered)
+    return np.where([text.casefold() in BLANKS for text in cells], 0, recovered)
 
 
-def _totals(amounts: Array, called_total: Sequence[int]) -> Array:
+def _totals(amounts: FloatArray, called_total: Sequence[int]) -> BoolArray:
     """The rows that are called a total, and are the sum of the rows back to the top or to an earlier such row."""
     called = np.isin(np.arange(len(amounts)), called_total)
     sums = np.cumsum(np.where(called, 0, np.nan_to_num(amounts)))[called]
-    starts, wanted, slack = np.sort(np.append(sums, 0)), sums - amounts[called], 1e-4 * np.abs(amounts[called])
+    starts, wanted, slack = np.sort(np.append(sums, 0)), sums - amounts[called], _TOTAL_SLACK * np.abs(amounts[called])
     called[called] = np.searchsorted(starts, wanted - slack) < np.searchsorted(starts, wanted + slack)
     return called
 
@@ -176,7 +198,47 @@ def load_register(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Register:
-    """Read and check a register, from a file or a DataFrame. The arguments up to `size` name its columns."""
+    """Read and check a loss register. Every row is either used, or listed with the reason why not.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        A CSV file, a workbook or a frame, with a row for each loss.
+    amount, date, recovery : str, optional
+        The columns of the gross loss, its date or year, and what came back. Usual headings are found unaided.
+    by : str or list of str, optional
+        The columns that split the register into cells.
+    drivers : str or list of str, optional
+        The columns of drivers' states, for `fit` to estimate their effects.
+    event_id : str, optional
+        Rows that share this column's value are added into one event, at the earliest date.
+    threshold : str, optional
+        The column of the amount from which each loss had to be recorded.
+    size : str, optional
+        The column of firms' sizes, by which `combine` scales external losses.
+    drop_duplicates : bool, default False
+        Leave out the rows that repeat an earlier one.
+    sheet, date_order, decimal, encoding : str, optional
+        How to read the table, where it does not show that itself (docs/tables.md).
+
+    Returns
+    -------
+    Register
+        For `describe_losses`, `fit` and `combine`.
+
+    References
+    ----------
+    Corrigan and Luraschi (2013), Operational risk modelling framework, chapter 10.
+
+    Examples
+    --------
+    >>> list(cr.load_register("payments_losses.csv", by="event type").cells())
+    ['errors', 'fraud', 'outages']
+    """
+    if not isinstance(source, str | PathLike) and not hasattr(source, "itertuples"):
+        raise InputError(
+            f"a register is a table, not a {type(source).__name__}. Give a file or a DataFrame of amounts and dates."
+        )
     named = {
         "amount": amount,
         "date": date,
@@ -227,6 +289,19 @@ def load_register(
     return checked(raw, repeated, totals, _event_ids(table.cells["event id"]) if event_id else None, drop_duplicates)
 
 
+def as_register(source: Register | TableSource, options: RegisterOptions) -> Register:
+    """A loaded register as it is, and a table as `load_register` reads it."""
+    if unknown := [key for key in options if key not in RegisterOptions.__annotations__]:
+        raise TypeError(f"got an unexpected keyword argument '{unknown[0]}'")
+    if not isinstance(source, Register):
+        return load_register(source, **options)
+    if options:
+        raise InputError(
+            f"the register is loaded already. Give {listing(f'`{key}`' for key in options)} to `load_register`."
+        )
+    return source
+
+
 def load_exposure(
     source: TableSource, drivers: Sequence[str], decimal: str | None = None
 ) -> dict[tuple[str, ...], float]:
@@ -236,7 +311,7 @@ def load_exposure(
     exposure: dict[tuple[str, ...], float] = {}
     for row, value in enumerate(read_numbers(table, "\0exposure", decimal).values.tolist()):
         states = tuple(table.cells[name][row] for name in drivers)
-        if any(map(TOTAL.fullmatch, states)) and math.isclose(value, sum(exposure.values()), rel_tol=0.02):
+        if any(map(TOTAL.fullmatch, states)) and math.isclose(value, sum(exposure.values()), rel_tol=_EXPOSURE_SLACK):
             continue
         if not value >= 0 or not all(states) or row in table.overlong:
             raise InputError(

@@ -1,52 +1,22 @@
 """The sources file and the capital file, with the registers that they name."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError, suggest
 from causalrisk.formats.files import MEGABYTE, FilePath, read_text
 from causalrisk.formats.register import load_register
 from causalrisk.formats.tables import heading_key
 from causalrisk.formats.yaml_text import Document, parse_yaml
-from causalrisk.model import Model
 from causalrisk.model.parsing.entries import Locate
-
-if TYPE_CHECKING:
-    from causalrisk.calibration.bayesian.combination import Combination
-    from causalrisk.capital.compare import StandardCapital
 
 _READING = ("amount", "date", "recovery", "event_id", "size", "sheet", "date_order", "decimal", "encoding")
 
 
-def combine(sources: FilePath | Mapping[str, Any], *, settings: Settings = DEFAULT) -> "Combination":
-    """Update priors with data, from a sources file or its words. In the words, a `register` is a loaded one."""
-    from causalrisk.calibration.bayesian.combine import combine_sources
-
-    return combine_sources(*_words(sources), settings)
-
-
-def standard_capital(
-    inputs: FilePath | Mapping[str, Any] | Sequence[Mapping[str, Any]],
-    *,
-    model: Model | None = None,
-    target: str | None = None,
-    level: float | None = None,
-    settings: Settings = DEFAULT,
-) -> "StandardCapital":
-    """Capital by one approach or a list, from a capital file or its words.
-
-    A `model` is set beside each, at `level`: by default 99.9% for a bank's approach and 99.5% for an insurer's.
-    """
-    from causalrisk.capital.compare import compare
-
-    return compare(*_words(inputs), model, target, level, settings)
-
-
-def _words(source: Any) -> tuple[Any, Locate | None]:
+def read_specification(source: Any) -> tuple[Any, Locate | None]:
+    """The plain data of a file, and where each entry stands in it. Data given in Python is passed on as it is."""
     if not isinstance(source, str | PathLike):
         return source, None
     return (document := _load(source)).data, document.locate

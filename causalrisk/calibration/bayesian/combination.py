@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from causalrisk.calibration.fitting.posterior import Convergence
 from causalrisk.calibration.fitting.rounding import rounded
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.results import Column, Result, Section, Table, digits
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,45 @@ class Belief:
 
 @dataclass(frozen=True, repr=False)
 class Combination(Result):
+    """What the sources say together about one loss.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        The parameters by name: the posterior's mean as `estimate`, its `sd`, its 95% interval from `low` to `high`,
+        the `prior_mean`, what our data says alone as `observed`, and that data's weight as `credibility`.
+    parameters : dict of Belief
+        The same figures, with each prior.
+    model : Model
+        The loss, with draws from the posterior. It needs both a count and a severity.
+    name, unit : str
+        Of the loss.
+    node : dict
+        The loss as a model file specifies it, as far as the sources give it.
+    details : dict
+        Where they apply: `experts`, `estimates`, `size_exponent` and `convergence`.
+    """
+
     name: str
     parameters: Mapping[str, Belief]
     node: Mapping[str, Any]
-    """The loss in a model file's words, as far as the sources give it."""
     details: Mapping[str, Any]
     unit: str = ""
+
+    @property
+    def summary(self) -> "DataFrame":
+        """The parameters as numbers, by name, with NaN for a figure that does not apply.
+
+        Separate `estimates` of one figure make a row of that name, with a mean and an sd alone.
+        """
+        from pandas import DataFrame, Index
+
+        rows = {name: asdict(belief) for name, belief in self.parameters.items()}
+        if "estimates" in self.details:
+            rows["estimates"] = self.details["estimates"]
+        columns = ["mean", "sd", "low", "high", "prior_mean", "observed", "credibility"]
+        frame = DataFrame(list(rows.values()), Index(list(rows), name="parameter"), columns, dtype=float)
+        return frame.rename(columns={"mean": "estimate"})
 
     @property
     def model(self) -> Model:
@@ -50,14 +86,14 @@ class Combination(Result):
         }
 
     def sections(self) -> list[Section]:
-        words, tables = [], []
+        sentences, tables = [], []
         for key, b in self.parameters.items():
             weight = (
                 "" if b.credibility is None else f", with a weight of {digits.chance(b.credibility)} on our own data"
             )
             if key in self.details.get("experts", {}):
                 weight += " against the prior, before the experts are counted"
-            words.append(f"The best estimate of {key} is {digits.number(b.mean)}{weight}.")
+            sentences.append(f"The best estimate of {key} is {digits.number(b.mean)}{weight}.")
         if self.parameters:
             columns = [
                 Column("parameter"),
@@ -69,7 +105,7 @@ class Combination(Result):
             rows = [[key, *list(asdict(belief).values())[:-1]] for key, belief in self.parameters.items()]
             tables.append(Table("Before and after the data, with 95% intervals", columns, rows))
         if weighted := self.details.get("estimates"):
-            words.append(
+            sentences.append(
                 f"The estimates combine to {digits.number(weighted['mean'])}, with an sd of "
                 f"{digits.number(weighted['sd'])}."
             )
@@ -82,8 +118,8 @@ class Combination(Result):
                 )
             )
         if "size_exponent" in self.details:
-            words.append(
+            sentences.append(
                 f"External losses are scaled by the ratio of sizes to the power {self.details['size_exponent']:.3g}."
             )
         sampled = [str(Convergence(**self.details["convergence"]))] if "convergence" in self.details else []
-        return [" ".join(words), *tables, *sampled]
+        return [" ".join(sentences), *tables, *sampled]

@@ -22,6 +22,7 @@ from causalrisk.calibration.register.losses import Register
 from causalrisk.distributions import AMOUNTS
 from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, WHOLE
 from causalrisk.engine import Settings
+from causalrisk.errors import Notice
 from causalrisk.model.parsing.entries import Entry, Locate, each, reading
 
 _PARTS = ("frequency", "probability", "severity", "estimates")
@@ -34,38 +35,41 @@ _USES = {
 def combine_sources(sources: Mapping[str, Any], locate: Locate | None, settings: Settings) -> Combination:
     """Update priors with data, as a sources file describes. `internal` and `external` may each hold a `register`."""
     with reading(sources, "the sources file" if locate else "the sources", locate) as root:
-        fields, found = (
+        fields, gathered = (
             root.fields(["name", "unit", "threshold", "internal", "external", *_PARTS]),
             Gathered(np.random.default_rng(settings.seed)),
         )
         if not fields.keys() & set(_PARTS) or {"frequency", "probability"} <= fields.keys():
             root.fail("needs a `frequency` or a `probability` (not both), a `severity`, or `estimates`.")
-        found.threshold = fields["threshold"].number(NOT_NEGATIVE) if "threshold" in fields else 0.0
+        gathered.threshold = fields["threshold"].number(NOT_NEGATIVE) if "threshold" in fields else 0.0
         internal, external = (
-            read_data(fields[key].about(key), found) if key in fields else None for key in ("internal", "external")
+            read_data(fields[key].about(key), gathered) if key in fields else None for key in ("internal", "external")
         )
         if internal and external:
-            found.warnings += _unit_doubts(internal.register, external.register)
+            gathered.warnings += _unit_doubts(internal.register, external.register)
         readers = dict(zip(_PARTS, (_frequency, _probability, update_severity, _estimates), strict=True))
         each(
-            lambda part: readers[part](fields[part].about(part), found, internal, external),
+            lambda part: readers[part](fields[part].about(part), gathered, internal, external),
             [part for part in _PARTS if part in fields],
         )
         for key in (key for key in ("internal", "external") if key in fields and not _is_used(key, fields)):
-            found.warnings.append(f"the {key} register is not used. {_USES[key]}")
+            gathered.warnings.append(Notice(f"the {key} register is not used. {_USES[key]}", "input"))
         name = fields["name"].text() if "name" in fields else "loss"
         unit = fields["unit"].text() if "unit" in fields else ""
-    return Combination(name, found.beliefs, _node(found), found.facts, unit, warnings=tuple(found.warnings))
+    return Combination(name, gathered.beliefs, _node(gathered), gathered.facts, unit, warnings=tuple(gathered.warnings))
 
 
-def _unit_doubts(ours: Register, theirs: Register) -> list[str]:
+def _unit_doubts(ours: Register, theirs: Register) -> list[Notice]:
     """Only a register that names its currency can be held to its unit."""
     codes = {ours.currency, theirs.currency}
     if "" in codes or (ours.scale == theirs.scale and (len(codes) == 1 or not all(map(str.isupper, codes)))):
         return []
     return [
-        f"the internal register is in {ours.unit}, and the external one in {theirs.unit}. Bring them to one currency, "
-        "and to one scale with `divide_by`."
+        Notice(
+            f"the internal register is in {ours.unit}, and the external one in {theirs.unit}. Bring them to one "
+            "currency, and to one scale with `divide_by`.",
+            "data",
+        )
     ]
 
 
@@ -77,40 +81,40 @@ def _is_used(register: str, fields: Mapping[str, Entry]) -> bool:
     return pooled or any(part.get("prior") == "external" for part in parts.values())
 
 
-def _frequency(entry: Entry, found: Gathered, internal: Data | None, external: Data | None) -> None:
+def _frequency(entry: Entry, gathered: Gathered, internal: Data | None, external: Data | None) -> None:
     fields = entry.fields(["prior", "counts", "experts"], ["prior"])
     if fields["prior"].value == "external":
         firms = firm_losses(fields["prior"], external)
         assert external is not None
-        if external.thresholds.max(initial=0) > found.threshold * (1 + 1e-9):
+        if external.thresholds.max(initial=0) > gathered.threshold * (1 + 1e-9):
             entry.fail(
                 "takes its prior from firms that record from a higher threshold than ours, once scaled. Raise "
                 "`threshold`."
             )
-        prior = priors.firms_rate_prior(entry, [((firm >= found.threshold).sum(), external.years) for firm in firms])
+        prior = priors.firms_rate_prior(entry, [((firm >= gathered.threshold).sum(), external.years) for firm in firms])
     else:
         prior = priors.rate_prior(fields["prior"])
     counts = own_figures(fields, "counts", WHOLE, internal)
     events, years = (len(internal.register.amounts), internal.years) if internal else (counts.sum(), len(counts))
-    found.add("rate", conjugate.update_rate(prior, events, years, *read_experts(fields, "variation", POSITIVE)))
-    found.node["frequency"] = {"dist": "poisson", "rate": found.beliefs["rate"].mean}
+    gathered.add("rate", conjugate.update_rate(prior, events, years, *read_experts(fields, "variation", POSITIVE)))
+    gathered.node["frequency"] = {"dist": "poisson", "rate": gathered.beliefs["rate"].mean}
 
 
-def _probability(entry: Entry, found: Gathered, internal: Data | None, external: Data | None) -> None:
+def _probability(entry: Entry, gathered: Gathered, internal: Data | None, external: Data | None) -> None:
     fields = entry.fields(["prior", "losses", "trials", "trials_a_year"], ["prior"])
-    found.add(
+    gathered.add(
         "probability",
         conjugate.update_probability(priors.probability_prior(fields["prior"]), *priors.losses_in_trials(fields)),
     )
     if "trials_a_year" in fields:
-        found.node["frequency"] = {
+        gathered.node["frequency"] = {
             "dist": "binomial",
             "trials": fields["trials_a_year"].number(WHOLE),
-            "p": found.beliefs["probability"].mean,
+            "p": gathered.beliefs["probability"].mean,
         }
 
 
-def _estimates(entry: Entry, found: Gathered, internal: Data | None, external: Data | None) -> None:
+def _estimates(entry: Entry, gathered: Gathered, internal: Data | None, external: Data | None) -> None:
     def read(item: Entry) -> tuple[float, float]:
         fields = item.fields(["mean", "sd"], ["mean", "sd"])
         return fields["mean"].number(), fields["sd"].number(POSITIVE)
@@ -120,24 +124,24 @@ def _estimates(entry: Entry, found: Gathered, internal: Data | None, external: D
     )
     mean, sd, weights = conjugate.minimum_variance(pairs := each(read, named.values()))
     sources = {name: {"mean": m, "sd": s, "weight": w} for name, (m, s), w in zip(named, pairs, weights, strict=True)}
-    found.facts["estimates"] = {"mean": mean, "sd": sd, "sources": sources}
+    gathered.facts["estimates"] = {"mean": mean, "sd": sd, "sources": sources}
 
 
-def _node(found: Gathered) -> dict[str, Any]:
+def _node(gathered: Gathered) -> dict[str, Any]:
     """The loss at its posterior means, carrying draws from the posterior."""
-    if not {"frequency", "severity"} <= found.node.keys():
-        return found.node
-    frequency, severity = found.node["frequency"], dict(found.node["severity"])
-    key, counts = ("rate", found.draws["rate"]) if "rate" in frequency else ("p", found.draws["probability"])
-    parameters = {name: found.draws.get(name, value) for name, value in severity.items() if name != "dist"}
+    if not {"frequency", "severity"} <= gathered.node.keys():
+        return gathered.node
+    frequency, severity = gathered.node["frequency"], dict(gathered.node["severity"])
+    key, counts = ("rate", gathered.draws["rate"]) if "rate" in frequency else ("p", gathered.draws["probability"])
+    parameters = {name: gathered.draws.get(name, value) for name, value in severity.items() if name != "dist"}
     family, recorded = FAMILIES[severity["dist"]], np.ones(1)
-    if found.threshold:
-        severity["given"] = {"at_least": found.threshold}
-        recorded = AMOUNTS[family.name](**parameters).survival(found.threshold)
+    if gathered.threshold:
+        severity["given"] = {"at_least": gathered.threshold}
+        recorded = AMOUNTS[family.name](**parameters).survival(gathered.threshold)
     chosen = carried_draws(counts * frequency.get("trials", 1), family.name, parameters, recorded)
     posterior = {
         "frequency": {key: counts[chosen].tolist()},
-        "severity": {n: found.draws[n][chosen].tolist() for n in parameters if n in found.draws},
+        "severity": {n: gathered.draws[n][chosen].tolist() for n in parameters if n in gathered.draws},
     }
     note = "Posterior means from internal data, external data and experts, as far as each was given."
     return {"frequency": frequency, "severity": severity, "posterior": posterior, "note": note}

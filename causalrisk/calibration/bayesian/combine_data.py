@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from causalrisk.arrays import FloatArray
 from causalrisk.calibration.bayesian import conjugate, priors
 from causalrisk.calibration.bayesian.combination import Belief
+from causalrisk.calibration.fitting.cell import FEWEST_LOSSES
 from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.period import timing_doubts, within
-from causalrisk.calibration.register.quality import lines_in_words
-from causalrisk.distributions import Array
+from causalrisk.calibration.register.quality import doubtful_rows, faulty_rows
 from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, Rule
+from causalrisk.errors import Notice
 from causalrisk.model.parsing.entries import Entry
 
 DRAWS = 40_000
+"""From each posterior: 200 for each of the draws that a model carries."""
 _EXTERNAL_KEYS = ("threshold", "our_size", "exponent", "weight")
 
 
@@ -27,23 +30,23 @@ class Gathered:
     rng: Generator
     threshold: float = 0.0
     beliefs: dict[str, Belief] = field(default_factory=dict)
-    draws: dict[str, Array] = field(default_factory=dict)
+    draws: dict[str, FloatArray] = field(default_factory=dict)
     node: dict[str, Any] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def add(self, key: str, update: conjugate.Update) -> None:
         prior, posterior = update.prior, update.posterior
-        words = {
+        specification = {
             "dist": prior.dist.name.replace("norm", "normal"),
             "mean": float(prior.mean()),
             "sd": float(prior.std()),
         }
-        words |= (
+        specification |= (
             {"shape": float(prior.args[0]), "scale": float(prior.kwds["scale"])} if prior.dist.name == "gamma" else {}
         )
         figures = map(float, (update.credibility, posterior.mean(), posterior.std(), *posterior.ppf([0.025, 0.975])))
-        self.beliefs[key] = Belief(words["mean"], update.observed, *figures, prior=words)  # type: ignore[misc, arg-type]
+        self.beliefs[key] = Belief(specification["mean"], update.observed, *figures, prior=specification)  # type: ignore[misc, arg-type]
         if update.experts:
             self.facts.setdefault("experts", {})[key] = update.experts
         self.draws[key] = posterior.ppf(self.rng.permutation(np.arange(DRAWS) + 0.5) / DRAWS)
@@ -54,12 +57,12 @@ class Data:
     """A register's losses from its threshold, scaled to our size."""
 
     register: Register
-    thresholds: Array
+    thresholds: FloatArray
     years: float
     weight: float = 1.0
 
 
-def read_data(entry: Entry, found: Gathered) -> Data:
+def read_data(entry: Entry, gathered: Gathered) -> Data:
     fields = entry.fields(
         ["register", "period", "divide_by", *(_EXTERNAL_KEYS if entry.name == "external" else [])],
         ["register"],
@@ -67,21 +70,16 @@ def read_data(entry: Entry, found: Gathered) -> Data:
     if not isinstance(fields["register"].value, Register):
         fields["register"].fail("needs a register, as `load_register` gives.")
     register, period = within(fields["register"].value, fields["period"].text() if "period" in fields else None)
-    found.warnings += [f"{register.source}: {doubt}" for doubt in timing_doubts(register, period, "period" in fields)]
-    found.warnings += [
-        f"{register.source}: left out because {why}: {lines_in_words(lines)}."
-        for why, lines in register.left_out.items()
-        if why.startswith("the ")
-    ]
-    found.warnings += [
-        f"{register.source}: used although {why}: {lines_in_words(lines)}." for why, lines in register.doubtful.items()
-    ]
-    threshold = fields["threshold"].number(NOT_NEGATIVE) if "threshold" in fields else found.threshold
+    doubts = *timing_doubts(register, period, "period" in fields), *faulty_rows(register), *doubtful_rows(register)
+    gathered.warnings += [doubt.after(f"{register.source}: ") for doubt in doubts]
+    threshold = fields["threshold"].number(NOT_NEGATIVE) if "threshold" in fields else gathered.threshold
     if "divide_by" in fields:
         divisor = fields["divide_by"].number(POSITIVE)
         register = replace(register, amounts=register.amounts / divisor, scale=register.scale * divisor)
-    if len(register.amounts) >= 8 and register.amounts.max() < threshold:
-        found.warnings.append(f"{register.source}: every loss is below the threshold. Check that they share a unit.")
+    if len(register.amounts) >= FEWEST_LOSSES and register.amounts.max() < threshold:
+        gathered.warnings.append(
+            Notice(f"{register.source}: every loss is below the threshold. Check that they share a unit.", "data")
+        )
     register = register.take(register.amounts >= threshold)
     factors = np.ones(len(register.amounts))
     if ("our_size" in fields) != ("size" in register.numbers) or not register.numbers.get("size", factors).all():
@@ -93,12 +91,12 @@ def read_data(entry: Entry, found: Gathered) -> Data:
         power = (
             fields["exponent"].number() if "exponent" in fields else conjugate.size_exponent(register.amounts, sizes)
         )
-        factors, found.facts["size_exponent"] = (fields["our_size"].number(POSITIVE) / sizes) ** power, power
+        factors, gathered.facts["size_exponent"] = (fields["our_size"].number(POSITIVE) / sizes) ** power, power
     weight = fields["weight"].number(POSITIVE) if "weight" in fields else 1.0
     return Data(replace(register, amounts=register.amounts * factors), threshold * factors, period.years, weight)
 
 
-def own_figures(fields: Mapping[str, Entry], key: str, rule: Rule, internal: Data | None) -> Array:
+def own_figures(fields: Mapping[str, Entry], key: str, rule: Rule, internal: Data | None) -> FloatArray:
     if key in fields and internal:
         fields[key].fail(f"has `{key}` as well as an internal register. Keep one.")
     return priors.numbers(fields[key], rule) if key in fields else np.zeros(0)
@@ -111,9 +109,9 @@ def read_experts(fields: Mapping[str, Entry], spread: str, rule: Rule) -> tuple[
     return priors.numbers(given["say"], rule).tolist(), given[spread].number(POSITIVE)
 
 
-def firm_losses(at: Entry, external: Data | None) -> list[Array]:
+def firm_losses(at: Entry, external: Data | None) -> list[FloatArray]:
     if external is None or not external.register.by:
         at.fail("takes its prior from other firms, which needs an `external` register with a `firm` column.")
-    if len(firms := external.register.cells()) < 3:
+    if len(firms := external.register.cells()) < priors.FEWEST_FIRMS:
         at.fail("has too little data from other firms for a prior. It needs three firms, and some losses.")
     return [external.register.amounts[rows] for rows in firms.values()]

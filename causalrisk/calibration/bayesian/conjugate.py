@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
 
 FREQUENCY_SCORES = {
     "almost impossible": (0.0, 0.0001),
@@ -28,6 +28,10 @@ CERTAINTY_SCORES = {
     "extremely uncertain": 5.0,
 }
 """How far the 99th percentile lies above the mean, in means: the middles of Alexander's table SM.4."""
+_LOG_CERTAINTIES = -5, 25, 301
+"""The grid that brackets a prior's certainty, in steps of 0.1: from almost flat to a spread of millionths."""
+_POSTERIOR_EDGES, _POSTERIOR_REACH = 20_001, 15
+"""A gridded posterior spans this many standard deviations of its logarithm each way, with some 700 cells to each."""
 
 
 @dataclass(frozen=True)
@@ -54,11 +58,11 @@ def beta_with(mean: float, size: float) -> Any:
 def prior_with_interval(make: Any, mean: float, low: float, high: float, chance: float) -> Any | None:
     """The most certain prior of this mean that gives the interval this chance. `make` takes a mean and a certainty."""
 
-    def excess(log_size: Array) -> Array:
+    def excess(log_size: FloatArray) -> FloatArray:
         prior = make(mean, np.exp(log_size))
         return prior.cdf(high) - prior.cdf(low) - chance
 
-    grid = np.linspace(-5, 25, 301)
+    grid = np.linspace(*_LOG_CERTAINTIES)
     crossings = np.flatnonzero(np.diff(np.sign(excess(grid))))
     return (
         make(mean, math.exp(optimize.brentq(excess, *grid[crossings[-1] :][:2], xtol=1e-12)))
@@ -67,10 +71,10 @@ def prior_with_interval(make: Any, mean: float, low: float, high: float, chance:
     )
 
 
-def gamma_of_firms(counts: Array, exposures: Array) -> Any:
+def gamma_of_firms(counts: FloatArray, exposures: FloatArray) -> Any:
     """Empirical Bayes: the gamma under which the firms' total counts are most likely."""
 
-    def negative_log_likelihood(logs: Array) -> float:
+    def negative_log_likelihood(logs: FloatArray) -> float:
         shape, mean = np.exp(logs)
         return -float(stats.nbinom.logpmf(counts, shape, shape / (shape + mean * exposures)).sum())
 
@@ -84,7 +88,7 @@ def gamma_of_firms(counts: Array, exposures: Array) -> Any:
     return gamma_with(mean, shape)
 
 
-def normal_of_firms(logs: Sequence[Array], sigma: float) -> Any:
+def normal_of_firms(logs: Sequence[FloatArray], sigma: float) -> Any:
     """Empirical Bayes: the normal under which the firms' mean log losses are most likely."""
     means, noise = np.array([firm.mean() for firm in logs]), sigma**2 / np.array([len(firm) for firm in logs])
 
@@ -104,7 +108,10 @@ def normal_of_firms(logs: Sequence[Array], sigma: float) -> Any:
 def update_rate(
     prior: Any, events: float, years: float, experts: Sequence[float] = (), variation: float = 1.0
 ) -> Update:
-    """Gamma-Poisson. With experts' estimates, the three-source posterior of Shevchenko's 7.3."""
+    """Gamma-Poisson: the shape gains the events, and the inverse scale the years.
+
+    With experts' estimates, the three-source posterior of Shevchenko's 7.3.
+    """
     shape, rate = prior.mean() ** 2 / prior.var() + events, prior.mean() / prior.var() + years
     posterior = stats.gamma(shape, scale=1 / rate)
     if experts:
@@ -117,13 +124,14 @@ def update_rate(
 def _generalised_inverse_gaussian(power: float, rate: float, opinion: float) -> Any:
     """The density x^(power - 1) exp(-rate x - opinion / x), on a fine grid: scipy's own overflows at large counts."""
     mode = (power + math.sqrt(power**2 + 4 * rate * opinion)) / (2 * rate)
-    reach = min(15 / math.sqrt(rate * mode + opinion / mode), 30)
-    edges = mode * np.exp(np.linspace(-reach, reach, 20_001))
+    reach = min(_POSTERIOR_REACH / math.sqrt(rate * mode + opinion / mode), 30)
+    edges = mode * np.exp(np.linspace(-reach, reach, _POSTERIOR_EDGES))
     x = (edges[1:] + edges[:-1]) / 2
     return stats.rv_histogram((special.softmax(power * np.log(x) - rate * x - opinion / x), edges), density=False)()
 
 
 def update_probability(prior: Any, losses: float, trials: float) -> Update:
+    """Beta-binomial: alpha gains the losses, and beta the other trials."""
     alpha, beta = prior.args
     return Update(
         prior,
@@ -134,7 +142,7 @@ def update_probability(prior: Any, losses: float, trials: float) -> Update:
 
 
 def update_log_mean(
-    prior: Any, logs: Array, sigma: float, experts: Sequence[float] = (), expert_sd: float = 1.0
+    prior: Any, logs: FloatArray, sigma: float, experts: Sequence[float] = (), expert_sd: float = 1.0
 ) -> Update:
     """Normal-lognormal, with sigma known. Each expert's estimate is one more normal observation."""
     data = [(float(logs.mean()), sigma / math.sqrt(len(logs)))] if len(logs) else []
@@ -156,6 +164,6 @@ def minimum_variance(estimates: Sequence[tuple[float, float]]) -> tuple[float, f
     return float(weights @ means), float((sds**-2.0).sum() ** -0.5), weights.tolist()
 
 
-def size_exponent(amounts: Array, sizes: Array) -> float:
+def size_exponent(amounts: FloatArray, sizes: FloatArray) -> float:
     """The slope of log loss on log firm size."""
     return float(np.polyfit(np.log(sizes), np.log(amounts), 1)[0])

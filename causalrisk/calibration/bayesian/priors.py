@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from causalrisk.arrays import FloatArray
 from causalrisk.calibration.bayesian import conjugate
-from causalrisk.distributions import Array
 from causalrisk.distributions.base import REAL, WHOLE, Rule
 from causalrisk.model.parsing.entries import Entry, each
 
+FEWEST_FIRMS = 3
+"""A prior from firms has two parameters, so it needs more firms than that."""
 INSIDE = Rule("above 0 and below 1", lambda p: 0 < p < 1)
 
 _POSITIVE = Rule("above 0 (from 1e-30 to 1e30)", lambda x: 1e-30 <= x <= 1e30)
 
 
-def numbers(entry: Entry, rule: Rule) -> Array:
+def numbers(entry: Entry, rule: Rule) -> FloatArray:
     return np.array(each(lambda item: item.number(rule), entry.one_or_more()))
 
 
@@ -89,7 +91,7 @@ def _firm(entry: Entry) -> tuple[float, float]:
 
 def firms_rate_prior(at: Entry, firms: Sequence[tuple[float, float]]) -> Any:
     counts, exposures = np.array(firms, dtype=float).T
-    if len(firms) < 3 or not counts.any():
+    if len(firms) < FEWEST_FIRMS or not counts.any():
         at.fail("has too little data from other firms for a prior. It needs three firms, and some losses.")
     return conjugate.gamma_of_firms(counts, exposures)
 

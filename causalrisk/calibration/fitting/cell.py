@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from causalrisk.arrays import DateArray, FloatArray, IntArray
 from causalrisk.calibration.fitting.effects import Exposure
 from causalrisk.calibration.fitting.severity import Estimate
 from causalrisk.calibration.register.period import Period
-from causalrisk.distributions import Array
+from causalrisk.errors import Notice
 
 FEWEST_LOSSES = 8
+"""With fewer, the likelihood hardly tells a shape from a scale."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,10 @@ class Method:
 @dataclass(frozen=True, eq=False)
 class Cell:
     name: str
-    amounts: Array
-    thresholds: Array
-    days: Array
-    states: Array
+    amounts: FloatArray
+    thresholds: FloatArray
+    days: DateArray
+    states: IntArray
     """Each loss's position in the exposure."""
 
 
@@ -45,11 +47,11 @@ class CellFit:
     problem: str | None = None
     """Why the cell has no fit."""
     node: Mapping[str, Any] = field(default_factory=dict)
-    """The loss, in a model file's words."""
+    """The loss, as a model file specifies it."""
     details: Mapping[str, Any] = field(default_factory=dict)
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
     estimate: Estimate | None = None
 
 
 class NoFit(Exception):
-    pass
+    """Why a cell has no fit. The other cells go on."""

@@ -7,22 +7,33 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from causalrisk.arrays import BoolArray
 from causalrisk.calibration.fitting.cell import Cell, CellFit, Method, NoFit
-from causalrisk.calibration.fitting.cell_figures import capital_of, fit_counts, judged, multiplier_of, severity_words
+from causalrisk.calibration.fitting.cell_figures import (
+    capital_of,
+    fit_counts,
+    goodness_of_fit,
+    multiplier_of,
+    severity_specification,
+)
 from causalrisk.calibration.fitting.effects import Exposure, poisson_regression
 from causalrisk.calibration.fitting.families import COMPARED, FAMILIES
-from causalrisk.calibration.fitting.posterior import carried_draws, room, sample_posterior
+from causalrisk.calibration.fitting.posterior import carried_draws, recorded_margin, sample_posterior
 from causalrisk.calibration.fitting.severity import Estimate, Sample, estimate
-from causalrisk.distributions import Array
-from causalrisk.errors import InputError
+from causalrisk.errors import InputError, Notice
 
 _FEWEST_FOR_EFFECT = 5
+"""With fewer losses in a state, its multiplier on severity would be mostly noise."""
 _LEAST_RECORDED = 1e-3
 """Fits that record less are chosen only for want of another."""
+_CLEAR_MARGIN = 10
+"""If 1% of the draws come within this factor of the sampler's bound, the bound shapes the posterior."""
+_MOST_ENTRIES = 4_000_000
+"""Of draws times distinct thresholds. The draws are thinned to it, which keeps an array to 32 MB."""
 
 
 def fit_families(method: Method, bare: CellFit, rng: Generator) -> CellFit:
-    cell, sized = bare.cell, _sized_terms(method, bare.cell)
+    cell, sized = bare.cell, _severity_terms(method, bare.cell)
     design = method.exposure.design[cell.states][:, sized] if method.exposure else None
     with np.errstate(divide="ignore"):
         sample = Sample(np.log(cell.amounts), np.log(cell.thresholds), design=design)
@@ -36,7 +47,7 @@ def fit_families(method: Method, bare: CellFit, rng: Generator) -> CellFit:
             f"{f'the {method.severity} fit did not converge' if method.severity else 'no family converged'}. Try "
             "another, or --severity spliced"
         )
-    best = min(fits.values(), key=lambda fit: (_is_rash(fit, method), fit.details["aic"]))
+    best = min(fits.values(), key=lambda fit: (_is_last_resort(fit, method), fit.details["aic"]))
     tried = dict.fromkeys([method.severity] if method.severity else COMPARED, {"converged": False})  # noqa: RUF024
     families = tried | {name: fit.details["families"][name] for name, fit in fits.items()}
     best = replace(
@@ -45,13 +56,13 @@ def fit_families(method: Method, bare: CellFit, rng: Generator) -> CellFit:
     return _with_posterior(method, best, rng) if method.posterior else best
 
 
-def _is_rash(fit: CellFit, method: Method) -> bool:
+def _is_last_resort(fit: CellFit, method: Method) -> bool:
     """Whether it rests almost wholly on unseen losses, or claims that losses have a ceiling."""
     unseen = fit.details["below_threshold"] > 1 - _LEAST_RECORDED and not method.above_threshold
     return bool(unseen or fit.node["severity"].get("shape", 0) < 0)
 
 
-def _sized_terms(method: Method, cell: Cell) -> Array:
+def _severity_terms(method: Method, cell: Cell) -> BoolArray:
     """Which states have losses enough, in and out of them, for an effect on severity."""
     if not method.exposure:
         return np.zeros(0, dtype=bool)
@@ -63,8 +74,8 @@ def _sized_terms(method: Method, cell: Cell) -> Array:
 
 
 def _with_severity(method: Method, bare: CellFit, fit: Estimate, rng: Generator) -> CellFit:
-    cell, (quality, parameters) = bare.cell, judged(fit, method, rng)
-    recorded, severity = fit.sample.recorded(fit.family, fit.theta), severity_words(fit.family.name, parameters)
+    cell, (quality, parameters) = bare.cell, goodness_of_fit(fit, method, rng)
+    recorded, severity = fit.sample.recorded(fit.family, fit.theta), severity_specification(fit.family.name, parameters)
     below = 1 - len(recorded) / float((1 / recorded).sum())
     if method.above_threshold and cell.thresholds.min():
         recorded, severity["given"] = recorded / recorded.max(), {"at_least": float(cell.thresholds.min())}
@@ -91,7 +102,7 @@ def _with_severity(method: Method, bare: CellFit, fit: Estimate, rng: Generator)
 def _effects(
     method: Method, exposure: Exposure, cell: Cell, fit: Estimate
 ) -> tuple[list[Any], dict[str, float], list[Any]]:
-    sized, own = _sized_terms(method, cell), len(fit.family.keys)
+    sized, own = _severity_terms(method, cell), len(fit.family.keys)
     sizes, size_errors = np.zeros((2, len(sized)))
     sizes[sized], size_errors[sized] = fit.theta[own:], np.sqrt(np.diag(fit.covariance))[own:]
     counts = np.bincount(cell.states, minlength=len(exposure.shares))
@@ -99,38 +110,50 @@ def _effects(
     usual = fit.family.amount(fit.theta).survival(np.median(cell.thresholds) / np.exp(exposure.design @ sizes))
     recorded = np.where(counts > 0, counts / np.maximum(implied, 1e-300), usual)
     logs, errors = poisson_regression(counts, method.period.years * exposure.shares * recorded, exposure.design)
-    words, facts = [], []
+    effects, facts = [], []
     for i, (driver, state) in enumerate(exposure.terms):
-        found = {"frequency": multiplier_of(logs[i + 1], errors[i + 1])} | (
+        multipliers = {"frequency": multiplier_of(logs[i + 1], errors[i + 1])} | (
             {"severity": multiplier_of(sizes[i], size_errors[i])} if sized[i] else {}
         )
-        words.append({"when": {driver: state}, **{key: multiplier["value"] for key, multiplier in found.items()}})
-        facts.append(
-            {"driver": driver, "state": state, "events": int(counts @ exposure.design[:, i]), "severity": None, **found}
+        effects.append(
+            {"when": {driver: state}, **{key: multiplier["value"] for key, multiplier in multipliers.items()}}
         )
-    return words, multiplier_of(logs[0], errors[0]), facts
+        facts.append(
+            {
+                "driver": driver,
+                "state": state,
+                "events": int(counts @ exposure.design[:, i]),
+                "severity": None,
+                **multipliers,
+            }
+        )
+    return effects, multiplier_of(logs[0], errors[0]), facts
 
 
 def _with_posterior(method: Method, fit: CellFit, rng: Generator) -> CellFit:
     """Flat priors on the parameters as they are fitted, and on the logarithm of the recorded rate."""
     assert fit.estimate is not None
     family, sample, rate = fit.estimate.family, fit.estimate.sample, fit.details["parameters"]["rate"]
-    if room(family, sample, fit.estimate.theta[None])[0] <= 1:
+    if recorded_margin(family, sample, fit.estimate.theta[None])[0] <= 1:
         raise NoFit(f"the {family.name} puts too many losses below the threshold for a posterior. Try another family")
     thetas, convergence = sample_posterior(
         family, [(sample, 1.0)], fit.estimate.theta, lambda theta: np.zeros(len(theta)), rng
     )
-    warnings = [] if convergence.converged else [str(convergence)]
-    if np.quantile(room(family, sample, thetas), 0.01) < 10:
+    warnings = [] if convergence.converged else [Notice(str(convergence), "fit")]
+    if np.quantile(recorded_margin(family, sample, thetas), 0.01) < _CLEAR_MARGIN:
         warnings.append(
-            "the data sets no bound on the losses below the threshold, so the predictive VaR depends on where the "
-            "sampler stops. Give priors with `combine`, or try another family."
+            Notice(
+                "the data sets no bound on the losses below the threshold, so the predictive VaR depends on where the "
+                "sampler stops. Give priors with `combine`, or try another family.",
+                "fit",
+            )
         )
     lows, counts = np.unique(sample.lows, return_counts=True)
-    thetas = thetas[:: max(len(thetas) * len(lows) // 4_000_000, 1)]
+    thetas = thetas[:: max(len(thetas) * len(lows) // _MOST_ENTRIES, 1)]
     recorded = Sample(lows, lows).recorded(family, np.vstack([thetas, fit.estimate.theta]))
     kept = recorded[:, :1] if "given" in fit.node["severity"] else np.ones((len(recorded), 1))
     implied = (kept / recorded) @ counts
+    # The recorded rate is a gamma of the fitted mean and error. Each draw scales it by the losses that it implies.
     shape = (rate["value"] / rate["standard_error"]) ** 2
     rates = rng.gamma(shape, rate["value"] / shape, len(thetas)) * implied[:-1] / implied[-1]
     parameters = family.parameters(thetas)

@@ -8,30 +8,39 @@ import numpy as np
 from numpy.random import Generator
 
 from causalrisk.analysis.assess import assessment
+from causalrisk.arrays import FloatArray
 from causalrisk.calibration.fitting.cell import Cell, Method
 from causalrisk.calibration.fitting.frequency import CountFit, fit_negative_binomial, fit_poisson, overdispersion_p
 from causalrisk.calibration.fitting.severity import Estimate, bootstrap, distances
-from causalrisk.distributions import Array
 from causalrisk.engine import Settings
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 
 USUAL_BOOTSTRAP = 200
+"""The smallest p-value is then 1 / 201, which can reject a family at 1%."""
+_Z_95 = 1.96
+"""The standard errors on each side of a normal 95% interval."""
+_OVERDISPERSION_P = 0.05
+"""Below this, the yearly counts reject a Poisson."""
+_VAR_TOLERANCE = 2e-3
+"""Coarser than an assessment's, as every family of every cell needs a VaR, and the fit is far less sure than this."""
 _LARGE = 5000
 """Past this many losses there is no bootstrap unless asked for: the normal intervals serve."""
 
 
-def fit_counts(method: Method, cell: Cell, recorded: Array) -> tuple[dict[str, Any], CountFit, dict[str, Any]]:
+def fit_counts(method: Method, cell: Cell, recorded: FloatArray) -> tuple[dict[str, Any], CountFit, dict[str, Any]]:
     """The frequency of all losses, where each recorded one stands for 1 / `recorded` of them."""
     years, year = np.array(list(method.period.shares().values())), method.period.year_of(cell.days)
     counts, implied = np.bincount(year, minlength=len(years)), np.bincount(year, 1 / recorded, len(years))
     exposure = years * np.where(counts > 0, counts / np.maximum(implied, 1e-300), counts.sum() / implied.sum())
-    poisson, spread = fit_poisson(counts, exposure), fit_negative_binomial(counts, exposure, years)
-    p_value = overdispersion_p(poisson, spread)
+    poisson, overdispersed = fit_poisson(counts, exposure), fit_negative_binomial(counts, exposure, years)
+    p_value = overdispersion_p(poisson, overdispersed)
     facts = {"counts": dict(zip(method.period.shares(), counts.tolist(), strict=True)), "poisson_aic": poisson.aic}
-    facts |= {"negbinomial_aic": spread and spread.aic, "overdispersion_p": p_value}
-    if spread and (method.frequency == "negbinomial" or (method.frequency is None and p_value < 0.05)):
-        return {"dist": "negbinomial", "mean": spread.rate, "size": spread.size}, spread, facts
+    facts |= {"negbinomial_aic": overdispersed and overdispersed.aic, "overdispersion_p": p_value}
+    if overdispersed and (
+        method.frequency == "negbinomial" or (method.frequency is None and p_value < _OVERDISPERSION_P)
+    ):
+        return {"dist": "negbinomial", "mean": overdispersed.rate, "size": overdispersed.size}, overdispersed, facts
     rate = float(implied.sum() / years.sum())
     return {"dist": "poisson", "rate": rate}, replace(poisson, rate=rate), facts
 
@@ -39,20 +48,21 @@ def fit_counts(method: Method, cell: Cell, recorded: Array) -> tuple[dict[str, A
 def capital_of(node: Mapping[str, Any], method: Method) -> dict[str, float]:
     drivers = method.exposure.nodes() if method.exposure else {}
     model = Model(drivers=drivers, losses={"\0": node}, totals={"\0 total": ["\0"]})
-    loss = assessment(model, Evidence(), ["\0"], (method.level,), Settings(tolerance=2e-3)).losses["\0"]
+    loss = assessment(model, Evidence(), ["\0"], (method.level,), Settings(tolerance=_VAR_TOLERANCE)).losses["\0"]
     return {"mean": loss.mean, "var": loss.var(method.level)}
 
 
-def judged(fit: Estimate, method: Method, rng: Generator) -> tuple[dict[str, Any], dict[str, Any]]:
+def goodness_of_fit(fit: Estimate, method: Method, rng: Generator) -> tuple[dict[str, Any], dict[str, Any]]:
     """How well an estimate fits, and each parameter with its standard error and 95% interval."""
     count, size = len(fit.sample.logs), len(fit.theta)
     copies = USUAL_BOOTSTRAP * (count <= _LARGE) if method.bootstrap is None else method.bootstrap
     errors, p_values = np.sqrt(np.diag(fit.covariance)), [None, None]
-    ends = fit.theta + np.outer([-1.96, 1.96], errors)
+    ends = fit.theta + np.outer([-_Z_95, _Z_95], errors)
     if copies:
-        thetas, found = bootstrap(fit, copies, rng)
-        ends, p_values = np.quantile(thetas, [0.025, 0.975], axis=0), found.tolist()
+        thetas, chances = bootstrap(fit, copies, rng)
+        ends, p_values = np.quantile(thetas, [0.025, 0.975], axis=0), chances.tolist()
     ks, ad = map(float, distances(fit.sample.tails(fit.family, fit.theta)))
+    # AIC = 2 k - 2 ln L, and BIC = k ln n - 2 ln L.
     quality = {"aic": 2 * size - 2 * fit.log_likelihood, "bic": float(np.log(count)) * size - 2 * fit.log_likelihood}
     quality |= {"log_likelihood": fit.log_likelihood, "ks": ks, "ks_p": p_values[0], "ad": ad, "ad_p": p_values[1]}  # type: ignore[dict-item]
     values, intervals = fit.family.parameters(fit.theta), fit.family.parameters(ends)
@@ -68,10 +78,11 @@ def _parameter(value: float, error: float, low: float, high: float) -> dict[str,
 
 
 def multiplier_of(log: float, error: float) -> dict[str, float]:
+    """exp(log), with its standard error by the delta method, and the interval exp(log ± 1.96 error)."""
     return _parameter(
-        np.exp(log), np.exp(log) * error, *np.exp(np.clip([log - 1.96 * error, log + 1.96 * error], -200, 200))
+        np.exp(log), np.exp(log) * error, *np.exp(np.clip([log - _Z_95 * error, log + _Z_95 * error], -200, 200))
     )
 
 
-def severity_words(name: str, parameters: Mapping[str, Mapping[str, float]]) -> dict[str, Any]:
-    return {"dist": name, **{key: found["value"] for key, found in parameters.items()}}
+def severity_specification(name: str, parameters: Mapping[str, Mapping[str, float]]) -> dict[str, Any]:
+    return {"dist": name, **{key: parameter["value"] for key, parameter in parameters.items()}}

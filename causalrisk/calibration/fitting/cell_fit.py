@@ -11,9 +11,22 @@ from causalrisk.calibration.fitting import tails
 from causalrisk.calibration.fitting.cell import FEWEST_LOSSES, Cell, CellFit, Method, NoFit
 from causalrisk.calibration.fitting.cell_families import fit_families
 from causalrisk.calibration.fitting.cell_spliced import fit_spliced
+from causalrisk.errors import Notice
 from causalrisk.results import digits
 
 _ENOUGH_FOR_LIGHT_TAIL = 100
+"""A smaller sample from a heavy tail often holds no large loss, and so looks light."""
+_RARE_BREACH = 0.05
+"""A recorded year above the VaR counts against the fit if fewer than this many were to be expected."""
+_REJECTING_P = 0.01
+"""Stricter than 5%, as a register has many cells to test."""
+_LIKE_AIC = 2
+"""What one more parameter costs: the data cannot choose between families that are closer."""
+_ABRUPT_RATIO, _ENOUGH_FOR_ABRUPT = 0.3, 40
+"""Log losses stop abruptly if their lowest tenth spans less than this share of the next four tenths.
+
+A lognormal's share is about 0.7 with this many losses, and grows with more.
+"""
 
 
 def fit_cell(method: Method, cell: Cell) -> CellFit:
@@ -24,13 +37,13 @@ def fit_cell(method: Method, cell: Cell) -> CellFit:
             raise NoFit(
                 f"too few losses: {len(np.unique(cell.amounts))} different sizes, where a fit needs {FEWEST_LOSSES}"
             )
-        found = (fit_spliced if method.severity == "spliced" else fit_families)(method, bare, rng)
+        fit = (fit_spliced if method.severity == "spliced" else fit_families)(method, bare, rng)
     except NoFit as problem:
         return replace(bare, problem=str(problem))
     if method.block_maxima:
         maxima = tails.block_maxima(cell.amounts, cell.days, method.period, method.block_maxima)
-        found = replace(found, details={**found.details, "block_maxima": maxima})
-    return replace(found, warnings=[*found.warnings, *_doubts(method, found)])
+        fit = replace(fit, details={**fit.details, "block_maxima": maxima})
+    return replace(fit, warnings=[*fit.warnings, *(Notice(doubt, "fit") for doubt in _doubts(method, fit))])
 
 
 def _is_light(severity: Mapping[str, Any]) -> bool:
@@ -55,7 +68,7 @@ def _doubts(method: Method, fit: CellFit) -> Iterator[str]:
             f"--severity lognormal{other}."
         )
     worst = np.bincount(method.period.year_of(fit.cell.days), fit.cell.amounts).max()
-    if worst > details["var"] and method.period.years * (1 - method.level) < 0.05:
+    if worst > details["var"] and method.period.years * (1 - method.level) < _RARE_BREACH:
         yield (
             f"its worst recorded year cost {digits.number(worst)}, which is above the fitted VaR of "
             f"{digits.number(details['var'])}. The fit may understate the tail: try --tail-from."
@@ -63,13 +76,13 @@ def _doubts(method: Method, fit: CellFit) -> Iterator[str]:
     if method.frequency == "negbinomial" and fit.node["frequency"]["dist"] == "poisson":
         yield "the yearly counts are too few or too even for a negative binomial, so the frequency is a Poisson."
     p_value = details["families"][fit.node["severity"]["dist"]]["ad_p"]
-    if p_value is not None and p_value < 0.01:
+    if p_value is not None and p_value < _REJECTING_P:
         yield (
             f"the data rejects this severity (Anderson-Darling p = {p_value:.3f}). Look at the QQ plot, "
             f"and try another."
         )
-    tried = [found for found in details["families"].values() if found["converged"]]
-    rivals = [found["var"] for found in tried if found["aic"] < min(other["aic"] for other in tried) + 2]
+    tried = [family for family in details["families"].values() if family["converged"]]
+    rivals = [family["var"] for family in tried if family["aic"] < min(other["aic"] for other in tried) + _LIKE_AIC]
     if max(rivals) > 2 * details["var"]:
         yield (
             f"another family fits about as well, and gives a VaR of {digits.number(max(rivals))}. The "
@@ -87,8 +100,8 @@ def _doubts(method: Method, fit: CellFit) -> Iterator[str]:
     if (
         not fit.cell.thresholds.any()
         and method.severity != "spliced"
-        and len(fit.cell.amounts) >= 40
-        and tenth - lowest < 0.3 * (median - tenth)
+        and len(fit.cell.amounts) >= _ENOUGH_FOR_ABRUPT
+        and tenth - lowest < _ABRUPT_RATIO * (median - tenth)
     ):
         yield (
             f"losses stop abruptly at {digits.number(np.exp(lowest))}. If smaller ones go unrecorded, give --threshold."

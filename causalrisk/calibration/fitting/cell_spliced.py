@@ -6,19 +6,28 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from causalrisk.arrays import FloatArray
 from causalrisk.calibration.fitting import tails
 from causalrisk.calibration.fitting.cell import FEWEST_LOSSES, CellFit, Method, NoFit
-from causalrisk.calibration.fitting.cell_figures import capital_of, fit_counts, judged, multiplier_of, severity_words
+from causalrisk.calibration.fitting.cell_figures import (
+    capital_of,
+    fit_counts,
+    goodness_of_fit,
+    multiplier_of,
+    severity_specification,
+)
 from causalrisk.calibration.fitting.families import FAMILIES
 from causalrisk.calibration.fitting.severity import Sample, estimate
-from causalrisk.distributions import Array
+
+_USUAL_EXCESSES = 20
+"""The fewest that a tail takes by default: twice what a fit needs, so that ties still leave enough."""
 
 
 def fit_spliced(method: Method, bare: CellFit, rng: Generator) -> CellFit:
     """It models the recorded losses alone. The tail starts at `tail_from`, or else takes the largest tenth."""
     cell = bare.cell
     start = method.tail_from or float(
-        np.sort(cell.amounts)[-max(len(cell.amounts) // 10, min(20, len(cell.amounts) - 1)) - 1]
+        np.sort(cell.amounts)[-max(len(cell.amounts) // 10, min(_USUAL_EXCESSES, len(cell.amounts) - 1)) - 1]
     )
     body, excesses = cell.amounts[cell.amounts <= start], int((cell.amounts > start).sum())
     if excesses < tails.FEWEST_EXCESSES or not len(body):
@@ -28,12 +37,12 @@ def fit_spliced(method: Method, bare: CellFit, rng: Generator) -> CellFit:
         )
     if not (fit := tails.fit_excesses(cell.amounts, start)).converged:
         raise NoFit(f"the tail over {start:,.6g} did not converge. Try a lower --tail-from")
-    quality, parameters = judged(fit, method, rng)
+    quality, parameters = goodness_of_fit(fit, method, rng)
     severity = {
         "dist": "spliced",
         "threshold": start,
         "tail_probability": excesses / len(cell.amounts),
-        "tail": severity_words("gpd", parameters),
+        "tail": severity_specification("gpd", parameters),
     }
     frequency, count, facts = fit_counts(method, cell, np.ones(len(cell.amounts)))
     node = {
@@ -52,7 +61,7 @@ def fit_spliced(method: Method, bare: CellFit, rng: Generator) -> CellFit:
     return replace(bare, node=node, details=details | {"families": {"spliced": family}}, estimate=fit)
 
 
-def _body(name: str, amounts: Array, threshold: float, start: float) -> dict[str, Any]:
+def _body(name: str, amounts: FloatArray, threshold: float, start: float) -> dict[str, Any]:
     if name == "empirical":
         return tails.empirical_body(amounts)
     lows = np.full(len(amounts), np.log(threshold) if threshold else -np.inf)

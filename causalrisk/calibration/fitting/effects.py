@@ -6,24 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from causalrisk.arrays import FloatArray, IntArray, NumberArray
 from causalrisk.calibration.register.losses import Register
-from causalrisk.distributions import Array
 from causalrisk.errors import InputError, suggest
 from causalrisk.maps.cognitive_map import name_key
+
+_NEWTON_STEPS = 100
+"""Each moves a logarithm by at most 1, so this reaches any multiplier that data could show."""
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
     drivers: tuple[str, ...]
     combinations: Sequence[tuple[str, ...]]
-    shares: Array
+    shares: FloatArray
 
     def chances(self, driver: str) -> dict[str, float]:
         states = [combination[self.drivers.index(driver)] for combination in self.combinations]
         return {state: float(self.shares[np.equal(states, state)].sum()) for state in dict.fromkeys(states)}
 
     def nodes(self) -> dict[str, dict[str, Any]]:
-        """The drivers in a model file's words. Each depends on those before it, as far as the exposure shows."""
+        """The drivers as a model file specifies them. Each depends on those before it, as far as the exposure shows."""
         return {driver: self._node(at) for at, driver in enumerate(self.drivers)}
 
     def _node(self, at: int) -> dict[str, Any]:
@@ -49,12 +52,12 @@ class Exposure:
         ]
 
     @property
-    def design(self) -> Array:
+    def design(self) -> FloatArray:
         rows = [[row[self.drivers.index(driver)] == state for driver, state in self.terms] for row in self.combinations]
         return np.array(rows, dtype=float).reshape(len(rows), -1)
 
 
-def match_exposure(register: Register, given: Mapping[tuple[str, ...] | str, float]) -> tuple[Exposure, Array]:
+def match_exposure(register: Register, given: Mapping[tuple[str, ...] | str, float]) -> tuple[Exposure, IntArray]:
     """The exposure, and the position in it of each event's states."""
     rows = [(tuple(map(str, key)) if isinstance(key, tuple) else (str(key),), value) for key, value in given.items()]
     if (
@@ -95,19 +98,20 @@ def match_exposure(register: Register, given: Mapping[tuple[str, ...] | str, flo
     return exposure, np.array(positions)[which.ravel()]
 
 
-def poisson_regression(counts: Array, exposure: Array, design: Array) -> tuple[Array, Array]:
+def poisson_regression(counts: NumberArray, exposure: FloatArray, design: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The logarithms of the base rate and of each multiplier, and their standard errors.
 
     A state with no loss is credited with half of one: a multiplier of zero would say that it is free of risk.
     """
     terms = np.column_stack([np.ones(len(counts)), design])
-    counts = counts.astype(float)
+    events: FloatArray = counts.astype(float)
     for term in (*design.T, *(1 - design.T)):
-        if not counts @ term:
-            counts = counts + 0.5 * term * exposure / (term @ exposure)
-    logs = np.append(np.log(counts.sum() / exposure.sum()), np.zeros(design.shape[1]))
-    for _ in range(100):
+        if not events @ term:
+            events = events + 0.5 * term * exposure / (term @ exposure)
+    logs = np.append(np.log(events.sum() / exposure.sum()), np.zeros(design.shape[1]))
+    # Newton's method: the step is (X' diag(m) X)^-1 X' (events - m), for the expected counts m.
+    for _ in range(_NEWTON_STEPS):
         expected = exposure * np.exp(terms @ logs)
         covariance = np.linalg.pinv(terms.T @ (expected[:, None] * terms))
-        logs += np.clip(covariance @ terms.T @ (counts - expected), -1, 1)
+        logs += np.clip(covariance @ terms.T @ (events - expected), -1, 1)
     return logs, np.sqrt(np.diag(covariance))

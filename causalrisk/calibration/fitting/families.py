@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from causalrisk.distributions import AMOUNTS, Amount, Array
+from causalrisk.arrays import FloatArray
+from causalrisk.distributions import AMOUNTS, Amount
 
-_Term = Callable[..., Array]
+_Term = Callable[..., FloatArray]
 """Of u, the logarithm of amount over scale, and of the shape parameters."""
 
 
@@ -31,18 +32,18 @@ class Family:
     """Of the shapes. A fit that ends on one has not converged."""
     unlogged: tuple[str, ...] = ()
 
-    def parameters(self, theta: Array) -> dict[str, Array]:
+    def parameters(self, theta: FloatArray) -> dict[str, FloatArray]:
         return {
             key: theta[..., i] if key in self.unlogged else np.exp(theta[..., i]) for i, key in enumerate(self.keys)
         }
 
-    def theta(self, parameters: Mapping[str, float]) -> Array:
+    def theta(self, parameters: Mapping[str, float]) -> FloatArray:
         return np.array([parameters[key] if key in self.unlogged else math.log(parameters[key]) for key in self.keys])
 
-    def amount(self, theta: Array) -> Amount:
+    def amount(self, theta: FloatArray) -> Amount:
         return AMOUNTS[self.name](**{key: float(value) for key, value in self.parameters(theta).items()})
 
-    def at(self, term: _Term, theta: Array, logs: Array) -> Array:
+    def at(self, term: _Term, theta: FloatArray, logs: FloatArray) -> FloatArray:
         """A term for each row of `theta` and each amount."""
         *shapes, scale = (theta[..., [index]] for index in range(len(self.keys)))
         with np.errstate(all="ignore"):
@@ -52,11 +53,13 @@ class Family:
             )
 
 
-def _softplus(x: Array) -> Array:
+def _softplus(x: FloatArray) -> FloatArray:
+    """ln(1 + exp(x)), without overflow."""
     return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
 
 
-def _gpd_hazard(u: Array, shape: Array) -> Array:
+def _gpd_hazard(u: FloatArray, shape: FloatArray) -> FloatArray:
+    """The cumulative hazard, ln(1 + shape exp(u)) / shape."""
     shape = np.where(shape == 0, 1e-12, shape)
     return np.log1p(np.maximum(shape * np.exp(u), -1)) / shape
 
@@ -65,6 +68,8 @@ def _logs(*ranges: tuple[float, float]) -> tuple[tuple[float, float], ...]:
     return tuple((math.log(low), math.log(high)) for low, high in ranges)
 
 
+# The first guesses match the spread of the logarithms: pi / (sqrt(6) shape) = 1.28 / shape for a Weibull, and
+# pi / (sqrt(3) shape) = 1.81 / shape for a Champernowne, whose logarithm is logistic.
 FAMILIES = {
     family.name: family
     for family in [

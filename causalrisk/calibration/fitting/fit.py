@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
+from causalrisk.analysis.arguments import checked_level
 from causalrisk.calibration.fitting.cell import Cell, CellFit, Method
 from causalrisk.calibration.fitting.cell_fit import fit_cell
 from causalrisk.calibration.fitting.effects import match_exposure
@@ -16,26 +16,53 @@ from causalrisk.calibration.fitting.families import FAMILIES
 from causalrisk.calibration.fitting.fit_tables import fit_sections, summary_table
 from causalrisk.calibration.fitting.frequency import FREQUENCIES
 from causalrisk.calibration.fitting.rounding import rounded
+from causalrisk.calibration.fitting.summary import parameter_frame
 from causalrisk.calibration.fitting.tails import BLOCKS
-from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.losses import BELOW_THRESHOLD, RECOVERED, Register
 from causalrisk.calibration.register.period import timing_doubts, within
-from causalrisk.calibration.register.quality import lines_in_words, row_facts
-from causalrisk.engine import DEFAULT, Settings
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.calibration.register.quality import doubtful_rows, faulty_rows, row_facts
+from causalrisk.engine import Settings
+from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model import Model
 from causalrisk.parallel import run_all
 from causalrisk.results import Result, Section, Table
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 MAX_CELLS = 2000
+"""More cells than this come from grouping by a column such as a reference, and would take hours."""
 
 
 @dataclass(frozen=True, repr=False)
 class Fit(Result):
+    """A frequency and a severity for each cell of a register.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        The parameters by cell and name: `estimate`, `standard_error`, and the 95% interval from `low` to `high`.
+    model : Model
+        A loss for each cell that could be fitted.
+    cells : dict of CellFit
+        Each cell's loss as a model file's `node`, its `details`, or the `problem` that left it with no fit.
+    register : Register
+        The losses that were used, and the rows that were not.
+    method : Method
+        The period and the choices.
+    basis : str
+        What data was fitted.
+    """
+
     register: Register = field()  # not the `register` that an abstract class has
     method: Method
     cells: Mapping[str, CellFit]
     basis: str
-    """The data that was fitted, in words."""
+
+    @property
+    def summary(self) -> "DataFrame":
+        """The parameters as numbers, by cell and name. One that has no interval has NaN for it."""
+        return parameter_frame(self.cells)
 
     def _facts(self) -> dict[str, Any]:
         period = self.method.period
@@ -49,10 +76,10 @@ class Fit(Result):
         return {**row_facts(self.register), "period": span, "level": self.method.level, "cells": cells}
 
     def _main_table(self) -> Table:
-        return summary_table(self)
+        return summary_table(self.cells, self.method, self.register.unit)
 
     def sections(self) -> list[Section]:
-        return fit_sections(self)
+        return fit_sections(self.cells, self.method, self.register, self.basis)
 
     def _note(self, fit: CellFit) -> str:
         severity = fit.node["severity"]
@@ -86,25 +113,25 @@ class Fit(Result):
         return Model(**{key: value for key, value in ({"unit": self.register.unit} | sections).items() if value})
 
 
-def fit(
+def fit_register(
     register: Register,
     *,
-    threshold: float | None = None,
-    period: str | None = None,
-    severity: str | None = None,
-    frequency: str | None = None,
-    tail_from: float | None = None,
-    body: str | None = None,
-    above_threshold: bool = False,
-    net: bool = False,
-    divide_by: float = 1.0,
-    exposure: Mapping[Any, float] | None = None,
-    bootstrap: int | None = None,
-    block_maxima: str | None = None,
-    posterior: bool = False,
-    name: str | None = None,
-    level: float = CAPITAL_LEVEL,
-    settings: Settings = DEFAULT,
+    threshold: float | None,
+    period: str | None,
+    severity: str | None,
+    frequency: str | None,
+    tail_from: float | None,
+    body: str | None,
+    above_threshold: bool,
+    net: bool,
+    divide_by: float,
+    exposure: Mapping[Any, float] | None,
+    bootstrap: int | None,
+    block_maxima: str | None,
+    posterior: bool,
+    name: str | None,
+    level: float,
+    settings: Settings,
 ) -> Fit:
     """A frequency and a severity for each cell. `threshold` and `tail_from` are in the register's own unit."""
     severity = severity or ("spliced" if tail_from is not None else None)
@@ -159,18 +186,11 @@ def fit(
         posterior,
         matched,
     )
-    found = {name or cell: rows for cell, rows in register.cells().items()}
+    members = {name or cell: rows for cell, rows in register.cells().items()}
     columns = register.amounts / divide_by, register.numbers["threshold"] / divide_by, register.days, states
-    cells = [Cell(cell, *(column[found.get(cell, np.zeros(0, dtype=int))] for column in columns)) for cell in names]
+    cells = [Cell(cell, *(column[members.get(cell, np.zeros(0, dtype=int))] for column in columns)) for cell in names]
     fits = dict(zip(names, run_all(partial(fit_cell, method), cells, settings, "Fitting cells"), strict=True))
-    notes += _cell_warnings(fits) + [
-        f"used although {reason}: {lines_in_words(lines)}." for reason, lines in register.doubtful.items()
-    ]
-    notes += [
-        f"left out because {reason}: {lines_in_words(lines)}."
-        for reason, lines in register.left_out.items()
-        if reason.startswith("the ")
-    ]
+    notes += [*_cell_warnings(fits), *doubtful_rows(register), *faulty_rows(register)]
     basis = f"{'net ' * net}losses in {PurePath(register.source).name}, column '{register.amount_heading}'"
     basis += f" from {threshold:,.10g}" if threshold else ""
     basis += f", divided by {divide_by:,.10g}" * (divide_by != 1)
@@ -214,12 +234,14 @@ def _recorded(register: Register, threshold: float, net: bool, one_threshold: bo
     register = replace(
         register, amounts=register.amounts - net * register.recoveries, numbers={"threshold": thresholds}
     )
-    register = register.without(register.amounts <= 0, "recovered in full")
-    return register.without(register.amounts < register.numbers["threshold"], "below the threshold")
+    register = register.without(register.amounts <= 0, RECOVERED)
+    return register.without(register.amounts < register.numbers["threshold"], BELOW_THRESHOLD)
 
 
-def _cell_warnings(fits: Mapping[str, CellFit]) -> list[str]:
+def _cell_warnings(fits: Mapping[str, CellFit]) -> list[Notice]:
     problems = [
-        f"'{name}' has no fit, and any total leaves it out: {fit.problem}." for name, fit in fits.items() if fit.problem
+        Notice(f"'{name}' has no fit, and any total leaves it out: {fit.problem}.", "fit")
+        for name, fit in fits.items()
+        if fit.problem
     ]
-    return problems + [f"'{name}': {warning}" for name, fit in fits.items() for warning in fit.warnings]
+    return problems + [warning.after(f"'{name}': ") for name, fit in fits.items() for warning in fit.warnings]

@@ -1,30 +1,28 @@
 """A fit in sentences and tables."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from causalrisk.calibration.fitting.cell import CellFit, Method
+from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.quality import row_table
 from causalrisk.results import Column, Section, Table, digits
-
-if TYPE_CHECKING:
-    from causalrisk.calibration.fitting.fit import Fit
 
 _DETAILED_CELLS = 10
 
 
-def in_words(distribution: Mapping[str, Any]) -> str:
+def _distribution_text(distribution: Mapping[str, Any]) -> str:
     if distribution["dist"] == "spliced":
-        return (
-            f"{distribution['body']['dist']} to {distribution['threshold']:,.4g}, then {in_words(distribution['tail'])}"
-        )
+        body, tail = distribution["body"]["dist"], _distribution_text(distribution["tail"])
+        return f"{body} to {distribution['threshold']:,.4g}, then {tail}"
     numbers = (
         f"{key} {digits.number(value, 3)}" for key, value in distribution.items() if isinstance(value, int | float)
     )
     return f"{distribution['dist']}({', '.join(numbers)})"
 
 
-def summary_table(fit: "Fit") -> Table:
-    level, predictive = digits.level(fit.method.level), fit.method.posterior
+def summary_table(fits: Mapping[str, CellFit], method: Method, unit: str) -> Table:
+    level, predictive = digits.level(method.level), method.posterior
     columns = [
         Column("cell"),
         Column("events", "count"),
@@ -37,22 +35,26 @@ def summary_table(fit: "Fit") -> Table:
         [
             name,
             len(cell.cell.amounts),
-            *(["no fit", None] if cell.problem else [in_words(cell.node[key]) for key in ("frequency", "severity")]),
+            *(
+                ["no fit", None]
+                if cell.problem
+                else [_distribution_text(cell.node[key]) for key in ("frequency", "severity")]
+            ),
             *(cell.details.get(key) for key in ("mean", "var", *["predictive_var"] * predictive)),
         ]
-        for name, cell in fit.cells.items()
+        for name, cell in fits.items()
     ]
-    return Table("Fitted annual losses" + f" ({fit.register.unit})" * bool(fit.register.unit), columns, rows)
+    return Table("Fitted annual losses" + f" ({unit})" * bool(unit), columns, rows)
 
 
-def _details(fit: "Fit") -> Iterator[Table]:
-    fitted = {name: cell for name, cell in fit.cells.items() if not cell.problem}
+def _details(fits: Mapping[str, CellFit], method: Method) -> Iterator[Table]:
+    fitted = {name: cell for name, cell in fits.items() if not cell.problem}
     cells = {
         name: fitted[name].details
         for name in sorted(fitted, key=lambda name: -fitted[name].details["var"])[:_DETAILED_CELLS]
     }
     cut = f" (the {len(cells)} cells with the highest VaR; the JSON has all)" * (len(cells) < len(fitted))
-    cell = [Column("cell")] * (len(fit.cells) > 1)
+    cell = [Column("cell")] * (len(fits) > 1)
 
     def table(title: str, columns: list[Column], rows: list[list[Any]]) -> Table:
         return Table(title + cut, [*cell, *columns], [row[not cell :] for row in rows])
@@ -63,21 +65,23 @@ def _details(fit: "Fit") -> Iterator[Table]:
         "ks_p": "KS p",
         "ad_p": "AD p",
         "below_threshold": "unrecorded",
-        "var": f"VaR {digits.level(fit.method.level)}",
+        "var": f"VaR {digits.level(method.level)}",
     }
     kinds: list[Any] = ["score", "score", "bits", "bits", "chance", "number"]
     rows = [
-        [name, family, *(found.get(key) for key in keys)]
-        if found["converged"]
+        [name, family, *(quality.get(key) for key in keys)]
+        if quality["converged"]
         else [name, family, "no convergence", *[None] * 5]
         for name, details in cells.items()
-        for family, found in sorted(details["families"].items(), key=lambda item: item[1].get("aic", float("inf")))
+        for family, quality in sorted(details["families"].items(), key=lambda item: item[1].get("aic", float("inf")))
     ]
     yield table(
         "Severities: a low AIC is good, a small p is bad", [Column("family"), *map(Column, keys.values(), kinds)], rows
     )
     rows = [
-        [name, key, *found.values()] for name, details in cells.items() for key, found in details["parameters"].items()
+        [name, key, *parameter.values()]
+        for name, details in cells.items()
+        for key, parameter in details["parameters"].items()
     ]
     yield table(
         "Parameters, with 95% intervals",
@@ -118,15 +122,15 @@ def _details(fit: "Fit") -> Iterator[Table]:
     rows = [
         [
             name,
-            found["blocks"],
+            maxima["blocks"],
             *(
-                [found["problem"], None, None, None]
-                if "problem" in found
-                else [found["shape"], *found["once_in_years"].values()]
+                [maxima["problem"], None, None, None]
+                if "problem" in maxima
+                else [maxima["shape"], *maxima["once_in_years"].values()]
             ),
         ]
         for name, details in cells.items()
-        if (found := details.get("block_maxima"))
+        if (maxima := details.get("block_maxima"))
     ]
     columns = [
         Column("blocks", "count"),
@@ -146,14 +150,11 @@ def _details(fit: "Fit") -> Iterator[Table]:
     )
 
 
-def fit_sections(fit: "Fit") -> list[Section]:
-    fitted, method = {name: cell for name, cell in fit.cells.items() if not cell.problem}, fit.method
-    finding = (
-        f"{len(fitted)} of {len(fit.cells)} cells fitted" if len(fit.cells) > 1 else "Fitted" if fitted else "No fit"
-    )
+def fit_sections(fits: Mapping[str, CellFit], method: Method, register: Register, basis: str) -> list[Section]:
+    fitted = {name: cell for name, cell in fits.items() if not cell.problem}
+    finding = f"{len(fitted)} of {len(fits)} cells fitted" if len(fits) > 1 else "Fitted" if fitted else "No fit"
     finding += (
-        f" to {len(fit.register.amounts):,} {fit.basis}, {method.period} "
-        f"({digits.number(method.period.years, 3)} years)."
+        f" to {len(register.amounts):,} {basis}, {method.period} ({digits.number(method.period.years, 3)} years)."
     )
     if fitted:
         name = max(fitted, key=lambda name: fitted[name].details["var"])
@@ -162,5 +163,6 @@ def fit_sections(fit: "Fit") -> list[Section]:
             if len(fitted) > 1
             else f"The {digits.level(method.level)} VaR is"
         )
-        finding += f" {which} {digits.amount(fitted[name].details['var'], fit.register.unit)}."
-    return [finding, *(table for table in (summary_table(fit), *_details(fit), row_table(fit.register)) if table.rows)]
+        finding += f" {which} {digits.amount(fitted[name].details['var'], register.unit)}."
+    tables = summary_table(fits, method, register.unit), *_details(fits, method), row_table(register)
+    return [finding, *(table for table in tables if table.rows)]

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray, IntArray
 
 FREQUENCIES = ("poisson", "negbinomial")
 _LOG_SIZES = (-5.0, 14.0)
+"""Where the size is sought. Past exp(14), a million, the count is a Poisson for all purposes."""
 _FEWEST_YEARS = 3
+"""Two parameters need more counts than that."""
+_RATE_ROUNDS = 50
+"""Of the fixed point for the rate. One is exact for equal exposures, and unequal ones need a few."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +31,14 @@ class CountFit:
         return 2 * (1 + math.isfinite(self.size)) - 2 * self.log_likelihood
 
 
-def fit_poisson(counts: Array, exposure: Array) -> CountFit:
+def fit_poisson(counts: IntArray, exposure: FloatArray) -> CountFit:
+    """ln L = sum(n ln m - m - ln n!), for the counts n and their means m = rate × exposure."""
     rate = counts.sum() / exposure.sum()
     likelihood = (special.xlogy(counts, rate * exposure) - rate * exposure - special.gammaln(counts + 1)).sum()
     return CountFit(float(rate), math.inf, math.sqrt(counts.sum()) / float(exposure.sum()), float(likelihood))
 
 
-def fit_negative_binomial(counts: Array, exposure: Array, years: Array) -> CountFit | None:
+def fit_negative_binomial(counts: IntArray, exposure: FloatArray, years: FloatArray) -> CountFit | None:
     """A part year keeps the year's size, as it shares the year's rate. None where the counts spread no more than a
     Poisson's.
     """
@@ -42,7 +47,8 @@ def fit_negative_binomial(counts: Array, exposure: Array, years: Array) -> Count
 
     def profile(log_size: float) -> CountFit:
         size, rate = math.exp(log_size), counts.sum() / exposure.sum()
-        for _ in range(50):
+        # The score is zero where sum((count - rate exposure) / (size + rate exposure)) = 0.
+        for _ in range(_RATE_ROUNDS):
             weights = 1 / (size + rate * exposure)
             rate = (weights @ counts) / (weights @ exposure)
         means = rate * exposure

@@ -6,14 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from causalrisk.arrays import FloatArray, Floats, IntArray
 from causalrisk.calibration.fitting.families import Family
 from causalrisk.calibration.fitting.severity import Sample, limits
-from causalrisk.distributions import AMOUNTS, Array
+from causalrisk.distributions import AMOUNTS
 
 CARRIED = 200
+"""The draws that a model file holds: few enough to compute with, as `carried_draws` makes them stand for the rest."""
 _WALKERS = 32
+"""Many times the parameters, which are at most four. They are evaluated as one array."""
 _STEPS, _MOST_STEPS = 800, 6400
+"""The chain is doubled until it converges, at most three times."""
 _LEAST_RECORDED = 1e-4
+"""The share of losses that a draw must put above the threshold. Without a bound, a flat prior can be improper."""
+_MOST_R_HAT = 1.05
+"""The halves of the chains then differ in their means by a tenth of the variance within them, at most."""
+_AUTOCORRELATION_TIMES = 30
+"""A shorter chain cannot estimate its own autocorrelation time."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class Convergence:
         )
 
 
-def room(family: Family, sample: Sample, thetas: Array) -> Array:
+def recorded_margin(family: Family, sample: Sample, thetas: FloatArray) -> FloatArray:
     """The share of losses that each draw records, over the least that the sampler allows. It keeps above 1."""
     lowest = Sample(np.zeros(1), sample.lows.min(keepdims=True))
     return lowest.recorded(family, thetas[:, : len(family.keys)])[:, 0] / _LEAST_RECORDED
@@ -42,21 +51,21 @@ def room(family: Family, sample: Sample, thetas: Array) -> Array:
 def sample_posterior(
     family: Family,
     samples: Sequence[tuple[Sample, float]],
-    start: Array,
-    log_prior: Callable[[Array], Array],
+    start: FloatArray,
+    log_prior: Callable[[FloatArray], FloatArray],
     rng: Generator,
-) -> tuple[Array, Convergence]:
+) -> tuple[FloatArray, Convergence]:
     """Draws by emcee's ensemble sampler, from samples that each count with a weight. It runs on until it converges."""
     import emcee
 
     low, high = limits(family, samples[0][0])
 
-    def log_posterior(theta: Array) -> Array:
+    def log_posterior(theta: FloatArray) -> FloatArray:
         inside = np.clip(theta, low, high)
         negative_log_likelihood = sum(
             weight * sample.negative_log_likelihood(family, inside) for sample, weight in samples
         )
-        allowed = (inside == theta).all(axis=1) & (room(family, samples[0][0], inside) > 1)
+        allowed = (inside == theta).all(axis=1) & (recorded_margin(family, samples[0][0], inside) > 1)
         return np.where(allowed, log_prior(inside) - negative_log_likelihood, -np.inf)
 
     moves = [(emcee.moves.DEMove(), 0.7), (emcee.moves.StretchMove(), 0.3)]
@@ -74,8 +83,8 @@ def sample_posterior(
             return chain.reshape(-1, len(start)), report
 
 
-def _convergence(chain: Array, acceptance: float) -> Convergence:
-    """Split R-hat over the walkers, and a chain at least 30 autocorrelation times long."""
+def _convergence(chain: FloatArray, acceptance: float) -> Convergence:
+    """Split R-hat over the walkers, sqrt(1 + variance between halves / variance within), and the chain's length."""
     from emcee.autocorr import integrated_time
 
     with np.errstate(all="ignore"):
@@ -87,15 +96,20 @@ def _convergence(chain: Array, acceptance: float) -> Convergence:
             )
         )
     draws = chain.shape[0] * chain.shape[1]
-    return Convergence(draws, draws / time, time, r_hat, acceptance, r_hat < 1.05 and len(chain) > 30 * time)
+    return Convergence(
+        draws, draws / time, time, r_hat, acceptance, r_hat < _MOST_R_HAT and len(chain) > _AUTOCORRELATION_TIMES * time
+    )
 
 
-def carried_draws(events: Array, family: str, parameters: Mapping[str, Array], recorded: Array = 1.0) -> Array:
+def carried_draws(
+    events: FloatArray, family: str, parameters: Mapping[str, Floats], recorded: Floats = 1.0
+) -> IntArray:
     """The positions of CARRIED equally likely draws, in rising order of risk.
 
     Draws are ranked by the single-loss approximation of their capital, and each of CARRIED equal groups sends a draw
     near its mean, chosen so that the usual losses add up too. That is much steadier than as many random draws.
     """
+    # The single-loss approximation: the 99.9% VaR is near the severity's quantile at 1 - 0.001 / events.
     level = 1 - recorded * np.minimum(1e-3 / np.maximum(events, 1e-12), 0.5)
     amounts = AMOUNTS[family](**parameters)
     usual = np.nan_to_num(events * amounts.quantile(1 - recorded * 0.3), posinf=1e150)

@@ -3,14 +3,22 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import BoolArray, DateArray, FloatArray, IntArray
 
+OUTSIDE_PERIOD, RECOVERED, BELOW_THRESHOLD = BY_CHOICE = (
+    "outside the period",
+    "recovered in full",
+    "below the threshold",
+)
+"""Reasons to leave a row out that are no fault of the row."""
 _PLACEHOLDERS = np.array(
     ["1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01", "1970-01-01"], "datetime64[D]"
 )
+"""What spreadsheets and databases show for an empty date."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,33 +26,47 @@ class Labels:
     """A column of text, as the position of each row's label."""
 
     names: Sequence[str]
-    codes: Array
+    codes: IntArray
 
-    def take(self, rows: Array) -> "Labels":
+    def take(self, rows: IntArray | BoolArray) -> "Labels":
         return Labels(self.names, self.codes[rows])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Register:
+    """The events of a loss register, with the rows that were set aside.
+
+    Attributes
+    ----------
+    amounts, recoveries, days : ndarray
+        Each event's gross loss, what came back, and its date.
+    lines : ndarray
+        Where each event stands in the file.
+    left_out, doubtful : dict
+        Under each reason, the lines that are not used, and those that are used all the same.
+    unit : str
+        The currency and scale, as far as the file states them.
+    """
+
     source: str
     amount_heading: str
     currency: str
     rows: int
     """How many the file has under its header."""
-    lines: Array
+    lines: IntArray
     """The line of each event, or of its first row."""
-    amounts: Array
-    recoveries: Array
-    days: Array
-    last_days: Array
+    amounts: FloatArray
+    recoveries: FloatArray
+    days: DateArray
+    last_days: DateArray
     """Later than `days` where a date is a whole month or year."""
     by: tuple[str, ...] = ()
     drivers: tuple[str, ...] = ()
     labels: Mapping[str, Labels] = field(default_factory=dict)
-    numbers: Mapping[str, Array] = field(default_factory=dict)
+    numbers: Mapping[str, FloatArray] = field(default_factory=dict)
     """Further columns by their role: `threshold` or `size`."""
-    left_out: Mapping[str, Array] = field(default_factory=dict)
-    doubtful: Mapping[str, Array] = field(default_factory=dict)
+    left_out: Mapping[str, IntArray] = field(default_factory=dict)
+    doubtful: Mapping[str, IntArray] = field(default_factory=dict)
     """The lines that are used all the same, for each doubt."""
     joined: int = 0
     """How many rows were added to an earlier row of their event."""
@@ -55,25 +77,25 @@ class Register:
 
     @property
     def unit(self) -> str:
-        words = {1.0: "", 1e3: "k", 1e6: "m", 1e9: "bn"}.get(self.scale, f"× {self.scale:,.10g}")
-        return f"{self.currency} {words}".strip()
+        multiple = {1.0: "", 1e3: "k", 1e6: "m", 1e9: "bn"}.get(self.scale, f"× {self.scale:,.10g}")
+        return f"{self.currency} {multiple}".strip()
 
-    def take(self, rows: Array) -> "Register":
+    def take(self, rows: IntArray | BoolArray) -> "Register":
         columns = {key: getattr(self, key)[rows] for key in ("lines", "amounts", "recoveries", "days", "last_days")}
         labels = {heading: column.take(rows) for heading, column in self.labels.items()}
         return replace(
             self, **columns, labels=labels, numbers={role: values[rows] for role, values in self.numbers.items()}
         )
 
-    def without(self, unwanted: Array, reason: str) -> "Register":
+    def without(self, unwanted: BoolArray, reason: str) -> "Register":
         if not unwanted.any():
             return self
         return replace(self.take(~unwanted), left_out={**self.left_out, reason: self.lines[unwanted]})
 
-    def doubting(self, rows: Array, reason: str) -> "Register":
+    def doubting(self, rows: BoolArray, reason: str) -> "Register":
         return replace(self, doubtful={**self.doubtful, reason: self.lines[rows]}) if rows.any() else self
 
-    def cells(self) -> dict[str, Array]:
+    def cells(self) -> dict[str, IntArray]:
         """The positions of the events of each combination of the `by` columns."""
         if not self.by:
             return {"all": np.arange(len(self.amounts))}
@@ -88,32 +110,40 @@ class Register:
         return f"<Register {self.source!r}: {len(self.amounts):,} events from {self.rows:,} rows>"
 
 
-def checked(raw: Register, repeated: Array, totals: Array, event_ids: Labels | None, drop_duplicates: bool) -> Register:
+def checked(
+    raw: Register, repeated: BoolArray, totals: BoolArray, event_ids: Labels | None, drop_duplicates: bool
+) -> Register:
     """Set aside the rows that cannot be used, and join the rows of each event."""
-    extra = {"repeated": repeated, "total": totals, "event": event_ids.codes if event_ids else np.arange(len(repeated))}
-    found = replace(raw, numbers={**raw.numbers, **extra})
-    found = found.without(np.isnan(found.amounts), "the amount is blank or no number")
-    found = found.without(np.isnat(found.days), "the date is blank or no date")
-    found = found.without(found.numbers["total"], "the row is a total of the rows above it")
-    ancient, distant = found.days < np.datetime64("1899-12-30"), found.days >= np.datetime64("2099-01-01")
-    real = found.days[~np.isin(found.days, _PLACEHOLDERS) & ~ancient]
-    isolated = found.days < (real.min() - 366 if len(real) else np.datetime64("1971-01-01"))
-    found = found.without(
-        (np.isin(found.days, _PLACEHOLDERS) & isolated) | ancient | distant, "the date is a placeholder"
+    extra: dict[str, Any] = {
+        "repeated": repeated,
+        "total": totals,
+        "event": event_ids.codes if event_ids else np.arange(len(repeated)),
+    }
+    register = replace(raw, numbers={**raw.numbers, **extra})
+    register = register.without(np.isnan(register.amounts), "the amount is blank or no number")
+    register = register.without(np.isnat(register.days), "the date is blank or no date")
+    register = register.without(register.numbers["total"] > 0, "the row is a total of the rows above it")
+    ancient, distant = register.days < np.datetime64("1899-12-30"), register.days >= np.datetime64("2099-01-01")
+    real = register.days[~np.isin(register.days, _PLACEHOLDERS) & ~ancient]
+    isolated = register.days < (real.min() - 366 if len(real) else np.datetime64("1971-01-01"))
+    register = register.without(
+        (np.isin(register.days, _PLACEHOLDERS) & isolated) | ancient | distant, "the date is a placeholder"
     )
-    found = found.without(found.days > np.datetime64(date.today()), "the date is in the future")
+    register = register.without(register.days > np.datetime64(date.today()), "the date is in the future")
     for role in raw.numbers:
-        found = found.without(~(found.numbers[role] >= 0), f"the {role} is blank, negative or no number")
-    duplicate = found.numbers["repeated"], "the row repeats an earlier one"
-    found = found.without(*duplicate) if drop_duplicates else found.doubting(*duplicate)
-    found = found.doubting(np.isnan(found.recoveries), "the recovery is no number, and counts as none")
-    found = replace(found, recoveries=np.abs(np.nan_to_num(found.recoveries)))
-    found = _joined(found) if event_ids else found
-    found = found.without(found.amounts == 0, "the amount is zero")
-    found = found.without(found.amounts < 0, "the amount is negative")
-    found = found.doubting(found.recoveries > found.amounts, "the recovery is above the loss, and counts as all of it")
-    numbers = {role: found.numbers[role] for role in raw.numbers}
-    return replace(found, recoveries=np.minimum(found.recoveries, found.amounts), numbers=numbers)
+        register = register.without(~(register.numbers[role] >= 0), f"the {role} is blank, negative or no number")
+    duplicate = register.numbers["repeated"] > 0, "the row repeats an earlier one"
+    register = register.without(*duplicate) if drop_duplicates else register.doubting(*duplicate)
+    register = register.doubting(np.isnan(register.recoveries), "the recovery is no number, and counts as none")
+    register = replace(register, recoveries=np.abs(np.nan_to_num(register.recoveries)))
+    register = _joined(register) if event_ids else register
+    register = register.without(register.amounts == 0, "the amount is zero")
+    register = register.without(register.amounts < 0, "the amount is negative")
+    register = register.doubting(
+        register.recoveries > register.amounts, "the recovery is above the loss, and counts as all of it"
+    )
+    numbers = {role: register.numbers[role] for role in raw.numbers}
+    return replace(register, recoveries=np.minimum(register.recoveries, register.amounts), numbers=numbers)
 
 
 def _joined(register: Register) -> Register:

@@ -3,15 +3,20 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
-from causalrisk.calibration.register.losses import Register
-from causalrisk.distributions import Array
-from causalrisk.errors import InputError
+from causalrisk.arrays import DateArray, IntArray
+from causalrisk.calibration.register.losses import OUTSIDE_PERIOD, Register
+from causalrisk.errors import InputError, Notice
 
 _UNLIKELY = 7.0
-"""A stretch with no loss is taken for missing data if this many were to be expected in it."""
+"""A stretch with no loss is taken for missing data if this many were to be expected in it: exp(-7) is 0.1%."""
+_SHORTEST_GAP = 45
+"""In days. A register that is posted once a month has shorter gaps with nothing missing."""
+_THIN_YEAR_P = 1e-3
+"""A first or last year under half the usual count is doubted if a Poisson would be so low this rarely."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Period:
     def years(self) -> float:
         return sum(self.shares().values())
 
-    def year_of(self, days: Array) -> Array:
+    def year_of(self, days: DateArray) -> IntArray:
         """The position of each day's year in `shares`."""
         return days.astype("datetime64[Y]").astype(int) + 1970 - self.first.year
 
@@ -62,14 +67,14 @@ def usual_period(register: Register) -> Period:
     first, last = register.days.min(), register.last_days.max()
     daily = len(register.days) / (int((last - first).astype(int)) + 1)
 
-    def edge(day: Array, later: int) -> Array:
+    def edge(day: np.datetime64, later: int) -> Any:
         year, month = (((day.astype(f"datetime64[{unit}]") + later).astype("datetime64[D]") - later) for unit in "YM")
         return month if daily * abs(int((year - day).astype(int))) > _UNLIKELY else year
 
     return Period(edge(first, 0).item(), min(edge(last, 1).item(), date.today()))
 
 
-def timing_doubts(register: Register, period: Period, stated: bool) -> list[str]:
+def timing_doubts(register: Register, period: Period, stated: bool) -> list[Notice]:
     """Gaps in time and part years, which bias a yearly rate."""
     from scipy import special
 
@@ -83,8 +88,9 @@ def timing_doubts(register: Register, period: Period, stated: bool) -> list[str]
     ends = np.concatenate([register.days[order], [np.datetime64(period.last) + 1]])
     gaps = (ends - starts).astype(int) - 1
     daily = len(order) / max(period.years * 365.25 - gaps.max(), 1)
+    # The longest of n random gaps holds about ln n expected losses. Losses cluster, so twice the margin is asked.
     for at in sorted(np.argsort(-gaps)[:3]):
-        if gaps[at] > 45 and daily * gaps[at] > 2 * (_UNLIKELY + np.log(len(gaps))) - 4:
+        if gaps[at] > _SHORTEST_GAP and daily * gaps[at] > 2 * (_UNLIKELY + np.log(len(gaps))) - 4:
             doubts.append(
                 f"no loss is recorded from {starts[at] + 1} to {ends[at] - 1}. If data is missing, the yearly rate is "
                 "too low."
@@ -92,12 +98,12 @@ def timing_doubts(register: Register, period: Period, stated: bool) -> list[str]
     counts, covered = np.bincount(period.year_of(register.days), minlength=len(shares)), np.array(list(shares.values()))
     for at in (0, -1) if len(shares) > 3 else ():
         expected = np.median(counts / covered) * covered[at]
-        if counts[at] < expected / 2 and special.pdtr(counts[at], expected) < 1e-3:
+        if counts[at] < expected / 2 and special.pdtr(counts[at], expected) < _THIN_YEAR_P:
             doubts.append(
                 f"{list(shares)[at]} has {counts[at]:,} losses where {expected:,.0f} are usual, and may be incomplete. "
                 "If so, set the period."
             )
-    return doubts
+    return [Notice(doubt, "data") for doubt in doubts]
 
 
 def within(register: Register, period: str | None) -> tuple[Register, Period]:
@@ -106,7 +112,7 @@ def within(register: Register, period: str | None) -> tuple[Register, Period]:
         span = parse_period(period) if period else usual_period(register.whole or register)
         register = register.without(
             (register.days < np.datetime64(span.first)) | (register.days > np.datetime64(span.last)),
-            "outside the period",
+            OUTSIDE_PERIOD,
         )
     if not len(register.amounts):
         reasons = (

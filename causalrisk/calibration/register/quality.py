@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.calibration.register.losses import Register
+from causalrisk.arrays import IntArray
+from causalrisk.calibration.register.losses import BY_CHOICE, Register
 from causalrisk.calibration.register.period import Period, timing_doubts, within
-from causalrisk.distributions import Array
-from causalrisk.errors import listing
+from causalrisk.errors import Notice, listing
 from causalrisk.results import Column, Result, Section, Table, digits
 
 _ROWS_SHOWN = 25
@@ -24,15 +24,25 @@ def row_facts(register: Register) -> dict[str, Any]:
     }
 
 
-def lines_in_words(lines: Array) -> str:
+def _line_numbers(lines: IntArray) -> str:
     return f"line{'s' * (len(lines) > 1)} {listing(map(str, lines.tolist()), most=3)}"
+
+
+def doubtful_rows(register: Register) -> list[Notice]:
+    return [Notice(f"used although {why}: {_line_numbers(lines)}.", "data") for why, lines in register.doubtful.items()]
+
+
+def faulty_rows(register: Register) -> list[Notice]:
+    """The rows that are left out for a fault of their own, and not by a choice such as the period."""
+    faulty = {why: lines for why, lines in register.left_out.items() if why not in BY_CHOICE}
+    return [Notice(f"left out because {why}: {_line_numbers(lines)}.", "data") for why, lines in faulty.items()]
 
 
 def row_table(register: Register) -> Table:
     rows = [
         [treatment, reason, len(lines), listing(map(str, lines.tolist()), most=5)]
-        for treatment, found in (("left out", register.left_out), ("used", register.doubtful))
-        for reason, lines in found.items()
+        for treatment, reasons in (("left out", register.left_out), ("used", register.doubtful))
+        for reason, lines in reasons.items()
     ]
     columns = [
         Column("rows"),
@@ -45,6 +55,22 @@ def row_table(register: Register) -> Table:
 
 @dataclass(frozen=True, repr=False)
 class RegisterReport(Result):
+    """The quality and shape of a loss register.
+
+    Attributes
+    ----------
+    register : Register
+        The losses of the period, with the lines that are `left_out` or `doubtful` under each reason.
+    period : Period
+        Its `first` and `last` day, and its length in `years`.
+    timing : list of str
+        Gaps and part years, which would bias a yearly rate.
+    by_size, by_year : dict
+        For each band or year: its `events`, and their `gross`, `net` and `largest` amounts.
+    by_column : dict
+        The same for each label, under its column's heading.
+    """
+
     register: Register = field()  # not the `register` that an abstract class has
     period: Period
     timing: Sequence[str]
@@ -111,7 +137,7 @@ class RegisterReport(Result):
         return [self._finding(), *timing, *(table for table in tables if table.rows)]
 
 
-def describe_losses(register: Register, *, period: str | None = None) -> RegisterReport:
+def describe_register(register: Register, period: str | None) -> RegisterReport:
     """What is doubtful in a register, and its losses by size band, year and each labelled column."""
     register, span = within(register, period)
     powers = np.floor(np.log10(register.amounts) + 1e-12).astype(int)
@@ -127,7 +153,7 @@ def describe_losses(register: Register, *, period: str | None = None) -> Registe
     return RegisterReport(register, span, timing_doubts(register, span, bool(period)), by_size, by_year, by_column)
 
 
-def _breakdown(register: Register, names: Sequence[str], codes: Array) -> Breakdown:
+def _breakdown(register: Register, names: Sequence[str], codes: IntArray) -> Breakdown:
     largest = np.zeros(len(names))
     np.maximum.at(largest, codes, register.amounts)
     sums = (

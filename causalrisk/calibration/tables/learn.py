@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from causalrisk.arrays import FloatArray
 from causalrisk.calibration.tables.counting import MOST_ROUNDS, Observations, count, updated
 from causalrisk.calibration.tables.independence import Association, StructureTest, check_structure
-from causalrisk.distributions import Array
-from causalrisk.engine import DEFAULT, Settings, full_table
-from causalrisk.errors import InputError, listing
+from causalrisk.calibration.tables.link_search import LinkSearch, SuggestedLink, search_links
+from causalrisk.engine import Settings, full_table
+from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.model import cautions
 from causalrisk.model.parsing.drivers import RULES
@@ -19,9 +20,12 @@ from causalrisk.model.tables import DriverTable, States, combination, rule_words
 from causalrisk.results import Column, Result, Section, Table, digits
 
 PRIOR_WEIGHT = 10.0
+"""A few observations then leave a row much as it is, and a few dozen outweigh it."""
 _ROWS_SHOWN = 12
 _DIGITS = 8
+"""Of a chance in the written model: its row still adds up to 1 within the reader's tolerance."""
 _MOST_ROWS = 50_000
+"""A learnt table is written out row by row, and no history would reach most of a longer one."""
 _UNLEARNABLE = f"depends on a quantity or on more than {_MOST_ROWS:,} combinations of states, so it is not learnt"
 
 
@@ -39,23 +43,48 @@ class Move:
 
 @dataclass(frozen=True, repr=False)
 class Learning(Result):
+    """What observations say of a model's tables and links.
+
+    Attributes
+    ----------
+    model : Model
+        With the updated tables, and the links that it had.
+    rows : int
+        The observations that show something.
+    missing : float
+        The share of their values that are blank.
+    prior_weight : float
+        The observations that each row of the model's own tables was worth.
+    rounds : int
+        Of EM. None are needed for complete data.
+    moves : dict of Move
+        The largest change in each driver's table, largest first.
+    structure : StructureTest
+        The independences that the data has `rejected`, and the links that it leaves `unsupported`.
+    suggested_links : list of SuggestedLink, or None
+        Each with its `cause`, `effect`, `gain`, `p_value` and `rows`. None unless they were asked for.
+    """
+
     model: Model
-    """With the updated tables."""
     rows: int
     missing: float
-    """The share of the values that are blank."""
     prior_weight: float
     rounds: int
-    """Of EM. None are needed for complete data."""
     moves: Mapping[str, Move]
     structure: StructureTest
+    _search: LinkSearch | None = None
+
+    @property
+    def suggested_links(self) -> Sequence[SuggestedLink] | None:
+        return self._search.links if self._search else None
 
     def _facts(self) -> dict[str, Any]:
         return {
             **{key: getattr(self, key) for key in ("rows", "missing", "prior_weight", "rounds")},
             "moves": {name: asdict(move) for name, move in self.moves.items()},
             "structure": asdict(self.structure),
-            "drivers": {name: words for name, words in self.model.to_dict()["drivers"].items() if name in self.moves},
+            "drivers": {name: node for name, node in self.model.to_dict()["drivers"].items() if name in self.moves},
+            **({"suggested_links": list(map(asdict, self._search.links))} if self._search else {}),
         }
 
     def _finding(self) -> str:
@@ -79,36 +108,60 @@ class Learning(Result):
         return Table(title, [*columns, Column("observations", "count")], rows)
 
     def sections(self) -> list[Section]:
-        found = self.structure
+        structure = self.structure
         verdict = (
-            f"The data rejects {len(found.rejected) or 'none'} of the {found.tested:,} independences that the model "
-            "implies and that it can test. Data shows association only: whether a link is causal is for the workshop."
-            if found.tested
+            f"The data rejects {len(structure.rejected) or 'none'} of the {structure.tested:,} independences that "
+            "the model implies and that it can test. Data shows association only: whether a link is causal is for the "
+            "workshop."
+            if structure.tested
             else "The data is too little, or shows too few drivers, to test for missing links."
         )
         tables = [
-            _links("Links worth discussing: the model has none, but the data ties these together", found.rejected),
-            _links("Links in the model that the data does not show; more data might", found.unsupported),
+            _links("Links worth discussing: the model has none, but the data ties these together", structure.rejected),
+            _links("Links in the model that the data does not show; more data might", structure.unsupported),
         ]
-        return [self._finding(), self._main_table(_ROWS_SHOWN), verdict, *(table for table in tables if table.rows)]
+        suggestions = _suggestions(self._search) if self._search else []
+        return [
+            self._finding(),
+            self._main_table(_ROWS_SHOWN),
+            verdict,
+            *(table for table in tables if table.rows),
+            *suggestions,
+        ]
 
 
-def _links(title: str, found: Sequence[Association]) -> Table:
-    rows = [
-        [
-            *link.drivers,
-            link.mutual_information,
-            "<0.001" if link.p_value < 1e-3 else f"{link.p_value:.3f}",
-            link.rows,
+def _p_text(p_value: float) -> str:
+    return "<0.001" if p_value < 1e-3 else f"{p_value:.3f}"
+
+
+def _suggestions(search: LinkSearch) -> list[Section]:
+    if not search.tried:
+        return ["No further link could be tried on this data, so it says nothing of whether any is missing."]
+    if not search.links:
+        return [
+            f"The data supports no further link, of {search.tried:,} tried. A weak link, or one that acts in rare "
+            "states, may need more rows to show."
         ]
-        for link in found[:_ROWS_SHOWN]
+    rows = [[link.cause, link.effect, link.gain, _p_text(link.p_value), link.rows] for link in search.links]
+    columns = [Column("from"), Column("to"), Column("gain in score", "score"), Column("p-value", "number")]
+    return [
+        Table(
+            "Suggested links: each adds to the model and to those above it", [*columns, Column("rows", "count")], rows
+        ),
+        "Data cannot tell a link's direction, or whether it is causal: the reverse link, or a cause that the two "
+        "share, may explain it as well. A gain (BIC) under 3 is weak, and one over 5 strong. No link was added to the "
+        "model.",
     ]
+
+
+def _links(title: str, links: Sequence[Association]) -> Table:
+    rows = [[*link.drivers, link.mutual_information, _p_text(link.p_value), link.rows] for link in links[:_ROWS_SHOWN]]
     columns = [Column("between"), Column("and"), Column("mutual information", "bits"), Column("p-value", "number")]
-    return Table(title + digits.first_of(len(rows), len(found)), [*columns, Column("rows", "count")], rows)
+    return Table(title + digits.first_of(len(rows), len(links)), [*columns, Column("rows", "count")], rows)
 
 
 def learn_from(
-    model: Model, data: Observations, prior_weight: float, source: str, settings: Settings = DEFAULT
+    model: Model, data: Observations, prior_weight: float, source: str, suggest_links: bool, settings: Settings
 ) -> Learning:
     if not 0 <= prior_weight < math.inf:
         raise InputError(f"a prior worth {prior_weight} observations is out of range. Give 0 or more, such as 10.")
@@ -116,31 +169,45 @@ def learn_from(
     fixed = [name for name in data if not _learnable(model, name)]
     if not (tables := {name: full_table(model, name) for name in data if name not in fixed}):
         raise InputError(f"{source}: each driver here {_UNLEARNABLE}. Add columns for others.")
+    search = search_links(model, data) if suggest_links else None
     counted = count(model, tables, data, prior_weight, settings)
-    states, words = {name: driver.states for name, driver in model.drivers.items()}, model.to_dict()
-    moves, warnings = {}, [f"'{name}' {_UNLEARNABLE}." for name in fixed]
+    states, specification = {name: driver.states for name, driver in model.drivers.items()}, model.to_dict()
+    moves, warnings = {}, [Notice(f"'{name}' {_UNLEARNABLE}.", "model") for name in fixed]
     for name, table in tables.items():
         counts = counted.counts[name]
         chances = np.vectorize(lambda p: float(f"{p:.{_DIGITS}g}"))(updated(table.chances, counts, prior_weight))
         moves[name] = _largest_move(table, chances, counts, states)
-        node = {key: value for key, value in words["drivers"][name].items() if key not in (*RULES, "cases")}
+        node = {key: value for key, value in specification["drivers"][name].items() if key not in (*RULES, "cases")}
         shown = int((data[name] >= 0).sum())
         note = f"Updated from {shown:,} observations in {source}, with a prior worth {prior_weight:g} a row."
-        words["drivers"][name] = (
+        specification["drivers"][name] = (
             node
             | rule_words(replace(table, chances=chances), states)
             | {"note": f"{node.get('note', '')} {note}".strip()}
         )
         warnings += _doubts(table, chances, counts, states)
     if unseen := [name for name in model.drivers if name not in data]:
-        warnings.append(f"the data shows nothing of {listing(unseen)}, so the model's numbers are kept there.")
+        warnings.append(
+            Notice(f"the data shows nothing of {listing(unseen)}, so the model's numbers are kept there.", "data")
+        )
     if counted.rounds == MOST_ROUNDS:
-        warnings.append(f"the tables were still moving after {MOST_ROUNDS} rounds: the data hardly settles them.")
-    learnt = Model.from_dict(words)
+        warnings.append(
+            Notice(f"the tables were still moving after {MOST_ROUNDS} rounds: the data hardly settles them.", "fit")
+        )
+    warnings += search.warnings if search else []
+    learnt = Model.from_dict(specification)
     ranked = dict(sorted(moves.items(), key=lambda item: -abs(item[1].after - item[1].before)))
     structure = check_structure(model, data)
     return Learning(
-        learnt, rows, missing, prior_weight, counted.rounds, ranked, structure, warnings=(*cautions(learnt), *warnings)
+        learnt,
+        rows,
+        missing,
+        prior_weight,
+        counted.rounds,
+        ranked,
+        structure,
+        search,
+        warnings=(*cautions(learnt), *warnings),
     )
 
 
@@ -149,7 +216,7 @@ def _learnable(model: Model, name: str) -> bool:
     return math.prod(len(parent.states) if parent else math.inf for parent in parents) <= _MOST_ROWS
 
 
-def _largest_move(table: DriverTable, chances: Array, counts: Array, states: States) -> Move:
+def _largest_move(table: DriverTable, chances: FloatArray, counts: FloatArray, states: States) -> Move:
     change = chances - table.chances
     cell = int(np.argmax(np.abs(change) + 1e-7 * (change > 0)))
     row, state = divmod(cell, len(table.states))
@@ -158,15 +225,15 @@ def _largest_move(table: DriverTable, chances: Array, counts: Array, states: Sta
     return Move(combination(table, row, states), table.states[state], before, after, float(seen))
 
 
-def _doubts(table: DriverTable, chances: Array, counts: Array, states: States) -> list[str]:
+def _doubts(table: DriverTable, chances: FloatArray, counts: FloatArray, states: States) -> list[Notice]:
     checks = [
         ((table.chances == 0) & (counts > 0.5), "the data shows {}, which the model ruled out. Check both."),
         ((table.chances > 0) & (chances == 0), "with no prior, {} becomes impossible just because it was never seen."),
     ]
-    found = []
-    for cells, words in checks:
+    doubts = []
+    for cells, sentence in checks:
         if cells.any():
             row, state = divmod(int(cells.argmax()), len(table.states))
             when = when_words(combination(table, row, states))
-            found.append(words.format(f"{table.name} = {table.states[state]}" + f" when {when}" * bool(when)))
-    return found
+            doubts.append(sentence.format(f"{table.name} = {table.states[state]}" + f" when {when}" * bool(when)))
+    return [Notice(doubt, "data") for doubt in doubts]

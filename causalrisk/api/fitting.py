@@ -1,0 +1,116 @@
+"""`fit`, on a register that is loaded or still a table."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+from causalrisk.analysis.arguments import CAPITAL_LEVEL
+from causalrisk.calibration.fitting.fit import Fit, fit_register
+from causalrisk.calibration.register.losses import Register
+from causalrisk.engine import DEFAULT, Settings
+from causalrisk.formats.register import RegisterOptions, as_register
+from causalrisk.formats.sheets import TableSource
+
+
+def fit(
+    register: Register | TableSource,
+    *,
+    threshold: float | None = None,
+    period: str | None = None,
+    severity: str | None = None,
+    frequency: str | None = None,
+    tail_from: float | None = None,
+    body: str | None = None,
+    above_threshold: bool = False,
+    net: bool = False,
+    divide_by: float = 1.0,
+    exposure: Mapping[Any, float] | None = None,
+    bootstrap: int | None = None,
+    block_maxima: str | None = None,
+    posterior: bool = False,
+    name: str | None = None,
+    level: float = CAPITAL_LEVEL,
+    settings: Settings = DEFAULT,
+    **reading: Unpack[RegisterOptions],
+) -> Fit:
+    """Fit a frequency and a severity to each cell of a loss register, by maximum likelihood.
+
+    Parameters
+    ----------
+    register : Register, DataFrame or path
+        A row for each loss. A DataFrame or a file is read by `load_register`.
+    threshold : float, optional
+        Losses are recorded from this amount, in the register's own unit. The severity allows for the cut, and the
+        frequency counts the unrecorded losses too. For a column of thresholds, use `load_register`.
+    period : str, optional
+        The years or days observed, as "2015:2024" or "2015-04-01:2025-03-31". By default, as the dates suggest.
+    severity : str, optional
+        "lognormal", "gamma", "weibull", "gpd", "champernowne", "exponential", "gb2" or "spliced". By default, the
+        best of the first six by AIC.
+    frequency : {"poisson", "negbinomial"}, optional
+        By default a Poisson, unless the yearly counts reject it at 5%.
+    tail_from : float, optional
+        Where the tail of a spliced severity starts, in the register's own unit.
+    body : str, optional
+        The family of a spliced severity's body. By default, the losses themselves.
+    above_threshold : bool, default False
+        Model the recorded losses alone.
+    net : bool, default False
+        Fit the losses less their recoveries.
+    divide_by : float, default 1
+        Changes the unit: 1e6 gives millions.
+    exposure : dict, optional
+        The time or volume spent in each state of the register's `drivers`, or in each tuple of states.
+    bootstrap : int, optional
+        Samples for the p-values and intervals. By default 200, or none past 5,000 losses. With 0 there are no
+        p-values, and the intervals are normal ones.
+    block_maxima : {"year", "quarter", "month"}, optional
+        Also fit the largest loss of each such block.
+    posterior : bool, default False
+        Carry the parameters' uncertainty into the model, as draws.
+    name : str, optional
+        The name of the loss, where there is one cell.
+    level : float, default 0.999
+        Of the VaR that is reported.
+    settings : Settings, optional
+        The seed, and the workers that share the cells.
+    **reading
+        How to read a DataFrame or a file: `amount`, `date`, `by` and the other arguments of `load_register`.
+
+    Returns
+    -------
+    Fit
+        Each cell's fit, the parameters as the frame `summary`, and the losses as a `model`.
+
+    References
+    ----------
+    Shevchenko (2009), Implementing loss distribution approach for operational risk, section 6.
+
+    Examples
+    --------
+    The register has 175 losses in six years:
+
+    >>> result = cr.fit("payments_losses.csv", severity="lognormal", frequency="poisson", bootstrap=0)
+    >>> list(result.summary.columns)
+    ['estimate', 'standard_error', 'low', 'high']
+    >>> round(float(result.summary.loc[("all", "rate"), "estimate"]), 2)
+    29.17
+    """
+    return fit_register(
+        as_register(register, reading),
+        threshold=threshold,
+        period=period,
+        severity=severity,
+        frequency=frequency,
+        tail_from=tail_from,
+        body=body,
+        above_threshold=above_threshold,
+        net=net,
+        divide_by=divide_by,
+        exposure=exposure,
+        bootstrap=bootstrap,
+        block_maxima=block_maxima,
+        posterior=posterior,
+        name=name,
+        level=level,
+        settings=settings,
+    )

@@ -1,0 +1,41 @@
+"""`describe_losses`, on a register that is loaded or still a table."""
+
+from typing import Unpack
+
+from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.quality import RegisterReport, describe_register
+from causalrisk.formats.register import RegisterOptions, as_register
+from causalrisk.formats.sheets import TableSource
+
+
+def describe_losses(
+    register: Register | TableSource, *, period: str | None = None, **reading: Unpack[RegisterOptions]
+) -> RegisterReport:
+    """Check a loss register, and break its losses down by size, year and each labelled column.
+
+    Parameters
+    ----------
+    register : Register, DataFrame or path
+        A row for each loss. A DataFrame or a file is read by `load_register`.
+    period : str, optional
+        The years or days observed, as "2015:2024" or "2015-04-01:2025-03-31". By default, as the dates suggest.
+    **reading
+        How to read a DataFrame or a file: `amount`, `date`, `by` and the other arguments of `load_register`.
+
+    Returns
+    -------
+    RegisterReport
+        The breakdowns, the rows that are doubtful or left out, and any gaps in time.
+
+    References
+    ----------
+    Corrigan and Luraschi (2013), Operational risk modelling framework, chapter 10.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> losses = pd.DataFrame({"year": [2022, 2022, 2023], "paid": [100, 250, 40]})
+    >>> cr.describe_losses(losses, amount="paid").by_year["2022"]["gross"]
+    350.0
+    """
+    return describe_register(as_register(register, reading), period)
