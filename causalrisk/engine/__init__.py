@@ -1,7 +1,7 @@
 """Inference, with no I/O. These names are all that the rest of the product may import from the engine."""
 
 from causalrisk.engine.adverse_weighting import Watched, adverse_weighting
-from causalrisk.engine.backend import QUESTIONS, Figures, LossDistribution
+from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.panjer import are_compound, panjer, single_loss
 from causalrisk.engine.cost import cost_of
 from causalrisk.engine.evidence import infer
@@ -13,11 +13,11 @@ from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings, for_variants
+from causalrisk.engine.states import in_each_state
 
 __all__ = [
     "DEFAULT",
     "FIRST_YEARS",
-    "QUESTIONS",
     "ExpectedCounts",
     "Figures",
     "LossDistribution",
@@ -30,6 +30,7 @@ __all__ = [
     "cost_of",
     "for_variants",
     "full_table",
+    "in_each_state",
     "independent_var",
     "infer",
     "joined_var",

@@ -1,4 +1,7 @@
-"""The chance of a breach as the watched drivers slip together, each adverse state weighted by one factor."""
+"""The chance of a breach as the watched drivers slip together, each adverse state weighted by one factor.
+
+With k adverse drivers a year weighs w^k, so P_w(A) = E[w^k; A] / E[w^k]: an exponential tilt of the drivers.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -7,13 +10,13 @@ from functools import partial
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import BoolArray
 from causalrisk.engine.montecarlo.accumulator import Summary
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.engine.query import Situation
 from causalrisk.model.evidence import Finding, InRange, Likelihood
 
-Watched = Mapping[str, Array]
+Watched = Mapping[str, BoolArray]
 """For each driver, whether each of its states is adverse."""
 
 

@@ -1,13 +1,15 @@
 """Which questions the exact engine must leave to the simulator, because losses are tied by more than their causes."""
 
 from collections.abc import Collection
-from functools import lru_cache
 
 from causalrisk.distributions import Count
 from causalrisk.engine.settings import OnlySimulated
 from causalrisk.model import Model
 from causalrisk.model.evidence import View
 from causalrisk.model.model import losses_in, under_a_policy
+
+_FEW_SHOCKS = 30
+"""With fewer in a whole simulation, their number alone is out by a third, one time in twenty."""
 
 
 def require_conditional_independence(model: Model, losses: Collection[str], view: View) -> None:
@@ -18,7 +20,7 @@ def require_conditional_independence(model: Model, losses: Collection[str], view
     for policy in model.policies.values() if view != "gross" else ():
         if covered := next(filter(losses.__contains__, policy.covers), None):
             raise OnlySimulated(f"'{covered}' is under the policy '{policy.name}'")
-    for name, parts in _joined(model):
+    for name, parts in _joined(model) if len(losses) > 1 else ():
         if len({parts[loss] for loss in losses if loss in parts}) > 1:
             raise OnlySimulated(f"the losses in '{name}' are joined by a copula")
 
@@ -28,7 +30,6 @@ def without_exact_mean(model: Model) -> set[str]:
     return under_a_policy(model).union(name for name, loss in model.losses.items() if loss.shocks)
 
 
-@lru_cache(maxsize=4)
 def _joined(model: Model) -> list[tuple[str, dict[str, str]]]:
     """Each total with a copula, and the part that each of its losses is in."""
     return [
@@ -49,11 +50,11 @@ def rank_reordered_subtotals(model: Model) -> list[str]:
 
 
 def rare_shocks(model: Model, years: int) -> list[str]:
-    """Those that so many years would show fewer than thirty times, even in their likeliest case."""
+    """Those that so many years would show too seldom, even in their likeliest case."""
     rates = {
         name: max(
             case.then.count.expected() if isinstance(case.then.count, Count) else 1 for case in shock.process.cases
         )
         for name, shock in model.shocks.items()
     }
-    return [name for name, rate in rates.items() if 0 < rate * years < 30]
+    return [name for name, rate in rates.items() if 0 < rate * years < _FEW_SHOCKS]

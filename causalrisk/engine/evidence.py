@@ -1,4 +1,4 @@
-"""The one way into inference: check that the evidence is possible, and turn fixed chances into likelihoods."""
+"""The one way into inference: check that the evidence is possible, and turn soft evidence into likelihoods."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,10 @@ from causalrisk.errors import ImpossibleEvidence, listing
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, InRange, Likelihood, SoftEvidence
 
-_MOST_SWEEPS = 2000
+_EXACT_FITTING = 1e-9, 2000
+"""The accuracy and the most sweeps of fitting soft evidence. Closely tied drivers converge slowly."""
+_SIMULATED_FITTING = 2e-3, 20
+"""The same where each sweep is a simulation, and chances are good to about a percent."""
 
 
 def infer(model: Model, evidence: Evidence, settings: Settings, related: Situation | None = None) -> Situation:
@@ -51,9 +54,9 @@ def _clash(situation: Situation) -> str:
 
 
 def _with_soft_evidence(start: Situation, fixed: Sequence[SoftEvidence]) -> Situation:
-    """Jeffrey's rule for several drivers at once: reweigh each in turn until all have their chances."""
+    """Jeffrey's rule for several drivers at once, by iterative proportional fitting: reweigh each in turn."""
     weights = [np.ones(len(start.model.drivers[finding.name].states)) for finding in fixed]
-    situation, accuracy, sweeps = start, *((1e-9, _MOST_SWEEPS) if start.is_exact else (2e-3, 20))
+    situation, accuracy, sweeps = start, *(_EXACT_FITTING if start.is_exact else _SIMULATED_FITTING)
     accuracy = max(accuracy, start.error() / 100)
     for _ in range(int(sweeps)):
         settled = True

@@ -1,37 +1,33 @@
-"""A model under evidence, answered exactly where possible and else by simulation."""
+"""Picking a back end for each question: the exact one where it can answer, and else the simulator."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import Any, TypeVar
 
-from causalrisk.distributions import Array
-from causalrisk.engine.backend import QUESTIONS, Figures, LossDistribution
-from causalrisk.engine.compound.distribution import CompoundDistribution
-from causalrisk.engine.dependence import rank_reordered_subtotals, rare_shocks, without_exact_mean
+from causalrisk.arrays import FloatArray
+from causalrisk.distributions import Amount
+from causalrisk.engine.backend import Backend, Figures, LossDistribution
 from causalrisk.engine.exact.backend import ExactBackend
-from causalrisk.engine.hybrid.control_variates import control_variate_mean
+from causalrisk.engine.hybrid.backend import HybridBackend, effort_for
 from causalrisk.engine.montecarlo.backend import MonteCarloBackend
 from causalrisk.engine.montecarlo.stopping import Effort
-from causalrisk.engine.record import Record, SimulatedError
-from causalrisk.engine.settings import BINNED_TOLERANCE, NeedsSimulation, OnlySimulated, Settings
-from causalrisk.errors import InputError
+from causalrisk.engine.record import Record
+from causalrisk.engine.settings import NeedsSimulation, OnlySimulated, Settings
+from causalrisk.errors import InputError, Notice
 from causalrisk.model import Model
-from causalrisk.model.evidence import Evidence, Finding, Imposed, Likelihood, View, only
-from causalrisk.model.model import has_copula, losses_in
-from causalrisk.parallel import progress
-from causalrisk.results import digits
+from causalrisk.model.evidence import Evidence, Finding, View
 
 T = TypeVar("T")
 
-FEW_YEARS = 400
-"""An estimate from fewer matching years than this is off by more than 10%, one time in twenty."""
-
 
 class Situation:
-    """Make one with `infer`. Its evidence holds no fixed chances: `infer` has turned them into likelihoods."""
+    """A model under evidence. `Backend` says what each question means.
+
+    Make one with `infer`, which turns soft evidence into likelihoods. A `related` situation shares its record, and
+    on the same model its work.
+    """
 
     def __init__(
         self, model: Model, evidence: Evidence, settings: Settings, related: "Situation | None" = None
@@ -39,8 +35,8 @@ class Situation:
         self.model, self.evidence, self.settings = model, evidence, settings
         self.record: Record = related.record if related else Record()
         same = related if related and related.model == model else None
-        self._exact: ExactBackend = ExactBackend(model, evidence, settings, same._exact if same else None)
-        self._effort: Effort = same._effort if same and same.settings == settings else Effort(model, settings)
+        self.exact: ExactBackend = ExactBackend(model, evidence, settings, same.exact if same else None)
+        self._effort: Effort = same._effort if same and same.settings == settings else effort_for(model, settings)
 
     def also(self, findings: Iterable[Finding]) -> "Situation":
         return Situation(self.model, self.evidence.also(findings), self.settings, self)
@@ -51,183 +47,111 @@ class Situation:
 
     @cached_property
     def simulator(self) -> MonteCarloBackend:
-        return MonteCarloBackend(self.model, self.evidence, self._effort)
+        """The method `simulation` checks the exact engine, so it borrows nothing from it."""
+        if self.settings.method == "simulation":
+            return MonteCarloBackend(self.model, self.evidence, self._effort, self.record)
+        return HybridBackend(self.exact, self._effort, self.record)
 
-    def _ask(self, question: Callable[[ExactBackend | MonteCarloBackend], T]) -> T:
+    def ask(self, question: Callable[[Backend], T]) -> T:
+        """The exact back end's answer, or else the simulator's, with the reason on the record."""
         if self.settings.method != "simulation":
             try:
-                return question(self._exact)
+                return question(self.exact)
             except NeedsSimulation as reason:
                 if self.settings.method == "exact":
                     raise InputError(f"{reason}. Allow simulation with the method `auto`.") from None
                 if not isinstance(reason, OnlySimulated):
-                    self.record.warnings.append(f"{reason}, so the answer is simulated.")
-        if self._effort.rounds not in self.record.rounds:
-            self.record.rounds.append(self._effort.rounds)
-            self.record.warnings += [
-                f"the copula joins the subtotal '{name}' by sorting years with the same causes, which understates the "
-                "dependence a little where those causes are rare."
-                for name in rank_reordered_subtotals(self.model)
-            ] + [
-                f"the shock '{name}' comes up in few of the simulated years, so means and shortfalls may miss it."
-                for name in rare_shocks(self.model, self._effort.rounds.years)
-            ]
+                    self.record.warnings.append(Notice(f"{reason}, so the answer is simulated.", "simulated"))
+        self.simulator.go_on_record()
         return question(self.simulator)
 
     @cached_property
     def log_probability(self) -> float:
-        return self._ask(lambda method: method.log_probability())
+        return self.ask(lambda backend: backend.log_probability())
 
     @cached_property
     def is_exact(self) -> bool:
         """Whether the probability of the evidence and the posteriors are exact."""
-        return self._ask(lambda method: (method.log_probability(), method is self._exact)[1])
+        return self.ask(lambda backend: (backend.log_probability(), backend is self.exact)[1])
 
     def chance_within(self, wider: "Situation") -> float:
         """The chance of this evidence, given that of a situation which it adds findings to."""
         return min(math.exp(self.log_probability - wider.log_probability), 1.0)
 
     def error(self) -> float:
-        """The relative error in the probability of the evidence."""
-        return self._ask(lambda method: method.error())
+        return self.ask(lambda backend: backend.error())
 
     @property
     def tolerance(self) -> float:
-        """The relative error past which a figure comes with a warning."""
-        return max(self.settings.tolerance, BINNED_TOLERANCE * bool(self.model.quantities))
+        return self.exact.tolerance
 
     def warn_if_rough(self, what: str) -> None:
-        if not self.is_exact and (years := self.simulator.effective_years()) < FEW_YEARS:
-            self.record.warnings.append(
-                f"{what} rests on only {years:,.0f} simulated years, so it is a rough guide. Simulate more years."
-            )
-        elif self.is_exact and self.error() > 2 * self.tolerance:
-            self.record.warnings.append(f"{what} could only be computed to {digits.error(self.error())}.")
+        self.record.warnings += self.ask(lambda backend: backend.roughness(what))
 
     @cached_property
-    def posteriors(self) -> Mapping[str, Array]:
-        return self._ask(lambda method: method.posteriors())
+    def posteriors(self) -> Mapping[str, FloatArray]:
+        return self.ask(lambda backend: backend.posteriors())
 
-    def joint(self, drivers: Sequence[str]) -> Array:
-        """The joint posterior of drivers that each have several states, an axis for each."""
-        return self._ask(lambda method: method.joint(drivers))
+    def joint(self, drivers: Sequence[str]) -> FloatArray:
+        return self.ask(lambda backend: backend.joint(drivers))
 
     def quantity_means(self) -> Mapping[str, float]:
-        return self._ask(lambda method: method.quantity_means()) if self.model.quantities else {}
+        return self.ask(lambda backend: backend.quantity_means()) if self.model.quantities else {}
 
     def events_and_means(self) -> Mapping[str, tuple[float, float]]:
-        """For each loss, its mean number of events that cost or gain something, and its mean."""
-        return self._ask(lambda method: method.events_and_means())
-
-    def in_each_state(
-        self, target: str, drivers: Sequence[str], imposed: bool
-    ) -> Iterator[tuple[str, int, "Situation"]]:
-        """This situation with each possible state of each driver observed or imposed. They share their passes."""
-        shared = self._exact.sharing(target, imposed) if self.is_exact and target not in self.model.drivers else None
-        for done, name in enumerate(drivers):
-            progress.get()("Trying the states of driver", done, len(drivers))
-            for index, state in enumerate(states := self.model.drivers[name].states):
-                chances, words = only([state], states), f"{name} = {state}"
-                change = (
-                    Evidence(do=(Imposed(name, chances, words),))
-                    if imposed
-                    else Evidence((Likelihood(name, chances, words),))
-                )
-                changed = Situation(self.model, self.evidence + change, self.settings, self)
-                if changed.log_probability > -math.inf:
-                    if shared:
-                        shared(changed._exact, name, index)
-                    yield name, index, changed
-        progress.get()("", len(drivers), len(drivers))
-
-    def compounds(self, loss: str) -> list[tuple[CompoundDistribution, float]]:
-        """The laws that a loss may follow and their chances, if the exact engine knows them."""
-        return self._ask(lambda method: method.compounds(loss) if isinstance(method, ExactBackend) else [])
+        return self.ask(lambda backend: backend.events_and_means())
 
     def means(self, target: str) -> Mapping[str, float]:
-        return self._ask(lambda method: method.means(target))
+        return self.ask(lambda backend: backend.means(target))
 
-    def distributions(self, targets: Sequence[str]) -> Mapping[str, LossDistribution]:
-        """Asked together, they share one simulation. Each figure falls back on it by itself."""
+    def distributions(self, targets: Sequence[str]) -> Mapping[str, "ChosenDistribution"]:
+        """Asked together, they share one simulation."""
+        self.record.warnings += self.ask(lambda backend: backend.doubts(targets))
+        return {target: ChosenDistribution(self, target, targets) for target in targets}
 
-        has_exact = cache(self._has_exact)
-
-        @cache
-        def of(target: str, method: ExactBackend | MonteCarloBackend) -> LossDistribution:
-            if isinstance(method, ExactBackend):
-                return method.distribution(target)
-            method.plan_sketches([target, *(other for other in targets if not has_exact(other))])
-            return self._recorded(target, method.distribution(target))
-
-        def asking(target: str, question: str) -> Callable[..., Any]:
-            return lambda *arguments: self._ask(lambda method: getattr(of(target, method), question)(*arguments))
-
-        self.record.warnings += self._ask(
-            lambda method: method.doubts(targets) if isinstance(method, ExactBackend) else []
-        )
-        return {
-            t: LossDistribution(self._ask(partial(of, t)).mean, *(asking(t, question) for question in QUESTIONS))
-            for t in targets
-        }
-
-    def _has_exact(self, target: str) -> bool:
-        with suppress(NeedsSimulation):
-            return self.settings.method != "simulation" and bool(self._exact.distribution(target))
-        return False
-
-    def _misses_a_cause(self, target: str) -> bool:
-        known = self.evidence.given and self.is_exact
-        return bool(known) and self.simulator.misses(target, math.exp(self.log_probability), self.error())
-
-    def _steady_mean(self, target: str) -> float | None:
-        """No copula changes a mean, so what can be computed of one is not left to chance."""
-        binned = self.model.quantities and not has_copula(self.model)
-        if self.settings.method == "simulation" or binned or self.evidence.ranges():
-            return None
-        tied = without_exact_mean(self.model)
-        with suppress(NeedsSimulation):
-            return sum(
-                control_variate_mean(
-                    name, self.simulator.sums(target, name), self.evidence.view, self._before_insurance
-                )
-                if name in tied and (self.evidence.view != "gross" or self.model.losses[name].shocks)
-                else self._exact.means(name)[name]
-                for name in losses_in(self.model, target)
-            )
-        return None
-
-    @cached_property
-    def _before_insurance(self) -> ExactBackend:
-        return self.viewing("gross")._exact
-
-    def _recorded(self, target: str, found: LossDistribution) -> LossDistribution:
-        """A simulated distribution, with the best mean to be had and its errors on the record."""
-
-        def figures(level: float) -> Figures:
-            simulated = found.figures(level)
-            if self._misses_a_cause(target):
-                simulated = replace(simulated, error=math.inf, interval=(-math.inf, math.inf))
-                self.record.warnings.append(
-                    "the findings point to a cause that is too rare to come up in the simulated years, so the figures "
-                    "may be far out. Give that cause as a finding, or simulate more years."
-                )
-            self.record.readings.append(SimulatedError(rounds := self._effort.rounds, rounds.years, simulated.error))
-            mean = self._steady_mean(target)
-            if mean is None:
-                return simulated
-            unseen = (mean - self.simulator.sketch(target).mean(z=4).high) / (1 - level)
-            rough = simulated.es_is_rough or 0.01 * abs(simulated.es) < unseen < math.inf
-            return replace(
-                simulated, simulated_mean=mean, es=simulated.es if mean < math.inf else mean, es_is_rough=rough
-            )
-
-        def threshold(level: float) -> float:
-            value = found.threshold(level)
-            figures(level)
-            return value
-
-        mean = self._steady_mean(target)
-        return replace(found, mean=found.mean if mean is None else mean, figures=figures, threshold=threshold)
-
-    def distribution(self, target: str) -> LossDistribution:
+    def distribution(self, target: str) -> "ChosenDistribution":
         return self.distributions([target])[target]
+
+
+class ChosenDistribution:
+    """A `LossDistribution` whose every figure falls back on the simulator by itself."""
+
+    def __init__(self, situation: Situation, target: str, beside: Sequence[str], mean: float | None = None) -> None:
+        self._situation, self._target, self._beside = situation, target, beside
+        self._by_backend: dict[Backend, LossDistribution] = {}
+        self.mean: float = self._ask(lambda found: found.mean) if mean is None else mean
+
+    def _ask(self, question: Callable[[LossDistribution], T]) -> T:
+        def of(backend: Backend) -> T:
+            if backend not in self._by_backend:
+                self._by_backend[backend] = backend.distribution(self._target, self._beside)
+            return question(self._by_backend[backend])
+
+        return self._situation.ask(of)
+
+    def figures(self, level: float) -> Figures:
+        return self._ask(lambda found: found.figures(level))
+
+    def threshold(self, level: float) -> float:
+        return self._ask(lambda found: found.threshold(level))
+
+    def exceedance(self, amount: float) -> float:
+        return self._ask(lambda found: found.exceedance(amount))
+
+    def quantiles(self, levels: FloatArray) -> FloatArray:
+        return self._ask(lambda found: found.quantiles(levels))
+
+    def rough_exceedance(self, amounts: Sequence[float]) -> FloatArray:
+        return self._ask(lambda found: found.rough_exceedance(amounts))
+
+    def table(self) -> Amount:
+        return self._ask(lambda found: found.table())
+
+    def __reduce__(self) -> tuple[Callable[..., "ChosenDistribution"], tuple[Any, ...]]:
+        """A copy or a pickle holds the question and not the work, and computes any further figure afresh."""
+        situation = self._situation
+        return _asked_afresh, (situation.model, situation.evidence, situation.settings, self._target, self.mean)
+
+
+def _asked_afresh(model: Model, evidence: Evidence, settings: Settings, target: str, mean: float) -> ChosenDistribution:
+    return ChosenDistribution(Situation(model, evidence, settings), target, (), mean)

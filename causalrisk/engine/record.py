@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
-
-from causalrisk.engine.montecarlo.stopping import Rounds
+from typing import Protocol, TypeVar
 
 T = TypeVar("T")
+
+
+class Run(Protocol):
+    """A simulation, whose number of years may still grow."""
+
+    years: int
 
 
 @dataclass(frozen=True)
 class SimulatedError:
     """Of a simulated VaR: the years that had been drawn by then, and its relative error."""
 
-    rounds: Rounds
+    rounds: Run
     years: int
     error: float
 
@@ -22,9 +26,9 @@ class SimulatedError:
 class Record:
     """Related situations share one."""
 
-    rounds: list[Rounds] = field(default_factory=list)
+    rounds: list[Run] = field(default_factory=list)
     """Of the simulations that were used."""
-    readings: list[SimulatedError] = field(default_factory=list)
+    errors: list[SimulatedError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -33,13 +37,13 @@ class Record:
 
     @property
     def error(self) -> float | None:
-        return max((reading.error for reading in self.readings), default=None)
+        return max((found.error for found in self.errors), default=None)
 
     def on_the_same_years(self, compute: Callable[[], T]) -> T:
         """Where a later figure called for more years than an earlier one had, all are computed again."""
-        start = len(self.readings)
+        start = len(self.errors)
         while True:
-            found = compute()
-            if all(reading.years == reading.rounds.years for reading in self.readings[start:]):
-                return found
-            del self.readings[start:]
+            answer = compute()
+            if all(found.years == found.rounds.years for found in self.errors[start:]):
+                return answer
+            del self.errors[start:]

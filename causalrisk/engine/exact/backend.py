@@ -1,37 +1,41 @@
 """The exact engine's answers under one body of evidence.
 
-One range of a sum of losses is taken by the backward pass. Ranges of single losses can also be taken into the
+One range of a sum of losses is taken by the reverse pass. Ranges of single losses can also be taken into the
 network itself. Anything more needs the joint distribution of two sums, and goes to the simulator.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from causalrisk.distributions import Array, Range
-from causalrisk.distributions.derived import Restricted
+from causalrisk.arrays import FloatArray
+from causalrisk.distributions import Range
 from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.distribution import CompoundDistribution
-from causalrisk.engine.compound.fft import GridInversion
-from causalrisk.engine.compound.tabulate import tabulate
 from causalrisk.engine.dependence import require_conditional_independence
 from causalrisk.engine.exact.conditioned import Conditioned, Event
+from causalrisk.engine.exact.distributions import TOO_UNEVEN, UNUSABLE_ERROR, RangeDistribution, SumDistribution
 from causalrisk.engine.factors.network import network_of
-from causalrisk.engine.settings import NeedsSimulation, Settings
+from causalrisk.engine.settings import BINNED_TOLERANCE, NeedsSimulation, Settings
+from causalrisk.errors import Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, InRange, Likelihood
 from causalrisk.model.model import causes_of, losses_in
-
-_TOO_UNEVEN = "the amounts differ too much in size for one grid"
+from causalrisk.results import digits
 
 _Losses = tuple[str, ...]
 _Condition = Callable[[Evidence, float], Conditioned]
 _COARSER = 0.6
 """The error of binning is judged against a network with this share of the bins."""
 _FAR_SHARE = 1e-3
+"""Findings that put this much on a quantity's last, unresolved bins reach a 99.9% figure."""
+_NEGLIGIBLE = 1e-6
+"""An absolute error in the chance of a range that no simulation would better."""
+_KEPT_NETWORKS = 4
+"""Related questions alternate between the evidence with and without a range, each on fine and on coarse bins."""
 _UNSETTLED = 0.1
 """A figure that moves by more than this between the two may be out many times over, as where amounts offset."""
 
@@ -47,13 +51,13 @@ class ExactBackend:
     ) -> None:
         """A `related` instance, on the same model and settings, shares its work."""
         self.model, self.evidence, self.settings, self.fineness = model, evidence, settings, fineness
-        self._with_means: tuple[list[Array], dict[str, float]] | None = None
+        self._with_means: tuple[list[FloatArray], dict[str, float]] | None = None
         self._ranges: dict[_Losses, Range] = {}
         for name, span in evidence.ranges().items():
             if name not in model.quantities:
                 self._ranges[self._losses(name)] = self._ranges.get(self._losses(name), Range()) & span
         self._condition: _Condition = (
-            related._condition if related else lru_cache(maxsize=4)(partial(_condition, model, settings))
+            related._condition if related else lru_cache(maxsize=_KEPT_NETWORKS)(partial(_condition, model, settings))
         )
 
     @cached_property
@@ -86,8 +90,8 @@ class ExactBackend:
         focus = max(reversed(self._ranges), key=len, default=())
         network = self._apart_from(focus)
         event = network.event(focus, self._ranges[focus]) if focus and network.log_probability > -math.inf else None
-        if event and event.low.error + event.high.error > max(0.1 * event.chance, 1e-6):
-            raise NeedsSimulation(_TOO_UNEVEN)
+        if event and event.low.error + event.high.error > max(UNUSABLE_ERROR * event.chance, _NEGLIGIBLE):
+            raise NeedsSimulation(TOO_UNEVEN)
         return network, event
 
     def log_probability(self) -> float:
@@ -102,14 +106,24 @@ class ExactBackend:
             error += abs(math.expm1(min(self._coarser.log_probability() - self.log_probability(), 10)))
         return error
 
+    @property
+    def tolerance(self) -> float:
+        """The relative error past which a figure comes with a warning."""
+        return max(self.settings.tolerance, BINNED_TOLERANCE * bool(self.model.quantities))
+
+    def roughness(self, what: str) -> list[Notice]:
+        """A range has two ends, each of which may use up the tolerance."""
+        rough = self.error() > 2 * self.tolerance
+        return [Notice(f"{what} could only be computed to {digits.error(self.error())}.", "accuracy")] if rough else []
+
     @cached_property
-    def _every_posterior(self) -> list[Array]:
+    def _every_posterior(self) -> list[FloatArray]:
         network, event = self._main
         found = (self._with_means or network.within(event))[0] if event else network.joint()
         possible = [np.atleast_1d(after * (before > 0)) for before, after in zip(network.joint(), found, strict=True)]
         return [chances / chances.sum() for chances in possible]
 
-    def posteriors(self) -> Mapping[str, Array]:
+    def posteriors(self) -> Mapping[str, FloatArray]:
         return {name: self._every_posterior[self._main[0].network.number[name]] for name in self.model.drivers}
 
     def quantity_means(self) -> Mapping[str, float]:
@@ -119,7 +133,7 @@ class ExactBackend:
             means[name] = math.inf if bins.endless and chances[-1] else float(chances @ bins.centres)
         return means
 
-    def joint(self, drivers: Sequence[str]) -> Array:
+    def joint(self, drivers: Sequence[str]) -> FloatArray:
         network, event = self._main
         together = network.network.variables.scope_of(drivers)
         return (network.within(event, together)[0] if event else network.joint(together))[0]
@@ -145,63 +159,52 @@ class ExactBackend:
         }
 
     def compounds(self, loss: str) -> list[tuple[CompoundDistribution, float]]:
-        """The laws that a loss may follow, each with its chance. Empty if the evidence has a range of a loss."""
+        """The compound distributions that a loss may follow, each with its chance. Empty if the evidence has a range of a loss."""
         self.require_conditional_independence([loss])
         network = self._main[0]
         pairs = zip(network.losses[loss].compounds, network.compound_chances(loss).tolist(), strict=True)
         return [(compound, chance) for compound, chance in pairs if chance > 0 and not self._ranges]
 
-    def doubts(self, targets: Sequence[str]) -> list[str]:
+    def doubts(self, targets: Sequence[str]) -> list[Notice]:
         network = self._main[0].network
-        return [
+        heavy = [
             f"the mean and shortfall of '{name}' rest on a far tail of its quantities, and may be much larger or "
             "infinite."
             for name in dict.fromkeys(loss for target in targets for loss in losses_in(self.model, target))
             if network.planned[name].heavy_tailed
-        ] + [
+        ]
+        pushed = [
             f"the findings push '{name}' so far into its tail that figures which rest on it may be too low."
             for name, far in network.far_tails.items()
             if self.evidence.ranges() and self._every_posterior[network.number[name]][far].sum() > _FAR_SHARE
         ]
+        return [Notice(words, "tail") for words in (*heavy, *pushed)]
 
-    def distribution(self, target: str) -> LossDistribution:
+    def distribution(self, target: str, beside: Sequence[str] = ()) -> LossDistribution:
         self.require_conditional_independence(losses := self._losses(target))
         network = self._apart_from(losses)
-        total = network.total(losses)
+        with_error = partial(self._with_network_error, target, network)
         if losses in self._ranges:
-            own = _in_range(total, network, network.event(losses, self._ranges[losses]))
-        else:
-            own = LossDistribution(
-                total.mean,
-                total.figures,
-                partial(_threshold, total),
-                lambda x: total.cut(x, True).above,
-                total.quantiles,
-                lambda amounts: [total.cut(x, True, within=1.0).above for x in amounts],
-                lambda: tabulate(total)[0],
-            )
-        rough = (
-            self._coarser
-            if self.model.quantities.keys() & causes_of(self.model, [target, *(f.name for f in self.evidence.given)])
-            else None
-        )
+            return RangeDistribution(network, network.event(losses, self._ranges[losses]), with_error)
+        return SumDistribution(network.total(losses), with_error)
 
-        def figures(level: float) -> Figures:
-            found = own.figures(level)
-            other = (
-                rough.distribution(target).figures(level).var
-                if rough and rough.log_probability() > -math.inf
-                else found.var
-            )
-            moved = abs(other - found.var) / max(abs(found.var), abs(other), 1e-300)
-            if moved > _UNSETTLED and self.settings.method == "auto" and not self.evidence.ranges():
-                raise NeedsSimulation(f"the bins of the quantities are too coarse for '{target}'")
-            return replace(found, error=max(found.error, network.error) + moved)
-
-        return replace(own, figures=figures)
+    def _with_network_error(self, target: str, network: Conditioned, level: float, found: Figures) -> Figures:
+        """The error of binning is how far the VaR moves on coarser bins."""
+        moved, rough = 0.0, self._coarser
+        asked = [target, *(finding.name for finding in self.evidence.given)]
+        if (
+            rough
+            and self.model.quantities.keys() & causes_of(self.model, asked)
+            and rough.log_probability() > -math.inf
+        ):
+            other = rough.distribution(target).figures(level).var
+            moved = abs(other - found.var) / (max(abs(found.var), abs(other)) or 1)
+        if moved > _UNSETTLED and self.settings.method == "auto" and not self.evidence.ranges():
+            raise NeedsSimulation(f"the bins of the quantities are too coarse for '{target}'")
+        return replace(found, error=max(found.error, network.error) + moved)
 
     def sharing(self, target: str, imposed: bool) -> "Callable[[ExactBackend, str, int], None] | None":
-        """A function that lets this evidence plus one state of a driver read its transforms off one backward pass."""
+        """A function that lets this evidence plus one state of a driver read its transforms off one reverse pass."""
         losses = self._losses(target)
         try:
             self.require_conditional_independence(losses)
@@ -223,49 +226,3 @@ class ExactBackend:
 def _condition(model: Model, settings: Settings, evidence: Evidence, fineness: float) -> Conditioned:
     observed = tuple((name, span) for name, span in evidence.ranges().items() if name in model.quantities)
     return Conditioned(network_of(model, observed, fineness), evidence, settings)
-
-
-def _threshold(total: GridInversion, level: float) -> float:
-    """The quantile on the very grid that the chance beyond it will be read from."""
-    value = total.figures(level).var
-    for _ in range(3):
-        lattice = total.cut(value, True).lattice
-        if lattice is None and 0 < value < total.ceiling:
-            lattice = total.lattice(total.refinement(value).grids[-1])
-        found = lattice.quantile(1 - level) if lattice else None
-        if found is None or found[0] == value:
-            break
-        value = found[0]
-    if (cut := total.cut(value, True)).error > 0.1 * min(level, 1 - level) or (
-        cut.above == 0 and value < total.ceiling
-    ):
-        raise NeedsSimulation(_TOO_UNEVEN)
-    return value
-
-
-def _in_range(total: GridInversion, network: Conditioned, event: Event) -> LossDistribution:
-    @cache
-    def narrowed() -> tuple[Restricted, float]:
-        table, error = tabulate(total, 1e-2 * min(1 - event.high.above, 0.1))
-        return Restricted(table, event.range), max(error, network.error)
-
-    def figures(level: float) -> Figures:
-        (amount, error), span = narrowed(), event.range
-        if amount.chance <= 0:
-            raise NeedsSimulation("the range is too narrow for the exact engine's grids")
-        var = float(amount.quantile(level))
-        es = var + max(float(amount.expected() - amount.limited_mean(var)), 0) / (1 - level)
-        rarest = min(event.high.above + event.chance * (1 - level), 1 - event.low.above + event.chance * level)
-        noise = 1e-12 / rarest if error else 0.0
-        return Figures(var, min(es, span.high), max(error, noise))
-
-    mean = sum(network.within(event, means=True)[1].values())
-    return LossDistribution(
-        mean,
-        figures,
-        lambda q: figures(q).var,
-        lambda x: float(narrowed()[0].survival(x)),
-        lambda levels: narrowed()[0].quantile(levels),
-        lambda amounts: narrowed()[0].survival(np.array(amounts)),
-        lambda: narrowed()[0],
-    )

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from causalrisk.distributions import ONCE, Array, Range
+from causalrisk.arrays import ComplexArray, FloatArray
+from causalrisk.distributions import ONCE, Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import Restricted
 from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
@@ -21,15 +22,20 @@ from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.model.evidence import Evidence, Likelihood
 
 _KEPT_POINTS = 100_000
+"""Fourier points whose transforms by state are kept: all the grids of a usual figure."""
+_UNSEEN = 1e-13
+"""The chance of a range below this is rounding in a table."""
+_ROUNDING = 1e-12
+"""The absolute error of a tabulated chance."""
 _SLACK = 0.01
-"""The share of the tolerance that the backward pass may lose by leaving out high frequencies."""
+"""The share of the tolerance that the reverse pass may lose by leaving out the far Fourier points."""
 _UNDERFLOW = -600.0
 """Below this log-probability a state may have underflowed that later findings made likely."""
 
 
 @dataclass(frozen=True)
 class Event:
-    """A sum of losses lying in a range, as the cuts at its two ends."""
+    """A sum of losses lying in a range, as the tail probabilities at its two ends."""
 
     losses: tuple[str, ...]
     range: Range
@@ -43,7 +49,7 @@ class Event:
 
 class Conditioned:
     def __init__(self, network: Network, evidence: Evidence, settings: Settings) -> None:
-        """Ranges here are of quantities or single losses. That of a loss weighs its parents and narrows its laws."""
+        """Ranges here are of quantities or single losses. That of a loss weighs its parents and narrows its distributions."""
         self.network, self.settings = network, settings
         network.program(settings.memory)
         weights, tables = [np.ones(size) for size in network.sizes], network.tables.copy()
@@ -76,14 +82,14 @@ class Conditioned:
             raise NeedsSimulation(f"'{name}' has too many different distributions to condition on exactly")
         amounts, errors = zip(*(annual_amount(compound, self.settings) for compound in loss.compounds), strict=True)
         narrowed = [Restricted(amount, span) for amount in amounts]
-        chances = np.array([amount.chance if amount.chance > 1e-13 else 0.0 for amount in narrowed])
+        chances = np.array([amount.chance if amount.chance > _UNSEEN else 0.0 for amount in narrowed])
         compounds = (
             CompoundDistribution(ONCE, amount if chance else Fixed(0.0))
             for amount, chance in zip(narrowed, chances, strict=True)
         )
         self.losses[name] = LossFactor(loss.which, tuple(compounds))
         self._chances[name] = np.asarray(chances[loss.which])
-        self.error = max(self.error, *errors, 1e-12 / chances.max() if any(errors) and chances.any() else 0.0)
+        self.error = max(self.error, *errors, _ROUNDING / chances.max() if any(errors) and chances.any() else 0.0)
 
     def passes(self, summed: Sequence[str] = (), together: Scope = ()) -> Passes:
         if (key := (frozenset(summed), together)) not in self._passes:
@@ -101,22 +107,22 @@ class Conditioned:
         return [len(self._inputs) + len(self.losses)] if together else list(range(len(self.network.sizes)))
 
     @cached_property
-    def _posteriors(self) -> dict[int, Array]:
+    def _posteriors(self) -> dict[int, FloatArray]:
         return self.passes().joint({*self._wanted(()), *self.network.loss_input.values()})
 
-    def joint(self, together: Scope = ()) -> list[Array]:
+    def joint(self, together: Scope = ()) -> list[FloatArray]:
         """The joint posterior of `together`, or else the posterior of every variable."""
         wanted = self._wanted(together)
         found = self.passes((), together).joint(wanted) if together else self._posteriors
         return [found[index] for index in wanted]
 
-    def compound_chances(self, name: str) -> Array:
+    def compound_chances(self, name: str) -> FloatArray:
         return self.losses[name].weights(self._posteriors[self.network.loss_input[name]])
 
     def mean(self, name: str) -> float:
         return self.losses[name].mean(self.compound_chances(name))
 
-    def _transforms(self, names: Sequence[str], rows: Sequence[Array]) -> Transforms:
+    def _transforms(self, names: Sequence[str], rows: Sequence[ComplexArray]) -> Transforms:
         transforms = {}
         for name, its_rows in zip(names, rows, strict=True):
             loss = self.losses[name]
@@ -127,16 +133,18 @@ class Conditioned:
             transforms[self.network.loss_input[name]] = loss.which, its_rows
         return transforms
 
-    def by_state(self, names: tuple[str, ...], imposed: bool) -> Callable[[Sequence[Array]], dict[int, Array]] | None:
+    def by_state(
+        self, names: tuple[str, ...], imposed: bool
+    ) -> Callable[[Sequence[ComplexArray]], dict[int, ComplexArray]] | None:
         """From the rows of these losses to their sum's transform with each variable in each state, observed or
         imposed, weighted by how likely that makes the evidence. None where one pass for each state is cheaper."""
         passes, count = self.passes(names), len(self.network.sizes)
         drivers = [self.network.number[name] for name in self.network.model.drivers]
         if passes.program.plan.plain_work > len(drivers) * passes.program.plan.fourier_work:
             return None
-        known: dict[int, tuple[Sequence[Array], dict[int, Array]]] = {}
+        known: dict[int, tuple[Sequence[ComplexArray], dict[int, ComplexArray]]] = {}
 
-        def by_state_at(rows: Sequence[Array]) -> dict[int, Array]:
+        def by_state_at(rows: Sequence[ComplexArray]) -> dict[int, ComplexArray]:
             if id(rows) not in known:
                 adjoints = passes.adjoints(
                     self._transforms(names, rows), [number + count * imposed for number in drivers]
@@ -192,7 +200,9 @@ class Conditioned:
         narrow = event.chance and event.low.error + event.high.error > self.settings.tolerance * event.chance
         return between(event.chance / 2) if narrow and -math.inf < span.low < span.high < math.inf else event
 
-    def within(self, event: Event, together: Scope = (), means: bool = False) -> tuple[list[Array], dict[str, float]]:
+    def within(
+        self, event: Event, together: Scope = (), means: bool = False
+    ) -> tuple[list[FloatArray], dict[str, float]]:
         """`joint`, given the event. With `means`, also the mean of each of its losses, given the event."""
         span = event.range
         low = self._up_to(event, event.low, span.low, not span.with_low, together, means)
@@ -204,14 +214,14 @@ class Conditioned:
 
     def _up_to(
         self, event: Event, cut: TailProbability, x: float, inclusive: bool, together: Scope, means: bool
-    ) -> tuple[list[Array], dict[str, float]]:
+    ) -> tuple[list[FloatArray], dict[str, float]]:
         """Joint chances and partial means over the years whose sum is up to x."""
         names, slack = event.losses, _SLACK * self.settings.tolerance * event.chance
         wanted, spectra = self._wanted(together), self.total(names).transforms
         sized = names if means else ()
         if cut.lattice is None and cut.above == 0:
             return self.joint(together), {name: self.mean(name) for name in sized}
-        found: dict[int, Array] = dict.fromkeys([*wanted, *(self.network.loss_input[name] for name in sized)], 0.0)
+        found: dict[int, FloatArray] = dict.fromkeys([*wanted, *(self.network.loss_input[name] for name in sized)], 0.0)
         parts = []
         if cut.lattice:
             grid = cut.lattice.grid

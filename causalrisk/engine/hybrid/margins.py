@@ -18,7 +18,9 @@ from causalrisk.engine.settings import Settings
 from causalrisk.parallel import one_thread
 
 _YEARS_A_TASK = 250_000
+"""A first round is four tasks, for workers to share."""
 _CELLS_AT_ONCE = 1_000_000
+"""Scores drawn at a time, which then stay in the processor's cache."""
 
 
 def joined_var(

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from causalrisk.arrays import FloatArray, NumberArray
-from causalrisk.engine.montecarlo.sampling import Recipe, draw_years
-from causalrisk.engine.montecarlo.stopping import Effort
+from causalrisk.engine.hybrid.backend import effort_for
+from causalrisk.engine.montecarlo.sampling import draw_years
 from causalrisk.engine.settings import Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
@@ -25,7 +25,7 @@ def sample_years(model: Model, evidence: Evidence, years: int, settings: Setting
     """For each node, the position of its state or its amount in each year. The evidence holds no soft evidence."""
     names, rng = list(linked_nodes(model)), np.random.default_rng([settings.seed, _OWN_STREAM])
     size = _BATCH if evidence.given or has_copula(model) else min(_BATCH, years)
-    recipe = Recipe(model, evidence, settings.seed, Effort(model, replace(settings, years=years)).whole)
+    recipe = effort_for(model, replace(settings, years=years)).recipe(evidence)
     parts: list[dict[str, NumberArray]] = []
     bars: list[FloatArray] = []
     heaviest = 0.0

@@ -1,50 +1,77 @@
-"""The simulator's answers under one body of evidence. Every question replays the same seeded years."""
+"""The simulator's answers under one body of evidence, by likelihood weighting. Each replays the same seeded years."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
+from causalrisk.distributions import Amount
 from causalrisk.distributions.base import TIE
 from causalrisk.distributions.bounded import Discrete
 from causalrisk.engine.backend import Figures, LossDistribution
-from causalrisk.engine.dependence import without_exact_mean
-from causalrisk.engine.hybrid.control_variates import sums_of
+from causalrisk.engine.dependence import rank_reordered_subtotals, rare_shocks
+from causalrisk.engine.montecarlo import summaries
 from causalrisk.engine.montecarlo.accumulator import Accumulator, Summary
 from causalrisk.engine.montecarlo.sampling import Recipe, draw_years
-from causalrisk.engine.montecarlo.sketch import BUCKET, Sketch
+from causalrisk.engine.montecarlo.sketch import BUCKET, Z_95, Sketch
 from causalrisk.engine.montecarlo.stopping import Effort
 from causalrisk.engine.montecarlo.years import Years
-from causalrisk.errors import InputError
+from causalrisk.engine.record import Record, SimulatedError
+from causalrisk.errors import InputError, Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import losses_in
 
+_FEW_YEARS = 400
+"""An estimate from fewer matching years than this is off by more than 10%, one time in twenty."""
 _CROWDED = 0.05
-"""The share of a tail that one bucket of amounts may hold."""
+"""The share of a tail that one bucket of amounts may hold, before the years beyond a VaR are the wrong ones."""
 _CLOSER_LOOKS = 4
+"""Each narrows a bucket 2,048 times, so four reach the last digits of a float."""
 _ROUGH_SHORTFALL = 0.1
+"""The relative error past which a shortfall comes with a warning."""
+
+
+def _margin_of_a_chance(years: float) -> float:
+    """Half the 95% interval of a chance, z sqrt(p (1 - p) / n), at its widest, where p is a half."""
+    return Z_95 / 2 / math.sqrt(years)
 
 
 class MonteCarloBackend:
-    def __init__(self, model: Model, evidence: Evidence, effort: Effort) -> None:
-        self.model, self.evidence, self.effort, self.rounds = model, evidence, effort, effort.rounds
+    def __init__(self, model: Model, evidence: Evidence, effort: Effort, record: Record) -> None:
+        self.model, self.evidence, self.effort, self.record = model, evidence, effort, record
+        self.rounds = effort.rounds
         self._sketches: dict[str, Accumulator] = {}
         self._ranges_losses = bool(evidence.ranges().keys() - model.quantities.keys())
 
+    def go_on_record(self) -> None:
+        """Note that a result rests on these years, and what they may miss."""
+        if self.rounds not in self.record.rounds:
+            self.record.rounds.append(self.rounds)
+            reordered = [
+                f"the copula joins the subtotal '{name}' by sorting years with the same causes, which understates the "
+                "dependence a little where those causes are rare."
+                for name in rank_reordered_subtotals(self.model)
+            ]
+            rare = [
+                f"the shock '{name}' comes up in few of the simulated years, so means and shortfalls may miss it."
+                for name in rare_shocks(self.model, self.rounds.years)
+            ]
+            self.record.warnings += [Notice(words, "accuracy") for words in (*reordered, *rare)]
+
     def accumulator(self, summarise: Callable[[Years], Summary], with_losses: bool = False) -> Accumulator:
-        recipe = Recipe(self.model, self.evidence, self.effort.settings.seed, self.effort.whole)
-        work = partial(_summary_of, summarise, recipe, with_losses or self._ranges_losses)
+        work = partial(_summary_of, summarise, self.effort.recipe(self.evidence), with_losses or self._ranges_losses)
         return Accumulator(work, self.rounds, self.effort.settings)
 
     @cached_property
     def _counts(self) -> Summary:
         """From enough matching years to give the chance of any state to within the precision."""
-        accumulator = self.accumulator(_count_states)
-        self.rounds.grow_until(lambda: 0.98 / math.sqrt(_effective_sample_size(accumulator()) or 1))
-        return accumulator()
+        counts = self.accumulator(summaries.count_states)
+        self.rounds.grow_until(lambda: _margin_of_a_chance(summaries.effective_sample_size(counts()) or 1))
+        return counts()
 
     @property
     def years(self) -> int:
@@ -52,24 +79,34 @@ class MonteCarloBackend:
         return int(self._counts[None][2])
 
     def effective_years(self) -> float:
-        """How many unweighted years the matching ones are worth."""
-        return _effective_sample_size(self._counts)
+        """The effective sample size of the years that match the evidence."""
+        return summaries.effective_sample_size(self._counts)
 
     def log_probability(self) -> float:
         return math.log(self._counts[None][0] / self.years) if self.effective_years() else -math.inf
 
     def error(self) -> float:
-        return 1.96 * math.sqrt(max(1 / self.effective_years() - 1 / self.years, 0)) if self.effective_years() else 0.0
+        """The mean weight's squared relative error is 1 / (effective sample size) - 1 / n."""
+        return Z_95 * math.sqrt(max(1 / self.effective_years() - 1 / self.years, 0)) if self.effective_years() else 0.0
 
-    def posteriors(self) -> Mapping[str, Array]:
+    def roughness(self, what: str) -> list[Notice]:
+        if (years := self.effective_years()) >= _FEW_YEARS:
+            return []
+        words = f"{what} rests on only {years:,.0f} simulated years, so it is a rough guide. Simulate more years."
+        return [Notice(words, "accuracy")]
+
+    def posteriors(self) -> Mapping[str, FloatArray]:
         return {name: self._counts[name] / self._counts[name].sum() for name in self.model.drivers}
 
-    def events_and_means(self) -> Mapping[str, tuple[float, float]]:
-        sums = self.accumulator(_count_events, with_losses=True)()
-        return {
-            name: (sums[name][0] / sums[None], self._mean(name, sums[name][1] / sums[None], sums[name][2]))
-            for name in self.model.losses
-        }
+    def standard_error(self, driver: str, state: int) -> float:
+        """Of a self-normalised estimate: sqrt(sum of w^2 (x - p)^2) / sum of w, where x is 1 in the state."""
+        p, squares = self.posteriors()[driver][state], self._counts[driver, "squares"]
+        return math.sqrt(max(squares[state] * (1 - 2 * p) + squares.sum() * p**2, 0)) / float(self._counts[None][0])
+
+    def joint(self, drivers: Sequence[str]) -> FloatArray:
+        shape = [len(self.model.drivers[name].states) for name in drivers]
+        counts: FloatArray = self.accumulator(partial(summaries.count_combinations, drivers, shape))()[None]
+        return counts.reshape(shape) / float(counts.sum())
 
     def quantity_means(self) -> Mapping[str, float]:
         counts = self._counts
@@ -78,61 +115,105 @@ class MonteCarloBackend:
             for name in self.model.quantities
         }
 
-    def standard_error(self, driver: str, state: int) -> float:
-        p, squares = self.posteriors()[driver][state], self._counts[driver, "squares"]
-        return math.sqrt(max(squares[state] * (1 - 2 * p) + squares.sum() * p**2, 0)) / float(self._counts[None][0])
-
-    def joint(self, drivers: Sequence[str]) -> Array:
-        shape = [len(self.model.drivers[name].states) for name in drivers]
-        counts = self.accumulator(partial(_count_combinations, drivers, shape))()[None]
-        return counts.reshape(shape) / counts.sum()
-
-    def _mean(self, target: str, sample_mean: float, unbounded: bool) -> float:
+    def mean_from(self, target: str, sample_mean: float, unbounded: bool) -> float:
         """A sample has a finite mean even where the model has none."""
-        losses = set(losses_in(self.model, target))
-        capped = {
-            n
-            for name, span in self.evidence.ranges().items()
-            if span.high < math.inf
-            for n in losses_in(self.model, name)
-        }
-        return math.inf if unbounded and not losses <= capped else float(sample_mean)
+        ranges = self.evidence.ranges().items()
+        capped = {loss for name, span in ranges if span.high < math.inf for loss in losses_in(self.model, name)}
+        return math.inf if unbounded and not capped.issuperset(losses_in(self.model, target)) else float(sample_mean)
 
     def means(self, target: str) -> Mapping[str, float]:
-        counts = self._counts if self._ranges_losses else self.accumulator(_count_states, True)()
-        weight = counts[None][0]
+        counts = self._counts if self._ranges_losses else self.accumulator(summaries.count_states, True)()
         return {
-            name: self._mean(name, counts[name][0] / weight, counts[name][1]) for name in losses_in(self.model, target)
+            name: self.mean_from(name, counts[name][0] / counts[None][0], counts[name][1])
+            for name in losses_in(self.model, target)
         }
 
-    def plan_sketches(self, targets: Sequence[str]) -> None:
-        """Let these targets share one run."""
-        missing = [target for target in targets if target not in self._sketches]
-        self._sketches |= dict.fromkeys(missing, self.accumulator(partial(_sketch, missing), with_losses=True))
+    def events_and_means(self) -> Mapping[str, tuple[float, float]]:
+        sums = self.accumulator(summaries.count_events, with_losses=True)()
+        return {
+            name: (sums[name][0] / sums[None], self.mean_from(name, sums[name][1] / sums[None], sums[name][2]))
+            for name in self.model.losses
+        }
 
-    def sketch(self, target: str) -> Sketch:
-        self.plan_sketches([target])
-        sketch: Sketch = self._sketches[target]()[target]
-        if not len(sketch.largest):
+    def doubts(self, targets: Sequence[str]) -> list[Notice]:
+        return []
+
+    def _share_a_run(self, targets: Sequence[str]) -> None:
+        missing = [target for target in targets if target not in self._sketches]
+        run = self.accumulator(partial(summaries.sketch_targets, missing), with_losses=True)
+        self._sketches |= dict.fromkeys(missing, run)
+
+    def run_of(self, target: str) -> Summary:
+        """What `summaries.sketch_targets` makes of all the years so far."""
+        self._share_a_run([target])
+        if not len((run := self._sketches[target]())[target].largest):
             raise InputError(
                 f"none of {self.rounds.years:,} simulated years matches the evidence. Simulate more years."
             )
+        return run
+
+    def sketch(self, target: str) -> Sketch:
+        sketch: Sketch = self.run_of(target)[target]
         return sketch
 
-    def sums(self, target: str, loss: str) -> Array:
-        """For the mean of a loss in the target that a shock hits or a policy covers."""
-        self.sketch(target)
-        return self._sketches[target]()[loss, "sums"]
+    def distribution(self, target: str, beside: Sequence[str] = ()) -> LossDistribution:
+        self._share_a_run([target, *beside])
+        return SampledDistribution(self, target)
 
-    def misses(self, target: str, chance: float, error: float) -> bool:
-        """Whether the years' weights fall short of the evidence's known chance, as when a rare cause never came."""
-        weight, squares, _ = self.sketch(target).sums.sum(axis=1) / self.rounds.years
-        spread = math.sqrt(max(squares - weight**2, 0) / self.rounds.years)
-        return bool(weight + 4 * spread < chance * (1 - 2 * error - 1e-5))
 
-    def _sharpened(self, target: str, level: float, var: float) -> float:
+def _summary_of(
+    summarise: Callable[[Years], Summary], recipe: Recipe, with_losses: bool, batch: tuple[int, int]
+) -> Summary:
+    return summarise(draw_years(recipe, *batch, with_losses))
+
+
+@dataclass(frozen=True)
+class SampledDistribution:
+    """A loss as its quantile sketch has it. Asking for a VaR draws more years until it is precise enough."""
+
+    backend: MonteCarloBackend
+    target: str
+
+    @property
+    def sketch(self) -> Sketch:
+        return self.backend.sketch(self.target)
+
+    @property
+    def sample_mean(self) -> float:
+        unbounded = self.backend.run_of(self.target)[self.target, "unbounded"]
+        return self.backend.mean_from(self.target, self.sketch.mean().value, unbounded)
+
+    @property
+    def mean(self) -> float:
+        return self.sample_mean
+
+    def estimate(self, level: float) -> Figures:
+        self.backend.rounds.grow_until(lambda: self.sketch.var(level).relative_error)
+        var, es, mean = self.sketch.var(level), self.sketch.es(level), self.sample_mean
+        return Figures(
+            var.value,
+            mean if math.isinf(mean) else es.value,
+            var.relative_error,
+            mean,
+            interval=(var.low, var.high),
+            es_is_rough=math.isfinite(mean) and es.relative_error > _ROUGH_SHORTFALL,
+        )
+
+    def figures(self, level: float) -> Figures:
+        found, rounds = self.estimate(level), self.backend.rounds
+        self.backend.record.errors.append(SimulatedError(rounds, rounds.years, found.error))
+        return found
+
+    def threshold(self, level: float) -> float:
+        """The years beyond it are about to be asked about, so they decide how many are needed."""
+        rounds = self.backend.rounds
+        share = min(level, 1 - level) * self.sketch.effective_years() / rounds.years
+        rounds.grow_until(lambda: _margin_of_a_chance(share * rounds.years))
+        return self._sharpened(level, self.figures(level).var)
+
+    def _sharpened(self, level: float, var: float) -> float:
         """A huge fixed loss puts many years into the VaR's bucket. Further runs then look inside that bucket."""
-        sketch, origin = self.sketch(target), 0.0
+        sketch, origin = self.sketch, 0.0
         beyond = (1 - level) * sketch.sums[0].sum()
         crowded = _CROWDED * min(level, 1 - level) * sketch.sums[0].sum()
         for _ in range(_CLOSER_LOOKS):
@@ -142,89 +223,17 @@ class MonteCarloBackend:
             if weight < crowded or sketch.largest[at] - amount / weight <= TIE * abs(var):
                 break
             origin = var - width
-            sketch = self.accumulator(partial(_sketch_above, target, origin), with_losses=True)()[None]
+            sketch = self.backend.accumulator(partial(summaries.sketch_above, self.target, origin), True)()[None]
         return float(var)
 
-    def distribution(self, target: str) -> LossDistribution:
-        def mean() -> float:
-            return self._mean(target, self.sketch(target).mean().value, self._sketches[target]()[target, "unbounded"])
+    def exceedance(self, amount: float) -> float:
+        return self.sketch.exceedance(amount)
 
-        def figures(level: float) -> Figures:
-            self.rounds.grow_until(lambda: self.sketch(target).var(level).relative_error)
-            var, es = self.sketch(target).var(level), self.sketch(target).es(level)
-            return Figures(
-                var.value,
-                mean() if math.isinf(mean()) else es.value,
-                var.relative_error,
-                mean(),
-                interval=(var.low, var.high),
-                es_is_rough=math.isfinite(mean()) and es.relative_error > _ROUGH_SHORTFALL,
-            )
+    def quantiles(self, levels: FloatArray) -> FloatArray:
+        return np.array([*map(self.sketch.quantile, levels)])
 
-        def threshold(level: float) -> float:
-            """The years beyond it are about to be asked about, so they decide how many are needed."""
-            share = min(level, 1 - level) * self.sketch(target).effective_years() / self.rounds.years
-            self.rounds.grow_until(lambda: 0.98 / math.sqrt(share * self.rounds.years))
-            return self._sharpened(target, level, figures(level).var)
+    def rough_exceedance(self, amounts: Sequence[float]) -> FloatArray:
+        return np.array([*map(self.sketch.exceedance, amounts)])
 
-        def exceedance(x: float) -> float:
-            return self.sketch(target).exceedance(x)
-
-        return LossDistribution(
-            mean(),
-            figures,
-            threshold,
-            exceedance,
-            np.vectorize(lambda level: self.sketch(target).quantile(level)),
-            np.vectorize(exceedance),
-            lambda: Discrete.of(self.sketch(target).largest, self.sketch(target).sums[0]),
-        )
-
-
-def _summary_of(
-    summarise: Callable[[Years], Summary], recipe: Recipe, with_losses: bool, batch: tuple[int, int]
-) -> Summary:
-    return summarise(draw_years(recipe, *batch, with_losses))
-
-
-def _effective_sample_size(counts: Summary) -> float:
-    weight, squares = counts[None][:2]
-    return float(weight**2 / squares) if squares else 0.0
-
-
-def _count_states(years: Years) -> Summary:
-    kept = np.flatnonzero(years.weights)
-    weights = years.weights[kept]
-    summary: Summary = {None: np.array([weights.sum(), (weights**2).sum(), len(years.weights)])}
-    for name, values in years.values.items():
-        if driver := years.model.drivers.get(name):
-            summary[name] = np.bincount(values[kept], weights, len(driver.states)).astype(float)
-            summary[name, "squares"] = np.bincount(values[kept], weights**2, len(driver.states)).astype(float)
-        else:
-            summary[name] = np.array([(weights * values[kept]).sum(), name in years.unbounded])
-    return summary
-
-
-def _count_events(years: Years) -> Summary:
-    sums = {
-        n: np.array([(years.weights * counts).sum(), (years.weights * years.values[n]).sum(), n in years.unbounded])
-        for n, counts in years.events.items()
-    }
-    return {None: years.weights.sum(), **sums}
-
-
-def _count_combinations(drivers: Sequence[str], shape: Sequence[int], years: Years) -> Summary:
-    combinations = np.ravel_multi_index([years.values[name] for name in drivers], shape)
-    return {None: np.bincount(combinations, years.weights, math.prod(shape))}
-
-
-def _sketch_above(target: str, origin: float, years: Years) -> Summary:
-    kept = (years.weights > 0) & (years.values[target] > origin)
-    return {None: Sketch.of(years.values[target][kept] - origin, years.weights[kept])}
-
-
-def _sketch(targets: Sequence[str], years: Years) -> Summary:
-    kept = years.weights > 0
-    summary: Summary = {name: Sketch.of(years.values[name][kept], years.weights[kept]) for name in targets}
-    summary |= {(name, "sums"): sums_of(name, years) for name in without_exact_mean(years.model)}
-    return summary | {(name, "unbounded"): int(name in years.unbounded) for name in targets}
+    def table(self) -> Amount:
+        return Discrete.of(self.sketch.largest, self.sketch.sums[0])

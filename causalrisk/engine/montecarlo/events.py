@@ -2,21 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from causalrisk.distributions import Array, Count
+from causalrisk.arrays import FloatArray, IntArray
+from causalrisk.distributions import Count
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.insured import Layer
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.model.formula import Formula
-from causalrisk.model.nodes import Loss
+from causalrisk.model.nodes import Events, Loss
 from causalrisk.model.uncertain import Uncertain
 
 _EVENTS_AT_ONCE = 1_000_000
+"""A slab of sizes then takes 8 MB, however many events a year has."""
 
-Counting = Callable[[Count, Array, Array], Array]
+Counting = Callable[[Count, FloatArray, IntArray], IntArray]
 """From a count, its multiplier in some years, and those years, to their numbers of events."""
 
 
@@ -24,10 +25,10 @@ Counting = Callable[[Count, Array, Array], Array]
 class SampledLoss:
     """A loss in each year, before insurance."""
 
-    gross: Array
-    claimed: Array
+    gross: FloatArray
+    claimed: FloatArray
     """What passes the terms on each event."""
-    events: Array
+    events: FloatArray
     unbounded: bool
     """Whether some year comes from a distribution with an infinite mean."""
 
@@ -61,7 +62,7 @@ def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Co
     return drawn
 
 
-def _versions(loss: Loss, years: Years) -> Iterator[tuple[Any, Array]]:
+def _versions(loss: Loss, years: Years) -> Iterator[tuple[Events, IntArray]]:
     if not loss.draws:
         return years.first_matches(loss.cases)
     drawn = years.rng.integers(len(loss.draws), size=len(years.weights))
@@ -69,7 +70,7 @@ def _versions(loss: Loss, years: Years) -> Iterator[tuple[Any, Array]]:
     return ((events, matched) for events, matched in zip(loss.draws, groups, strict=True) if len(matched))
 
 
-def _slabs(counts: Array) -> Iterator[tuple[Array, Array]]:
+def _slabs(counts: IntArray) -> Iterator[tuple[IntArray, IntArray]]:
     """The events of all years, a slab at a time so that memory is bounded: which years, and how many of each."""
     ends = np.cumsum(counts)
     for start in range(0, int(ends[-1]), _EVENTS_AT_ONCE):

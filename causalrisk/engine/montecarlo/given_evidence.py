@@ -6,23 +6,24 @@ would hold a quantity or a ranked driver, the years are weighted by the findings
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray, IntArray
+from causalrisk.cache import cached
 from causalrisk.engine.montecarlo.years import Years, chances_of, is_ranked, pick_states
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Likelihood
 from causalrisk.model.model import causes_of, in_causal_order
 
 _MOST_COMBINATIONS = 2**18
+"""Enumerating these costs about as much as one batch of years."""
 
-Tables = Mapping[str, Array]
+Tables = Mapping[str, FloatArray]
 """For each driver, the joint chance of the findings, the states of the drivers before it (rows) and its own."""
 
 
-@lru_cache(maxsize=4)
+@cached
 def tables_given_evidence(model: Model, evidence: Evidence) -> Tables:
     causes = causes_of(model, [finding.name for finding in evidence.given if isinstance(finding, Likelihood)])
     if not causes <= model.drivers.keys() or any(is_ranked(model.drivers[name]) for name in causes):
@@ -40,7 +41,7 @@ def tables_given_evidence(model: Model, evidence: Evidence) -> Tables:
     return {name: every.weights.reshape(shape).sum(axis=2) for name, shape in shapes.items()}
 
 
-def draw_given_evidence(name: str, tables: Tables, years: Years) -> Array:
+def draw_given_evidence(name: str, tables: Tables, years: Years) -> IntArray:
     """The states of one of the tables' drivers. The first gives each year the chance of the findings as its weight."""
     rows, earlier = np.zeros(len(years.weights), dtype=np.intp), list(tables)[: list(tables).index(name)]
     for other in earlier:

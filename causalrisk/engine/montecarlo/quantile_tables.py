@@ -6,34 +6,38 @@ line will not do, as at an atom or in the far tail, the table holds NaN and the 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
-from causalrisk.distributions import Amount, Array, Count
+from causalrisk.arrays import FloatArray, IntArray
+from causalrisk.cache import cached
+from causalrisk.distributions import Amount, Count
 from causalrisk.distributions.copulas import Scale
 
 _CELLS = 2048
+"""So many keep a lognormal within `_CLOSE` of straight lines, and a table within the processor's cache."""
 _CLOSE = 1e-4
+"""The relative error that a straight line may have: a hundredth of a simulation's usual precision."""
 _RAREST = 1e-15
+"""1 less a smaller chance is 1."""
 
 
 @dataclass(frozen=True, eq=False)
 class Lookup:
     scale: Scale
     compounds: Sequence[Amount | Count]
-    starts: Array
-    slopes: Array
-    """For each cell of each law in turn."""
+    starts: FloatArray
+    slopes: FloatArray
+    """For each cell of each marginal in turn."""
 
     @classmethod
     def of(cls, compounds: Sequence[Amount | Count], scale: Scale) -> Self:
         starts, slopes = zip(*(_cells(compound, scale) for compound in compounds), strict=True)
         return cls(scale, compounds, np.concatenate(starts), np.concatenate(slopes))
 
-    def __call__(self, scores: Array, which: Array | None = None) -> Array:
-        """`which` holds the position of each score's law, if there are several."""
+    def __call__(self, scores: FloatArray, which: IntArray | None = None) -> FloatArray:
+        """`which` holds the position of each score's marginal, if there are several."""
         position = np.arcsinh(scores, dtype=np.float32)
         position *= _CELLS / 2 / self.scale.reach
         position += _CELLS / 2
@@ -49,7 +53,7 @@ class Lookup:
         return amounts
 
 
-def at_tail(compound: Amount | Count, tails: Array) -> Array:
+def at_tail(compound: Amount | Count, tails: FloatArray) -> FloatArray:
     """The amounts or counts that are passed with these chances."""
     tails = np.clip(tails, _RAREST, 1 - _RAREST)
     if isinstance(compound, Count):
@@ -57,14 +61,14 @@ def at_tail(compound: Amount | Count, tails: Array) -> Array:
     return compound.quantile(1 - tails) + np.zeros(len(tails))
 
 
-@lru_cache(maxsize=8)
-def _tails(scale: Scale) -> Array:
+@cached
+def _tails(scale: Scale) -> FloatArray:
     """At the ends and the middle of each cell."""
     return scale.tail(np.sinh(np.linspace(-scale.reach, scale.reach, 2 * _CELLS + 1)))
 
 
-@lru_cache(maxsize=4096)
-def _cells(compound: Amount | Count, scale: Scale) -> tuple[Array, Array]:
+@cached
+def _cells(compound: Amount | Count, scale: Scale) -> tuple[FloatArray, FloatArray]:
     values = at_tail(compound, _tails(scale))
     starts, middles, slopes = values[:-1:2], values[1::2], np.diff(values[::2])
     typical = np.abs(middles) + 1e-2 * abs(np.diff(at_tail(compound, np.array([0.75, 0.25])))[0])

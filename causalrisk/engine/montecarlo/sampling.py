@@ -1,8 +1,8 @@
 """Drawing a batch of years: the causes, then the losses with their copulas, then insurance and the totals.
 
-A copula joins its parts given their causes. Where a part has an exact distribution, its score picks the amount.
-Otherwise the part is drawn by itself, and its amounts are dealt out again among the years with the same causes, in the
-order of their scores. Either way each loss keeps its distribution.
+A copula joins its parts given their causes. Where a part has a table of its distribution, its score picks the amount.
+Otherwise the part is drawn by itself, and its amounts are reordered among the years with the same causes, by the
+ranks of their scores (as in the method of Iman and Conover). Either way each loss keeps its distribution.
 """
 
 import math
@@ -11,11 +11,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from causalrisk.arrays import distinct_rows
-from causalrisk.distributions import Array, Range
+from causalrisk.arrays import FloatArray, distinct_rows
+from causalrisk.distributions import Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.copulas import NORMAL, Scale
-from causalrisk.engine.montecarlo.annual_losses import counting_by, draw_whole, kinds_of
+from causalrisk.engine.montecarlo.annual_losses import (
+    AnnualTable,
+    counting_by,
+    draw_whole,
+    kinds_of,
+    single_event_table,
+)
 from causalrisk.engine.montecarlo.events import SampledLoss, draw_events
 from causalrisk.engine.montecarlo.given_evidence import draw_given_evidence, tables_given_evidence
 from causalrisk.engine.montecarlo.years import Years, draw_driver, draw_quantity
@@ -28,7 +34,9 @@ from causalrisk.model.nodes import Policy, Total
 from causalrisk.parallel import one_thread
 
 _MOST_KINDS = 256
+"""Combinations of causes. With more, a batch has too few years of each to reorder."""
 _PILOT_YEARS = 200
+"""Enough to tell the mean number of events to within a small factor."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,8 @@ class Recipe:
     evidence: Evidence
     seed: int
     whole: frozenset[str] = frozenset()
-    """The losses to draw from their exact distributions, where they have one."""
+    """The losses to draw from a table of their annual amounts, where they have one."""
+    annual_table: AnnualTable = single_event_table
 
 
 def draw_years(recipe: Recipe, batch: int, size: int, with_losses: bool = True) -> Years:
@@ -75,7 +84,7 @@ def draw_years(recipe: Recipe, batch: int, size: int, with_losses: bool = True) 
 class _Join:
     total: Total
     scale: Scale
-    scores: dict[str, Array]
+    scores: dict[str, FloatArray]
     """Of the parts that are yet to be joined."""
 
     @classmethod
@@ -102,10 +111,11 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
         if join and join.total.on_counts:
             found = draw_events(loss, years, layer, counting_by(join.scores.pop(name), join.scale, loss))
         elif join and name in recipe.whole:
-            if found := draw_whole(loss, years, layer, join.scores[name], join.scale):
+            if found := draw_whole(loss, years, layer, join.scores[name], join.scale, recipe.annual_table):
                 del join.scores[name]
         elif name in recipe.whole:
-            found = draw_whole(loss, years, layer, years.rng.standard_normal(len(years.weights), np.float32), NORMAL)
+            scores = years.rng.standard_normal(len(years.weights), np.float32)
+            found = draw_whole(loss, years, layer, scores, NORMAL, recipe.annual_table)
         drawn[name] = found or draw_events(loss, years, layer)
     for join in sorted(joins, key=lambda join: len(losses_in(model, join.total.name))):
         for part, scores in join.scores.items():
@@ -124,7 +134,7 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
         years.unbounded |= {name} if years.unbounded.intersection(parts) else set()
 
 
-def _reorder_by_rank(part: str, scores: Array, drawn: Mapping[str, SampledLoss], years: Years) -> None:
+def _reorder_by_rank(part: str, scores: FloatArray, drawn: Mapping[str, SampledLoss], years: Years) -> None:
     """Among years with the same causes, give the largest amounts of a part to those with the highest scores."""
     losses = [years.model.losses[name] for name in losses_in(years.model, part)]
     causes = [

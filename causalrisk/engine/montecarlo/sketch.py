@@ -10,10 +10,18 @@ from typing import Self
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
 
+Z_95 = 1.96
+"""Standard errors to either side of a 95% interval."""
 _DROPPED_BITS = 52 - 12
+"""A bucket is a float's sign, its exponent and the first 12 of its 52 further bits."""
 _ROUNDING = 1e-9
+"""A bucket whose mean is this close to its largest amount holds one fixed amount."""
+_HANDFUL, _HANDFUL_SHARE = 10, 0.25
+"""Where so few lone years make up this share of a variance, the normal approximation fails."""
+_LONE = 3
+"""A bucket counts as lone years up to this effective sample size."""
 BUCKET = 2.0**-12
 """The widest bucket, relative to its amounts."""
 
@@ -35,13 +43,13 @@ class SampleEstimate:
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
-    largest: Array
+    largest: FloatArray
     """The largest amount in each bucket, in rising order."""
-    sums: Array
+    sums: FloatArray
     """For each bucket, the sums of weight, squared weight, and weight times amount."""
 
     @classmethod
-    def of(cls, amounts: Array, weights: Array) -> Self:
+    def of(cls, amounts: FloatArray, weights: FloatArray) -> Self:
         if len(weights) and weights.min() == weights.max():
             amounts = np.sort(amounts) + 0.0
         else:
@@ -50,7 +58,7 @@ class Sketch:
         return cls._bucketed(amounts, np.stack([weights, weights**2, weights * amounts]))
 
     @classmethod
-    def _bucketed(cls, ordered: Array, sums: Array) -> Self:
+    def _bucketed(cls, ordered: FloatArray, sums: FloatArray) -> Self:
         if not len(ordered):
             return cls(ordered, sums)
         keys = ordered.view(np.int64) >> _DROPPED_BITS
@@ -69,24 +77,27 @@ class Sketch:
         below = np.cumsum(self.sums[0])
         return float(self.largest[min(int(np.searchsorted(below, level * below[-1] * (1 - 1e-12))), len(below) - 1)])
 
-    def _average(self, values: Array, z: float) -> SampleEstimate:
+    def _average(self, values: FloatArray, z: float) -> SampleEstimate:
         """The weighted mean of a value for each bucket, give or take z standard errors."""
         weight = self.sums[0].sum()
         mean = float(self.sums[0] @ values / weight)
         variances = self.sums[1] * (values - mean) ** 2 / weight**2
         margin = z * math.sqrt(variances.sum())
-        lone = self.sums[0] ** 2 <= 3 * self.sums[1]
+        lone = self.sums[0] ** 2 <= _LONE * self.sums[1]
         return SampleEstimate(
-            mean, mean - margin, mean + margin, np.sort(variances * lone)[-10:].sum() <= variances.sum() / 4
+            mean,
+            mean - margin,
+            mean + margin,
+            np.sort(variances * lone)[-_HANDFUL:].sum() <= _HANDFUL_SHARE * variances.sum(),
         )
 
-    def mean(self, z: float = 1.96) -> SampleEstimate:
+    def mean(self, z: float = Z_95) -> SampleEstimate:
         return self._average(self.sums[2] / self.sums[0], z)
 
     def exceedance(self, x: float) -> float:
         return float(self.sums[0][self.largest > x].sum() / self.sums[0].sum())
 
-    def var(self, level: float, z: float = 1.96) -> SampleEstimate:
+    def var(self, level: float, z: float = Z_95) -> SampleEstimate:
         """The interval holds the quantiles whose levels lie z standard errors to either side."""
         value, (weights, squares, _) = self.quantile(level), self.sums
         beyond = self.largest >= value if level > 0.5 else self.largest <= value
@@ -100,8 +111,11 @@ class Sketch:
         weight, _, amount = self.sums[:, np.searchsorted(self.largest, largest)]
         return largest - BUCKET * abs(largest) if largest - amount / weight > _ROUNDING * abs(largest) else largest
 
-    def es(self, level: float, z: float = 1.96) -> SampleEstimate:
-        """With too few years to bound the VaR, nothing bounds the shortfall from above."""
+    def es(self, level: float, z: float = Z_95) -> SampleEstimate:
+        """ES = VaR + E[(X - VaR)+] / (1 - level).
+
+        With too few years to bound the VaR, nothing bounds the shortfall from above.
+        """
         var = self.var(level, z)
         found = self._average(var.value + np.maximum(self.sums[2] / self.sums[0] - var.value, 0) / (1 - level), z)
         if var.high == math.inf:

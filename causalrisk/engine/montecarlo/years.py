@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
-from causalrisk.distributions import Array, Range
+from causalrisk.arrays import BoolArray, FloatArray, IntArray
+from causalrisk.distributions import Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.errors import InputError
 from causalrisk.model import Model
@@ -19,7 +21,14 @@ from causalrisk.model.nodes import Case, Chances, Driver, Loss, Quantity, Value,
 from causalrisk.model.ranked import POINTS, Ranked
 from causalrisk.model.uncertain import Uncertain
 
+T = TypeVar("T")
+
 _MOST_COMBINATIONS = 4096
+"""Up to so many, a rule is run once for each combination of states, and not once for each year."""
+_HUGE, _STILL_HUGE = 1e200, 1e180
+"""A formula that turns the first into more than the second grows about in proportion, or faster."""
+_YEARS_TRIED = 50
+"""For an infinite mean among uncertain parameters. Each try is a call of its own."""
 
 
 @dataclass
@@ -28,17 +37,17 @@ class Years:
 
     model: Model
     rng: Generator
-    weights: Array
-    values: dict[str, Array] = field(default_factory=dict)
+    weights: FloatArray
+    values: dict[str, NDArray[Any]] = field(default_factory=dict)
     """A state's position for a driver, and an amount for any other node."""
-    gross: dict[str, Array] = field(default_factory=dict)
+    gross: dict[str, FloatArray] = field(default_factory=dict)
     """Each loss before insurance."""
-    events: dict[str, Array] = field(default_factory=dict)
+    events: dict[str, FloatArray] = field(default_factory=dict)
     """The number of events of each loss, or its mean where the year was drawn whole."""
     unbounded: set[str] = field(default_factory=set)
     """The nodes drawn, in some year, from a distribution with an infinite mean."""
 
-    def distinct(self, names: Sequence[str]) -> tuple["Years", Array]:
+    def distinct(self, names: Sequence[str]) -> tuple["Years", IntArray]:
         """A year for each combination of these drivers, and which of them each year is like. Rules run faster there."""
         sizes = [len(self.model.drivers[name].states) if name in self.model.drivers else math.inf for name in names]
         if math.prod(sizes) > min(_MOST_COMBINATIONS, len(self.weights)):
@@ -50,7 +59,7 @@ class Years:
         states = dict(zip(names, np.indices(list(map(int, sizes))).reshape(len(names), count), strict=True))
         return Years(self.model, self.rng, np.ones(count), states), which.astype(np.intp)
 
-    def multipliers(self, loss: Loss) -> tuple[Array, Array]:
+    def multipliers(self, loss: Loss) -> tuple[FloatArray, FloatArray]:
         """What the effects do to the loss's frequency and severity in each year."""
         frequency, severity = np.ones((2, len(self.weights)))
         for effect in loss.effects:
@@ -59,7 +68,7 @@ class Years:
             severity[met] *= effect.then.severity
         return frequency, severity
 
-    def meet(self, when: When) -> Array:
+    def meet(self, when: When) -> BoolArray:
         met = np.ones(len(self.weights), dtype=bool)
         for name, test in when.items():
             if isinstance(test, Range):
@@ -68,7 +77,7 @@ class Years:
                 met &= np.array([state in test for state in self.model.drivers[name].states])[self.values[name]]
         return met
 
-    def first_matches(self, cases: Sequence[Case[Any]]) -> Iterator[tuple[Any, Array]]:
+    def first_matches(self, cases: Sequence[Case[T]]) -> Iterator[tuple[T, IntArray]]:
         """What each case says, and the years in which it is the first to match."""
         unmatched = np.ones(len(self.weights), dtype=bool)
         for case in cases:
@@ -77,20 +86,20 @@ class Years:
             if matched.any():
                 yield case.then, np.flatnonzero(matched)
 
-    def settled(self, value: Any, years: Array) -> Any:
+    def settled(self, value: Any, years: IntArray) -> Any:
         """A distribution, with a parameter for each of these years where it depends on quantities."""
         if not isinstance(value, Formula | Uncertain):
             return value
         inputs = {name: self.values[name][years] for name in value.names}
         return value.given(inputs) if isinstance(value, Uncertain) else Fixed(value.evaluate(inputs))
 
-    def has_infinite_mean(self, value: Value, years: Array) -> bool:
+    def has_infinite_mean(self, value: Value, years: IntArray) -> bool:
         """A formula passes an infinite mean on if it grows in proportion to that input, or faster."""
         if isinstance(value, Formula):
-            far = {name: 1e200 if name in self.unbounded else self.values[name][years] for name in value.names}
-            return bool(self.unbounded.intersection(value.names)) and bool(np.any(value.evaluate(far) > 1e180))
+            far = {name: _HUGE if name in self.unbounded else self.values[name][years] for name in value.names}
+            return bool(self.unbounded.intersection(value.names)) and bool(np.any(value.evaluate(far) > _STILL_HUGE))
         counted = years[self.weights[years] > 0]
-        tried = counted[:: max(len(counted) // 50, 1)] if isinstance(value, Uncertain) else counted[:1]
+        tried = counted[:: max(len(counted) // _YEARS_TRIED, 1)] if isinstance(value, Uncertain) else counted[:1]
         return any(math.isinf(self.settled(value, year).expected()) for year in tried)
 
 
@@ -98,7 +107,7 @@ def is_ranked(driver: Driver) -> bool:
     return any(isinstance(case.then, Ranked) for case in driver.cases)
 
 
-def chances_of(driver: Driver, evidence: Evidence, years: Years) -> tuple[Array, Array]:
+def chances_of(driver: Driver, evidence: Evidence, years: Years) -> tuple[FloatArray, IntArray]:
     """Rows of the joint chance of each state and the findings on the driver, and the row of each year."""
     cases = [Case({}, item.chances) for item in evidence.do if item.name == driver.name] or driver.cases
     kinds, which = (years, np.arange(len(years.weights))) if is_ranked(driver) else years.distinct(driver.parents)
@@ -111,7 +120,7 @@ def chances_of(driver: Driver, evidence: Evidence, years: Years) -> tuple[Array,
     return chances, which
 
 
-def pick_states(chances: Array, which: Array, years: Years) -> Array:
+def pick_states(chances: FloatArray, which: IntArray, years: Years) -> IntArray:
     """A state for each year, in proportion to its row."""
     *steps, whole = np.ascontiguousarray(chances.cumsum(axis=1).T)
     uniform, states = years.rng.random(len(which)), np.zeros(len(which), dtype=np.int16)
@@ -120,16 +129,16 @@ def pick_states(chances: Array, which: Array, years: Years) -> Array:
     return states
 
 
-def draw_driver(driver: Driver, evidence: Evidence, years: Years) -> Array:
+def draw_driver(driver: Driver, evidence: Evidence, years: Years) -> IntArray:
     chances, which = chances_of(driver, evidence, years)
     if any(finding.name == driver.name for finding in evidence.given):
         years.weights *= chances.sum(axis=1)[which]
     return pick_states(chances, which, years)
 
 
-def _chances(rule: Chances, states: int, matched: Array, years: Years) -> Array:
+def _chances(rule: Chances, states: int, matched: IntArray, years: Years) -> FloatArray:
     if isinstance(rule, tuple):
-        return rule
+        return np.array(rule)
     if isinstance(rule, Ranked):
         points = []
         for name in rule.parents:
@@ -143,7 +152,7 @@ def _chances(rule: Chances, states: int, matched: Array, years: Years) -> Array:
     return np.column_stack([spared, 1 - spared])
 
 
-def draw_quantity(quantity: Quantity, span: Range, years: Years) -> Array:
+def draw_quantity(quantity: Quantity, span: Range, years: Years) -> FloatArray:
     values = np.empty(len(years.weights))
     for value, matched in years.first_matches(quantity.cases):
         amount = years.settled(value, matched)
