@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from causalrisk.analysis.arguments import checked_level
-from causalrisk.engine import QUESTIONS, Figures, LossDistribution, Settings, Situation, infer
+from causalrisk.engine import Figures, LossDistribution, Situation
 from causalrisk.errors import warn
-from causalrisk.model import Model
-from causalrisk.model.evidence import Evidence
 from causalrisk.results import digits
 
 ROUGH_SIMULATION = 0.1
@@ -145,18 +143,6 @@ def _doubts(result: LossResult, levels: Iterable[float]) -> Iterator[str]:
             yield f"{figure} rests on too few simulated years (error {digits.error(found.error)}). Simulate more years."
 
 
-def detached(result: LossResult, model: Model, evidence: Evidence, settings: Settings) -> LossResult:
-    """The same figures, fit to be sent from a worker. Any further ones are computed afresh."""
-    again = (partial(_ask_again, model, evidence, settings, result.name, question) for question in QUESTIONS)
-    return replace(result, _distribution=LossDistribution(result.mean, *again))
-
-
-def _ask_again(
-    model: Model, evidence: Evidence, settings: Settings, target: str, question: str, *arguments: Any
-) -> Any:
-    return getattr(_distribution(model, evidence, settings, target), question)(*arguments)
-
-
-@lru_cache(maxsize=2)
-def _distribution(model: Model, evidence: Evidence, settings: Settings, target: str) -> LossDistribution:
-    return infer(model, evidence, settings).distribution(target)
+def detached(result: LossResult) -> LossResult:
+    """The same figures without the work behind them, which many scenarios could not all hold."""
+    return replace(result, _distribution=copy(result._distribution))

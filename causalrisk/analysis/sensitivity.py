@@ -15,7 +15,7 @@ from causalrisk.analysis.interventions import after_acting
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Array
-from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, infer
+from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_each_state, infer
 from causalrisk.errors import ImpossibleEvidence, InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Imposed, only
@@ -177,7 +177,7 @@ def sensitivity(
         outcomes = partial(_band_chances, target, edges)
     states: dict[str, dict[str, float]] = {name: {} for name in others}
     joints: dict[str, list[Array]] = {name: [] for name in others}
-    for name, index, changed in situation.in_each_state(target, others, imposed=False):
+    for name, index, changed in in_each_state(situation, target, others, imposed=False):
         joints[name].append(situation.posteriors[name][index] * outcomes(changed))
         if not imposed:
             states[name][model.drivers[name].states[index]] = figure(changed)
@@ -208,7 +208,7 @@ def _imposing(
     bearing, base = causes_of(model, [target, *observed]), figure(situation)
     states = {name: {} if name in bearing else dict.fromkeys(model.drivers[name].states, base) for name in drivers}
     unobserved = [name for name in drivers if name in bearing - observed]
-    for name, index, changed in situation.in_each_state(target, unobserved, imposed=True):
+    for name, index, changed in in_each_state(situation, target, unobserved, imposed=True):
         states[name][model.drivers[name].states[index]] = figure(changed)
     for name in filter(observed.__contains__, drivers):
         for state in (options := model.drivers[name].states):

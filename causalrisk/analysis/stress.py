@@ -153,8 +153,7 @@ def _case(
 ) -> Assessment:
     found = assessment(model, evidence, targets, levels, settings)
     insurance = {
-        name: {view: detached(loss, model, replace(evidence, view=view), settings) for view, loss in views.items()}
-        for name, views in found.insurance.items()
+        name: {view: detached(loss) for view, loss in views.items()} for name, views in found.insurance.items()
     }
-    losses = {name: detached(loss, model, evidence, settings) for name, loss in found.losses.items()}
+    losses = {name: detached(loss) for name, loss in found.losses.items()}
     return replace(found, losses=losses, insurance=insurance)

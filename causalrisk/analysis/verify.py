@@ -219,7 +219,7 @@ def verify(
 
 def _classical(situation: Situation, loss: LossResult) -> Iterator[Classical]:
     names = losses_in(situation.model, loss.name)
-    if len(names) == 1 and loss.method == "exact" and are_compound(compounds := situation.compounds(names[0])):
+    if len(names) == 1 and loss.method == "exact" and are_compound(compounds := situation.exact.compounds(names[0])):
         for q in loss.levels:
             yield Classical(loss.name, q, loss.var(q), panjer(compounds, q, loss.var(q)), *single_loss(compounds, q))
 

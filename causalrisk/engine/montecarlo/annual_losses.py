@@ -1,10 +1,12 @@
 """Drawing a year's loss whole, by one quantile of its distribution, instead of event by event."""
 
+import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from causalrisk.arrays import distinct_rows
+from causalrisk.arrays import FloatArray, IntArray, distinct_rows
 from causalrisk.distributions import ONCE, Amount, Count
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.copulas import Scale
