@@ -1,9 +1,13 @@
 """What can go wrong. Each message gives the place, the cause and the fix."""
 
 import difflib
+import sys
 import warnings
 from collections.abc import Iterable
+from traceback import walk_stack
 from typing import Literal, Self
+
+from causalrisk.flags import for_caller
 
 
 class CausalRiskError(Exception):
@@ -15,7 +19,10 @@ class InputError(CausalRiskError):
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)
-        self.faults = faults
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return tuple(map(for_caller, self.args))
 
     def __str__(self) -> str:
         return "\n".join(self.faults)
@@ -25,7 +32,9 @@ class ImpossibleEvidence(InputError):
     """Findings that cannot all be true of the model."""
 
 
-Kind = Literal["input", "rescaled", "placeholder", "simulated", "accuracy", "tail", "data", "fit", "model", "other"]
+Kind = Literal[
+    "input", "rescaled", "placeholder", "simulated", "accuracy", "tail", "data", "fit", "model", "output", "other"
+]
 """What a warning is about. docs/python.md says what each means."""
 
 
@@ -45,7 +54,8 @@ class Notice(str):
 
 
 def as_notice(message: str) -> Notice:
-    return message if isinstance(message, Notice) else Notice(message)
+    """A warning as its caller should read it. Plain text is of the kind `other`."""
+    return Notice(for_caller(message), message.kind if isinstance(message, Notice) else "other")
 
 
 class CausalRiskWarning(UserWarning):
@@ -53,11 +63,14 @@ class CausalRiskWarning(UserWarning):
 
     @property
     def kind(self) -> Kind:
-        return as_notice(self.args[0] if self.args else "").kind
+        return self.args[0].kind if self.args and isinstance(self.args[0], Notice) else "other"
 
 
 def warn(message: str) -> None:
-    warnings.warn(CausalRiskWarning(message), stacklevel=3)
+    """Issue a warning at the line that called into the package, however deep the work has gone since."""
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe())]
+    outermost = max(level for level, name in enumerate(modules, 1) if name.partition(".")[0] == __package__)
+    warnings.warn(CausalRiskWarning(as_notice(message)), stacklevel=outermost + 1)
 
 
 def listing(words: Iterable[str], last: str = "and", most: int = 12) -> str:

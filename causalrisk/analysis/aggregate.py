@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
 from causalrisk.analysis.losses import ROUGH_SIMULATION, LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions.copulas import Comonotonic, Copula, Correlated, Matrix
 from causalrisk.engine import DEFAULT, Settings, Situation, independent_var, infer, joined_var
-from causalrisk.errors import InputError, listing
+from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.model import Findings, choose_target, evidence_of, has_copula
 from causalrisk.model.parsing.copulas import MAX_PARTS, read_copula, read_correlation
@@ -22,10 +22,12 @@ from causalrisk.results.result import Simulation, widest
 
 USUAL_CORRELATION = 0.25
 USUAL_COPULAS = ("gaussian", "t:4")
+_ROUNDING = 1e-9
+"""Ways that claim no error still differ by this share."""
 _SUM, _ROOT = "sum of VaRs", "square-root formula"
 
 Choice = str | Mapping[str, Any]
-"""A copula in the model file's words, or its type with `df` or `theta` after a colon, such as `t:4`."""
+"""A copula as the model file specifies it, or its type with `df` or `theta` after a colon, such as `t:4`."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Aggregation(Result):
         return [
             name
             for name, way in self.ways.items()
-            if name != _ROOT and way.var - (way.error + 1e-9) * abs(way.var) > bound
+            if name != _ROOT and way.var - (way.error + _ROUNDING) * abs(way.var) > bound
         ]
 
     def _facts(self) -> dict[str, Any]:
@@ -107,8 +109,8 @@ def aggregate(
     model: Model,
     *,
     copulas: Choice | Iterable[Choice] = USUAL_COPULAS,
-    correlation: float | Mapping[str, Any] | None = None,
-    level: float = CAPITAL_LEVEL,
+    correlation: float | str | Mapping[str, Any] | None = None,
+    level: Chance = CAPITAL_LEVEL,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -155,7 +157,7 @@ def aggregate(
     how = provenance(situation)
     simulation = widest([how["simulation"], *simulations])
     rough = [
-        f"{name} rests on too few simulated years. Simulate more."
+        Notice(f"{name} rests on too few simulated years. Simulate more.", "accuracy")
         for name, way in ways.items()
         if way.error > ROUGH_SIMULATION
     ]
@@ -179,14 +181,14 @@ def _copula(choice: Choice, correlation: Any, matrix: Matrix, parts: Sequence[st
     if isinstance(choice, str):
         kind, _, number = choice.partition(":")
         choice = {"type": kind, **({"df" if kind == "t" else "theta": number} if number else {})}
-    words, kind = dict(choice), str(choice.get("type"))
+    specification, kind = dict(choice), str(choice.get("type"))
     stated = ", ".join(
-        f"{key} {value}" for key, value in words.items() if key != "type" and not isinstance(value, Mapping)
+        f"{key} {value}" for key, value in specification.items() if key != "type" and not isinstance(value, Mapping)
     )
-    if kind != "comonotonic" and words.keys().isdisjoint(("correlation", "theta", "tau")):
+    if kind != "comonotonic" and specification.keys().isdisjoint(("correlation", "theta", "tau")):
         mean = float(np.mean(np.array(matrix)[np.triu_indices(len(parts), 1)]))
-        words["correlation"] = correlation if kind in ("gaussian", "t") else mean
-    with reading(words, f"the copula '{kind}' (such as t:4 or gumbel:1.5)") as root:
+        specification["correlation"] = correlation if kind in ("gaussian", "t") else mean
+    with reading(specification, f"the copula '{kind}' (such as t:4 or gumbel:1.5)") as root:
         copula, on_counts = read_copula(root, parts)
     if on_counts:
         raise InputError("a copula on counts needs the events behind each loss. Put it in the model's total instead.")
@@ -197,9 +199,9 @@ def _own_ways(situation: Situation, whole: LossResult, level: float) -> dict[str
     model, ways = situation.model, {}
     if has_copula(model):
         ways["the model, with its copula"] = Way(whole.var(level), whole.error, whole.method)
-        words = model.to_dict()
-        words["totals"] = {name: list(total.parents) for name, total in model.totals.items()}
-        plain = infer(Model.from_dict(words), situation.evidence, situation.settings, situation)
+        specification = model.to_dict()
+        specification["totals"] = {name: list(total.parents) for name, total in model.totals.items()}
+        plain = infer(Model.from_dict(specification), situation.evidence, situation.settings, situation)
         whole = loss_results(plain, [whole.name], (level,))[whole.name]
     return ways | {"causal structure": Way(whole.var(level), whole.error, whole.method)}
 

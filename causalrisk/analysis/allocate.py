@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
 from causalrisk.analysis.losses import loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Range
@@ -16,6 +16,11 @@ from causalrisk.model import Model
 from causalrisk.model.evidence import InRange
 from causalrisk.model.model import Findings, choose_target, evidence_of, losses_in
 from causalrisk.results import Column, Result, Section, Table, digits
+
+_GRID_GAP = 5
+"""The shortfall and its parts come from different grids. A gap of a few tolerances is theirs, and is scaled away."""
+_ROUNDING = 1e-9
+"""A tail that is short by less than this share is full, and needs nothing of an atom."""
 
 
 @dataclass(frozen=True)
@@ -122,7 +127,7 @@ def implied_correlation(parts: Sequence[float], total: float) -> float | None:
 def allocate(
     model: Model,
     *,
-    level: float = CAPITAL_LEVEL,
+    level: Chance = CAPITAL_LEVEL,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -157,7 +162,7 @@ def allocate(
     alone = loss_results(situation, list(nodes), (level,))
     situation.record.warnings += rough_shortfalls([alone[target]])
     scale = alone[target].es(level) / contribution(target) if contribution(target) else 1.0
-    if abs(scale - 1) < 5 * situation.tolerance:  # the two figures come from different grids
+    if abs(scale - 1) < _GRID_GAP * situation.tolerance:
         means = {name: mean * scale for name, mean in means.items()}
     var, es = alone[target].var(level), contribution(target)
     shares = {
@@ -189,7 +194,7 @@ def _tail_means(situation: Situation, target: str, level: float) -> dict[str, fl
         return chance, within.means(target) if chance else dict.fromkeys(losses_in(situation.model, target), 0.0)
 
     above, means = part(with_var=False)
-    if above >= tail * (1 - 1e-9):
+    if above >= tail * (1 - _ROUNDING):
         return dict(means)
     reaching, with_atom = part(with_var=True)
     if reaching <= tail:

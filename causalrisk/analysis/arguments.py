@@ -1,24 +1,52 @@
 """The levels and targets that the analyses take."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any, TypeGuard
+
+import numpy as np
 
 from causalrisk.errors import InputError
 from causalrisk.model import Model
+from causalrisk.model.arguments import real_number
 from causalrisk.model.model import choose_target
 
 LEVELS = (0.99, 0.999)
 CAPITAL_LEVEL = 0.999
 RAREST = 1e-9
+"""The smallest tail that may be asked for. Rounding in a sum of chances is not far below it."""
+_LIMIT = RAREST * 0.99
+"""A little under it, so that 1 - (1 - RAREST) passes in spite of rounding."""
+
+Chance = float | str
+"""A number, or a percentage such as `99.9%`."""
 
 
-def checked_level(level: float, what: str = "level", example: str = "0.999 or 99.9%") -> float:
-    if not isinstance(level, int | float) or not RAREST * 0.99 <= level <= 1 - RAREST * 0.99:
+def checked_level(level: Chance, what: str = "level", example: str = "0.999 or 99.9%") -> float:
+    if not _LIMIT <= (found := real_number(level, f"the {what}")) <= 1 - _LIMIT:
         raise InputError(f"the {what} {level} is out of range. Give a chance from 1e-9 to 1 - 1e-9, such as {example}.")
-    return float(level)
+    return found
 
 
-def checked_levels(levels: float | Iterable[float]) -> tuple[float, ...]:
-    if not (found := sorted({checked_level(q) for q in (levels if isinstance(levels, Iterable) else [levels])})):
+def is_several(value: object) -> TypeGuard[Iterable[Any]]:
+    """Text is one value, and so is an array with no axes."""
+    return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def for_each(values: Any, figure: Callable[[Any], float | None]) -> Any:
+    """The figure of one value, or an array of figures in the shape of several, with NaN for None."""
+    if not is_several(values):
+        return figure(values)
+    return np.array([for_each(value, figure) for value in _items(values)], dtype=float)
+
+
+def _items(values: Any) -> Iterable[Any]:
+    """Through NumPy where it can be: pandas would widen a float32, and give a frame's headings."""
+    return np.asarray(values) if hasattr(values, "__array__") else values
+
+
+def checked_levels(levels: Chance | Iterable[Chance]) -> tuple[float, ...]:
+    several: Iterable[Any] = _items(levels) if is_several(levels) else [levels]
+    if not (found := sorted(set(map(checked_level, several)))):
         raise InputError("no level was given. Give at least one, such as 0.999.")
     return tuple(found)
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causalrisk.analysis.arguments import LEVELS, checked_levels, chosen_targets, main_target
+from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, chosen_targets, main_target
 from causalrisk.analysis.losses import LossResult, loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import by_state, in_unit, method_note, provenance
 from causalrisk.analysis.uncertainty import PlugIn, plug_in_figures
 from causalrisk.engine import DEFAULT, Settings, Situation, infer
+from causalrisk.errors import Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, View
 from causalrisk.model.model import Findings, evidence_of, is_insured
@@ -17,6 +18,8 @@ from causalrisk.results import Column, Result, Section, Table, digits
 
 MOST_RELIEF = 0.2
 """The share of the gross capital that Basel II lets insurance take off."""
+_CERTAIN = 1 - 1e-9
+"""Evidence that is likelier than this is certain but for rounding, and its chance is not worth a sentence."""
 
 
 @dataclass(frozen=True)
@@ -162,8 +165,8 @@ class Assessment(Result):
         sections: list[Section] = [self._finding(), self._loss_table()] if self.losses else []
         if self.evidence:
             chance = f" What is given has a chance of {digits.chance(self.evidence_probability)}."
-            told = self.evidence_probability < 1 - 1e-9 and not self.quantities
-            sections.insert(bool(sections), f"This is {self.evidence}.{chance * told}")
+            has_chance = self.evidence_probability < _CERTAIN and not self.quantities
+            sections.insert(bool(sections), f"This is {self.evidence}.{chance * has_chance}")
         quantities = Table("Quantities", [Column("quantity"), Column("mean", "number")], list(self.quantities.items()))
         tables = [
             *([self._plug_in_table()] if self.plug_in else []),
@@ -181,7 +184,7 @@ def assess(
     do: Findings = None,
     scenario: str | None = None,
     target: str | Iterable[str] | None = None,
-    levels: float | Iterable[float] = LEVELS,
+    levels: Chance | Iterable[Chance] = LEVELS,
     settings: Settings = DEFAULT,
 ) -> Assessment:
     """Every driver's posterior, and the mean, VaR and shortfall of each total and loss, or of those in `target`."""
@@ -215,7 +218,9 @@ def _with_insurance(
     model = situation.model
     insured = [name for name in targets if is_insured(model, name)]
     if insured and situation.evidence.ranges().keys() - model.quantities.keys():
-        situation.record.warnings.append("with a range of a loss given, only figures net of insurance are shown.")
+        situation.record.warnings.append(
+            Notice("with a range of a loss given, only figures net of insurance are shown.", "model")
+        )
         insured = []
     others: tuple[View, ...] = ("gross", "recovery") if insured else ()
     viewing = {view: situation.viewing(view) for view in others}

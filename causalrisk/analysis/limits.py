@@ -10,8 +10,9 @@ import numpy as np
 
 from causalrisk.analysis.arguments import as_names
 from causalrisk.analysis.provenance import method_note, provenance
+from causalrisk.arrays import BoolArray
 from causalrisk.engine import DEFAULT, Settings, Situation, Watched, adverse_weighting, infer
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood
 from causalrisk.model.model import Findings, choose_target, evidence_of
@@ -19,7 +20,13 @@ from causalrisk.model.nodes import Appetite
 from causalrisk.results import Column, Result, Section, Table, digits
 
 _LOG_WEIGHTS = (0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 22, 35)
+"""Steps that bracket the joint limit: close where limits usually lie, and out to where exp(-35) is lost in rounding."""
 _TIE = 1e-9
+"""A chance within this share of the allowed one equals it but for rounding, and the statement holds."""
+_ROUNDING = 1e-14
+"""The absolute error of a sum of chances, which matters where the allowed chance is 0."""
+_SETTLED = 1e-6
+"""A driver this near to certain is computed on each side, since dividing by so small a chance magnifies errors."""
 
 MEANING = (
     "Each figure is the chance that the driver is in an adverse state. Current is where it stands. Alone is how far "
@@ -159,7 +166,9 @@ def risk_limits(
     evidence = evidence_of(model, given, do, scenario)
     situation = infer(model, evidence, settings)
     if not watched:
-        situation.record.warnings.append("no driver has `adverse` states, so there are no limits to set. Mark some.")
+        situation.record.warnings.append(
+            Notice("no driver has `adverse` states, so there are no limits to set. Mark some.", "model")
+        )
     appetite = {statement.name: _assess_statement(situation, statement, watched) for statement in statements}
     return RiskLimits(model, str(evidence), adverse, appetite, **provenance(situation))
 
@@ -212,13 +221,15 @@ def _assess_statement(situation: Situation, statement: Appetite, watched: Watche
     breached.warn_if_rough(f"the chance of breaching '{statement.name}'")
     within = chance <= statement.allowed * (1 + _TIE)
     if _TIE < abs(chance - statement.allowed) / max(chance, 1e-300) < breached.error() > situation.settings.tolerance:
-        situation.record.warnings.append(f"'{statement.name}' is too close to call: the gap is within the error.")
+        situation.record.warnings.append(
+            Notice(f"'{statement.name}' is too close to call: the gap is within the error.", "accuracy")
+        )
     joint = _joint_limits(situation, statement, watched, within) if watched else {}
     limits = {}
     for name, bad in watched.items():
         current = float(situation.posteriors[name][bad].sum())
         implied = float(breached.posteriors[name][bad].sum()) if chance else None
-        if 1e-6 < current < 1 - 1e-6:
+        if _SETTLED < current < 1 - _SETTLED:
             split = chance * (implied or 0) / current, chance * (1 - (implied or 0)) / (1 - current)
         else:
             split = _breach_either_way(situation, statement, name, bad)
@@ -230,7 +241,7 @@ def _assess_statement(situation: Situation, statement: Appetite, watched: Watche
 
 def limit_alone(if_adverse: float, otherwise: float, allowed: float) -> float | None:
     """The largest p for which p * if_adverse + (1 - p) * otherwise stays within `allowed`."""
-    slack = allowed * _TIE + 1e-14
+    slack = allowed * _TIE + _ROUNDING
     if if_adverse <= allowed + slack:
         return 1.0
     if otherwise > allowed + slack:
@@ -238,7 +249,7 @@ def limit_alone(if_adverse: float, otherwise: float, allowed: float) -> float | 
     return max(allowed - otherwise, 0) / (if_adverse - otherwise)
 
 
-def _breach_either_way(situation: Situation, statement: Appetite, name: str, bad: Any) -> tuple[float, float]:
+def _breach_either_way(situation: Situation, statement: Appetite, name: str, bad: BoolArray) -> tuple[float, float]:
     """The chance of a breach with the driver adverse and with it not, where the evidence all but settles which.
 
     What was given of the driver itself is set aside. A side that is impossible even so gets the other's chance.
@@ -264,13 +275,13 @@ def _joint_limits(situation: Situation, statement: Appetite, watched: Watched, w
     """The drivers' chances under the weight nearest to 1 at which a breach has just its allowed chance."""
     from scipy.optimize import brentq
 
-    slipped, direction = adverse_weighting(situation, statement.breach.given, watched), 1 if within else -1
-    excess: Callable[[float], float] = cache(lambda x: slipped.breach(x) - statement.allowed * (1 + _TIE) - 1e-14)
+    weighted, direction = adverse_weighting(situation, statement.breach.given, watched), 1 if within else -1
+    excess: Callable[[float], float] = cache(lambda x: weighted.breach(x) - statement.allowed * (1 + _TIE) - _ROUNDING)
     previous = 0.0
     if (excess(previous) <= 0) != within:
-        return slipped.adverse(previous)
+        return weighted.adverse(previous)
     for log_weight in (direction * step for step in _LOG_WEIGHTS):
         if (excess(log_weight) <= 0) != within:
-            return slipped.adverse(brentq(excess, previous, log_weight, xtol=1e-9))
+            return weighted.adverse(brentq(excess, previous, log_weight, xtol=_TIE))
         previous = log_weight
-    return {name: round(chance, 12) for name, chance in slipped.adverse(previous).items()} if within else {}
+    return {name: round(chance, 12) for name, chance in weighted.adverse(previous).items()} if within else {}

@@ -4,22 +4,45 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
-from causalrisk.analysis.arguments import checked_level
+from causalrisk.analysis.arguments import Chance, checked_level, for_each
+from causalrisk.arrays import FloatArray, NumberArray
 from causalrisk.engine import Figures, LossDistribution, Situation
-from causalrisk.errors import warn
+from causalrisk.errors import InputError, Notice, warn
+from causalrisk.model.arguments import real_number
 from causalrisk.results import digits
 
+Several: TypeAlias = list[Any] | tuple[Any, ...] | NumberArray
+
 ROUGH_SIMULATION = 0.1
+"""Past this relative error not even the second digit of a VaR holds, and it comes with a warning."""
+_BODY_POINTS, _TAIL_POINTS = 15, 120
+"""Enough for a curve to look smooth on a logarithmic axis, where the better half of the years takes little room."""
 _VIEW_WORDS = {"net": "", "gross": "before insurance, ", "recovery": "as to what insurance pays, "}
 
 
 @dataclass(frozen=True, repr=False)
 class LossResult:
-    """The annual loss of one node. Any level may be asked for, and is computed on demand."""
+    """The annual loss of one node. Any level may be asked for, and is computed on demand.
+
+    `var`, `es`, `unexpected` and `exceedance` give a float for one value, and an array for a list or an array.
+
+    Attributes
+    ----------
+    name : str
+        The loss or total.
+    levels : tuple of float
+        The levels that were assessed, in rising order.
+    mean : float
+        The expected loss, which may be infinite.
+    error : float
+        The largest relative error in the VaR at `levels`.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    """
 
     name: str
     levels: tuple[float, ...]
@@ -45,33 +68,57 @@ class LossResult:
         """The largest relative error in the VaR at the assessed levels."""
         return float(max(self._known[level].error for level in self.levels))
 
-    def _at(self, level: float) -> Figures:
-        if level not in self._known:
-            self._known[level] = self._distribution.figures(checked_level(level))
+    def _at(self, level: Chance) -> Figures:
+        if (level := checked_level(level)) not in self._known:
+            self._known[level] = self._distribution.figures(level)
             for message in _doubts(self, [level]):
                 warn(message)
         return self._known[level]
 
-    def var(self, level: float) -> float:
+    @overload
+    def var(self, level: Chance) -> float: ...
+    @overload
+    def var(self, level: Several) -> FloatArray: ...
+    def var(self, level: Any) -> Any:
         """The smallest amount that the loss stays within with this chance."""
-        return float(self._at(level).var)
+        return for_each(level, lambda q: float(self._at(q).var))
 
-    def es(self, level: float) -> float:
+    @overload
+    def es(self, level: Chance) -> float: ...
+    @overload
+    def es(self, level: Several) -> FloatArray: ...
+    def es(self, level: Any) -> Any:
         """The mean loss of the worst years beyond that chance."""
-        return float(self._at(level).es)
+        return for_each(level, lambda q: float(self._at(q).es))
 
-    def unexpected(self, level: float) -> float | None:
-        """VaR less the mean. None where the mean is infinite."""
-        return self.var(level) - self.mean if math.isfinite(self.mean) else None
+    @overload
+    def unexpected(self, level: Chance) -> float | None: ...
+    @overload
+    def unexpected(self, level: Several) -> FloatArray: ...
+    def unexpected(self, level: Any) -> Any:
+        """VaR less the mean. Where the mean is infinite it is None, or NaN in an array."""
+        return for_each(level, lambda q: self.var(q) - self.mean if math.isfinite(self.mean) else None)
 
-    def exceedance(self, amount: float) -> float:
+    @overload
+    def exceedance(self, amount: float | str) -> float: ...
+    @overload
+    def exceedance(self, amount: Several) -> FloatArray: ...
+    def exceedance(self, amount: Any) -> Any:
         """The chance of losing more than this amount."""
-        return float(self._distribution.exceedance(amount))
+        return for_each(amount, self._exceedance)
+
+    def _exceedance(self, amount: float | str) -> float:
+        if math.isnan(amount := real_number(amount, "the amount")):
+            raise InputError("the amount is NaN. Give a number.")
+        return float(amount < 0) if math.isinf(amount) else float(self._distribution.exceedance(amount))
 
     def curve(self) -> tuple[list[float], list[float]]:
         """Amounts and the chances of exceeding them, from the best years to past the highest level, for drawing."""
         tails = np.concatenate(
-            [np.linspace(0.999, 0.5, 15)[:-1], np.geomspace(0.5, min(1 - self.levels[-1], 0.5) / 3, 120)]
+            [
+                np.linspace(0.999, 0.5, _BODY_POINTS)[:-1],
+                np.geomspace(0.5, min(1 - self.levels[-1], 0.5) / 3, _TAIL_POINTS),
+            ]
         )
         return self._distribution.quantiles(1 - tails).tolist(), tails.tolist()
 
@@ -99,48 +146,60 @@ def loss_results(situation: Situation, targets: Sequence[str], levels: tuple[flo
     results = situation.record.on_the_same_years(
         lambda: {name: LossResult(name, levels, found, situation.tolerance) for name, found in distributions.items()}
     )
-    notes: list[str] = []
+    notes: list[Notice] = []
     for result in results.values():
         notes += _doubts(result, levels)
         if result.method != "exact" and (situation.settings.precision or math.inf) < result.error <= ROUGH_SIMULATION:
             notes.append(
-                f"the simulation stopped at its cap, with the VaR of '{result.name}' good to "
-                f"{digits.error(result.error)}. Allow more years."
+                Notice(
+                    f"the simulation stopped at its cap, with the VaR of '{result.name}' good to "
+                    f"{digits.error(result.error)}. Allow more years.",
+                    "accuracy",
+                )
             )
         if math.isinf(result.mean):
             notes.append(infinite_mean(result.name))
-    situation.record.warnings += [_VIEW_WORDS[situation.evidence.view] + note for note in notes]
+    situation.record.warnings += [note.after(_VIEW_WORDS[situation.evidence.view]) for note in notes]
     return results
 
 
-def rough_shortfalls(results: Iterable[LossResult]) -> list[str]:
+def rough_shortfalls(results: Iterable[LossResult]) -> list[Notice]:
     """Where the VaR is rough too, its own warning serves."""
     return [
-        f"the {digits.level(top)} shortfall of '{result.name}' rests on losses too rare for the simulated years, and "
-        "may be far out. Simulate more years."
+        Notice(
+            f"the {digits.level(top)} shortfall of '{result.name}' rests on losses too rare for the simulated years, and "
+            "may be far out. Simulate more years.",
+            "accuracy",
+        )
         for result in results
         if result._known[top := result.levels[-1]].es_is_rough and result.error <= ROUGH_SIMULATION
     ]
 
 
-def infinite_mean(name: str) -> str:
-    return f"'{name}' has an infinite mean, so it has no expected shortfall or unexpected loss. Its VaR holds."
+def infinite_mean(name: str) -> Notice:
+    return Notice(
+        f"'{name}' has an infinite mean, so it has no expected shortfall or unexpected loss. Its VaR holds.", "tail"
+    )
 
 
-def _doubts(result: LossResult, levels: Iterable[float]) -> Iterator[str]:
+def _doubts(result: LossResult, levels: Iterable[float]) -> Iterator[Notice]:
     for level in levels:
         found, figure = result._known[level], f"the {digits.level(level)} VaR of '{result.name}'"
         if found.gap_from is not None:
-            yield (
+            yield Notice(
                 f"{figure} falls on a gap: large losses have a chance of just {digits.level(1 - level)}, and the other "
                 f"years stay below about {digits.number(found.gap_from, 2)}. It is given as the top of the gap, "
-                f"{digits.number(found.var)}; the shortfall is a steadier figure."
+                f"{digits.number(found.var)}; the shortfall is a steadier figure.",
+                "tail",
             )
         if found.method == "exact" and found.error > result._tolerance * 1.01:
             reached = f"±{digits.number(100 * found.error, 2)}%"
-            yield f"{figure} could only be computed to {reached}, short of {digits.level(result._tolerance)}."
+            yield Notice(
+                f"{figure} could only be computed to {reached}, short of {digits.level(result._tolerance)}.", "accuracy"
+            )
         if found.method != "exact" and found.error > ROUGH_SIMULATION:
-            yield f"{figure} rests on too few simulated years (error {digits.error(found.error)}). Simulate more years."
+            error = digits.error(found.error)
+            yield Notice(f"{figure} rests on too few simulated years (error {error}). Simulate more years.", "accuracy")
 
 
 def detached(result: LossResult) -> LossResult:

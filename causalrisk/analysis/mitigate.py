@@ -7,13 +7,14 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
-from causalrisk.analysis.interventions import after_acting
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, infer
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model import Model
+from causalrisk.model.arguments import real_number
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of
 from causalrisk.model.nodes import Action
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -21,6 +22,10 @@ from causalrisk.results import Column, Result, Section, Table, digits
 MEASURES = ("var", "mean")
 MOST_SETS = 512
 """With more affordable sets than this, the search is local."""
+_ROUNDING = 1e-12
+"""Costs of 0.1 and 0.2 must fit a budget of 0.3."""
+_MERIT_DIGITS = 9
+"""Falls that agree to these digits are equal, and the cheaper set wins."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,7 @@ def mitigate(
     *,
     budget: float | None = None,
     measure: str = "var",
-    level: float = CAPITAL_LEVEL,
+    level: Chance = CAPITAL_LEVEL,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -138,7 +143,7 @@ def mitigate(
         )
     if measure not in MEASURES:
         raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
-    if budget is not None and not 0 <= budget < math.inf:
+    if budget is not None and not 0 <= (budget := real_number(budget, "`budget`")) < math.inf:
         raise InputError(f"the budget {budget} is out of range. Give 0 or more.")
     target, level, evidence = (
         choose_target(model, target),
@@ -164,14 +169,16 @@ def _gains(
     @cache
     def gain(names: tuple[str, ...]) -> Gain:
         imposed = tuple(item for name in names for item in model.actions[name].evidence.do if item.name in causes)
-        acted = {item.name for item in imposed}
-        if late := [f.words for f in evidence.given if acted & (causes_of(model, [f.name]) - {f.name})]:
+        intervened = {item.name for item in imposed}
+        if late := [f.words for f in evidence.given if intervened & (causes_of(model, [f.name]) - {f.name})]:
             situation.record.warnings.append(
-                f"an action changes a cause of the finding {listing(late)}, which is taken to hold after the action "
-                "too. "
-                "State what you know as findings on the causes instead."
+                Notice(
+                    f"an action changes a cause of the finding {listing(late)}, which is taken to hold after the "
+                    "action too. State what you know as findings on the causes instead.",
+                    "model",
+                )
             )
-        after = loss_results(after_acting(situation, imposed), [target], (level,))[target] if imposed else before
+        after = loss_results(after_intervention(situation, imposed), [target], (level,))[target] if imposed else before
         mean_fall = None if before.mean == after.mean == math.inf else before.mean - after.mean
         cost = math.fsum(model.actions[name].cost for name in names)
         return Gain(names, cost, after.mean, after.var(level), mean_fall, before.var(level) - after.var(level))
@@ -187,7 +194,9 @@ def _gains(
 def _feasible(actions: Sequence[Action], budget: float) -> bool:
     """Affordable, and with no two actions setting one driver differently."""
     imposed = {item for action in actions for item in action.evidence.do}
-    return len({item.name for item in imposed}) == len(imposed) and sum(a.cost for a in actions) <= budget * (1 + 1e-12)
+    return len({item.name for item in imposed}) == len(imposed) and sum(a.cost for a in actions) <= budget * (
+        1 + _ROUNDING
+    )
 
 
 def _sets(actions: Sequence[Action], budget: float, chosen: tuple[Action, ...] = ()) -> Iterator[tuple[Action, ...]]:
@@ -204,7 +213,7 @@ def _best_set(
         return gain(tuple(action.name for action in actions if action in chosen))
 
     def merit(chosen: Sequence[Action]) -> tuple[float, float]:
-        return float(f"{of(chosen).fall(measure):.9g}"), -of(chosen).cost
+        return float(f"{of(chosen).fall(measure):.{_MERIT_DIGITS}g}"), -of(chosen).cost
 
     if len(every := list(islice(_sets(actions, budget), MOST_SETS + 1))) <= MOST_SETS:
         return of(max(every, key=merit)), True

@@ -5,14 +5,15 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level, chosen_targets, main_target
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.limits import Statement, risk_limits
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.engine import DEFAULT, Settings, for_variants
-from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, listing
+from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, Notice, as_notice, listing
 from causalrisk.model import Model
 from causalrisk.model.model import Findings, cautions, evidence_of
 from causalrisk.parallel import run_many
@@ -121,7 +122,7 @@ def monitor(
     readings: Mapping[Any, Mapping[str, Any]],
     *,
     carry_forward: bool = False,
-    level: float = CAPITAL_LEVEL,
+    level: Chance = CAPITAL_LEVEL,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -149,7 +150,9 @@ def monitor(
         status, its_notes, _ = known[repr(sorted(values.items()))]
         statuses[day] = replace(status, readings=values)
         notes += [
-            f"{day}: {note}" for note in its_notes if status.problem or not any(old.endswith(note) for old in notes)
+            as_notice(note).after(f"{day}: ")
+            for note in its_notes
+            if status.problem or not any(old.endswith(note) for old in notes)
         ]
     simulation = widest(simulation for *_, simulation in found)
     method = "simulation" if simulation else "exact"
@@ -159,7 +162,7 @@ def monitor(
 
 
 def _is_nan(value: object) -> bool:
-    return isinstance(value, float) and math.isnan(value)
+    return isinstance(value, Real) and math.isnan(value)
 
 
 def _status(
@@ -176,7 +179,7 @@ def _status(
         assessed = assessment(model, evidence, targets, (level,), shared["settings"])
         limits = risk_limits(model, given=given, **shared) if model.appetite else None
     except ImpossibleEvidence as clash:
-        return Status(values, problem=str(clash)), [str(clash)], None
+        return Status(values, problem=str(clash)), [Notice(str(clash), "data")], None
     status = Status(values, appetite=limits.appetite if limits else None)
     for loss in assessed.losses.values():
         status = replace(status, mean=loss.mean, var=loss.var(level), es=loss.es(level))

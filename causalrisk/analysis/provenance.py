@@ -20,10 +20,15 @@ def shift(before: Mapping[str, float], after: Mapping[str, float]) -> float:
     return sum(abs(after[state] - before[state]) for state in before) / 2
 
 
+def simulated_years(situation: Situation) -> int:
+    """The most that any simulation of this result has drawn so far."""
+    return max((rounds.years for rounds in situation.record.rounds), default=0)
+
+
 def provenance(situation: Situation) -> dict[str, Any]:
     """The method and warnings of a result. Call it after every question has been asked."""
     record = situation.record
-    years = max((rounds.years for rounds in record.rounds), default=0)
+    years = simulated_years(situation)
     return {
         "method": record.method,
         "simulation": Simulation(years, situation.settings.seed, record.error) if years else None,

@@ -7,22 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.analysis.arguments import checked_level, main_target
+from causalrisk.analysis.arguments import Chance, checked_level, main_target
 from causalrisk.analysis.losses import infinite_mean
 from causalrisk.analysis.provenance import by_state, in_unit, method_note, provenance, shift
 from causalrisk.distributions import Range
 from causalrisk.engine import DEFAULT, Settings, Situation, infer
 from causalrisk.errors import InputError
 from causalrisk.model import Model
+from causalrisk.model.arguments import real_number
 from causalrisk.model.evidence import InRange, Likelihood, only
 from causalrisk.model.model import Findings, choose_target, evidence_of, target_states
 from causalrisk.results import Column, Result, Section, Table, digits
 
-_LEADING_DRIVERS = 3
-_MOST_COMBINATIONS = 250
+USUAL_TAIL = 0.01
+_LARGEST_LOSS = 1e100
+"""Past any real loss, and small enough to square without overflow."""
+_LEADING_DRIVERS, _MOST_COMBINATIONS = 3, 250
+"""A story of more drivers is hard to read, and with more combinations none is likely enough to tell."""
 _STORIES = 5
 _ROWS_SHOWN = 12
 _NO_SHIFT = 1e-6
+"""A chance that moves by less has moved by numerical error alone."""
 
 
 @dataclass(frozen=True)
@@ -181,9 +186,9 @@ class ReverseStressTest(Result):
 def reverse_stress(
     model: Model,
     *,
-    tail: float | None = None,
+    tail: Chance | None = None,
     above: float | None = None,
-    best: float | None = None,
+    best: Chance | None = None,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -196,7 +201,7 @@ def reverse_stress(
     """
     if sum(choice is not None for choice in (tail, above, best)) > 1:
         raise InputError("give only one of `tail`, `above` and `best`.")
-    if above is not None and not abs(above) < 1e100:
+    if above is not None and not abs(above := real_number(above, "`above`")) < _LARGEST_LOSS:
         raise InputError(f"cannot look above a loss of {above}. Give a finite amount.")
     evidence = evidence_of(model, given, do, scenario)
     if driver := target_states(model, target):
@@ -244,12 +249,12 @@ def _in_states(situation: Situation, driver: str, states: tuple[str, ...]) -> Si
 
 
 def _in_tail(
-    situation: Situation, target: str, tail: float | None, above: float | None, best: float | None
+    situation: Situation, target: str, tail: Chance | None, above: float | None, best: Chance | None
 ) -> tuple[float, Situation]:
     if best is not None:
         threshold = situation.distribution(target).threshold(checked_level(best, "share of best years", "0.1 or 10%"))
     elif above is None:
-        level = 1 - checked_level(0.01 if tail is None else tail, "tail", "0.01 or 1%")
+        level = 1 - checked_level(USUAL_TAIL if tail is None else tail, "tail", "0.01 or 1%")
         threshold = situation.distribution(target).threshold(level)
     else:
         threshold = float(above)

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
-from causalrisk.analysis.interventions import after_acting
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
-from causalrisk.analysis.provenance import in_unit, method_note, provenance
-from causalrisk.distributions import Array
+from causalrisk.analysis.provenance import in_unit, method_note, provenance, simulated_years
+from causalrisk.arrays import FloatArray
 from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_each_state, infer
 from causalrisk.errors import ImpossibleEvidence, InputError, suggest
 from causalrisk.model import Model
@@ -26,6 +26,8 @@ from causalrisk.results.tables import Kind
 MEASURES = ("mean", "var", "es")
 _BANDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 """A loss enters mutual information by which of the bands between these quantiles it falls in."""
+_DECIMALS = 14
+"""Chances are rounded to these, so that rounding error does not show as a swing."""
 _ROWS_SHOWN = 15
 
 
@@ -147,7 +149,7 @@ def sensitivity(
     model: Model,
     *,
     measure: str = "var",
-    level: float = CAPITAL_LEVEL,
+    level: Chance = CAPITAL_LEVEL,
     imposed: bool = False,
     given: Findings = None,
     do: Findings = None,
@@ -162,6 +164,7 @@ def sensitivity(
     if measure not in MEASURES:
         raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
     driver = target_states(model, target) if model.drivers else None
+    level = CAPITAL_LEVEL if driver else checked_level(level)
     if not (others := [name for name in model.drivers if not driver or name != driver[0]]):
         raise InputError("the model has no drivers that could move the target. Add some under `drivers:`.")
     target, evidence = driver[0] if driver else choose_target(model, target), evidence_of(model, given, do, scenario)
@@ -169,23 +172,25 @@ def sensitivity(
     if driver:
         own = driver[1] or (model.drivers[target].states[int(situation.posteriors[target].argmin())],)
         chosen = [state in own for state in model.drivers[target].states]
-        outcomes: Callable[[Situation], Array] = partial(_state_chances, target)
+        outcomes: Callable[[Situation], FloatArray] = partial(_state_chances, target)
         figure: Callable[[Situation], float] = partial(_chance_of, target, chosen)
     else:
         edges = _band_edges(situation, target)
-        own, figure = (), measuring(target, measure, checked_level(level))
+        own, figure = (), measuring(target, measure, level)
         outcomes = partial(_band_chances, target, edges)
     states: dict[str, dict[str, float]] = {name: {} for name in others}
-    joints: dict[str, list[Array]] = {name: [] for name in others}
+    joints: dict[str, list[FloatArray]] = {name: [] for name in others}
     for name, index, changed in in_each_state(situation, target, others, imposed=False):
         joints[name].append(situation.posteriors[name][index] * outcomes(changed))
         if not imposed:
             states[name][model.drivers[name].states[index]] = figure(changed)
-    swings = {
-        name: Swing(found)
-        for name, found in (_imposing(situation, target, others, figure) if imposed else states).items()
-        if found
-    }
+    base = figure(situation)
+    if imposed:
+        years = simulated_years(situation)
+        states = _imposing(situation, target, others, figure, base)
+        if simulated_years(situation) != years:  # the base must rest on as many simulated years as the states
+            base = figure(situation)
+    swings = {name: Swing(found) for name, found in states.items() if found}
     return Sensitivity(
         model,
         str(evidence),
@@ -193,7 +198,7 @@ def sensitivity(
         "probability" if driver else measure,
         None if driver or measure == "mean" else level,
         imposed,
-        figure(situation),
+        base,
         dict(sorted(swings.items(), key=lambda item: -item[1].size)),
         ranked_information({name: np.array(rows) for name, rows in joints.items()}, causes_of(model, [target])),
         states=own,
@@ -202,19 +207,19 @@ def sensitivity(
 
 
 def _imposing(
-    situation: Situation, target: str, drivers: Sequence[str], figure: Callable[[Situation], float]
+    situation: Situation, target: str, drivers: Sequence[str], figure: Callable[[Situation], float], base: float
 ) -> dict[str, dict[str, float]]:
     model, observed = situation.model, {finding.name for finding in situation.evidence.given}
-    bearing, base = causes_of(model, [target, *observed]), figure(situation)
+    bearing = causes_of(model, [target, *observed])
     states = {name: {} if name in bearing else dict.fromkeys(model.drivers[name].states, base) for name in drivers}
     unobserved = [name for name in drivers if name in bearing - observed]
     for name, index, changed in in_each_state(situation, target, unobserved, imposed=True):
         states[name][model.drivers[name].states[index]] = figure(changed)
     for name in filter(observed.__contains__, drivers):
         for state in (options := model.drivers[name].states):
-            act = Imposed(name, only([state], options), f"{name} = {state}")
+            intervention = Imposed(name, only([state], options), f"{name} = {state}")
             with suppress(ImpossibleEvidence):
-                states[name][state] = figure(after_acting(situation, (act,)))
+                states[name][state] = figure(after_intervention(situation, (intervention,)))
     return states
 
 
@@ -227,12 +232,12 @@ def measuring(target: str, measure: str, level: float) -> Callable[[Situation], 
     return figure
 
 
-def _state_chances(driver: str, situation: Situation) -> Array:
+def _state_chances(driver: str, situation: Situation) -> FloatArray:
     return situation.posteriors[driver]
 
 
 def _chance_of(driver: str, chosen: Sequence[bool], situation: Situation) -> float:
-    return round(float(situation.posteriors[driver][chosen].sum()), 14)
+    return round(float(situation.posteriors[driver][chosen].sum()), _DECIMALS)
 
 
 def _band_edges(situation: Situation, target: str) -> list[float]:
@@ -243,15 +248,15 @@ def _band_edges(situation: Situation, target: str) -> list[float]:
     return sorted(set(distribution.quantiles(np.array(_BANDS)).tolist()))
 
 
-def _band_chances(target: str, edges: Sequence[float], situation: Situation) -> Array:
+def _band_chances(target: str, edges: Sequence[float], situation: Situation) -> FloatArray:
     return -np.diff([1.0, *situation.distribution(target).rough_exceedance(edges), 0.0]).clip(max=0)
 
 
-def _entropy(chances: Array) -> float:
+def _entropy(chances: FloatArray) -> float:
     return float(special.entr(chances / chances.sum()).sum() / math.log(2))
 
 
-def ranked_information(joints: Mapping[str, Array], causes: set[str]) -> dict[str, Information]:
+def ranked_information(joints: Mapping[str, FloatArray], causes: set[str]) -> dict[str, Information]:
     """From each driver's joint chances with the target."""
     found = {}
     for name, joint in joints.items():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from causalrisk.analysis.arguments import LEVELS, as_names, checked_levels, chosen_targets, main_target
+from causalrisk.analysis.arguments import LEVELS, Chance, as_names, checked_levels, chosen_targets, main_target
 from causalrisk.analysis.assess import Assessment, assessment
 from causalrisk.analysis.losses import LossResult, detached, level_key
 from causalrisk.analysis.provenance import in_unit, method_note, shift
@@ -20,6 +20,8 @@ from causalrisk.results import Column, Result, Section, Table, digits
 from causalrisk.results.result import widest
 
 _DRIVERS_SHOWN = 6
+_LEAST_SHIFT = 5e-4
+"""A smaller shift would not show in a percentage with one decimal."""
 
 
 def _difference(after: float, before: float) -> float | None:
@@ -97,7 +99,7 @@ class StressTest(Result):
             for driver in sorted(shifts, key=lambda driver: -round(shifts[driver], 9))[:_DRIVERS_SHOWN]:
                 before, after = self.base.drivers[driver], case.drivers[driver]
                 state = max(before, key=lambda state: after[state] - before[state])
-                rows += [[name, driver, state, before[state], after[state]]] * (shifts[driver] > 5e-4)
+                rows += [[name, driver, state, before[state], after[state]]] * (shifts[driver] > _LEAST_SHIFT)
         columns = [
             Column("scenario"),
             Column("driver"),
@@ -124,7 +126,7 @@ def stress(
     do: Findings = None,
     scenario: str | Iterable[str] | None = None,
     target: str | Iterable[str] | None = None,
-    levels: float | Iterable[float] = LEVELS,
+    levels: Chance | Iterable[Chance] = LEVELS,
     settings: Settings = DEFAULT,
 ) -> StressTest:
     """The base beside each scenario named, with `given` and `do` added to each.

@@ -14,7 +14,9 @@ from causalrisk.model.model import losses_in
 from causalrisk.parallel import run_all
 
 _DRAWS, _DRAWS_IF_LARGE, _LARGE = 100, 40, 10
+"""Each draw is a run of the engine, so a model of many losses gets fewer. Forty leave two beyond each end."""
 _MOST_TARGETS = 4
+"""With more, only the first gets an interval, since each target adds to every run."""
 _TAIL_YEARS = 100
 """Beyond the VaR, where each draw has to be simulated."""
 

@@ -10,9 +10,11 @@ from typing import Annotated, Any
 
 import typer
 
+import causalrisk as cr
 from causalrisk.cli import calibrate, exchange, maps, other_views, present, priorities, questions, start
 from causalrisk.cli.output import say
 from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError
+from causalrisk.flags import naming_flags
 
 _STYLE: dict[str, Any] = {
     "no_args_is_help": True,
@@ -36,9 +38,7 @@ MAP_COMMANDS: list[Any] = [maps.merge, maps.analyse, maps.draw, maps.draft]
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"causalrisk {version('causalrisk')}")
+        print(f"causalrisk {cr.__version__}")
         raise typer.Exit
 
 
@@ -79,7 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             seen.add(str(message))
             say(f"warning: {message}")
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), naming_flags():
         warnings.simplefilter("always", CausalRiskWarning)
         warnings.showwarning = show_warning
         try:

@@ -3,36 +3,69 @@
 from dataclasses import dataclass, replace
 
 from causalrisk.errors import InputError, suggest
+from causalrisk.model.arguments import real_number, whole_number
 
 MAX_WORK = 2e10
 """Multiplications in one pass, beyond which simulation is quicker."""
 BINNED_TOLERANCE = 0.01
 """What figures that rest on binned quantities are held to."""
 METHODS = ("auto", "exact", "simulation")
+VARIANT_PRECISION = 0.05
+"""Enough to rank the variants of a model, for a twenty-fifth of the years that 1% takes."""
+_NUMBERS = {
+    **dict.fromkeys(("tolerance", "memory_gb", "precision"), real_number),
+    **dict.fromkeys(("years", "max_years", "seed", "workers"), whole_number),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """How hard the engine tries. A number may be of any numeric type, or text such as ``"1%"``.
+
+    Parameters
+    ----------
+    method : {"auto", "exact", "simulation"}, default "auto"
+        `auto` is exact where it can be, and else simulates with a notice. `exact` refuses instead.
+    tolerance : float or str, default 0.001
+        The relative error that the exact engine refines its grids to.
+    memory_gb : float, default 2
+        What the exact engine may plan to use.
+    years : int, optional
+        Simulate just this many years. By default a simulation runs until it reaches `precision` or `max_years`.
+    precision : float or str, optional
+        Half the width of the 95% interval, relative for a VaR and absolute for a chance. By default 1%, and 5% for
+        the analyses that simulate many variants.
+    max_years : int, optional
+        By default ten million, or fewer where each year has very many events.
+    seed : int, default 0
+        The seed of the random numbers.
+    workers : int, optional
+        Processes for long work. By default all cores, once the work proves long.
+    scheduler : str, optional
+        The address of a Dask scheduler to do long work instead.
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> settings = cr.Settings(method="simulation", max_years=1e6, precision="2%")
+    >>> settings.max_years, settings.precision
+    (1000000, 0.02)
+    """
+
     method: str = "auto"
-    """`auto` is exact where it can be, and else simulates with a notice. `exact` refuses instead."""
     tolerance: float = 1e-3
-    """The relative error that the exact engine refines its grids to."""
     memory_gb: float = 2.0
-    """What the exact engine may plan to use."""
     years: int | None = None
-    """Simulate just this many years. By default a simulation runs until it reaches `precision` or `max_years`."""
     precision: float | None = None
-    """Half the width of the 95% interval, relative for a VaR and absolute for a chance. By default 1%, and 5% for the
-    analyses that simulate many variants."""
     max_years: int | None = None
-    """By default ten million, or fewer where each year has very many events."""
     seed: int = 0
     workers: int | None = None
-    """Processes for long work. By default all cores, once the work proves long."""
     scheduler: str | None = None
-    """The address of a Dask scheduler to do long work instead."""
 
     def __post_init__(self) -> None:
+        for name, read in _NUMBERS.items():
+            if (value := getattr(self, name)) is not None or getattr(Settings, name) is not None:
+                object.__setattr__(self, name, read(value, f"`{name}`"))
         if self.method not in METHODS:
             raise InputError(f"'{self.method}' is not a method. {suggest(self.method, METHODS)}")
         if not 1e-7 <= self.tolerance <= 0.1:
@@ -62,7 +95,7 @@ DEFAULT = Settings()
 
 
 def for_variants(settings: Settings) -> Settings:
-    return replace(settings, precision=settings.precision or 0.05)
+    return replace(settings, precision=settings.precision or VARIANT_PRECISION)
 
 
 class NeedsSimulation(Exception):

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
-from importlib.metadata import version
 from typing import Any
 
 from matplotlib.figure import Figure
 
+from causalrisk import __version__
 from causalrisk.analysis.allocate import allocate
 from causalrisk.analysis.assess import Assessment, assess
 from causalrisk.analysis.limits import risk_limits
@@ -146,10 +146,10 @@ def _with_worst_states(model: Model, swings: Sensitivity) -> Model:
 
 
 def _assumptions(model: Model) -> Chapter:
-    words, tables = model.to_dict(), []
+    specification, tables = model.to_dict(), []
     for section in SECTIONS:
         rows = []
-        for name, stated in (words.get(section) or {}).items():
+        for name, stated in (specification.get(section) or {}).items():
             node = getattr(model, section)[name]
             body = (
                 {key: value for key, value in stated.items() if key not in DESCRIPTION}
@@ -174,7 +174,7 @@ def _assumptions(model: Model) -> Chapter:
         width = 2 + any(row[2] for row in rows)
         columns = [Column("name"), Column("as stated"), Column("note")][:width]
         tables += [Table(section.capitalize(), columns, [row[:width] for row in rows])] * bool(rows)
-    return Chapter("Assumptions", [*filter(None, [str(words.get("note") or "")]), *tables])
+    return Chapter("Assumptions", [*filter(None, [str(specification.get("note") or "")]), *tables])
 
 
 def _method(assessed: Assessment, settings: Settings, file_bytes: bytes) -> Chapter:
@@ -196,7 +196,7 @@ def _method(assessed: Assessment, settings: Settings, file_bytes: bytes) -> Chap
             [Column("item"), Column("value")],
             [
                 ["model file, SHA-256", hashlib.sha256(file_bytes).hexdigest()],
-                ["made with", f"causalrisk {version('causalrisk')}"],
+                ["made with", f"causalrisk {__version__}"],
             ],
         ),
     ]

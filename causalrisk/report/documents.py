@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.csv_text import csv_text
@@ -153,7 +153,7 @@ def write_report(
     path: FilePath,
     *,
     model_file: FilePath | None = None,
-    level: float = CAPITAL_LEVEL,
+    level: Chance = CAPITAL_LEVEL,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,

@@ -4,32 +4,44 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from causalrisk.analysis.limits import RiskLimits
 from causalrisk.analysis.reverse import ReverseStressTest
 from causalrisk.errors import InputError
-from causalrisk.report.style import AMOUNT, BASE, BLUE, INK, MOST_ROWS, PERCENT, RED, label, rows_figure
+from causalrisk.report.style import (
+    AMOUNT,
+    BASE,
+    BLUE,
+    INK,
+    MOST_ROWS,
+    PERCENT,
+    RED,
+    label,
+    legend_below,
+    rows_figure,
+)
 from causalrisk.results import digits
 
 
-def posteriors(drivers: Mapping[str, Mapping[str, float]]) -> Figure:
+def posteriors(drivers: Mapping[str, Mapping[str, float]], ax: Axes | None) -> Figure:
     everything = [(f"{name} = {state}", p) for name, chances in drivers.items() for state, p in chances.items()]
     names, chances = zip(*everything[: 3 * MOST_ROWS], strict=True)
-    figure, axes = rows_figure(names, "The chance of each state" + digits.first_of(len(names), len(everything)))
+    figure, axes = rows_figure(names, "The chance of each state" + digits.first_of(len(names), len(everything)), ax)
     axes.bar_label(axes.barh(range(len(names)), chances, color=BLUE), list(map(digits.chance, chances)), padding=3)
     axes.xaxis.set_major_formatter(PERCENT)
     axes.margins(x=0.1)
     return figure
 
 
-def reverse_stress_test(result: ReverseStressTest) -> Figure:
+def reverse_stress_test(result: ReverseStressTest, ax: Axes | None) -> Figure:
     years = f"years with {label(result.years, 50)}"
     if not result.shifted and not result.contributions:
         raise InputError("no other driver moves with this one, so there is nothing to draw. Use the tables.")
     if not result.shifted:
         names, means = zip(*list(result.contributions.items())[:MOST_ROWS], strict=True)
-        figure, axes = rows_figure(names, f"Mean loss in {years}")
+        figure, axes = rows_figure(names, f"Mean loss in {years}", ax)
         axes.bar_label(
             axes.barh(range(len(names)), np.nan_to_num(means, posinf=0), color=RED),
             list(map(digits.number, means)),
@@ -39,18 +51,18 @@ def reverse_stress_test(result: ReverseStressTest) -> Figure:
         return figure
     states = {name: result.rising_state(name) for name in result.shifted[:MOST_ROWS]}
     title = "The drivers that shift most" + digits.first_of(len(states), len(result.shifted))
-    figure, axes = rows_figure([f"{label(name, 30)} = {state}" for name, state in states.items()], title)
+    figure, axes = rows_figure([f"{label(name, 30)} = {state}" for name, state in states.items()], title, ax)
     for offset, chances, colour, words in [(-0.2, result.before, BASE, "any year"), (0.2, result.after, RED, years)]:
         values = [chances[name][state] for name, state in states.items()]
         bars = axes.barh(np.arange(len(values)) + offset, values, 0.38, color=colour, label=words)
         axes.bar_label(bars, list(map(digits.chance, values)), padding=3, fontsize=8)
     axes.xaxis.set_major_formatter(PERCENT)
     axes.margins(x=0.1)
-    figure.legend(loc="outside lower center", ncols=2)
+    legend_below(axes, 2)
     return figure
 
 
-def risk_limits(result: RiskLimits) -> Figure:
+def risk_limits(result: RiskLimits, ax: Axes | None) -> Figure:
     if not result.adverse:
         raise InputError("no driver is watched, so there are no limits to draw. Mark some `adverse` states.")
     tightest = sorted(result.tightest.items(), key=lambda item: (item[1]["alone"] or 0) - item[1]["current"])[
@@ -58,7 +70,7 @@ def risk_limits(result: RiskLimits) -> Figure:
     ]
     names = [f"{label(name, 30)} = {' or '.join(result.adverse[name])}" for name, _ in tightest]
     figure, axes = rows_figure(
-        names, "The tightest limit on each driver" + digits.first_of(len(names), len(result.adverse))
+        names, "The tightest limit on each driver" + digits.first_of(len(names), len(result.adverse)), ax
     )
     marks = {
         "current": ("o", INK, "current"),
@@ -82,5 +94,5 @@ def risk_limits(result: RiskLimits) -> Figure:
         )
     axes.set(xlim=(0, 1), xlabel="Chance of the adverse state")
     axes.xaxis.set_major_formatter(PERCENT)
-    figure.legend(loc="outside lower center", ncols=3)
+    legend_below(axes, 3)
     return figure

@@ -5,16 +5,18 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
-from causalrisk.errors import InputError, warn
+from causalrisk.errors import InputError, Notice, warn
 from causalrisk.formats.files import FilePath, refuse_to_overwrite, write_file
 from causalrisk.report.style import STYLE
 from causalrisk.results import Result
@@ -41,11 +43,22 @@ _DRAWN_BY = {
 }
 
 
-def figure_of(result: Result) -> Figure:
+def figure_of(result: Result, ax: Axes | None = None) -> Figure:
     if type(result).__name__ not in _DRAWN_BY:
         raise InputError("this result has no figure. Use its tables.")
     module, function = _DRAWN_BY[type(result).__name__].split(".")
-    return styled_figure(getattr(import_module(f"causalrisk.report.{module}"), function), result)
+    draw = partial(getattr(import_module(f"causalrisk.report.{module}"), function), ax=ax)
+    if ax is None:
+        return styled_figure(draw, result)
+    if not isinstance(ax, Axes):
+        raise InputError(f"`ax` needs one matplotlib Axes, and not {type(ax).__name__}. Give one, such as `axes[0]`.")
+    others = set(ax.figure.axes) - {ax}
+    with _styled():
+        figure: Figure = draw(result)
+    for axes in {ax, *ax.figure.axes} - others:  # the caller's axes were not made in our style
+        for text in axes.findobj(Text):
+            text.set_parse_math(False)
+    return figure
 
 
 def styled_figure(draw: Callable[[Any], Figure], subject: object) -> Figure:
@@ -78,5 +91,6 @@ def save_figure(result: Result, path: FilePath, force: bool = False) -> None:
     if kind != "svg" and any(
         ord(c) not in known for text in figure.findobj(Text) for c in text.get_text() if c != "\n"
     ):
-        warn(f"{path}: the font lacks some letters in the names. Write .svg, which uses the viewer's fonts.")
+        words = f"{path}: the font lacks some letters in the names. Write .svg, which uses the viewer's fonts."
+        warn(Notice(words, "output"))
     write_file(path, picture(figure, kind), force)

@@ -10,15 +10,26 @@ from causalrisk.calibration.fitting.fit import Fit
 from causalrisk.calibration.fitting.tails import mean_excesses, shape_stability
 from causalrisk.calibration.register.quality import RegisterReport
 from causalrisk.errors import InputError
-from causalrisk.report.style import AMOUNT, BASE, BLUE, INK, PERCENT, RED, label, new_figure, row_axes
+from causalrisk.report.style import (
+    AMOUNT,
+    BASE,
+    BLUE,
+    HEIGHT,
+    INK,
+    PERCENT,
+    RED,
+    label,
+    legend_below,
+    panels,
+    row_axes,
+)
 
 _MOST_CELLS = 6
 _MOST_POINTS = 300
 
 
-def register(result: RegisterReport) -> Figure:
-    figure = new_figure(width=11)
-    years, sizes = figure.subplots(1, 2)
+def register(result: RegisterReport, ax: Axes | None) -> Figure:
+    figure, [(years, sizes)] = panels(ax, 1, 2, HEIGHT, 11)
     years.bar(list(map(int, result.by_year)), [row["events"] for row in result.by_year.values()], color=BLUE)
     years.set_title("Losses each year")
     years.locator_params(integer=True)
@@ -30,11 +41,11 @@ def register(result: RegisterReport) -> Figure:
         values = np.array([row[key] for row in result.by_size.values()])
         sizes.barh(np.arange(len(values)) + offset, values / values.sum(), 0.38, color=colour, label=words)
     sizes.xaxis.set_major_formatter(PERCENT)
-    figure.legend(loc="outside lower right", ncols=2)
+    legend_below(sizes, 2, "right")
     return figure
 
 
-def diagnostics(result: Fit) -> Figure:
+def diagnostics(result: Fit, ax: Axes | None) -> Figure:
     """For the cells with the highest VaR: the mean excess, the tail's shape by threshold, and a QQ plot."""
     if not (
         cells := sorted((c for c in result.cells.values() if not c.problem), key=lambda c: -c.details["var"])[
@@ -42,8 +53,8 @@ def diagnostics(result: Fit) -> Figure:
         ]
     ):
         raise InputError("no cell could be fitted, so there is nothing to draw.")
-    figure = new_figure(3.3 * len(cells), 12)
-    for cell, (excess, stability, quantiles) in zip(cells, figure.subplots(len(cells), 3, squeeze=False), strict=True):
+    figure, rows = panels(ax, len(cells), 3, 3.3 * len(cells), 12)
+    for cell, (excess, stability, quantiles) in zip(cells, rows, strict=True):
         excess.plot(*zip(*mean_excesses(cell.cell.amounts), strict=True), ".", color=BLUE)
         excess.set(
             title=f"{label(cell.cell.name, 26)}: mean excess", xlabel="Threshold; a straight rise is a Pareto tail"

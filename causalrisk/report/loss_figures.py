@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from matplotlib.transforms import Bbox
@@ -15,14 +16,23 @@ from causalrisk.analysis.risk_map import RiskMap
 from causalrisk.analysis.stress import StressTest
 from causalrisk.model import Model
 from causalrisk.report.driver_figures import posteriors
-from causalrisk.report.style import AMOUNT, BLUE, INK, MOST_ROWS, PERCENT, SERIES, label, new_figure
+from causalrisk.report.style import (
+    AMOUNT,
+    BLUE,
+    INK,
+    MOST_ROWS,
+    PERCENT,
+    SERIES,
+    canvas,
+    label,
+)
 from causalrisk.results import digits
 
 
-def exceedance(curves: Mapping[str, LossResult], model: Model) -> Figure:
+def exceedance(curves: Mapping[str, LossResult], model: Model, ax: Axes | None) -> Figure:
     """The first curve is the base. Each is marked at its VaR."""
-    figure = new_figure()
-    axes, first = figure.subplots(), next(iter(curves.values()))
+    figure, axes = canvas(ax)
+    first = next(iter(curves.values()))
     level = first.levels[-1]
     for index, (name, loss) in enumerate(curves.items()):
         colour, dashes = (INK, "-") if index == 0 and len(curves) > 1 else SERIES[max(index - 1, 0) % len(SERIES)]
@@ -39,28 +49,28 @@ def exceedance(curves: Mapping[str, LossResult], model: Model) -> Figure:
     return figure
 
 
-def assessment(result: Assessment) -> Figure:
+def assessment(result: Assessment, ax: Axes | None) -> Figure:
     if not result.losses:
-        return posteriors(result.drivers)
+        return posteriors(result.drivers, ax)
     name, loss = next(iter(result.losses.items()))
-    return exceedance({name: loss}, result.model)
+    return exceedance({name: loss}, result.model, ax)
 
 
-def stress_test(result: StressTest) -> Figure:
+def stress_test(result: StressTest, ax: Axes | None) -> Figure:
     if not result.base.losses:
-        return posteriors(next(iter(result.scenarios.values())).drivers)
+        return posteriors(next(iter(result.scenarios.values())).drivers, ax)
     target = next(iter(result.base.losses))
     curves = {f"{name} " if name == "base" else name: case.losses[target] for name, case in result.scenarios.items()}
-    return exceedance({"base": result.base.losses[target], **curves}, result.base.model)
+    return exceedance({"base": result.base.losses[target], **curves}, result.base.model, ax)
 
 
 _SIDES = ((1, 0, "left", "center"), (-1, 0, "right", "center"), (0, 1, "center", "bottom"), (0, -1, "center", "top"))
 
 
-def risk_map(result: RiskMap) -> Figure:
+def risk_map(result: RiskMap, ax: Axes | None) -> Figure:
     """The losses with the largest expected loss are named, each where its name has room."""
-    figure = new_figure(5)
-    axes, points = figure.subplots(), {name: point for name, point in result.losses.items() if 0 < point[1] < math.inf}
+    figure, axes = canvas(ax, 5)
+    points = {name: point for name, point in result.losses.items() if 0 < point[1] < math.inf}
     title = "Frequency and severity; the area is the expected loss" + "\nGains and infinite means are left out" * (
         len(points) < len(result.losses)
     )

@@ -3,15 +3,16 @@
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from causalrisk.errors import warn
+from causalrisk.errors import Notice, warn
 from causalrisk.maps.analyse import MapAnalysis
 from causalrisk.maps.draft import Draft
 from causalrisk.maps.merge import MergedMap
 from causalrisk.report.diagram import Look, diagram
-from causalrisk.report.style import BASE, BLUE, INK, MUTED, RED, new_figure
+from causalrisk.report.style import BASE, BLUE, INK, MUTED, RED, canvas, placed
 
 MOST_CONCEPTS = 100
 MOST_LINKS = 250
@@ -24,7 +25,7 @@ LINKS = {
 }
 
 
-def cognitive_map(result: MapAnalysis) -> Figure:
+def cognitive_map(result: MapAnalysis, ax: Axes | None) -> Figure:
     shown = list(
         dict.fromkeys([*result.key[: MOST_CONCEPTS // 2], *result.goals[: MOST_CONCEPTS // 10], *result.concepts])
     )[:MOST_CONCEPTS]
@@ -40,25 +41,27 @@ def cognitive_map(result: MapAnalysis) -> Figure:
     if len(links) < len(result.map.links) or len(boxes) < len(result.concepts):
         title += f". Drawn: the {len(boxes)} most central concepts, and {len(links)} links"
         warn(
-            f"only the {len(boxes)} most central concepts and {len(links)} of their links are drawn. Filter the map by "
-            "support."
+            Notice(
+                f"only the {len(boxes)} most central concepts and {len(links)} of their links are drawn. Filter the "
+                "map by support.",
+                "output",
+            )
         )
-    return diagram(title, boxes, [(x.cause, x.effect, LINKS[x.sign], 1.1 + 0.5 * math.log2(x.support)) for x in links])
+    arrows = [(x.cause, x.effect, LINKS[x.sign], 1.1 + 0.5 * math.log2(x.support)) for x in links]
+    return placed(diagram(title, boxes, arrows), ax)
 
 
-def draft(result: Draft) -> Figure:
+def draft(result: Draft, ax: Axes | None) -> Figure:
     looks = {"outcome": GOAL, "key concept": KEY, "potent driver": POTENT}
     boxes = {name: looks.get(reason, OTHER) for name, reason in result.skeleton.concepts.items()}
-    return diagram(
-        "The drafted network",
-        boxes,
-        [(path.cause, path.effect, LINKS[path.sign], 1.2) for path in result.skeleton.paths],
-    )
+    arrows = [(path.cause, path.effect, LINKS[path.sign], 1.2) for path in result.skeleton.paths]
+    return placed(diagram("The drafted network", boxes, arrows), ax)
 
 
-def saturation(result: MergedMap) -> Figure:
-    figure, new = new_figure(), list(result.new_concepts.values())
-    axes, people = figure.subplots(), np.arange(1, len(new) + 1)
+def saturation(result: MergedMap, ax: Axes | None) -> Figure:
+    figure, axes = canvas(ax)
+    new = list(result.new_concepts.values())
+    people = np.arange(1, len(new) + 1)
     axes.bar(people, new, color=BASE, label="new with this person")
     axes.plot(people, np.cumsum(new), "o-", color=BLUE, label="in all")
     axes.set(title="Concepts found as people are added", xlabel="People", ylabel="Concepts")

@@ -10,14 +10,26 @@ from causalrisk.analysis.mitigate import Mitigation
 from causalrisk.analysis.monitor import Monitoring
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.analysis.sensitivity import Sensitivity
-from causalrisk.report.style import AMOUNT, BASE, BLUE, INK, MOST_ROWS, PERCENT, RED, label, new_figure, rows_figure
+from causalrisk.report.style import (
+    AMOUNT,
+    BASE,
+    BLUE,
+    INK,
+    MOST_ROWS,
+    PERCENT,
+    RED,
+    canvas,
+    label,
+    legend_below,
+    rows_figure,
+)
 from causalrisk.results import digits
 
 
-def tornado(result: Sensitivity) -> Figure:
+def tornado(result: Sensitivity, ax: Axes | None) -> Figure:
     swings = dict(list(result.tornado.items())[:MOST_ROWS])
     title = f"The {result.figure} with each state {'imposed' if result.imposed else 'observed'}"
-    figure, axes = rows_figure(list(swings), title + digits.first_of(len(swings), len(result.tornado)))
+    figure, axes = rows_figure(list(swings), title + digits.first_of(len(swings), len(result.tornado)), ax)
     finite = [value for swing in swings.values() for value in swing.states.values() if np.isfinite(value)] or [0.0]
     base = result.base if np.isfinite(result.base) else max(finite)
     for end, colour, side in (("low", BLUE, -1), ("high", RED, 1)):
@@ -44,7 +56,7 @@ def _paired_bars(axes: Axes, series: dict[str, list[float]]) -> None:
         lengths = np.nan_to_num(values, posinf=0, neginf=0)
         bars = axes.barh(np.arange(len(values)) + offset, lengths, 0.38, color=colour, label=words)
         axes.bar_label(bars, list(map(digits.number, values)), padding=3, fontsize=8)
-    axes.figure.legend(loc="outside lower center", ncols=2)
+    legend_below(axes, 2)
 
 
 def _amount_axis(axes: Axes, unit: str) -> None:
@@ -53,10 +65,10 @@ def _amount_axis(axes: Axes, unit: str) -> None:
     axes.margins(x=0.12)
 
 
-def mitigation(result: Mitigation) -> Figure:
+def mitigation(result: Mitigation, ax: Axes | None) -> Figure:
     gains = dict(list(result.actions.items())[:MOST_ROWS])
     figure, axes = rows_figure(
-        list(gains), "Actions, best for their cost first" + digits.first_of(len(gains), len(result.actions))
+        list(gains), "Actions, best for their cost first" + digits.first_of(len(gains), len(result.actions)), ax
     )
     falls = [gain.fall(result.measure) for gain in gains.values()]
     _paired_bars(axes, {f"fall in {result.measure_words}": falls, "cost": [gain.cost for gain in gains.values()]})
@@ -64,20 +76,20 @@ def mitigation(result: Mitigation) -> Figure:
     return figure
 
 
-def allocation(result: Allocation) -> Figure:
+def allocation(result: Allocation, ax: Axes | None) -> Figure:
     parts = {name: share for name, share in result.shares.items() if share.part_of == result.target} or result.shares
     shown = dict(list(parts.items())[:MOST_ROWS])
     title = f"Who carries the {digits.level(result.level)} VaR of '{label(result.target)}'"
-    figure, axes = rows_figure(list(shown), title + digits.first_of(len(shown), len(parts)))
+    figure, axes = rows_figure(list(shown), title + digits.first_of(len(shown), len(parts)), ax)
     capital, alone = ([getattr(share, key) or 0 for share in shown.values()] for key in ("capital", "var_alone"))
     _paired_bars(axes, {"its share of the total's VaR": capital, "its VaR alone": alone})
     _amount_axis(axes, result.model.unit)
     return figure
 
 
-def aggregation(result: Aggregation) -> Figure:
+def aggregation(result: Aggregation, ax: Axes | None) -> Figure:
     title = f"The {digits.level(result.level)} VaR of '{label(result.target)}', by the way its parts are added up"
-    figure, axes = rows_figure(list(result.ways), title)
+    figure, axes = rows_figure(list(result.ways), title, ax)
     values = [way.var for way in result.ways.values()]
     bars = axes.barh(range(len(values)), values, 0.6, color=[BLUE, *[BASE] * (len(values) - 1)])
     axes.bar_label(bars, list(map(digits.number, values)), padding=3, fontsize=8)
@@ -85,9 +97,10 @@ def aggregation(result: Aggregation) -> Figure:
     return figure
 
 
-def monitoring(result: Monitoring) -> Figure:
-    figure, statuses = new_figure(), list(result.dates.values())
-    axes, first = figure.subplots(), next(iter(result.model.appetite), "")
+def monitoring(result: Monitoring, ax: Axes | None) -> Figure:
+    figure, axes = canvas(ax)
+    statuses = list(result.dates.values())
+    first = next(iter(result.model.appetite), "")
     chances = [s.appetite[first].breach_probability if s.appetite else None for s in statuses]
     values = np.array([s.var for s in statuses] if result.target else chances, dtype=float)
     axes.plot(values, "o-", color=BLUE)

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from causalrisk.errors import CausalRiskError, warn
+from causalrisk.errors import CausalRiskError, as_notice, warn
 from causalrisk.results import digits
 from causalrisk.results.tables import Section, Table, as_html, as_text
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
@@ -33,13 +34,21 @@ def widest(simulations: Iterable[Simulation | None]) -> Simulation | None:
 
 @dataclass(frozen=True, repr=False)
 class Result(ABC):
-    """An answer. It prints as sentences and tables, and shows itself in a notebook."""
+    """An answer. It prints as sentences and tables, and shows itself in a notebook.
+
+    Attributes
+    ----------
+    warnings : tuple of Notice
+        What to know before relying on it. Each is text with a `kind`.
+    simulation : Simulation or None
+        The `years`, `seed` and `error` of any simulated figures.
+    """
 
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
     simulation: Simulation | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys(map(as_notice, self.warnings))))
         for message in self.warnings:
             warn(message)
 
@@ -66,10 +75,22 @@ class Result(ABC):
         table = self._main_table()
         return DataFrame(list(table.rows), columns=[column.heading for column in table.columns])
 
-    def plot(self) -> "Figure":
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the result.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. Several panels share its place. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that was drawn on.
+        """
         from causalrisk.report.figures import figure_of
 
-        return figure_of(self)
+        return figure_of(self, ax)
 
     def _with_warnings(self) -> list[Section]:
         return [*(f"Warning: {message}" for message in self.warnings), *self.sections()]
@@ -84,6 +105,8 @@ class Result(ABC):
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     if hasattr(value, "tolist"):

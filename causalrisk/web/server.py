@@ -10,6 +10,7 @@ import uvicorn
 
 from causalrisk.engine import DEFAULT, Settings, for_variants
 from causalrisk.errors import CausalRiskWarning, InputError
+from causalrisk.flags import naming_flags
 from causalrisk.web.guard import Guard
 from causalrisk.web.routes import make_app
 from causalrisk.web.workshop import Workshop
@@ -52,7 +53,7 @@ class Server:
 
     def run(self) -> None:
         warnings.simplefilter("ignore", CausalRiskWarning)  # the page shows them
-        with self._socket:
+        with self._socket, naming_flags():
             self._server.run([self._socket])
 
     def stop(self) -> None:
