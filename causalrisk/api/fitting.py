@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL
+from causalrisk.api.register import RegisterOptions, as_register
 from causalrisk.calibration.fitting.fit import Fit, fit_register
 from causalrisk.calibration.register.losses import Register
 from causalrisk.engine import DEFAULT, Settings
-from causalrisk.formats.register import RegisterOptions, as_register
 from causalrisk.formats.sheets import TableSource
 
 

@@ -1,11 +1,42 @@
-"""`describe_losses`, on a register that is loaded or still a table."""
+"""A register that is loaded or still a table, and `describe_losses` on it."""
 
-from typing import Unpack
+from collections.abc import Iterable
+from typing import TypedDict, Unpack
 
 from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.quality import RegisterReport, describe_register
-from causalrisk.formats.register import RegisterOptions, as_register
+from causalrisk.errors import InputError, listing
+from causalrisk.formats.register import load_register
 from causalrisk.formats.sheets import TableSource
+
+
+class RegisterOptions(TypedDict, total=False):
+    """The arguments of `load_register` that other functions pass on to it."""
+
+    amount: str | None
+    date: str | None
+    by: str | Iterable[str]
+    drivers: str | Iterable[str]
+    recovery: str | None
+    event_id: str | None
+    drop_duplicates: bool
+    sheet: str | None
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+
+
+def as_register(source: Register | TableSource, options: RegisterOptions) -> Register:
+    """A loaded register as it is, and a table as `load_register` reads it."""
+    if unknown := [key for key in options if key not in RegisterOptions.__annotations__]:
+        raise TypeError(f"got an unexpected keyword argument '{unknown[0]}'")
+    if not isinstance(source, Register):
+        return load_register(source, **options)
+    if options:
+        raise InputError(
+            f"the register is loaded already. Give {listing(f'`{key}`' for key in options)} to `load_register`."
+        )
+    return source
 
 
 def describe_losses(

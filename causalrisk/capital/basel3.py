@@ -127,7 +127,7 @@ def _from_register(losses: Losses, unit: Unit, threshold: float) -> tuple[float,
     )
     net = (inside.amounts - inside.recoveries) / (losses.divide_by or (unit.scale or 1) / register.scale)
     counted = net[net >= threshold * (1 - 1e-12)]
-    doubts = timing_doubts(inside, period, bool(losses.period)) if len(net) else []
+    doubts: list[str] = [*timing_doubts(inside, period, bool(losses.period))] if len(net) else []
     doubts += [] if len(counted) else ["no loss of the period reaches EUR 20,000. Check its unit."]
     doubts += [f"rows are left out ({len(lines):,}), as {why}." for why, lines in register.left_out.items()]
     return float(counted.sum() / period.years), period.years, len(counted), doubts

@@ -134,7 +134,7 @@ def compare(
         top = root.fields(["approaches", "unit", "note"]) if listed else {"approaches": root}
         unit = top["unit"].text() if "unit" in top else ""
         charges = each(lambda entry: _read_charge(entry, unit), top["approaches"].one_or_more())
-    warnings = root.log.warnings
+    warnings = [Notice(doubt, "input") for doubt in root.log.warnings]
     if model is None:
         if target is not None or level is not None:
             raise InputError("a target or a level belongs to a model. Give one with --model.")
@@ -167,7 +167,7 @@ def _read_charge(entry: Entry, unit: str) -> Charge:
 
 
 def _model_figures(
-    loss: LossResult, level: float, model_unit: str, charge: Charge, warnings: list[str]
+    loss: LossResult, level: float, model_unit: str, charge: Charge, warnings: list[Notice]
 ) -> ModelFigures:
     theirs, ours = (Unit(), Unit()) if model_unit == charge.unit else map(stated_unit, (model_unit, charge.unit))
     if len(distinct_currencies([theirs.currency, ours.currency])) > 1:

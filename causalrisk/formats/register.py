@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import TypedDict
 
 import numpy as np
 
@@ -64,22 +63,6 @@ _TOTAL_SLACK = 1e-4
 """How far, relatively, a total may be from the sum of rows that were rounded one by one."""
 _EXPOSURE_SLACK = 0.02
 """The same for an exposure, whose rows are often whole percentages."""
-
-
-class RegisterOptions(TypedDict, total=False):
-    """The arguments of `load_register` that other functions pass on to it."""
-
-    amount: str | None
-    date: str | None
-    by: str | Iterable[str]
-    drivers: str | Iterable[str]
-    recovery: str | None
-    event_id: str | None
-    drop_duplicates: bool
-    sheet: str | None
-    date_order: str | None
-    decimal: str | None
-    encoding: str | None
 
 
 def _names(names: str | Iterable[str]) -> list[str]:
@@ -287,19 +270,6 @@ def load_register(
     repeated[np.unique(np.array(table.fingerprints, dtype=np.int64), return_index=True)[1]] = False
     totals = _totals(amounts.values, table.called_total)
     return checked(raw, repeated, totals, _event_ids(table.cells["event id"]) if event_id else None, drop_duplicates)
-
-
-def as_register(source: Register | TableSource, options: RegisterOptions) -> Register:
-    """A loaded register as it is, and a table as `load_register` reads it."""
-    if unknown := [key for key in options if key not in RegisterOptions.__annotations__]:
-        raise TypeError(f"got an unexpected keyword argument '{unknown[0]}'")
-    if not isinstance(source, Register):
-        return load_register(source, **options)
-    if options:
-        raise InputError(
-            f"the register is loaded already. Give {listing(f'`{key}`' for key in options)} to `load_register`."
-        )
-    return source
 
 
 def load_exposure(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from causalrisk.arrays import FloatArray
 from causalrisk.calibration.bayesian import conjugate, priors
 from causalrisk.calibration.bayesian.combination import Combination
 from causalrisk.calibration.bayesian.combine_data import (
@@ -134,7 +135,8 @@ def _node(gathered: Gathered) -> dict[str, Any]:
     frequency, severity = gathered.node["frequency"], dict(gathered.node["severity"])
     key, counts = ("rate", gathered.draws["rate"]) if "rate" in frequency else ("p", gathered.draws["probability"])
     parameters = {name: gathered.draws.get(name, value) for name, value in severity.items() if name != "dist"}
-    family, recorded = FAMILIES[severity["dist"]], np.ones(1)
+    family = FAMILIES[severity["dist"]]
+    recorded: FloatArray = np.ones(1)
     if gathered.threshold:
         severity["given"] = {"at_least": gathered.threshold}
         recorded = AMOUNTS[family.name](**parameters).survival(gathered.threshold)

@@ -60,7 +60,7 @@ def prior_with_interval(make: Any, mean: float, low: float, high: float, chance:
 
     def excess(log_size: FloatArray) -> FloatArray:
         prior = make(mean, np.exp(log_size))
-        return prior.cdf(high) - prior.cdf(low) - chance
+        return np.asarray(prior.cdf(high) - prior.cdf(low) - chance)
 
     grid = np.linspace(*_LOG_CERTAINTIES)
     crossings = np.flatnonzero(np.diff(np.sign(excess(grid))))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from causalrisk.analysis.assess import assessment
-from causalrisk.arrays import FloatArray
+from causalrisk.arrays import FloatArray, Floats
 from causalrisk.calibration.fitting.cell import Cell, Method
 from causalrisk.calibration.fitting.frequency import CountFit, fit_negative_binomial, fit_poisson, overdispersion_p
 from causalrisk.calibration.fitting.severity import Estimate, bootstrap, distances
@@ -73,7 +73,7 @@ def goodness_of_fit(fit: Estimate, method: Method, rng: Generator) -> tuple[dict
     return quality, parameters
 
 
-def _parameter(value: float, error: float, low: float, high: float) -> dict[str, float]:
+def _parameter(value: Floats, error: Floats, low: float, high: float) -> dict[str, float]:
     return {"value": float(value), "standard_error": float(error), "low": float(low), "high": float(high)}
 
 

@@ -187,8 +187,9 @@ def fit_register(
         matched,
     )
     members = {name or cell: rows for cell, rows in register.cells().items()}
-    columns = register.amounts / divide_by, register.numbers["threshold"] / divide_by, register.days, states
-    cells = [Cell(cell, *(column[members.get(cell, np.zeros(0, dtype=int))] for column in columns)) for cell in names]
+    amounts, thresholds = register.amounts / divide_by, register.numbers["threshold"] / divide_by
+    positions = {cell: members.get(cell, np.zeros(0, dtype=int)) for cell in names}
+    cells = [Cell(cell, amounts[at], thresholds[at], register.days[at], states[at]) for cell, at in positions.items()]
     fits = dict(zip(names, run_all(partial(fit_cell, method), cells, settings, "Fitting cells"), strict=True))
     notes += [*_cell_warnings(fits), *doubtful_rows(register), *faulty_rows(register)]
     basis = f"{'net ' * net}losses in {PurePath(register.source).name}, column '{register.amount_heading}'"

@@ -150,7 +150,9 @@ def _joined(register: Register) -> Register:
     """An event has the sum of its rows' amounts, and the date and labels of the earliest."""
     order = np.argsort(register.days, kind="stable")
     _, first, which = np.unique(register.numbers["event"][order], return_index=True, return_inverse=True)
-    sums = {key: np.bincount(which, getattr(register, key)[order], len(first)) for key in ("amounts", "recoveries")}
+    sums: dict[str, Any] = {
+        key: np.bincount(which, getattr(register, key)[order], len(first)) for key in ("amounts", "recoveries")
+    }
     events = replace(
         register.take(order[first]),
         amounts=sums["amounts"],

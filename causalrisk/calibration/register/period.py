@@ -39,7 +39,7 @@ class Period:
 
     def year_of(self, days: DateArray) -> IntArray:
         """The position of each day's year in `shares`."""
-        return days.astype("datetime64[Y]").astype(int) + 1970 - self.first.year
+        return days.astype("datetime64[Y]").astype(np.int64) + 1970 - self.first.year
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"

@@ -149,7 +149,7 @@ def _suggestions(search: LinkSearch) -> list[Section]:
             "Suggested links: each adds to the model and to those above it", [*columns, Column("rows", "count")], rows
         ),
         "Data cannot tell a link's direction, or whether it is causal: the reverse link, or a cause that the two "
-        "share, may explain it as well. A gain (BIC) under 3 is weak, and one over 5 strong. No link was added to the "
+        "share, may explain it as well. The score is the BIC. No link was added to the "
         "model.",
     ]
 

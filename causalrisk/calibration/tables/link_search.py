@@ -13,15 +13,18 @@ from functools import cache
 import numpy as np
 
 from causalrisk.calibration.tables.counting import Observations
-from causalrisk.calibration.tables.independence import FEWEST_ROWS, SIGNIFICANCE, associations
+from causalrisk.calibration.tables.independence import FEWEST_ROWS, associations
 from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.model import causes_of, in_causal_order
+from causalrisk.results import digits
 
 MOST_LINKS = 12
 """As many as one meeting can discuss. Each is a pass over all pairs of drivers."""
 _MOST_DRIVERS, _MOST_PATHS = 200, 1_000_000
 """At each step pgmpy visits every pair of drivers and every path. These keep a step to some seconds."""
+_FALSE_ALARM = 0.01
+"""The chance that a right model gets any suggestion. Stricter than 5%, as a suggestion invites a change to it."""
 _TIE_DIGITS = 6
 """Gains that agree to this many decimals are equal, as a link's two directions often are but for rounding."""
 
@@ -73,7 +76,7 @@ def search_links(model: Model, data: Observations) -> LinkSearch:
     def supported_gain(cause: str, effect: str, given: tuple[str, ...]) -> float:
         """Among many pairs, some gain a little by chance. So a link must pass the G-test too."""
         link = gains(effect, given).get(cause)
-        return link.gain if link and link.p_value * len(tried) < SIGNIFICANCE else 0.0
+        return link.gain if link and link.p_value * len(tried) < _FALSE_ALARM else 0.0
 
     links: list[SuggestedLink] = []
     while tried and len(links) < MOST_LINKS and (best := _best_link(parents, set(tried), supported_gain)):
@@ -165,8 +168,8 @@ def _doubts(
         )
     if tried < absent:
         doubts.append(
-            f"{absent - tried:,} of the {absent:,} possible links could not be tried: fewer than {FEWEST_ROWS} rows "
-            "show both ends and the effect's parents."
+            f"{digits.chance(1 - tried / absent)} of the possible links could not be tried: fewer than "
+            f"{FEWEST_ROWS} rows show both ends and the effect's parents."
         )
     if any(link.rows < rows for link in links):
         doubts.append(
