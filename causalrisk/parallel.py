@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from causalrisk.cache import remember
+from causalrisk.cache import cached, remember
 from causalrisk.errors import CausalRiskWarning, InputError
 
 T = TypeVar("T")
@@ -25,6 +25,8 @@ _nested = ContextVar("nested", default=False)
 
 _WORTH_STARTING_WORKERS = 4.0
 """Seconds of work left. Starting the workers takes about one."""
+_LARGE_BLOCK = 30_000_000
+"""Bytes: just under the 32 MiB up to which glibc raises its threshold for mapping memory afresh."""
 _CONNECT_SECONDS = 10
 _FEW_TASKS = 3
 
@@ -39,10 +41,19 @@ class Workers(Protocol):
     def scheduler(self) -> str | None: ...
 
 
+@cached
+def reuse_freed_memory() -> None:
+    """Once glibc has freed a large block, it keeps freed memory for the next array instead of faulting it in anew."""
+    import numpy as np
+
+    np.empty(_LARGE_BLOCK, dtype=np.uint8)
+
+
 def one_thread() -> AbstractContextManager[object]:
     """Keep BLAS to one thread. On a busy machine, its threads make small matrix products several times slower."""
     from threadpoolctl import ThreadpoolController
 
+    reuse_freed_memory()
     libraries = remember(ThreadpoolController, ThreadpoolController)  # finding them takes milliseconds
     limit: AbstractContextManager[object] = libraries.limit(limits=1, user_api="blas")
     return limit

@@ -1,11 +1,21 @@
-"""A loss as the engine takes it: one law for each combination of its parents."""
+"""A loss as the engine takes it: one compound distribution for each combination of its parents."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from causalrisk.distributions import Amount, Array, Count
+from causalrisk.arrays import FloatArray, IntArray
+from causalrisk.distributions import Amount, Count
+
+TINY = 1e-300
+"""Below any real amount or chance, yet safe to divide by."""
+CERTAIN = 1 - 1e-12
+"""Chances that add up to more than this are taken as adding up to 1: the rest is rounding."""
+_BYTES_PER_COMPOUND = 500
+"""A compound distribution with its count and severity, as Python objects, and its mean and rate."""
+_TABLE_COPIES = 3
+"""A tabulated severity works out running sums, as long as its table, when it is first used."""
 
 
 @dataclass(frozen=True)
@@ -22,26 +32,45 @@ class CompoundDistribution:
 
 @dataclass(frozen=True, eq=False)
 class LossFactor:
-    which: Array
-    """The position in `laws` for each combination of the parents' states."""
+    which: IntArray
+    """The position in `compounds` for each combination of the parents' states."""
     compounds: tuple[CompoundDistribution, ...]
     error: float = 0.0
-    """The relative error of laws that had to be tabulated."""
+    """The relative error of the distributions that had to be tabulated."""
 
-    def weights(self, joint: Array) -> Array:
-        """The chance of each law, from the joint chances of the parents."""
+    @cached_property
+    def nbytes(self) -> int:
+        severities = {id(compound.severity): compound.severity for compound in self.compounds}
+        tables = sum(map(_table_bytes, severities.values()))
+        return self.which.nbytes + _BYTES_PER_COMPOUND * len(self.compounds) + _TABLE_COPIES * tables
+
+    def weights(self, joint: FloatArray) -> FloatArray:
+        """The chance of each compound distribution, from the joint chances of the parents."""
         return np.bincount(self.which.ravel(), np.ravel(joint), len(self.compounds))
 
     @cached_property
-    def means(self) -> Array:
+    def means(self) -> FloatArray:
         return np.array([compound.expected() for compound in self.compounds])
 
     @cached_property
-    def events(self) -> Array:
+    def events(self) -> FloatArray:
         """The mean number of events that cost or gain something."""
         return np.array(
             [compound.count.expected() * (1 - compound.severity.chance_of(0.0)) for compound in self.compounds]
         )
 
-    def mean(self, weights: Array) -> float:
+    def mean(self, weights: FloatArray) -> float:
         return float(weights[weights > 0] @ self.means[weights > 0])
+
+
+def has_gains(severity: Amount) -> bool:
+    return not severity.survival(-TINY) >= 1
+
+
+def _table_bytes(part: object) -> int:
+    """The arrays in a severity, and in those that it is made from."""
+    if isinstance(part, Amount):
+        return sum(map(_table_bytes, vars(part).values()))
+    if isinstance(part, tuple):
+        return sum(map(_table_bytes, part))
+    return part.nbytes if isinstance(part, np.ndarray) else 0

@@ -9,27 +9,42 @@ from functools import cached_property
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
+from causalrisk.distributions.base import TIE
+from causalrisk.engine.compound.distribution import TINY
 from causalrisk.engine.compound.grid import Grid
+
+_NEAR_TAIL = 1e-10
+"""More than a grid's rounding noise: finds the point at which to judge that noise."""
+_MOST_SLACK = 1e-3
+"""The share of the tail's chance that noise may excuse, so that a far quantile cannot slide."""
+_ATOM_DIGITS = 14
+"""An atom is shown to so many digits, which gives back the amount that was typed."""
+_ROUNDED_ATOM_DIGITS = 11
+"""The same on a grid that rounds, where its place comes from a finite difference."""
+_ROUNDED_TIE = 1e-10
+"""A rounded atom within this share of an amount is that amount, to match those digits."""
+_ROUNDING_REACH = 4
+"""A merged atom's amounts are taken to lie within a step and this many times its mean rounding."""
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
     grid: Grid
-    masses: Array
+    masses: FloatArray
     """The chance at each trusted point."""
-    atoms: Array
+    atoms: FloatArray
     """The part of it that is atoms."""
     mean: float
-    rounded: Array
+    rounded: FloatArray
     """How far above its point each atom truly lies, in steps. Zero unless the grid rounds."""
 
     @cached_property
-    def _spread(self) -> Array:
+    def _spread(self) -> FloatArray:
         return self.masses - self.atoms
 
     @cached_property
-    def _tails(self) -> Array:
+    def _tails(self) -> FloatArray:
         """The chance of passing each point."""
         return 1 - np.cumsum(self.masses, dtype=np.longdouble).astype(float)
 
@@ -42,12 +57,12 @@ class Lattice:
 
     def quantile(self, tail: float) -> tuple[float, bool] | None:
         """The smallest x passed with a chance of at most `tail`, and whether it is an atom. None if off the grid."""
-        near = int(np.argmax(self._tails <= tail + 1e-10))
-        slack = min(self.grid.noise(near, self.mean), 1e-3 * tail) + 1e-12 * tail
+        near = int(np.argmax(self._tails <= tail + _NEAR_TAIL))
+        slack = min(self.grid.noise(near, self.mean), _MOST_SLACK * tail) + TIE * tail
         point = int(np.argmax(self._tails <= tail + slack))
         if self._tails[point] > tail + slack:
             return None
-        spread, left = max(self._spread[point], 1e-300), self._left(point)
+        spread, left = max(self._spread[point], TINY), self._left(point)
         after = self._tails[point] + (1 - left) * spread
         before = after + self.atoms[point]
         if after > tail + slack:
@@ -56,11 +71,11 @@ class Lattice:
             offset = -min(max(tail - before, 0) / spread, left)
         if offset == 0 and self.atoms[point] > 0:
             x = (self.grid.first + point + self.rounded[point]) * self.grid.step
-            return float(f"{x:.{11 if self.grid.rounds else 14}g}"), True
+            return float(f"{x:.{_ROUNDED_ATOM_DIGITS if self.grid.rounds else _ATOM_DIGITS}g}"), True
         return float((self.grid.first + point + offset) * self.grid.step), False
 
     def excess(self, x: float) -> float:
-        """E[(sum - x)+], from the mean and the limited mean, so that no tail is cut off."""
+        """The stop-loss premium E[(S - x)+] = E[S] - E[min(S, x)]. Taken from the mean, it cuts off no tail."""
         position = self.grid.position(x)
         whole = min(max(math.floor(position), 0), self.grid.trusted - 1)
         limited = self.grid.first + self._tails[:whole].sum() + (position - whole) * self._tails[whole]
@@ -69,7 +84,7 @@ class Lattice:
     def _nearest(self, x: float) -> int:
         return min(max(round(self.grid.position(x)), 0), self.grid.trusted - 1)
 
-    def weights(self, x: float, inclusive: bool) -> tuple[Array, Array]:
+    def weights(self, x: float, inclusive: bool) -> tuple[FloatArray, FloatArray]:
         """The weights on `masses` and on `atoms` that add up to the chance of the amounts up to x."""
         position, point = self.grid.position(x), self._nearest(x)
         on_masses = np.zeros(self.grid.trusted)
@@ -77,7 +92,7 @@ class Lattice:
         on_masses[point] = min(max(self._left(point) + (position - point) * (2 - 2 * self._left(point)), 0), 1)
         held = np.flatnonzero(self.atoms)
         beyond = held + self.rounded[held] - position
-        tied = np.abs(beyond) <= (1e-10 * abs(x) / self.grid.step if self.grid.rounds else 0)
+        tied = np.abs(beyond) <= (_ROUNDED_TIE * abs(x) / self.grid.step if self.grid.rounds else 0)
         on_atoms = np.zeros(self.grid.trusted)
         on_atoms[held] = np.where(tied, inclusive, beyond < 0) - on_masses[held]
         return on_masses, on_atoms
@@ -93,9 +108,9 @@ class Lattice:
         near = self._spread[max(point - 2, 0) : point + 3]
         bend = np.abs(np.diff(near, 2)).max() / 2
         rough = float(bend) if bend > self.noise(x) else 0.0
-        return rough, min(rough / max(self._spread[point], 1e-300), 1.0)
+        return rough, min(rough / max(self._spread[point], TINY), 1.0)
 
-    def doubt(self, x: float, tail: float, is_atom: bool) -> float:
+    def steps_off(self, x: float, tail: float, is_atom: bool) -> float:
         """By how many steps a quantile may be off. An atom is sure only whichever side its point's spread mass lies."""
         if not is_atom:
             return self.roughness(x)[1]
@@ -106,9 +121,9 @@ class Lattice:
     def merged_near(self, x: float) -> float:
         """The chance of the rounded atoms near x, each of which may stand for amounts on both sides of it."""
         distance = np.abs(np.arange(self.grid.trusted) + self.rounded - self.grid.position(x))
-        return float(self.atoms[distance <= 1 + 4 * np.abs(self.rounded)].sum())
+        return float(self.atoms[distance <= 1 + _ROUNDING_REACH * np.abs(self.rounded)].sum())
 
-    def curve(self) -> tuple[Array, Array]:
+    def curve(self) -> tuple[FloatArray, FloatArray]:
         """Knots and tail chances with straight lines between. An atom repeats its knot."""
         points = np.arange(self.grid.trusted) + self.grid.first
         right = np.full(len(points), 0.5)

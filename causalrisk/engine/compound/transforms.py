@@ -1,45 +1,56 @@
-"""The transforms of a set of losses on a grid. They do not depend on the evidence, so they are kept and reused."""
+"""The transforms of a set of losses on a grid. They do not depend on the evidence, so they are kept and reused.
+
+A compound distribution's transform is E[z^S] = pgf(E[z^X]), with the probability generating function of its count
+(Shevchenko 2009, 5.2). `Count.pgf` takes E[z^X] - 1, which keeps its digits near 1.
+"""
 
 import copy
 import dataclasses
 import math
-import threading
-from collections import OrderedDict
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
-from typing import Literal
+from functools import cached_property, reduce
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from causalrisk.distributions import Amount, Array, Count
+from causalrisk.arrays import ComplexArray, FloatArray, InexactArray
+from causalrisk.cache import BUDGET, bytes_in, cached, remember
+from causalrisk.distributions import Amount, Count
 from causalrisk.distributions.counts import stacked
-from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.distribution import CERTAIN, CompoundDistribution, LossFactor
 from causalrisk.engine.compound.grid import DiscretisedSeverity, Grid, heavy_atoms, lowest
 
-_DEAD = 1e-15
+_NEGLIGIBLE = 1e-15
+"""A transform below this is lost in the rounding of the inverse FFT, so the Fourier axis ends there."""
 _WORTH_BOUNDING = 1024
-_KEPT_BYTES = 2**28
-_KEPT_GRIDS = 500
+"""Points. On a shorter grid, finding where the transform ends costs more than it saves."""
+_FIRST_PROBE, _PROBES = 8, 80
+"""Where the transform may end. Spaced geometrically, these lie under a fifth apart on the longest axis."""
+_KEPT_SEVERITY_BYTES = BUDGET // 4
+"""Discretised severities are quick to redo, so they must not push many transforms out of the cache."""
 _FEW_EVENTS = 100
 """Only losses with fewer events a year than this have fixed amounts rounded: the errors would add up."""
+_BERNSTEIN_VARIANCE, _BERNSTEIN_RANGE = 55, 19
+"""About 2 L and 2 L / 3, where exp(-L) = 1e-12 is the chance that is left below the floor."""
+_BYTES_PER_BATCH = 1500
+"""Its Python objects, the headers of its arrays, and its atoms."""
+_BYTES_PER_ROW = 100
+"""A compound distribution's place in its batch, its count's parameters, and its `all_zero` and `all_fixed`."""
 
-Weighing = Literal["amount", "rounding"] | None
-
-_kept: OrderedDict[object, tuple[list[Array], int]] = OrderedDict()
-_keeping = threading.Lock()
+Weighting = Literal["amount", "rounding"] | None
 
 
 @dataclasses.dataclass(frozen=True)
 class _Batch:
-    """The laws of one loss that share a severity and a family of count, with the counts' parameters as columns."""
+    """A loss's compound distributions that share a severity and a family of count, whose parameters are columns."""
 
     rows: list[int]
     counts: Count
     severity: Amount
-    few: bool
+    few_events: bool
 
     def discretised(self, grid: Grid) -> DiscretisedSeverity:
-        return DiscretisedSeverity(self.severity, grid, grid.rounds and self.few)
+        return DiscretisedSeverity(self.severity, grid, grid.rounds and self.few_events)
 
 
 def _batches(compounds: Sequence[CompoundDistribution]) -> Iterator[_Batch]:
@@ -53,28 +64,43 @@ def _batches(compounds: Sequence[CompoundDistribution]) -> Iterator[_Batch]:
         yield _Batch(rows, counts, severity, counts.expected().max() < _FEW_EVENTS)
 
 
+class _Severities(NamedTuple):
+    """For each batch of each loss: its severity on a grid, and that one's transform less 1."""
+
+    discretised: list[list[DiscretisedSeverity]]
+    less_one: list[list[ComplexArray]]
+    nbytes: int
+
+
 class LossTransforms:
     """What is known of some losses before any evidence."""
 
     def __init__(self, losses: tuple[LossFactor, ...]) -> None:
         self.losses = losses
+        self._key = object()
+        """Stands for this object in the cache, whose keys must not keep it alive uncounted."""
         self.batches = [list(_batches(loss.compounds)) for loss in losses]
         self.rows_held = sum(
             len(loss.compounds) + len(batches) for loss, batches in zip(losses, self.batches, strict=True)
         )
 
+    @property
+    def nbytes(self) -> int:
+        """With the losses that it keeps alive. The rows on each grid are cache entries of their own."""
+        return bytes_in(self.losses) + _BYTES_PER_BATCH * sum(map(len, self.batches)) + _BYTES_PER_ROW * self.rows_held
+
     @cached_property
-    def _atoms(self) -> dict[Amount, tuple[Array, Array]]:
+    def _atoms(self) -> dict[Amount, tuple[FloatArray, FloatArray]]:
         return {batch.severity: heavy_atoms(batch.severity) for batches in self.batches for batch in batches}
 
-    def fixed_amounts(self, weights: Sequence[Array]) -> tuple[Array, bool]:
-        """Among the possible laws: the sizes of all atoms but zero, rising, and whether there is nothing else."""
+    def fixed_amounts(self, weights: Sequence[FloatArray]) -> tuple[FloatArray, bool]:
+        """Among the possible severities: the sizes of all atoms but zero, rising, and whether there is nothing else."""
         pairs = zip(self.batches, weights, strict=True)
         atoms = [
             self._atoms[batch.severity] for batches, chances in pairs for batch in batches if chances[batch.rows].any()
         ]
         sizes = np.unique(np.abs(np.concatenate([values for values, _ in atoms])))
-        return sizes[sizes > 0], all(chances.sum() > 1 - 1e-12 for _, chances in atoms)
+        return sizes[sizes > 0], all(chances.sum() > CERTAIN for _, chances in atoms)
 
     @cached_property
     def floor(self) -> float:
@@ -85,63 +111,66 @@ class LossTransforms:
             if any(lowest(batch.severity) for batch in batches)
         )
 
-    def _fill(self, values: Sequence[Sequence[Array]]) -> list[Array]:
+    def _fill(self, values: Sequence[Sequence[InexactArray]]) -> list[ComplexArray]:
         """One array for each loss, from the rows of each of its batches."""
-        found = []
+        filled = []
         for loss, batches, parts in zip(self.losses, self.batches, values, strict=True):
             rows = np.empty((len(loss.compounds), parts[0].shape[1]), dtype=complex)
             for batch, part in zip(batches, parts, strict=True):
                 rows[batch.rows] = part
-            found.append(rows)
-        return found
+            filled.append(rows)
+        return filled
 
-    def _all_events(self, zero_only: bool) -> list[Array]:
+    def _all_events(self, zero_only: bool) -> list[ComplexArray]:
         def chance(severity: Amount) -> float:
             return severity.chance_of(0.0) if zero_only else min(self._atoms[severity][1].sum(), 1.0)
 
         return self._fill([[b.counts.pgf(np.array([chance(b.severity) - 1.0])) for b in bs] for bs in self.batches])
 
     @cached_property
-    def all_zero(self) -> list[Array]:
-        """For each law, the chance that every event costs nothing, as a transform of one frequency."""
+    def all_zero(self) -> list[ComplexArray]:
+        """For each compound distribution, the chance that every event costs nothing, as a transform at one point."""
         return self._all_events(zero_only=True)
 
     @cached_property
-    def all_fixed(self) -> list[Array]:
-        """For each law, the chance that every event is an atom."""
+    def all_fixed(self) -> list[ComplexArray]:
+        """For each compound distribution, the chance that every event is an atom."""
         return self._all_events(zero_only=False)
 
-    def mean_shifts(self, grid: Grid) -> list[Array]:
-        """What the grid adds to the mean of each law."""
+    def mean_shifts(self, grid: Grid) -> list[FloatArray]:
+        """What the grid adds to the mean of each compound distribution."""
         shifts = self._fill(
             [[b.counts.expected() * b.discretised(grid).mean_shift() for b in bs] for bs in self.batches]
         )
         return [rows[:, 0].real for rows in shifts]
 
-    def rows(self, grid: Grid, atomic: bool = False, by: Weighing = None) -> list[Array]:
-        """For each loss, a row for each law: its transform, up to where that of the sum has died.
+    def rows(self, grid: Grid, atomic: bool = False, by: Weighting = None) -> list[ComplexArray]:
+        """For each loss, a row for each compound distribution: its transform, until that of the sum is negligible.
 
         `atomic` keeps only the years in which every event is an atom. `by` weighs each year by its loss, or by how
         far its atoms were rounded.
         """
-        key = (self, grid, atomic, by)
-        with _keeping:
-            found = _kept.pop(key, None)
-        rows = found[0] if found else self._compute(grid, atomic, by)
-        with _keeping:
-            _kept[key] = found or (rows, sum(part.nbytes for part in rows))
-            while (
-                not found
-                and len(_kept) > 1
-                and (len(_kept) > _KEPT_GRIDS or sum(size for _, size in _kept.values()) > _KEPT_BYTES)
-            ):
-                _kept.popitem(last=False)
-        return rows
+        return remember((self._key, "rows", grid, atomic, by), lambda: self._compute(grid, atomic, by))
 
-    def _compute(self, grid: Grid, atomic: bool, by: Weighing) -> list[Array]:
-        discretised, less_one = _severities(self, grid, atomic)
+    def _severities(self, grid: Grid, atomic: bool) -> _Severities:
+        discretised = [[batch.discretised(grid) for batch in batches] for batches in self.batches]
+        count = sum(map(len, discretised))
+        tail_bytes = np.dtype(float).itemsize * grid.points * count
+        keep = tail_bytes <= _KEPT_SEVERITY_BYTES  # each keeps its tail chances, unless a copy works them out
+        less_one = [[(one if keep else copy.copy(one)).less_one(atomic) for one in loss] for loss in discretised]
+        length = self._axis_length(less_one, grid) if grid.points > _WORTH_BOUNDING else None
+        less_one = [[d[:length].copy() for d in transforms] for transforms in less_one]
+        return _Severities(discretised, less_one, bytes_in(less_one) + keep * tail_bytes + _BYTES_PER_BATCH * count)
 
-        def transform(batch: _Batch, severity: DiscretisedSeverity, d: Array) -> Array:
+    def _compute(self, grid: Grid, atomic: bool, by: Weighting) -> list[ComplexArray]:
+        """Weighted by amount, E[S z^S] = pgf'(E[z^X]) * E[X z^X], and likewise by rounding."""
+        discretised, less_one, _ = remember(
+            (self._key, "severities", grid, atomic),
+            lambda: self._severities(grid, atomic),
+            lambda severities: severities.nbytes,
+        )
+
+        def transform(batch: _Batch, severity: DiscretisedSeverity, d: ComplexArray) -> InexactArray:
             if by is None:
                 return batch.counts.pgf(d)
             weighted = copy.copy(severity).by_amount(atomic) if by == "amount" else severity.by_rounding()
@@ -151,51 +180,42 @@ class LossTransforms:
             [list(map(transform, *loss)) for loss in zip(self.batches, discretised, less_one, strict=True)]
         )
 
-    def frequencies_within(self, grid: Grid, atomic: bool, cotangent: Array, slack: float) -> int:
-        """How many frequencies give seed · transform to within `slack`, whatever state the drivers are in."""
-        bound = _envelope(self, grid, atomic)
+    def frequencies_within(self, grid: Grid, atomic: bool, cotangent: ComplexArray, slack: float) -> int:
+        """How many points of the Fourier axis give cotangent · transform to within `slack`, in any drivers' state."""
+        bound = remember(
+            (self._key, "envelope", grid, atomic),
+            lambda: reduce(np.multiply, (np.abs(rows).max(axis=0) for rows in self.rows(grid, atomic))),
+        )
         left_out = np.cumsum((bound * np.abs(cotangent[: len(bound)]))[::-1])
         return max(int((left_out > slack).sum()), 1)
 
-    def _live(self, less_one: Sequence[Sequence[Array]], grid: Grid) -> int:
-        """How many frequencies matter. |pgf(s)| <= pgf(|s|) bounds the transform, whatever the evidence."""
-        starts = np.unique(np.geomspace(8, grid.points // 2, 80).astype(int))
+    def _axis_length(self, less_one: Sequence[Sequence[ComplexArray]], grid: Grid) -> int:
+        """How much of the Fourier axis matters. |pgf(s)| <= pgf(|s|) bounds the transform, whatever the evidence."""
+        starts = np.unique(np.geomspace(_FIRST_PROBE, grid.points // 2, _PROBES).astype(int))
         bound = np.ones(len(starts))
         for batches, transforms in zip(self.batches, less_one, strict=True):
             worst = np.zeros(len(starts))
             for batch, d in zip(batches, transforms, strict=True):
                 from_here = np.maximum.accumulate(np.maximum.reduceat(np.abs(1 + d), starts)[::-1])[::-1]
-                if from_here[0] > 1:  # only with gains, which the damping magnifies
+                if from_here[0] > 1:  # only with gains, which the tilting magnifies
                     return len(d)
                 worst = np.maximum(worst, batch.counts.pgf(from_here - 1).max(axis=0))
             bound *= worst
-        return int(starts[bound < _DEAD][0]) if bound[-1] < _DEAD else grid.points // 2 + 1
-
-
-@lru_cache(maxsize=1)
-def _severities(
-    transforms: LossTransforms, grid: Grid, atomic: bool
-) -> tuple[list[list[DiscretisedSeverity]], list[list[Array]]]:
-    """Each severity on the grid, and its transform less 1. The last grid is often asked for again, by amount."""
-    discretised = [[batch.discretised(grid) for batch in batches] for batches in transforms.batches]
-    small = 8 * grid.points * sum(map(len, discretised)) <= _KEPT_BYTES / 8  # a Placed keeps what it has worked out
-    less_one = [[(one if small else dataclasses.replace(one)).less_one(atomic) for one in loss] for loss in discretised]
-    live = transforms._live(less_one, grid) if grid.points > _WORTH_BOUNDING else None
-    return discretised, [[d[:live].copy() for d in transforms] for transforms in less_one]
-
-
-@lru_cache(maxsize=16)
-def _envelope(transforms: LossTransforms, grid: Grid, atomic: bool) -> Array:
-    return math.prod(np.abs(rows).max(axis=0) for rows in transforms.rows(grid, atomic))
+        return int(starts[bound < _NEGLIGIBLE][0]) if bound[-1] < _NEGLIGIBLE else grid.points // 2 + 1
 
 
 def _floor(compound: CompoundDistribution) -> float:
-    """Bernstein's bound on a year's gains, where it beats the largest gain in every event."""
+    """Bernstein's bound on a year's gains, where it beats the largest gain in every event.
+
+    With gains of mean m a year, each at most b, P(gains > m + sqrt(2 L m b) + 2 L b / 3) <= exp(-L).
+    """
     largest, events = -lowest(compound.severity), compound.count.most()
     usual = -events * float(compound.severity.limited_mean(0.0))
-    return -min(events * largest, usual + math.sqrt(55 * max(usual, 0) * largest) + 19 * largest)
+    return -min(
+        events * largest, usual + math.sqrt(_BERNSTEIN_VARIANCE * max(usual, 0) * largest) + _BERNSTEIN_RANGE * largest
+    )
 
 
-@lru_cache(maxsize=1024)
+@cached
 def transforms_of(losses: tuple[LossFactor, ...]) -> LossTransforms:
     return LossTransforms(losses)

@@ -1,4 +1,7 @@
-"""The product of two factors, summed down to a scope, by the quickest NumPy call for its shapes."""
+"""Tensor contraction: the product of two factors, summed down to a scope, by the quickest NumPy call for its shapes.
+
+out[kept] = sum over the other variables of left[its scope] * right[its scope]
+"""
 
 import math
 import string
@@ -7,18 +10,19 @@ from functools import partial
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import InexactArray
 from causalrisk.engine.elimination.order import FOURIER_AXIS, Scope
 
-Product = Callable[[Array, Array], Array]
+Product = Callable[[InexactArray, InexactArray], InexactArray]
 
 _SMALL = 600
 """Up to this many multiplications, the overhead of a call outweighs their speed."""
 _FEW_TERMS = 81
+"""Four drivers of three states. Up to this many terms, a loop over `multiply` beats one `einsum`."""
 
 
 def product(left: Scope, right: Scope, out: Scope, sizes: Sequence[int]) -> Product:
-    """Factors with a frequency axis are complex. Summing that axis away keeps the real part."""
+    """Factors with a Fourier axis are complex. Summing that axis away keeps the real part."""
     union = dict.fromkeys((*left, *right))
     if set(union) == set(out):
         return _broadcast(left, right, out)
@@ -37,6 +41,8 @@ def product(left: Scope, right: Scope, out: Scope, sizes: Sequence[int]) -> Prod
 
 
 def _broadcast(left: Scope, right: Scope, out: Scope) -> Product:
+    """Nothing is summed."""
+
     def layout(scope: Scope) -> tuple[list[int], tuple[slice | None, ...]]:
         return [scope.index(v) for v in out if v in scope], tuple(slice(None) if v in scope else None for v in out)
 
@@ -51,7 +57,7 @@ def _term_by_term(left: Scope, right: Scope, out: Scope, sizes: Sequence[int]) -
     states = [dict(zip(summed, index, strict=True)) for index in np.ndindex(*(sizes[v] for v in summed))]
     first, *rest = [[tuple(at.get(v, slice(None)) for v in scope) for scope in (left, right)] for at in states]
 
-    def run(a: Array, b: Array) -> Array:
+    def run(a: InexactArray, b: InexactArray) -> InexactArray:
         total = multiply(a[first[0]], b[first[1]])
         for in_a, in_b in rest:
             total += multiply(a[in_a], b[in_b])
@@ -76,7 +82,7 @@ def _matrix_product(left: Scope, right: Scope, out: Scope, sizes: Sequence[int])
     made = [*shared, *rows, *columns]
     shape, order = [-1 if v == FOURIER_AXIS else sizes[v] for v in made], [made.index(v) for v in out]
 
-    def run(a: Array, b: Array) -> Array:
+    def run(a: InexactArray, b: InexactArray) -> InexactArray:
         a, b = a.transpose(left_order).reshape(stack, height, -1), b.transpose(right_order)
         if axis_summed:
             result = (a @ b.reshape(stack, width, -1).transpose(0, 2, 1)).real

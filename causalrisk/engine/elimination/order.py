@@ -1,7 +1,11 @@
 """Planning variable elimination: the order in which to multiply the factors, two at a time.
 
-A factor is known here by its scope, a tuple of variable numbers. `FOURIER_AXIS` stands for the frequency axis, which is
-never summed. A plan knows its work and memory before anything runs.
+The sum over all states of a product of factors is found by summing each variable out as soon as one factor alone holds
+it. The order comes from the greedy min-weight and weighted min-fill heuristics, and is then improved by rotations of
+the contraction tree. A plan knows its work and memory before anything runs.
+
+A factor is known here by its scope, a tuple of variable numbers. `FOURIER_AXIS` stands for the points at which a
+transform is taken, and is never summed. A "plain" factor has no such axis.
 """
 
 import heapq
@@ -15,9 +19,21 @@ FOURIER_AXIS = -1
 Scope = tuple[int, ...]
 
 _TYPICAL_POINTS = 2000
+"""The length of the Fourier axis that plans are costed at, since one plan serves every grid."""
 _MATRIX_SPEED = 16
+"""About how many times faster a multiplication is in a BLAS matrix product than element by element."""
 _MOST_ROUNDS = 12
+"""Of rotations. Early rounds save the most, and this bounds the time spent on planning."""
 _WORTH_SEARCHING = 1e6
+"""Multiplications. A plan this cheap runs in less time than a search for a better one."""
+_NEARLY_AS_CHEAP = 1.5
+"""A plan within this factor of one for nearly the same network is unlikely to be beaten by much."""
+_MOST_NEIGHBOURS = 40
+"""Counting fill is quadratic in the neighbours, and a bucket with more than these could never be held."""
+_BYTES_PER_FACTOR = 160
+"""Its scope, and its share of the steps, as Python tuples."""
+_PAIRED_AMONG = 8
+"""The cheapest pair is sought among this many small factors, so that a large bucket does not take cubic time."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +45,7 @@ class Plan:
     sizes: tuple[int, ...]
     plain_cells: int
     fourier_cells: int
-    """Numbers held without a frequency axis, and for each frequency."""
+    """Numbers held without a Fourier axis, and for each of its points."""
     plain_work: int
     fourier_work: int
     order: int
@@ -39,9 +55,13 @@ class Plan:
     def inputs(self) -> int:
         return len(self.scopes) - len(self.steps)
 
+    @property
+    def nbytes(self) -> int:
+        return _BYTES_PER_FACTOR * len(self.scopes)
+
 
 _Score = Callable[[int, dict[int, set[int]], int, bool], tuple[float, ...]]
-"""Ranks a variable by its neighbours, the cells of its bucket, and whether the bucket has a frequency axis."""
+"""Ranks a variable by its neighbours, the cells of its bucket, and whether the bucket has a Fourier axis."""
 
 
 def make_plan(scopes: Sequence[Scope], sizes: Sequence[int], like: Plan | None = None) -> Plan:
@@ -49,31 +69,35 @@ def make_plan(scopes: Sequence[Scope], sizes: Sequence[int], like: Plan | None =
 
     Each variable must be in at least two scopes."""
 
-    def smallest(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
+    def least_weight(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
         return cells, has_fourier_axis
 
     def plain_first(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
         return (cells * (_TYPICAL_POINTS if has_fourier_axis else 1),)
 
     def least_fill(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
-        if len(near[variable]) > 40:
+        if len(near[variable]) > _MOST_NEIGHBOURS:
             return math.inf, cells
         pairs = itertools.combinations(near[variable], 2)
         return sum(sizes[a] * sizes[b] for a, b in pairs if b not in near[a]), cells
 
-    scores, trees = [smallest, least_fill, plain_first][: 2 + any(FOURIER_AXIS in scope for scope in scopes)], {}
+    scores: list[_Score] = [least_weight, least_fill]
+    if any(FOURIER_AXIS in scope for scope in scopes):
+        scores.append(plain_first)
+    like_cost = like.plain_work + _TYPICAL_POINTS * like.fourier_work if like else 0
+    trees = {}
     for order in sorted(range(len(scores)), key=lambda order: not like or order != like.order):
         tree = _greedy(scopes, sizes, scores[order])
         trees[order] = tree.improved() if tree.cost() > _WORTH_SEARCHING else tree
-        if tree.cost() <= max(
-            _WORTH_SEARCHING, 1.5 * (like.plain_work + _TYPICAL_POINTS * like.fourier_work) if like else 0
-        ):
+        if tree.cost() <= max(_WORTH_SEARCHING, _NEARLY_AS_CHEAP * like_cost):
             break
     order = min(trees, key=lambda order: trees[order].cost())
     return trees[order].plan(scopes, sizes, order)
 
 
 class _Builder:
+    """The steps so far, and which of the factors still to be multiplied hold each variable."""
+
     def __init__(self, scopes: Sequence[Scope], sizes: Sequence[int]) -> None:
         self.scopes, self.sizes = list(scopes), sizes
         self.steps: list[tuple[int, int]] = []
@@ -108,7 +132,7 @@ class _Builder:
             by_scope[key] = self.multiply(by_scope[key], factor) if key in by_scope else factor
         rest = sorted(by_scope.values(), key=self._cost)
         while len(rest) > 1:
-            left, right = min(itertools.combinations(rest[:8], 2), key=lambda pair: self._cost(*pair))
+            left, right = min(itertools.combinations(rest[:_PAIRED_AMONG], 2), key=lambda pair: self._cost(*pair))
             rest = [self.multiply(left, right), *(factor for factor in rest if factor not in (left, right))]
         return rest[0]
 
@@ -131,7 +155,7 @@ class _Tree:
         self.cells = cache(lambda scope: math.prod(sizes[variable] for variable in scope if variable != FOURIER_AXIS))
 
     def _work(self, left: frozenset[int], right: frozenset[int], out: frozenset[int]) -> int:
-        """A table times a factor with frequencies is a matrix product, where moving the numbers costs the most."""
+        """A table times a factor with a Fourier axis is a matrix product, where moving the numbers costs the most."""
         if (FOURIER_AXIS in left) == (FOURIER_AXIS in right):
             return self.cells(left | right)
         return (
@@ -190,6 +214,7 @@ class _Tree:
 
 
 def _greedy(scopes: Sequence[Scope], sizes: Sequence[int], score: _Score) -> _Tree:
+    """Eliminate the variable of least score each time. `near` is the interaction graph of those that are left."""
     builder = _Builder(scopes, sizes)
     near = {v: {u for f in holders for u in scopes[f]} - {v, FOURIER_AXIS} for v, holders in builder.holders.items()}
     fourier = {variable for scope in scopes if FOURIER_AXIS in scope for variable in scope}

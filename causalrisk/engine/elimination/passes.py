@@ -1,8 +1,11 @@
-"""Running a plan: forward for the sum over all states, backward for its derivative by each input.
+"""Running a plan: the forward pass of variable elimination, and its reverse-mode derivative.
 
-A factor times its derivative is the joint weight of the factor's states, so one backward pass serves every driver.
-With a frequency axis the forward pass gives the transform of a total. The backward pass then starts from the
-weights that turn this transform into the chance of a range, and gives the joint chance of each state and that range.
+The forward pass gives Z, the sum over all states of the product of the factors. The reverse pass gives each input's
+adjoint, dZ/df. Z is linear in each factor f, so P(states of f | evidence) = f * (dZ/df) / Z, and one reverse pass
+serves every driver.
+
+With a Fourier axis the forward pass gives the transform of a total. The reverse pass then starts from a cotangent c,
+for which Re(c · transform) is the chance of a range, and gives the joint chance of each state and that range.
 """
 
 import math
@@ -11,20 +14,27 @@ from functools import cached_property
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import ComplexArray, FloatArray, InexactArray, IntArray
 from causalrisk.engine.elimination.contraction import Product, product
 from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan
 from causalrisk.parallel import one_thread
 
 _RESCALE_BELOW = 1e-20
+"""Rare enough to cost nothing, and so far above underflow that the product of two such factors is safe."""
 _BLOCK_BYTES = 2**23
+"""The Fourier axis is run in blocks of about a processor's cache."""
 _MIN_BLOCK = 256
+"""Points. In shorter blocks, the overhead of the calls outweighs what the processor's cache saves."""
+_MEMORY_SHARE = 0.25
+"""Of the memory allowed, for one block. The rest is for the plain factors and the losses' transforms."""
+BYTES_PER_FOURIER_CELL = 32
+"""A complex value and its adjoint."""
+_BYTES_PER_STEP = 6000
+"""The closures of a step's five products: one forward, and two for each kind of reverse pass."""
+_DROPPED = np.empty(0)
 
-Transforms = Mapping[int, tuple[Array, Array]]
-"""For each input with a frequency axis: which row serves each combination of its states, and the rows."""
-
-np.empty(30_000_000, dtype=np.uint8)
-"""Once glibc has freed a block this large, it keeps freed memory for the next pass instead of faulting it in anew."""
+Transforms = Mapping[int, tuple[IntArray, ComplexArray]]
+"""For each input with a Fourier axis: which row serves each combination of its states, and the rows."""
 
 
 class Program:
@@ -34,9 +44,14 @@ class Program:
         self.plan = plan
         self.steps = [(left, right, plan.inputs + i) for i, (left, right) in enumerate(plan.steps)]
         self.fourier = [FOURIER_AXIS in scope for scope in plan.scopes]
-        each_point = 32 * max(plan.fourier_cells, 1)
-        self.block = max(1, min(max(_BLOCK_BYTES // each_point, _MIN_BLOCK), int(memory / 4) // each_point))
-        self.forward_block = 2 * self.block
+        each_point = BYTES_PER_FOURIER_CELL * max(plan.fourier_cells, 1)
+        self.block = max(1, min(max(_BLOCK_BYTES // each_point, _MIN_BLOCK), int(memory * _MEMORY_SHARE) // each_point))
+        self.forward_block = 2 * self.block  # it holds no adjoints
+
+    @property
+    def nbytes(self) -> int:
+        """Once every kind of pass has been prepared."""
+        return self.plan.nbytes + _BYTES_PER_STEP * len(self.steps)
 
     def _product(self, left: int, right: int, out: int) -> Product:
         return product(self.plan.scopes[left], self.plan.scopes[right], self.plan.scopes[out], self.plan.sizes)
@@ -52,12 +67,12 @@ class Program:
         ]
 
     @cached_property
-    def backward(self) -> list[tuple[Product, Product]]:
+    def reverse(self) -> list[tuple[Product, Product]]:
         return [(self._product(out, right, left), self._product(out, left, right)) for left, right, out in self.steps]
 
     @cached_property
-    def backward_keeping_axis(self) -> list[tuple[Product, Product]]:
-        """As `backward`, but every derivative keeps the frequency axis."""
+    def reverse_keeping_axis(self) -> list[tuple[Product, Product]]:
+        """As `reverse`, but every adjoint keeps the Fourier axis."""
         scopes, sizes = self.plan.scopes, self.plan.sizes
         fourier = [scope if FOURIER_AXIS in scope else (*scope, FOURIER_AXIS) for scope in scopes]
         return [
@@ -70,16 +85,16 @@ class Program:
 
 
 class Passes:
-    """A program with its inputs. The part without a frequency axis runs once, here.
+    """A program with its inputs. The part without a Fourier axis runs once, here.
 
     Small results are rescaled, so that much evidence cannot underflow into "impossible".
     """
 
-    def __init__(self, program: Program, inputs: Sequence[Array]) -> None:
-        """An input with a frequency axis is given at frequency zero, on an axis of length 1."""
+    def __init__(self, program: Program, inputs: Sequence[InexactArray]) -> None:
+        """An input with a Fourier axis is given at the transform's origin, on an axis of length 1."""
         self.program = program
         self.values = list(inputs)
-        self.scales: dict[int, Array] = {}
+        self.scales: dict[int, float] = {}
         self.log_weight = 0.0
         for (left, right, out), multiply in zip(program.steps, program.forward, strict=True):
             value = multiply(self.values[left], self.values[right])
@@ -91,7 +106,7 @@ class Passes:
         self._norm = self.values[-1].real.sum()
         self.log_weight += float(np.log(self._norm)) if self._norm > 0 else -math.inf
 
-    def _blocks(self, transforms: Transforms, keep: bool = True) -> Iterator[tuple[slice, list[Array]]]:
+    def _blocks(self, transforms: Transforms, keep: bool = True) -> Iterator[tuple[slice, list[InexactArray]]]:
         """Without `keep`, a factor is dropped once it is used, so that the pass stays in the processor's cache."""
         program = self.program
         size = program.block if keep else program.forward_block
@@ -105,22 +120,29 @@ class Passes:
                 if out in self.scales:
                     values[out] /= self.scales[out]
                 if not keep:
-                    values[left] = values[right] = None
+                    values[left] = values[right] = _DROPPED
             yield block, values
 
-    def transform(self, transforms: Transforms) -> Array:
+    def transform(self, transforms: Transforms) -> ComplexArray:
         """The transform of the sum of the losses."""
         with one_thread():
             parts = [values[-1] / self._norm for _, values in self._blocks(transforms, keep=False)]
         return np.concatenate(parts).astype(complex)
 
-    def _back(
-        self, values: Sequence[Array], adjoints: dict[int, Array], needed: Sequence[bool], fourier: bool | None
+    def _reverse(
+        self,
+        values: Sequence[InexactArray],
+        adjoints: dict[int, InexactArray],
+        needed: Sequence[bool],
+        fourier: bool | None,
     ) -> None:
-        """Carry `slopes` back through the steps with a frequency axis, or those without, or (None) all, keeping it."""
+        """For out = left * right, adjoint(left) = adjoint(out) * right, summed down to the scope of left.
+
+        `fourier` picks the steps with a Fourier axis or those without. None takes all, and never sums that axis.
+        """
         program = self.program
-        backward = program.backward_keeping_axis if fourier is None else program.backward
-        for (left, right, out), (to_left, to_right) in zip(program.steps[::-1], backward[::-1], strict=True):
+        reverse = program.reverse_keeping_axis if fourier is None else program.reverse
+        for (left, right, out), (to_left, to_right) in zip(program.steps[::-1], reverse[::-1], strict=True):
             if out in adjoints and fourier in (None, program.fourier[out]):
                 adjoint = adjoints.pop(out) / self.scales[out] if out in self.scales else adjoints.pop(out)
                 if needed[left]:
@@ -128,44 +150,46 @@ class Passes:
                 if needed[right]:
                     adjoints[right] = to_right(adjoint, values[left])
 
-    def adjoints(self, transforms: Transforms, wanted: Collection[int]) -> dict[int, Array]:
-        """The derivative of the sum's transform by each wanted input, at every frequency."""
+    def adjoints(self, transforms: Transforms, wanted: Collection[int]) -> dict[int, InexactArray]:
+        """The derivative of the sum's transform by each wanted input, at every point of the Fourier axis."""
         needed, parts = self._needed(wanted), []
         with one_thread():
             for _, values in self._blocks(transforms):
                 parts.append({len(values) - 1: np.full(len(values[-1]), 1 / self._norm + 0j)})
-                self._back(values, parts[-1], needed, fourier=None)
+                self._reverse(values, parts[-1], needed, fourier=None)
         return {index: np.concatenate([part[index] for part in parts], axis=-1) for index in wanted}
 
     def _needed(self, wanted: Collection[int]) -> list[bool]:
+        """For each factor, whether a wanted input went into it."""
         needed = [index in wanted for index in range(self.program.plan.inputs)]
         for left, right, _ in self.program.steps:
             needed.append(needed[left] or needed[right])
         return needed
 
-    def joint(self, wanted: Collection[int]) -> dict[int, Array]:
-        """The posterior of each wanted input's states, in a program without a frequency axis."""
+    def joint(self, wanted: Collection[int]) -> dict[int, FloatArray]:
+        """The posterior of each wanted input's states, in a program without a Fourier axis."""
         adjoints = {len(self.values) - 1: np.asarray(1 / self._norm)}
-        self._back(self.values, adjoints, self._needed(wanted), fourier=False)
+        self._reverse(self.values, adjoints, self._needed(wanted), fourier=False)
         return {index: (adjoints[index] * self.values[index]).astype(float) for index in wanted}
 
     def joint_with_range(
-        self, transforms: Transforms, cotangent: Array, wanted: Collection[int], instead: Transforms
-    ) -> dict[int, Array]:
-        """Where `seed` turns the transform into the chance of a range: that chance jointly with each wanted input's
+        self, transforms: Transforms, cotangent: ComplexArray, wanted: Collection[int], instead: Transforms
+    ) -> dict[int, FloatArray]:
+        """Where `cotangent` turns the transform into the chance of a range: that chance jointly with each wanted input's
         states, and, for each input in `instead`, what the chance becomes with those rows in place of its own."""
         needed, fourier = self._needed({*wanted, *instead}), self.program.fourier
-        plain: dict[int, Array] = {}
-        found: dict[int, Array] = dict.fromkeys(instead, 0.0)
+        plain: dict[int, InexactArray] = {}
+        replaced = dict.fromkeys(instead, 0.0)
         with one_thread():
             for block, values in self._blocks(transforms):
                 adjoints = {len(values) - 1: cotangent[block] / self._norm}
-                self._back(values, adjoints, needed, fourier=True)
+                self._reverse(values, adjoints, needed, fourier=True)
                 for index, adjoint in adjoints.items():
                     if not fourier[index]:
                         plain[index] = plain.get(index, 0.0) + np.asarray(adjoint)
                     elif index in instead:
                         which, rows = instead[index]
-                        found[index] += float((adjoint.ravel() @ rows[:, block][which].ravel()).real)
-        self._back(self.values, plain, needed, fourier=False)
-        return found | {index: (plain[index] * self.values[index]).astype(float) for index in wanted}
+                        replaced[index] += float((adjoint.ravel() @ rows[:, block][which].ravel()).real)
+        self._reverse(self.values, plain, needed, fourier=False)
+        joint = {index: (plain[index] * self.values[index]).astype(float) for index in wanted}
+        return {index: np.asarray(chance) for index, chance in replaced.items()} | joint

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.ranked_tables import ranked_table
 from causalrisk.engine.factors.variables import Variables
@@ -17,6 +17,7 @@ from causalrisk.model.ranked import NoisyOr, Ranked
 from causalrisk.model.tables import MAX_CELLS, DriverTable
 
 _CAUSES_AT_ONCE = 4
+"""In each link of a noisy-OR chain: its table stays at a few hundred numbers, and the chain stays short."""
 
 
 def add_driver(variables: Variables, driver: Driver) -> int:
@@ -47,7 +48,7 @@ def full_table(model: Model, name: str) -> DriverTable:
     return DriverTable(name, driver.states, driver.parents, chances, driver.label, adverse)
 
 
-def _table(variables: Variables, driver: Driver, parents: Scope) -> Array:
+def _table(variables: Variables, driver: Driver, parents: Scope) -> FloatArray:
     table = np.empty((*variables.shape(parents), len(driver.states)))
     for case in reversed(driver.cases):
         rule, where = case.then, variables.where(case.when, parents)
@@ -66,7 +67,7 @@ def _table(variables: Variables, driver: Driver, parents: Scope) -> Array:
 
 
 def _add_chain(variables: Variables, rule: NoisyOr) -> int:
-    """A few causes at a time, each step taking the last as its leak, so that many causes make no large table."""
+    """Parent divorcing: a few causes at a time, each step taking the last as its leak, so that no table is large."""
     earlier: Scope = ()
     for start in range(0, len(rule.causes), _CAUSES_AT_ONCE):
         causes = rule.causes[start : start + _CAUSES_AT_ONCE]
@@ -76,7 +77,8 @@ def _add_chain(variables: Variables, rule: NoisyOr) -> int:
     return earlier[0]
 
 
-def _noisy_or(variables: Variables, causes: Sequence[Case[float]], parents: Scope, leak: Array) -> Array:
+def _noisy_or(variables: Variables, causes: Sequence[Case[float]], parents: Scope, leak: FloatArray) -> FloatArray:
+    """P(struck) = 1 - (1 - leak) * product of (1 - p) over the causes that are present."""
     struck = np.zeros(variables.shape(parents)) + leak
     for cause in causes:
         where = variables.where(cause.when, parents)

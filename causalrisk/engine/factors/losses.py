@@ -1,4 +1,4 @@
-"""A loss as a factor of the network: its parents, and its law for each combination of them."""
+"""A loss as a factor of the network: its parents, and its compound distribution for each combination of them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.arrays import distinct_rows
-from causalrisk.distributions import ONCE, Array
+from causalrisk.arrays import IntArray, distinct_rows
+from causalrisk.distributions import ONCE
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import scaled
 from causalrisk.distributions.insured import Layer, Left, Paid
-from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor, has_gains
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.bins import Bins
@@ -24,20 +24,28 @@ from causalrisk.model.parsing.losses import at_most_once
 from causalrisk.model.uncertain import Uncertain
 
 MAX_COMPOUNDS = 20_000
+"""For one loss. Each takes a row of transforms, so that more would be slower than simulating."""
 MOST_TABULATED = 100
+"""Compound distributions of one loss that may be tabulated, each by many inversions of its own."""
 _SHARED_BINS = {2: 48, 3: 14}
 """For each uncertain parameter of a loss, by how many it has: their combinations must stay few."""
+_FEWEST_SHARED_BINS = 6
+"""The same for four or more."""
+_COUNT_BINS = 2 * BINS
+"""For a count's only uncertain parameter. Its bins share one discretised severity, so they are cheap."""
+_FIRST_SLOT = 3
+"""A row that defines a compound distribution holds its case, its two multipliers, then a bin for each slot."""
 
 _Slot = tuple[str, str]
 """`count` or `severity`, and the parameter that depends on quantities: none where the severity is itself a formula."""
 
 
 def _formulas(events: Events) -> dict[_Slot, Formula]:
-    found = {("severity", ""): events.severity} if isinstance(events.severity, Formula) else {}
+    formulas = {("severity", ""): events.severity} if isinstance(events.severity, Formula) else {}
     for part, value in (("count", events.count), ("severity", events.severity)):
         if isinstance(value, Uncertain):
-            found |= {(part, key): formula for key, formula in value.formulas.items()}
-    return found
+            formulas |= {(part, key): formula for key, formula in value.formulas.items()}
+    return formulas
 
 
 @dataclass(frozen=True)
@@ -50,26 +58,32 @@ class PlannedLoss:
 
 def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
     variables, formulas = continuous.variables, [_formulas(case.then) for case in loss.cases]
-    slots = list(dict.fromkeys(slot for found in formulas for slot in found))
+    slots = list(dict.fromkeys(slot for of_case in formulas for slot in of_case))
     selector = variables.add_selector(loss.cases) if slots else None
     if loss.draws:
         selector = variables.add(len(loss.draws), (), lambda: np.full(len(loss.draws), 1 / len(loss.draws)))
     binned: dict[_Slot, tuple[int, Bins]] = {}
     for slot in slots:
         sharing = sum(other != ("count", "probability") for other in slots)
-        count = _SHARED_BINS.get(sharing, 6) if sharing > 1 else 2 * BINS if slot[0] == "count" else BINS
-        name = continuous.add([found.get(slot) for found in formulas], selector, count)
+        count = (
+            _SHARED_BINS.get(sharing, _FEWEST_SHARED_BINS)
+            if sharing > 1
+            else _COUNT_BINS
+            if slot[0] == "count"
+            else BINS
+        )
+        name = continuous.add([of_case.get(slot) for of_case in formulas], selector, count)
         binned[slot] = continuous.number[name], continuous.bins[name]
         if slot == ("count", "probability") and all(e.then.frequency == 1 for e in loss.effects):
             binned[slot] = _whether_it_occurs(continuous, *binned[slot])
     hidden = [*([] if selector is None else [selector]), *(number for number, _ in binned.values())]
     scope = variables.scope([*variables.scope_of(mentioned([*([] if slots else loss.cases), *loss.effects])), *hidden])
 
-    def states(variable: int) -> Array:
+    def states(variable: int) -> IntArray:
         return np.arange(variables.sizes[variable]).reshape([-1 if other == variable else 1 for other in scope])
 
     def build(view: View) -> LossFactor:
-        columns = np.ones((*variables.shape(scope), 3 + len(slots)))
+        columns = np.ones((*variables.shape(scope), _FIRST_SLOT + len(slots)))
         columns[..., 0] = cases = variables.first_match(loss.cases, scope) if selector is None else states(selector)
         for effect in loss.effects:
             columns[variables.where(effect.when, scope)] *= (
@@ -78,8 +92,8 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
                 effect.then.severity,
                 *[1] * len(slots),
             )
-        for column, slot in enumerate(slots, 3):
-            columns[..., column] = states(binned[slot][0]) * np.array([slot in found for found in formulas])[cases]
+        for column, slot in enumerate(slots, _FIRST_SLOT):
+            columns[..., column] = states(binned[slot][0]) * np.array([slot in of_case for of_case in formulas])[cases]
         rows, which = distinct_rows(columns.reshape(-1, columns.shape[-1]))
         if len(rows) > MAX_COMPOUNDS:
             raise NeedsSimulation(
@@ -89,7 +103,7 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
         compounds, error = _insured(loss, compounds, view)
         return LossFactor(which.reshape(variables.shape(scope)), tuple(compounds), error)
 
-    heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
+    heavy = any(bins.heavy_tailed() and not bins.infinite_mean for _, bins in binned.values())
     return PlannedLoss(scope, build, heavy)
 
 
@@ -103,14 +117,14 @@ def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tu
 
 def _compound(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> CompoundDistribution:
     events = loss.draws[int(row[0])] if loss.draws else loss.cases[int(row[0])].then
-    at = dict(zip(bins, map(int, row[3:]), strict=True))
+    at = dict(zip(bins, map(int, row[_FIRST_SLOT:]), strict=True))
 
-    def settled(part: str, value: Any) -> Any:
+    def at_bins(part: str, value: Any) -> Any:
         if isinstance(value, Uncertain):
             return value.with_parameters({key: float(bins[part, key].centres[at[part, key]]) for key in value.formulas})
         return bins[part, ""].amount(at[part, ""]) if isinstance(value, Formula) else value
 
-    count, severity = settled("count", events.count).times(row[1]), scaled(settled("severity", events.severity), row[2])
+    count, severity = at_bins("count", events.count).times(row[1]), scaled(at_bins("severity", events.severity), row[2])
     return (
         CompoundDistribution(count, severity)
         if count.expected()
@@ -121,18 +135,20 @@ def _compound(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> C
 def _insured(
     loss: Loss, compounds: Sequence[CompoundDistribution], view: View
 ) -> tuple[list[CompoundDistribution], float]:
-    """The laws net of insurance, or of what it pays, and their relative error."""
+    """The distributions net of insurance, or of what it pays, and their relative error."""
     if view == "gross" or loss.insurance is None:
         return [
             CompoundDistribution(ONCE, Fixed(0.0)) if view == "recovery" else compound for compound in compounds
         ], 0.0
     if loss.insurance.annual != Layer() and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
         raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
-    found, errors = zip(*(_under(loss.insurance, compound, view, loss.name) for compound in compounds), strict=True)
-    return list(found), max(errors)
+    insured, errors = zip(
+        *(_under_terms(loss.insurance, compound, view, loss.name) for compound in compounds), strict=True
+    )
+    return list(insured), max(errors)
 
 
-def _under(
+def _under_terms(
     terms: Insurance, compound: CompoundDistribution, view: View, name: str
 ) -> tuple[CompoundDistribution, float]:
     side = Left if view == "net" else Paid
@@ -140,7 +156,7 @@ def _under(
         return CompoundDistribution(compound.count, side(compound.severity, terms.each_event.then(terms.annual))), 0.0
     if view == "recovery":
         compound = CompoundDistribution(compound.count, Paid(compound.severity, terms.each_event))
-    elif terms.each_event != Layer() or compound.severity.survival(-1e-300) < 1:
+    elif terms.each_event != Layer() or has_gains(compound.severity):
         raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
     annual, error = annual_amount(compound, DEFAULT)
     return CompoundDistribution(ONCE, side(annual, terms.annual)), error

@@ -1,14 +1,17 @@
 """A model as numbered variables and factors. Scopes come first, so that a plan is costed before a table is built."""
 
+import json
 from collections.abc import Iterator, Mapping
-from functools import cached_property, lru_cache
 
 import numpy as np
 
-from causalrisk.distributions import Array, Range
+from causalrisk.arrays import BoolArray, FloatArray
+from causalrisk.cache import remember
+from causalrisk.distributions import Range
 from causalrisk.engine.compound.distribution import LossFactor
+from causalrisk.engine.compound.refinement import LEAST_AFFORDABLE_POINTS
 from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan, Scope, make_plan
-from causalrisk.engine.elimination.passes import Program
+from causalrisk.engine.elimination.passes import BYTES_PER_FOURIER_CELL, Program
 from causalrisk.engine.factors.driver_tables import add_driver
 from causalrisk.engine.factors.losses import plan_loss
 from causalrisk.engine.factors.quantities import Continuous
@@ -20,37 +23,54 @@ from causalrisk.model.model import in_causal_order
 from causalrisk.model.nodes import Quantity, When
 from causalrisk.model.parsing.cases import pieces
 from causalrisk.model.ranked import NoisyOr
+from causalrisk.parallel import reuse_freed_memory
 from causalrisk.results import digits
 
-_FEWEST_POINTS = 1024
+_BYTES_PER_PLAIN_CELL = 24
+"""A value, its adjoint and a working copy."""
+_SHORTEST_BLOCK = 4
+"""The fewest points of the Fourier axis that are worth running at a time."""
+_BYTES_PER_CHARACTER = 12
+"""A parsed model's size in memory, for each character of its specification."""
+_BYTES_PER_NODE = 2500
+"""The scope of a variable or a loss, and the closures that build its factor."""
 
 Observed = tuple[tuple[str, Range], ...]
 """Findings on quantities. Their ends become edges of the bins."""
 
 
 class Network:
-    """The inputs of every plan are, in order: a likelihood for each variable, a table for each, and the losses."""
+    """The inputs of every plan are, in order: a likelihood for each variable, a table for each, and the losses.
+
+    Tables, loss factors and plans are built on first use, each as a cache entry of its own.
+    """
 
     def __init__(self, model: Model, observed: Observed, fineness: float) -> None:
+        reuse_freed_memory()
         self.model, self.variables = model, Variables()
         self.continuous = Continuous(self.variables, fineness)
         self.number: dict[str, int] = {}
         """The variable of each driver and quantity."""
-        self.far_tails: dict[str, Array] = {}
+        self.far_tails: dict[str, BoolArray] = {}
         """The bins of each quantity that are too rare, before any evidence, to be resolved."""
         tested = [(name, test) for when in _conditions(model) for name, test in when.items() if isinstance(test, Range)]
         for name in in_causal_order(model):
             if name in model.drivers:
                 self.number[name] = add_driver(self.variables, model.drivers[name])
             elif name in model.quantities:
-                spans = ([span for other, span in found if other == name] for found in (tested, observed))
+                spans = ([span for other, span in named if other == name] for named in (tested, observed))
                 self.number[name] = self._add_quantity(model.quantities[name], *spans)
         self.planned = {name: plan_loss(loss, self.continuous) for name, loss in model.losses.items()}
         self.sizes = self.variables.sizes
         self.loss_input = {name: 2 * len(self.sizes) + index for index, name in enumerate(model.losses)}
-        self._losses: dict[View, Mapping[str, LossFactor]] = {}
-        self._plans: dict[tuple[frozenset[str], Scope], Plan] = {}
-        self._programs: dict[tuple[frozenset[str], Scope, float], Program] = {}
+        self._key = object()
+        """Stands for this network in the cache, whose keys must not keep it alive uncounted."""
+
+    @property
+    def nbytes(self) -> int:
+        """With the model that it keeps alive."""
+        model = _BYTES_PER_CHARACTER * len(json.dumps(self.model.to_dict()))
+        return model + _BYTES_PER_NODE * (len(self.sizes) + len(self.planned)) + self.continuous.nbytes
 
     def _add_quantity(self, quantity: Quantity, tested: list[Range], observed: list[Range]) -> int:
         cuts = {end for span in (*tested, *observed) for end in span.ends}
@@ -72,39 +92,43 @@ class Network:
 
     def plan(self, summed: frozenset[str] = frozenset(), together: Scope = ()) -> Plan:
         """The plan for the sum of some losses. `together` adds a last input, for the joint of those variables."""
-        if (summed, together) not in self._plans:
+
+        def make() -> Plan:
             scopes = [self.variables.scope([number]) for number in range(len(self.sizes))] + self.variables.scopes
             scopes += [
                 (*loss.scope, FOURIER_AXIS) if name in summed else loss.scope for name, loss in self.planned.items()
             ]
-            self._plans[summed, together] = make_plan([*scopes, together], self.sizes, self._plans.get((summed, ())))
-        return self._plans[summed, together]
+            return make_plan([*scopes, together], self.sizes, like=self.plan(summed) if together else None)
+
+        return remember((self._key, "plan", summed, together), make)
 
     def program(self, memory: float, summed: frozenset[str] = frozenset(), together: Scope = ()) -> Program:
-        if (summed, together, memory) not in self._programs:
-            plan = self.plan(summed, together)
-            if (needed := memory_needed(plan)) > memory:
-                raise NeedsSimulation(
-                    f"the network is too wide for exact inference, which needs {digits.gigabytes(needed)} "
-                    f"where {digits.gigabytes(memory)} is allowed"
-                )
-            if plan.plain_work + _FEWEST_POINTS * plan.fourier_work > MAX_WORK:
-                raise NeedsSimulation("the network is too wide for exact inference to finish in reasonable time")
-            self._programs[summed, together, memory] = Program(plan, memory)
-        return self._programs[summed, together, memory]
+        key = (self._key, "program", summed, together, memory)
+        return remember(key, lambda: _affordable_program(self.plan(summed, together), memory))
 
-    @cached_property
-    def tables(self) -> list[Array]:
+    @property
+    def tables(self) -> list[FloatArray]:
         variables = self.variables
-        return [
-            build().reshape(variables.shape(scope))
-            for build, scope in zip(variables.builders, variables.scopes, strict=True)
-        ]
+        pairs = zip(variables.builders, variables.scopes, strict=True)
+        return remember(
+            (self._key, "tables"), lambda: [build().reshape(variables.shape(scope)) for build, scope in pairs]
+        )
 
     def losses(self, view: View = "net") -> Mapping[str, LossFactor]:
-        if view not in self._losses:
-            self._losses[view] = {name: loss.build(view) for name, loss in self.planned.items()}
-        return self._losses[view]
+        return remember(
+            (self._key, "losses", view), lambda: {name: loss.build(view) for name, loss in self.planned.items()}
+        )
+
+
+def _affordable_program(plan: Plan, memory: float) -> Program:
+    if (needed := memory_needed(plan)) > memory:
+        raise NeedsSimulation(
+            f"the network is too wide for exact inference, which needs {digits.gigabytes(needed)} "
+            f"where {digits.gigabytes(memory)} is allowed"
+        )
+    if plan.plain_work + LEAST_AFFORDABLE_POINTS * plan.fourier_work > MAX_WORK:
+        raise NeedsSimulation("the network is too wide for exact inference to finish in reasonable time")
+    return Program(plan, memory)
 
 
 def _conditions(model: Model) -> Iterator[When]:
@@ -116,16 +140,11 @@ def _conditions(model: Model) -> Iterator[When]:
     yield from (effect.when for loss in model.losses.values() for effect in loss.effects)
 
 
-def memory_needed(plan: Plan, transforms: int = 4) -> int:
-    """Bytes for the factors, their derivatives and a working copy, with `waves` frequencies at a time."""
-    return 24 * plan.plain_cells + 32 * transforms * plan.fourier_cells
-
-
-@lru_cache(maxsize=6)
-def _network(model: Model, observed: Observed, fineness: float) -> Network:
-    return Network(model, observed, fineness)
+def memory_needed(plan: Plan, points: int = _SHORTEST_BLOCK) -> int:
+    """Bytes for the factors and their adjoints, with so many points of the Fourier axis at a time."""
+    return _BYTES_PER_PLAIN_CELL * plan.plain_cells + BYTES_PER_FOURIER_CELL * points * plan.fourier_cells
 
 
 def network_of(model: Model, observed: Observed = (), fineness: float = 1.0) -> Network:
     """`fineness` scales the number of bins."""
-    return _network(model, observed, fineness)
+    return remember((Network, model, observed, fineness), lambda: Network(model, observed, fineness))

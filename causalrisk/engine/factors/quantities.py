@@ -11,8 +11,10 @@ from functools import partial, reduce
 
 import numpy as np
 
-from causalrisk.distributions import Amount, Array, Range
+from causalrisk.arrays import BoolArray, FloatArray
+from causalrisk.distributions import Amount, Range
 from causalrisk.distributions.amounts import Fixed
+from causalrisk.engine.compound.distribution import CERTAIN
 from causalrisk.engine.factors.bins import (
     Bins,
     Spread,
@@ -30,10 +32,23 @@ from causalrisk.model.nodes import Value
 from causalrisk.model.uncertain import Uncertain, names_in
 
 BINS = 150
+"""For one quantity. A step with two inputs then has a table of 150³ numbers, or 27 MB."""
+_FEWEST_BINS = 3
+"""A body and two tails, however coarse the network."""
 _PARAMETER_BINS = {1: 300, 2: 40, 3: 12, 4: 7}
-"""For each of a quantity's uncertain parameters, by how many there are."""
+"""For each of a quantity's uncertain parameters, by how many there are: at most 2,401 combinations."""
+_PIECES = 10 * BINS
+"""A distribution is cut much finer than its bins, so that their means are right."""
+_PIECES_GIVEN_PARAMETERS = 60
+"""The same for each combination of uncertain parameters, of which there are hundreds."""
 _SUBDIVISIONS = 8
+"""A formula of one input is taken as straight on each of so many parts of a bin."""
 _MOST_STEPS = 60
+"""Of two inputs each. Their tables would take 1.6 GB."""
+_LARGEST = 1e150
+"""A formula's values are cut off here, so that the product of two is still finite."""
+_LEAST_WEIGHT = 1e-100
+"""Keeps a profile from being empty where a finding meets only bins that it gave no chance."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +57,16 @@ class _Case:
 
     inputs: tuple[str, ...]
     spread: Spread
-    up_to: Callable[[Array], Array]
-    """For each combination of the inputs' bins, the chance at or below each edge, less 1."""
+    up_to: Callable[[FloatArray], FloatArray]
+    """For each combination of the inputs' bins, the chance at or below each edge, less 1 to keep the tail's digits."""
     atoms: Sequence[float] = ()
-    endless: bool = False
+    infinite_mean: bool = False
     rows: Spread | None = None
     """For a formula, one piece for each combination of the inputs' bins."""
+
+    @property
+    def nbytes(self) -> int:
+        return self.spread.nbytes + (self.rows.nbytes if self.rows else 0)
 
 
 class Continuous:
@@ -57,8 +76,10 @@ class Continuous:
         self.variables, self.fineness = variables, fineness
         self.number: dict[str, int] = {}
         self.bins: dict[str, Bins] = {}
-        self._from_endless: set[str] = set()
+        self._from_infinite_mean: set[str] = set()
         self._steps = 0
+        self.nbytes = 0
+        """What is held for building the tables."""
 
     def add(
         self,
@@ -76,16 +97,21 @@ class Continuous:
         used = [case for case in cases if case]
         spread = _side_by_side([case.spread for case in used])
         atoms = {x for case in used for x in case.atoms} | set(atoms_of(spread))
-        edges = choose_edges(spread, max(round(count * self.fineness), 3), cuts, readings, atoms)
+        edges = choose_edges(spread, max(round(count * self.fineness), _FEWEST_BINS), cuts, readings, atoms)
         bins = fill_bins(spread, edges, [*cuts, *readings, *atoms])
-        kept = (bins.profiles.sum(axis=0) > 0) | np.isin(bins.centres, [*readings, *atoms]) | self._any_leaf(values)
+        kept = (
+            (bins.profiles.sum(axis=0) > 0) | np.isin(bins.centres, [*readings, *atoms]) | self._any_continuous(values)
+        )
         name = name or f"\0{len(self.bins)}"
-        if any(case.endless for case in used) or self._from_endless.intersection(inputs):
-            self._from_endless.add(name)
+        if any(case.infinite_mean for case in used) or self._from_infinite_mean.intersection(inputs):
+            self._from_infinite_mean.add(name)
         bins = Bins(bins.centres[kept], bins.halves[kept], bins.profiles[:, kept], bins.atoms)
         self.bins[name] = replace(
-            bins, profiles=fewer_profiles(bins), endless=name in self._from_endless and bins.unbounded_above()
+            bins,
+            profiles=fewer_profiles(bins),
+            infinite_mean=name in self._from_infinite_mean and bins.unbounded_above(),
         )
+        self.nbytes += self.bins[name].nbytes + sum(case.nbytes for case in used)
         parents = [*([] if selector is None else [selector]), *(self.number[other] for other in inputs)]
         self.number[name] = self.variables.add(
             int(kept.sum()), parents, partial(self._table, cases, inputs, edges, kept, set(readings) - atoms)
@@ -96,19 +122,22 @@ class Continuous:
         """Let the bins of whatever depends on this variable follow what was found, however rare it is."""
         bins = self.bins[name]
         if (met := bins.meeting(span)).any():
-            profiles = (bins.profiles + 1e-100) * met
+            profiles = (bins.profiles + _LEAST_WEIGHT) * met
             self.bins[name] = replace(bins, profiles=profiles / profiles.sum(axis=1, keepdims=True))
 
     @staticmethod
-    def _any_leaf(values: Sequence[Value | None]) -> bool:
+    def _any_continuous(values: Sequence[Value | None]) -> bool:
         """A continuous distribution may reach a bin that its pieces miss."""
-        return any(
-            isinstance(v, Uncertain) or (isinstance(v, Amount) and v.atoms()[1].sum() < 1 - 1e-12) for v in values
-        )
+        return any(isinstance(v, Uncertain) or (isinstance(v, Amount) and v.atoms()[1].sum() < CERTAIN) for v in values)
 
     def _table(
-        self, cases: Sequence[_Case | None], inputs: Sequence[str], edges: Array, kept: Array, readings: set[float]
-    ) -> Array:
+        self,
+        cases: Sequence[_Case | None],
+        inputs: Sequence[str],
+        edges: FloatArray,
+        kept: BoolArray,
+        readings: set[float],
+    ) -> FloatArray:
         sizes = [len(self.bins[name].centres) for name in inputs]
         table, edges = np.zeros((len(cases), *sizes, int(kept.sum()))), edges[np.flatnonzero(kept)[:-1]]
         for rows, case in zip(table, cases, strict=True):
@@ -163,27 +192,29 @@ class Continuous:
         if isinstance(value, Amount):
             heavy = worth_own_bins(*value.atoms())
             return _Case(
-                (), spread_of(value, 1500), lambda edges: -value.survival(edges), heavy, math.isinf(value.expected())
+                (), spread_of(value, _PIECES), lambda edges: -value.survival(edges), heavy, math.isinf(value.expected())
             )
         inputs = [self.bins[name] for name in value.names]
         amounts = [
             value.given(dict(zip(value.names, point, strict=True)))
             for point in itertools.product(*(bins.centres.tolist() for bins in inputs))
         ]
-        spreads, weights = [spread_of(amount, 60) for amount in amounts], _joint_profiles(inputs)
+        spreads, weights = [spread_of(amount, _PIECES_GIVEN_PARAMETERS) for amount in amounts], _joint_profiles(inputs)
         profiles = np.hstack([weights[:, [index]] * spread.profiles for index, spread in enumerate(spreads)])
         spread = replace(_side_by_side(spreads, with_profiles=False), profiles=profiles)
-        endless = any(math.isinf(amount.expected()) for amount in amounts)
-        return _Case(value.names, spread, lambda edges: -np.array([a.survival(edges) for a in amounts]), (), endless)
+        infinite_mean = any(math.isinf(amount.expected()) for amount in amounts)
+        return _Case(
+            value.names, spread, lambda edges: -np.array([a.survival(edges) for a in amounts]), (), infinite_mean
+        )
 
     def _formula_case(self, formula: Formula) -> _Case:
         if not formula.names:
             return self._case(Fixed(float(formula.evaluate({}))))
         inputs = [self.bins[name] for name in formula.names]
 
-        def at(*points: Array) -> Array:
-            values: Mapping[str, Array] = dict(zip(formula.names, points, strict=True))
-            return np.nan_to_num(formula.evaluate(values), posinf=1e150, neginf=-1e150).clip(-1e150, 1e150)
+        def at(*points: FloatArray) -> FloatArray:
+            values: Mapping[str, FloatArray] = dict(zip(formula.names, points, strict=True))
+            return np.nan_to_num(formula.evaluate(values), posinf=_LARGEST, neginf=-_LARGEST).clip(-_LARGEST, _LARGEST)
 
         if len(inputs) == 1:
             ends = at(inputs[0].centres[:, None] + inputs[0].halves[:, None] * np.linspace(-1, 1, _SUBDIVISIONS + 1))
@@ -198,6 +229,7 @@ class Continuous:
         self._steps += 1
         if self._steps > _MOST_STEPS:
             raise NeedsSimulation("the formulas have too many steps to bin")
+        # The delta method: the half-width is hypot(df/da * da, df/db * db), kept within the values at the corners.
         a, b, da, db = inputs[0].centres[:, None], inputs[1].centres, inputs[0].halves[:, None], inputs[1].halves
         centres = at(a, b)
         along = np.abs([at(a + da, b) - at(a - da, b), at(a, b + db) - at(a, b - db)]) / 2
@@ -209,7 +241,7 @@ class Continuous:
         return _Case(formula.names, pairs, lambda edges: pairs.up_to(edges) - 1, rows=rows)
 
 
-def _joint_profiles(inputs: Sequence[Bins]) -> Array:
+def _joint_profiles(inputs: Sequence[Bins]) -> FloatArray:
     """Each combination of the inputs' profiles. They only guide the edges, so they may ignore dependence."""
     chosen = [bins.profiles if len(inputs) <= 2 else bins.profiles.mean(axis=0, keepdims=True) for bins in inputs]
     return np.array([reduce(np.multiply.outer, profiles).ravel() for profiles in itertools.product(*chosen)])

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from causalrisk.distributions import Array, Range
+from causalrisk.arrays import FloatArray, IntArray
+from causalrisk.distributions import Range
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.model.nodes import Case, When, mentioned
 
@@ -15,11 +16,11 @@ class Variables:
     sizes: list[int] = field(default_factory=list)
     scopes: list[Scope] = field(default_factory=list)
     """The parents of each variable, then itself."""
-    builders: list[Callable[[], Array]] = field(default_factory=list)
+    builders: list[Callable[[], FloatArray]] = field(default_factory=list)
     tested: dict[str, tuple[int, Sequence[str] | Sequence[Range]]] = field(default_factory=dict)
     """What `when` looks at for each name: a driver and its states, or the piece of its line that a quantity is in."""
 
-    def add(self, size: int, parents: Sequence[int], build: Callable[[], Array]) -> int:
+    def add(self, size: int, parents: Sequence[int], build: Callable[[], FloatArray]) -> int:
         number = len(self.sizes)
         self.sizes.append(size)
         self.scopes.append(self.scope([*parents, number]))
@@ -36,7 +37,7 @@ class Variables:
     def shape(self, scope: Sequence[int]) -> tuple[int, ...]:
         return tuple(self.sizes[variable] for variable in scope)
 
-    def where(self, when: When, parents: Scope) -> tuple[Array, ...]:
+    def where(self, when: When, parents: Scope) -> tuple[IntArray, ...]:
         """The index of the combinations of `parents` that meet a condition."""
         chosen: Mapping[int, list[int]] = {
             self.tested[name][0]: [i for i, value in enumerate(self.tested[name][1]) if _meets(value, test)]
@@ -44,7 +45,7 @@ class Variables:
         }
         return np.ix_(*(chosen.get(variable, range(self.sizes[variable])) for variable in parents))
 
-    def first_match(self, cases: Sequence[Case[object]], parents: Scope) -> Array:
+    def first_match(self, cases: Sequence[Case[object]], parents: Scope) -> IntArray:
         which = np.zeros(self.shape(parents), dtype=np.int32)
         for index in reversed(range(len(cases))):
             which[self.where(cases[index].when, parents)] = index

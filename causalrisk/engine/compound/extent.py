@@ -1,0 +1,41 @@
+"""How far a sum of losses reaches, before any grid is run. `weights` holds each compound distribution's chance."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from causalrisk.arrays import FloatArray
+from causalrisk.distributions.counts import Binomial
+from causalrisk.engine.compound.distribution import LossFactor
+
+HEADROOM = 1.5
+"""A window reaches this far past a rough quantile, since one that falls short wastes its grids."""
+_RAREST_EVENT = 1e-15
+"""About the least chance that can still be taken from 1."""
+
+
+def largest_sum(losses: Sequence[LossFactor], weights: Sequence[FloatArray]) -> float:
+    """Finite only if every possible count and severity is bounded."""
+    ceiling = 0.0
+    for loss, chances in zip(losses, weights, strict=True):
+        most = 0.0
+        for compound, chance in zip(loss.compounds, chances, strict=True):
+            if chance > 0 and compound.count.expected() and (largest := float(compound.severity.quantile(1.0))) > 0:
+                most = max(most, largest * compound.count.trials if isinstance(compound.count, Binomial) else math.inf)
+            if math.isinf(most):
+                return math.inf
+        ceiling += most
+    return ceiling
+
+
+def first_window(losses: Sequence[LossFactor], weights: Sequence[FloatArray], tail: float) -> float:
+    """The usual losses plus one large one: the single-loss approximation, with each loss in its likeliest state."""
+    usual, large = 0.0, 0.0
+    for loss, chances in zip(losses, weights, strict=True):
+        compound = loss.compounds[int(np.argmax(chances))]
+        events = float(compound.count.expected())
+        size = float(compound.severity.quantile(1 - max(tail / max(events, 2 * tail), _RAREST_EVENT)))
+        usual += events * abs(float(compound.severity.limited_mean(size)))
+        large = max(large, size)
+    return HEADROOM * (usual + large) or 1.0
