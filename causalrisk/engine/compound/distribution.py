@@ -46,7 +46,7 @@ class LossFactor:
 
     def weights(self, joint: FloatArray) -> FloatArray:
         """The chance of each compound distribution, from the joint chances of the parents."""
-        return np.bincount(self.which.ravel(), np.ravel(joint), len(self.compounds))
+        return np.bincount(self.which.ravel(), np.ravel(joint), len(self.compounds)).astype(float, copy=False)
 
     @cached_property
     def means(self) -> FloatArray:

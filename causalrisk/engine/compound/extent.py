@@ -22,7 +22,8 @@ def largest_sum(losses: Sequence[LossFactor], weights: Sequence[FloatArray]) -> 
         most = 0.0
         for compound, chance in zip(loss.compounds, chances, strict=True):
             if chance > 0 and compound.count.expected() and (largest := float(compound.severity.quantile(1.0))) > 0:
-                most = max(most, largest * compound.count.trials if isinstance(compound.count, Binomial) else math.inf)
+                events = float(compound.count.trials) if isinstance(compound.count, Binomial) else math.inf
+                most = max(most, largest * events)
             if math.isinf(most):
                 return math.inf
         ceiling += most

@@ -85,22 +85,22 @@ class Grid:
 @cached
 def _log_z(points: int) -> ComplexArray:
     """The Fourier axis: z_j = exp(-(TILT + 2 pi i j) / points)."""
-    return -(TILT + 2j * np.pi * np.arange(points // 2 + 1)) / points
+    return np.asarray(-(TILT + 2j * np.pi * np.arange(points // 2 + 1)) / points, complex)
 
 
 @cached
 def _z_less_one(points: int) -> ComplexArray:
-    return np.expm1(_log_z(points))
+    return np.asarray(np.expm1(_log_z(points)))
 
 
 @cached
 def _tilting(points: int, first: int) -> FloatArray:
-    return np.exp(-TILT / points * np.arange(first, first + points))
+    return np.asarray(np.exp(-TILT / points * np.arange(first, first + points)))
 
 
 @cached
 def _untilting(points: int, first: int) -> FloatArray:
-    return np.exp(TILT / points * np.arange(first, first + points // 2))
+    return np.asarray(np.exp(TILT / points * np.arange(first, first + points // 2)))
 
 
 def heavy_atoms(severity: Amount) -> tuple[FloatArray, FloatArray]:
@@ -158,7 +158,8 @@ class DiscretisedSeverity:
             passing[stop:] = passing[stop - 1]
         if self.rounds:
             index, off, chances = self._atoms
-            index, off, chances = (part[index < stop - grid.first - 1] for part in (index, off, chances))
+            inside = index < stop - grid.first - 1
+            index, off, chances = index[inside], off[inside], chances[inside]
             np.subtract.at(passing, np.maximum(index - (off < 0), 0), off * chances)
         return passing
 
@@ -169,7 +170,7 @@ class DiscretisedSeverity:
         return cut_back - (self.grid.step * float(self._atoms[1] @ self._atoms[2]) if self.rounds else 0.0)
 
     def _at_points(self, values: FloatArray) -> FloatArray:
-        return np.bincount(self._atoms[0], values, self.grid.points)
+        return np.bincount(self._atoms[0], values, self.grid.points).astype(float, copy=False)
 
     def less_one(self, atomic: bool) -> ComplexArray:
         """The transform less 1, of the severity or of its atoms alone.
@@ -184,7 +185,7 @@ class DiscretisedSeverity:
         beyond = (
             WRAP * passing[-1] * (np.exp(grid.first * _log_z(grid.points)) if grid.first else 1)
         )  # left in, it would wrap
-        return _z_less_one(grid.points) * grid.forward(passing) - beyond
+        return np.asarray(_z_less_one(grid.points) * grid.forward(passing) - beyond)
 
     def by_amount(self, atomic: bool) -> ComplexArray:
         """The transform of amount times chance. A rounded atom counts with its true amount."""

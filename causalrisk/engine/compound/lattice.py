@@ -46,7 +46,7 @@ class Lattice:
     @cached_property
     def _tails(self) -> FloatArray:
         """The chance of passing each point."""
-        return 1 - np.cumsum(self.masses, dtype=np.longdouble).astype(float)
+        return np.asarray(1 - np.cumsum(self.masses, dtype=np.longdouble).astype(float))
 
     def _left(self, point: int) -> float:
         """The share of a point's spread mass that lies below it. Without gains nothing lies below zero."""

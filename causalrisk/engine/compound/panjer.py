@@ -1,6 +1,6 @@
 """The classical ways to the quantile of one compound loss (Shevchenko 2009, 5.2 and 5.3), to set beside the engine's.
 
-Both take the compound distributions that the loss may follow, with their chances, and share no code with the Fourier transform.
+Both take a mixture of compound distributions, and share no code with the Fourier transform.
 """
 
 import math
@@ -42,11 +42,11 @@ def _ratios(count: Count) -> tuple[float, float] | None:
         case ZeroModified(base):
             return _ratios(base)
         case Poisson(rate):
-            return 0.0, rate
+            return 0.0, float(rate)
         case NegativeBinomial(mean, size):
-            return mean / (mean + size), (size - 1) * mean / (mean + size)
+            return float(mean / (mean + size)), float((size - 1) * mean / (mean + size))
         case Binomial(trials, p) if p <= _STABLE_P:
-            return -p / (1 - p), (trials + 1) * p / (1 - p)
+            return float(-p / (1 - p)), float((trials + 1) * p / (1 - p))
     return None
 
 
@@ -120,7 +120,7 @@ def single_loss(compounds: CompoundMixture, level: float) -> tuple[float, float 
     )
     ratios = [_ratios(compound.count) or (0.0, 0.0) for compound, _ in active]
     others = [
-        (2 * a + b) / (1 - a) * compound.severity.expected()
+        (2 * a + b) / (1 - a) * float(compound.severity.expected())
         for (a, b), (compound, _) in zip(ratios, active, strict=True)
     ]
     if not np.isfinite(others).all():

@@ -8,7 +8,7 @@ import copy
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -140,7 +140,7 @@ class LossTransforms:
     def mean_shifts(self, grid: Grid) -> list[FloatArray]:
         """What the grid adds to the mean of each compound distribution."""
         shifts = self._fill(
-            [[b.counts.expected() * b.discretised(grid).mean_shift() for b in bs] for bs in self.batches]
+            [[np.asarray(b.counts.expected()) * b.discretised(grid).mean_shift() for b in bs] for bs in self.batches]
         )
         return [rows[:, 0].real for rows in shifts]
 
@@ -164,11 +164,11 @@ class LossTransforms:
 
     def _compute(self, grid: Grid, atomic: bool, by: Weighting) -> list[ComplexArray]:
         """Weighted by amount, E[S z^S] = pgf'(E[z^X]) * E[X z^X], and likewise by rounding."""
-        discretised, less_one, _ = remember(
-            (self._key, "severities", grid, atomic),
-            lambda: self._severities(grid, atomic),
-            lambda severities: severities.nbytes,
-        )
+        discretise = partial(self._severities, grid, atomic)
+        # A sum's grid is often asked for again, by amount. The many grids of single losses would only fill the cache.
+        key = (self._key, "severities", grid, atomic)
+        severities = remember(key, discretise, lambda kept: kept.nbytes) if len(self.losses) > 1 else discretise()
+        discretised, less_one = severities.discretised, severities.less_one
 
         def transform(batch: _Batch, severity: DiscretisedSeverity, d: ComplexArray) -> InexactArray:
             if by is None:

@@ -60,7 +60,7 @@ def _term_by_term(left: Scope, right: Scope, out: Scope, sizes: Sequence[int]) -
     def run(a: InexactArray, b: InexactArray) -> InexactArray:
         total = multiply(a[first[0]], b[first[1]])
         for in_a, in_b in rest:
-            total += multiply(a[in_a], b[in_b])
+            np.add(total, multiply(a[in_a], b[in_b]), out=total)
         return total
 
     return run
@@ -84,6 +84,7 @@ def _matrix_product(left: Scope, right: Scope, out: Scope, sizes: Sequence[int])
 
     def run(a: InexactArray, b: InexactArray) -> InexactArray:
         a, b = a.transpose(left_order).reshape(stack, height, -1), b.transpose(right_order)
+        result: InexactArray
         if axis_summed:
             result = (a @ b.reshape(stack, width, -1).transpose(0, 2, 1)).real
         elif FOURIER_AXIS in right:

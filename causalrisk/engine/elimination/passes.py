@@ -175,7 +175,7 @@ class Passes:
     def joint_with_range(
         self, transforms: Transforms, cotangent: ComplexArray, wanted: Collection[int], instead: Transforms
     ) -> dict[int, FloatArray]:
-        """Where `cotangent` turns the transform into the chance of a range: that chance jointly with each wanted input's
+        """Where `cotangent` turns the transform into a range's chance: that chance jointly with each wanted input's
         states, and, for each input in `instead`, what the chance becomes with those rows in place of its own."""
         needed, fourier = self._needed({*wanted, *instead}), self.program.fourier
         plain: dict[int, InexactArray] = {}

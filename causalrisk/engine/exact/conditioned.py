@@ -221,7 +221,9 @@ class Conditioned:
         sized = names if means else ()
         if cut.lattice is None and cut.above == 0:
             return self.joint(together), {name: self.mean(name) for name in sized}
-        found: dict[int, FloatArray] = dict.fromkeys([*wanted, *(self.network.loss_input[name] for name in sized)], 0.0)
+        found: dict[int, FloatArray] = dict.fromkeys(
+            [*wanted, *(self.network.loss_input[name] for name in sized)], np.zeros(())
+        )
         parts = []
         if cut.lattice:
             grid = cut.lattice.grid
@@ -239,4 +241,4 @@ class Conditioned:
                 self._transforms(names, rows), cotangent, wanted, instead
             ).items():
                 found[index] = found[index] + value
-        return [found[index] for index in wanted], {name: found[self.network.loss_input[name]] for name in sized}
+        return [found[index] for index in wanted], {name: float(found[self.network.loss_input[name]]) for name in sized}

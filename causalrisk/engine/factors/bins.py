@@ -121,7 +121,7 @@ def atoms_of(spread: Spread) -> list[float]:
     """The values that pieces of no width pile up on, as where a formula has a floor or a cap."""
     points = spread.halves == 0
     values, which = np.unique(spread.centres[points], return_inverse=True)
-    masses = np.bincount(which, spread.profiles.max(axis=0)[points], len(values))
+    masses = np.bincount(which, spread.profiles.max(axis=0)[points], len(values)).astype(float)
     return worth_own_bins(values[masses > _LEAST_ATOM], masses[masses > _LEAST_ATOM])
 
 
@@ -155,19 +155,21 @@ def choose_edges(
 class Bins(Spread):
     atoms: frozenset[float] = frozenset()
     """The centres of the bins that stand for one exact value."""
-    infinite_mean: bool = False
+    endless: bool = False
+    """Whether the mean is infinite."""
 
     def unbounded_above(self) -> bool:
         return self.heavy_tailed() and self.centres[-1] > abs(self.centres[0]) and self.centres[-1] not in self.atoms
 
     def meeting(self, span: Range) -> BoolArray:
         if span.low == span.high and not span.empty:
-            return np.abs(self.centres - span.low) <= reading_margin(span.low) * _READING_SLACK
+            near: BoolArray = np.abs(self.centres - span.low) <= reading_margin(span.low) * _READING_SLACK
+            return near
         return span.holds(self.centres)
 
     def amount(self, index: int) -> Amount:
         centre, half = float(self.centres[index]), float(self.halves[index])
-        if self.infinite_mean and index == len(self.centres) - 1:
+        if self.endless and index == len(self.centres) - 1:
             return GeneralisedPareto(1.0, abs(centre), centre)
         return Fixed(centre) if centre in self.atoms or half < _NO_WIDTH else Uniform(centre - half, centre + half)
 
@@ -182,7 +184,7 @@ def fill_bins(spread: Spread, edges: FloatArray, exact: Collection[float]) -> Bi
     into = first[piece] + np.arange(len(piece)) - np.searchsorted(piece, piece)
     left, right = np.maximum(start[piece], lows[into]), np.minimum(stop[piece], highs[into])
     share = np.where(first[piece] == last[piece], 1, (right - left) / np.maximum(stop - start, TINY)[piece])
-    profiles = np.array([np.bincount(into, weights[piece] * share, len(lows)) for weights in spread.profiles])
+    profiles = np.array([np.bincount(into, weights[piece] * share, len(lows)) for weights in spread.profiles], float)
     weights = spread.profiles.sum(axis=0)[piece] * share + _LEAST_WEIGHT
     least, most = np.full(len(lows), np.inf), np.full(len(lows), -np.inf)
     np.minimum.at(least, into, left)

@@ -103,7 +103,7 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
         compounds, error = _insured(loss, compounds, view)
         return LossFactor(which.reshape(variables.shape(scope)), tuple(compounds), error)
 
-    heavy = any(bins.heavy_tailed() and not bins.infinite_mean for _, bins in binned.values())
+    heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
     return PlannedLoss(scope, build, heavy)
 
 

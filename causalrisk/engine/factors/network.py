@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -63,6 +64,8 @@ class Network:
         self.planned = {name: plan_loss(loss, self.continuous) for name, loss in model.losses.items()}
         self.sizes = self.variables.sizes
         self.loss_input = {name: 2 * len(self.sizes) + index for index, name in enumerate(model.losses)}
+        self._plans_in_use: WeakValueDictionary[tuple[frozenset[str], Scope], Plan] = WeakValueDictionary()
+        """A large model's transforms can push a plan out of the cache while a question still holds it."""
         self._key = object()
         """Stands for this network in the cache, whose keys must not keep it alive uncounted."""
 
@@ -80,7 +83,7 @@ class Network:
             [case.then for case in quantity.cases], selector, name=quantity.name, cuts=cuts, readings=readings
         )
         prior = self.continuous.bins[quantity.name]
-        self.far_tails[quantity.name] = prior.far_tail().all(axis=0) & (not readings)
+        self.far_tails[quantity.name] = np.asarray(prior.far_tail().all(axis=0)) & (not readings)
         for span in observed:
             self.continuous.observe(quantity.name, span)
         number, bins = self.continuous.number[quantity.name], self.continuous.bins[quantity.name]
@@ -100,7 +103,9 @@ class Network:
             ]
             return make_plan([*scopes, together], self.sizes, like=self.plan(summed) if together else None)
 
-        return remember((self._key, "plan", summed, together), make)
+        plan = self._plans_in_use.get((summed, together)) or remember((self._key, "plan", summed, together), make)
+        self._plans_in_use[summed, together] = plan
+        return plan
 
     def program(self, memory: float, summed: frozenset[str] = frozenset(), together: Scope = ()) -> Program:
         key = (self._key, "program", summed, together, memory)

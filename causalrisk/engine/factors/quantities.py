@@ -60,7 +60,7 @@ class _Case:
     up_to: Callable[[FloatArray], FloatArray]
     """For each combination of the inputs' bins, the chance at or below each edge, less 1 to keep the tail's digits."""
     atoms: Sequence[float] = ()
-    infinite_mean: bool = False
+    endless: bool = False
     rows: Spread | None = None
     """For a formula, one piece for each combination of the inputs' bins."""
 
@@ -76,7 +76,7 @@ class Continuous:
         self.variables, self.fineness = variables, fineness
         self.number: dict[str, int] = {}
         self.bins: dict[str, Bins] = {}
-        self._from_infinite_mean: set[str] = set()
+        self._from_endless: set[str] = set()
         self._steps = 0
         self.nbytes = 0
         """What is held for building the tables."""
@@ -103,13 +103,13 @@ class Continuous:
             (bins.profiles.sum(axis=0) > 0) | np.isin(bins.centres, [*readings, *atoms]) | self._any_continuous(values)
         )
         name = name or f"\0{len(self.bins)}"
-        if any(case.infinite_mean for case in used) or self._from_infinite_mean.intersection(inputs):
-            self._from_infinite_mean.add(name)
+        if any(case.endless for case in used) or self._from_endless.intersection(inputs):
+            self._from_endless.add(name)
         bins = Bins(bins.centres[kept], bins.halves[kept], bins.profiles[:, kept], bins.atoms)
         self.bins[name] = replace(
             bins,
             profiles=fewer_profiles(bins),
-            infinite_mean=name in self._from_infinite_mean and bins.unbounded_above(),
+            endless=name in self._from_endless and bins.unbounded_above(),
         )
         self.nbytes += self.bins[name].nbytes + sum(case.nbytes for case in used)
         parents = [*([] if selector is None else [selector]), *(self.number[other] for other in inputs)]
@@ -202,10 +202,8 @@ class Continuous:
         spreads, weights = [spread_of(amount, _PIECES_GIVEN_PARAMETERS) for amount in amounts], _joint_profiles(inputs)
         profiles = np.hstack([weights[:, [index]] * spread.profiles for index, spread in enumerate(spreads)])
         spread = replace(_side_by_side(spreads, with_profiles=False), profiles=profiles)
-        infinite_mean = any(math.isinf(amount.expected()) for amount in amounts)
-        return _Case(
-            value.names, spread, lambda edges: -np.array([a.survival(edges) for a in amounts]), (), infinite_mean
-        )
+        endless = any(math.isinf(amount.expected()) for amount in amounts)
+        return _Case(value.names, spread, lambda edges: -np.array([a.survival(edges) for a in amounts]), (), endless)
 
     def _formula_case(self, formula: Formula) -> _Case:
         if not formula.names:

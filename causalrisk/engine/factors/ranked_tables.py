@@ -44,7 +44,7 @@ def _table(
         return np.flip(_table("wmin", weights, variance, sizes, states))
     table = {"wmean": _weighted_mean, "wmin": _weighted_min, "mixminmax": _min_and_max}[function](rule, sizes, states)
     table = np.maximum(table.reshape(*sizes, states), 0)
-    return table / table.sum(axis=-1, keepdims=True)
+    return np.asarray(table / table.sum(axis=-1, keepdims=True))
 
 
 def ranked_table(rule: Ranked, sizes: Sequence[int], states: int) -> FloatArray:
@@ -60,13 +60,13 @@ def _points(size: int) -> FloatArray:
 def _by_definition(rule: Ranked, sizes: Sequence[int], states: int) -> FloatArray:
     x = np.array(np.meshgrid(*(_points(size).ravel() for size in sizes), indexing="ij"))
     rows = rule.chances(rule.centre(x), states).reshape(*itertools.chain(*((size, POINTS) for size in sizes)), states)
-    return rows.mean(axis=tuple(range(1, 2 * len(sizes), 2)))
+    return np.asarray(rows.mean(axis=tuple(range(1, 2 * len(sizes), 2))))
 
 
 def _weighted_mean(rule: Ranked, sizes: Sequence[int], states: int) -> FloatArray:
     """The points lie alike within every state, so each parent smooths the rows once, as a function of the mean."""
     centres = np.linspace(0, 1, _FINE + 1)
-    rows, widths = rule.chances(centres, states).T, np.array(rule.weights) / sum(rule.weights) / sizes
+    rows, widths = list(rule.chances(centres, states).T), np.array(rule.weights) / sum(rule.weights) / sizes
     for width in widths:
         rows = [
             np.mean([np.interp(centres + width * offset, centres, row) for offset in _OFFSETS], axis=0) for row in rows
@@ -129,7 +129,7 @@ def _weighted_min(rule: Ranked, sizes: Sequence[int], states: int) -> FloatArray
     def centres(side: int, rows: IntArray, total: float) -> IntArray:
         half = halves[side]
         fixed = (((weights[half] - 1) * lowest[side][rows] + total) * scale[half]).astype(np.float32)
-        return reduce(np.minimum, (fixed[:, [k]] + moving[i] for k, i in enumerate(half))).astype(np.intp)
+        return np.asarray(reduce(np.minimum, (fixed[:, [k]] + moving[i] for k, i in enumerate(half))), np.intp)
 
     table = np.ones((len(sums[0]), len(sums[1]), states))
     for first, second in itertools.product(*groups):
