@@ -167,8 +167,8 @@ def rough_shortfalls(results: Iterable[LossResult]) -> list[Notice]:
     """Where the VaR is rough too, its own warning serves."""
     return [
         Notice(
-            f"the {digits.level(top)} shortfall of '{result.name}' rests on losses too rare for the simulated years, and "
-            "may be far out. Simulate more years.",
+            f"the {digits.level(top)} shortfall of '{result.name}' rests on losses too rare for the simulated years, "
+            "and may be far out. Simulate more years.",
             "accuracy",
         )
         for result in results

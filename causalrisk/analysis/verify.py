@@ -6,7 +6,7 @@ from dataclasses import asdict, astuple, dataclass, replace
 from functools import partial
 from typing import Any
 
-from causalrisk.analysis.arguments import LEVELS, checked_levels, chosen_targets, main_target
+from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, chosen_targets, main_target
 from causalrisk.analysis.losses import LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, provenance
 from causalrisk.analysis.second_engine import SecondOpinion, second_opinion
@@ -168,7 +168,7 @@ def verify(
     do: Findings = None,
     scenario: str | None = None,
     target: str | Iterable[str] | None = None,
-    levels: float | Iterable[float] = LEVELS,
+    levels: Chance | Iterable[Chance] = LEVELS,
     settings: Settings = DEFAULT,
 ) -> Verification:
     """Check the figures against an independent simulation, and the drivers' chances against pgmpy too.

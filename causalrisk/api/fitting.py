@@ -9,8 +9,10 @@ from causalrisk.calibration.fitting.fit import Fit, fit_register
 from causalrisk.calibration.register.losses import Register
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.formats.sheets import TableSource
+from causalrisk.model.arguments import whole_numbers
 
 
+@whole_numbers("bootstrap")
 def fit(
     register: Register | TableSource,
     *,

@@ -10,6 +10,7 @@ from causalrisk.emerging.cladogram import Branch, EventMatrix, cladogram, newick
 from causalrisk.emerging.fitch import Row
 from causalrisk.emerging.search import shortest_trees
 from causalrisk.errors import InputError, listing
+from causalrisk.model.arguments import whole_numbers
 from causalrisk.results import Column, Result, Section, Table, digits
 
 MAX_EVENTS, MAX_CHARACTERISTICS = 500, 200
@@ -123,6 +124,7 @@ class EmergingRisks(Result):
         return [self._finding(), *(table for table in tables if table.rows), caution]
 
 
+@whole_numbers("seed")
 def emerging_risks(events: EventMatrix, *, seed: int = 0) -> EmergingRisks:
     """The most parsimonious cladogram of what `load_events` read. A gain and a loss cost one each."""
     if not (2 <= len(events.rows) <= MAX_EVENTS and 1 <= len(events.characteristics) <= MAX_CHARACTERISTICS):

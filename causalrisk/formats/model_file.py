@@ -16,6 +16,7 @@ from causalrisk.formats.networks import READERS, WRITERS, read_network
 from causalrisk.formats.networks.parsed import to_model
 from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
+from causalrisk.model.arguments import whole_numbers
 from causalrisk.model.model import with_warnings
 
 if TYPE_CHECKING:
@@ -116,6 +117,7 @@ def _unzipped(data: bytes, source: str) -> bytes:
     return data
 
 
+@whole_numbers("loss_bins")
 def save(model: "Model | Draft", path: FilePath, *, loss_bins: int | None = None, force: bool = False) -> None:
     """Write a model or a draft, in the format that the name ends in. `force` overwrites.
 

@@ -10,6 +10,7 @@ from typing import Any
 from causalrisk.errors import InputError, listing
 from causalrisk.maps.cognitive_map import CognitiveMap, name_key
 from causalrisk.maps.measures import Graph
+from causalrisk.model.arguments import whole_numbers
 from causalrisk.results import Column, Result, Section, Table, digits
 
 MAX_LOOPS = 100
@@ -127,6 +128,7 @@ class MapAnalysis(Result):
         return [self.finding(), *(table for table in tables if table.rows)]
 
 
+@whole_numbers("max_loops")
 def analyse_map(
     cognitive_map: CognitiveMap, *, key: str | Iterable[str] | None = None, max_loops: int = MAX_LOOPS
 ) -> MapAnalysis:

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import Any
 
 from causalrisk.errors import InputError, suggest
@@ -121,9 +120,9 @@ def build_map(statements: Iterable[Arrow | Mention], warnings: Iterable[str] = (
         if len(roles) > MAX_CONCEPTS or len(arrows) > MAX_LINKS:
             raise InputError(f"the map passes the limit of {MAX_CONCEPTS:,} concepts or {MAX_LINKS:,} links. Split it.")
     return CognitiveMap(
-        MappingProxyType(roles),
+        dict(roles),
         tuple(Link(*ends, tuple(drawn)) for ends, drawn in arrows.items()),
-        MappingProxyType({person: tuple(concepts) for person, concepts in people.items()}),
+        {person: tuple(concepts) for person, concepts in people.items()},
         (*warnings, *notes),
     )
 

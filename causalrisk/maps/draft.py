@@ -9,6 +9,7 @@ from causalrisk.maps.analyse import Ranking, map_warnings
 from causalrisk.maps.cognitive_map import SIGNS, CognitiveMap
 from causalrisk.maps.skeleton import Path, Skeleton, reduce_map
 from causalrisk.model import Model
+from causalrisk.model.arguments import whole_numbers
 from causalrisk.results import Column, Result, Section, Table
 
 SIZE = 12
@@ -62,6 +63,7 @@ class Draft(Result):
         return [finding, *(table for table in tables if table.rows)]
 
 
+@whole_numbers("size", "max_parents")
 def draft_model(
     cognitive_map: CognitiveMap,
     *,

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.maps.cognitive_map import SIGNS, Arrow, CognitiveMap, Link, Mention, build_map, name_key, statements_of
+from causalrisk.model.arguments import whole_numbers
 from causalrisk.results import Column, Result, Section, Table, digits
 
 _ALIKE = 0.72
@@ -94,6 +95,7 @@ class MergedMap(Result):
         return [self._finding(), *(table for table in tables if table.rows)]
 
 
+@whole_numbers("min_support")
 def merge_maps(
     *maps: CognitiveMap,
     aliases: Mapping[str, str] | None = None,

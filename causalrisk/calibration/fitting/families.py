@@ -32,6 +32,10 @@ class Family:
     """Of the shapes. A fit that ends on one has not converged."""
     unlogged: tuple[str, ...] = ()
 
+    def __reduce__(self) -> tuple[Callable[[str], "Family"], tuple[str]]:
+        """A family pickles as its name, since lambdas cannot."""
+        return _family, (self.name,)
+
     def parameters(self, theta: FloatArray) -> dict[str, FloatArray]:
         return {
             key: theta[..., i] if key in self.unlogged else np.exp(theta[..., i]) for i, key in enumerate(self.keys)
@@ -51,6 +55,10 @@ class Family:
                 logs - scale,
                 *(s if key in self.unlogged else np.exp(s) for key, s in zip(self.keys, shapes, strict=False)),
             )
+
+
+def _family(name: str) -> Family:
+    return FAMILIES[name]
 
 
 def _softplus(x: FloatArray) -> FloatArray:

@@ -7,12 +7,14 @@ from causalrisk.errors import InputError
 from causalrisk.formats.networks.export import tables_of
 from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, to_model
 from causalrisk.model import Model
+from causalrisk.model.arguments import whole_numbers
 from causalrisk.model.model import linked_nodes
 
 if TYPE_CHECKING:
     from networkx import DiGraph
 
 
+@whole_numbers("loss_bins")
 def to_pgmpy(model: Model, *, loss_bins: int | None = None) -> Any:
     """The drivers as a pgmpy DiscreteBayesianNetwork. With `loss_bins`, the losses too, each in up to so many bins."""
     tables = tables_of(model, loss_bins)
