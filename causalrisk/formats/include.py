@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from causalrisk.engine import full_table
-from causalrisk.errors import InputError
+from causalrisk.errors import InputError, as_notice
 from causalrisk.formats.renaming import with_new_names
 from causalrisk.model import Model
 from causalrisk.model.model import choose_target, losses_in
@@ -21,6 +21,7 @@ from causalrisk.model.parsing.entries import Entry, Locate, each, reading
 from causalrisk.model.parsing.entries import Path as Keys
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.ranked import Ranked
+from causalrisk.model.units import units_agree
 
 _SHARED = ("drivers", "quantities")
 _MARKS = {*DESCRIPTION, "adverse"}
@@ -37,7 +38,7 @@ class _Part:
 def join(
     data: dict[str, Any], locate: Locate, folder: Path, load: Callable[[Path, bool], Model]
 ) -> tuple[dict[str, Any], Locate, list[str]]:
-    """The words of the whole model, where each comes from, and the included files' warnings."""
+    """The specification of the whole model, where each comes from, and the included files' warnings."""
     with reading(data, "the model", locate) as root:
         top = root.mapping()
         listed = each(_read_item, top["include"].one_or_more() if top["include"].value else [])
@@ -72,7 +73,8 @@ def join(
         model = Model.from_dict(whole, locate_all)
         for key, name in redefined:
             _require_same(name, model, own[key][name].place, homes[key, name].model, str(homes[key, name].path))
-    return whole, locate_all, [w for part in parts for w in part.model.warnings if "are rescaled to" not in w]
+    # Reading the whole model warns of its rescaled chances again.
+    return whole, locate_all, [w for part in parts for w in part.model.warnings if as_notice(w).kind != "rescaled"]
 
 
 def _read_item(entry: Entry) -> tuple[str, str, str, bool]:
@@ -86,13 +88,15 @@ def _read_item(entry: Entry) -> tuple[str, str, str, bool]:
 
 
 def _unit(unit: str, parts: list[_Part]) -> dict[str, str]:
+    """The first unit that is stated. Each must agree with every other: `m` agrees with both `EUR m` and `USD m`."""
+    stated = [unit] if unit else []
     for part in (part for part in parts if part.model.losses and part.model.unit):
-        if unit and "".join(unit.lower().split()) != "".join(part.model.unit.lower().split()):
+        for other in (other for other in stated if not units_agree(other, part.model.unit)):
             raise InputError(
-                f"{part.place}: {part.path} is in {part.model.unit}, and the rest in {unit}. Use one unit."
+                f"{part.place}: {part.path} is in {part.model.unit}, and the rest in {other}. Use one unit."
             )
-        unit = unit or part.model.unit
-    return {"unit": unit}
+        stated.append(part.model.unit)
+    return {"unit": next(iter(stated), "")}
 
 
 def _add(whole: dict[str, Any], homes: dict[tuple[str, str], _Part], part: _Part, joins_losses: bool) -> list[str]:
@@ -104,15 +108,15 @@ def _add(whole: dict[str, Any], homes: dict[tuple[str, str], _Part], part: _Part
     if "total" in model.totals and (joins_losses or part.prefix):
         names["total"] = f"{part.prefix}total" if part.prefix else f"{part.path.name.partition('.')[0]} total"
     for key, nodes in with_new_names(model, names).items():
-        for name, words in nodes.items():
+        for name, spec in nodes.items():
             if (home := homes.setdefault((key, name), part)) is part:
-                whole[key][name] = words
+                whole[key][name] = spec
             elif key in _SHARED:
                 _require_same(name, model, f"{part.place}: {part.path}", home.model, str(home.path))
-                whole[key][name] = _with_marks(whole[key][name], words)
+                whole[key][name] = _with_marks(whole[key][name], spec)
             elif key == "shocks":
-                whole[key][name] = _one_shock(name, words, f"{part.place}: {part.path}", whole[key][name], home)
-            elif key in ("losses", "totals") or words != whole[key][name]:
+                whole[key][name] = _one_shock(name, spec, f"{part.place}: {part.path}", whole[key][name], home)
+            elif key in ("losses", "totals") or spec != whole[key][name]:
                 raise InputError(
                     f"{part.place}: {home.path} and {part.path} both have the {SECTIONS[key][0]} '{name}'. If it is "
                     "the same one, include its file only once. Otherwise rename one, or tell them apart with "
@@ -130,37 +134,37 @@ def _add_own(
     """Add the including file's nodes, and name those that it defines again. It may also just mark an included one."""
     again = []
     for name, entry in entries.items():
-        words, home = entry.value, homes.get((key, name))
-        if home and isinstance(words, dict) and words.keys() <= _MARKS and isinstance(nodes[name], dict):
-            words = nodes[name] | words
+        spec, home = entry.value, homes.get((key, name))
+        if home and isinstance(spec, dict) and spec.keys() <= _MARKS and isinstance(nodes[name], dict):
+            spec = nodes[name] | spec
         elif home and key in _SHARED:
-            if key == "drivers" and isinstance(words, dict) and words.get("states") != nodes[name]["states"]:
+            if key == "drivers" and isinstance(spec, dict) and spec.get("states") != nodes[name]["states"]:
                 raise _differently(name, entry.place, str(home.path), "their states")
             again.append((key, name))
-            words = _with_marks(words, nodes[name])
-        elif home and key == "shocks" and isinstance(words, dict) and isinstance(words.get("hits"), dict):
-            words = _one_shock(name, words, entry.place, nodes[name], home)
+            spec = _with_marks(spec, nodes[name])
+        elif home and key == "shocks" and isinstance(spec, dict) and isinstance(spec.get("hits"), dict):
+            spec = _one_shock(name, spec, entry.place, nodes[name], home)
         elif home:
             raise InputError(
                 f"{entry.place}: {home.path} already has the {SECTIONS[key][0]} '{name}'. Rename this one."
             )
-        nodes[name] = words
+        nodes[name] = spec
     return again
 
 
-def _one_shock(name: str, words: dict[str, Any], place: str, known: dict[str, Any], home: _Part) -> dict[str, Any]:
+def _one_shock(name: str, spec: dict[str, Any], place: str, known: dict[str, Any], home: _Part) -> dict[str, Any]:
     """A shock that several files name is one process, which hits the losses of each. `hits` alone adds to it."""
-    ours, theirs = ({key: value for key, value in w.items() if key not in (*_MARKS, "hits")} for w in (words, known))
+    ours, theirs = ({key: value for key, value in one.items() if key not in (*_MARKS, "hits")} for one in (spec, known))
     if ours and ours != theirs:
         raise _differently(name, place, str(home.path), "their frequencies")
-    return dict(_with_marks(known, words)) | {"hits": known["hits"] | words["hits"]}
+    return dict(_with_marks(known, spec)) | {"hits": known["hits"] | spec["hits"]}
 
 
-def _with_marks(words: Any, other: Any) -> Any:
+def _with_marks(spec: Any, other: Any) -> Any:
     """A node, with the label, note and adverse states that only its other definition has."""
-    if not (isinstance(words, dict) and isinstance(other, dict)):
-        return words
-    return words | {key: value for key, value in other.items() if key in _MARKS and not words.get(key)}
+    if not (isinstance(spec, dict) and isinstance(other, dict)):
+        return spec
+    return spec | {key: value for key, value in other.items() if key in _MARKS and not spec.get(key)}
 
 
 def _differently(name: str, place: str, other: str, what: str) -> InputError:

@@ -18,7 +18,7 @@ from causalrisk.formats.tables import heading_key
 from causalrisk.formats.yaml_edit import set_value
 from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.model import Model
-from causalrisk.model.units import distinct_currencies, heading_unit, stated_unit
+from causalrisk.model.units import distinct_currencies, heading_unit, stated_unit, units_agree
 
 Change = tuple[Sequence[str], Any]
 """A path of keys and its new value. None removes it."""
@@ -131,12 +131,11 @@ def save_losses(fitted: Model, path: FilePath, *, same_unit: bool = False) -> No
 def _check_units(source: str, theirs: str, ours: str, same_unit: bool) -> None:
     try:
         their_unit, our_unit = stated_unit(theirs), stated_unit(ours)
-        alike = (their_unit.scale or 1) == (our_unit.scale or 1)
     except InputError:  # a unit such as `hours` must be the same on both sides, or be confirmed
-        their_unit, our_unit, alike = heading_unit(theirs), heading_unit(ours), theirs == ours
+        their_unit, our_unit = heading_unit(theirs), heading_unit(ours)
     if len(distinct_currencies([their_unit.currency, our_unit.currency])) > 1:
         raise InputError(f"{source} is in {theirs}, and these losses are in {ours}. Convert them to one currency.")
-    if alike or not theirs:
+    if units_agree(theirs, ours) or not theirs:
         return
     if not same_unit:
         raise InputError(

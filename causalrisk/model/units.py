@@ -18,10 +18,35 @@ _SCALE_WORDS = {
 SCALES = {word: scale for scale, words in _SCALE_WORDS.items() for word in words.split()}
 SAME_CURRENCY = {"€": "EUR", "£": "GBP", "US$": "USD", "euro": "EUR", "euros": "EUR", "円": "¥", "元": "¥"}
 _SIGN_OF = {
-    "$": {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"},
+    "$": {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "BRL", "CLP", "COP", "TWD"},
     "¥": {"JPY", "CNY"},
     "kr": {"DKK", "NOK", "SEK", "ISK"},
+    "Fr": {"CHF"},
+    "zł": {"PLN"},
+    "Kč": {"CZK"},
+    "Ft": {"HUF"},
+    "R": {"ZAR"},
+    "₹": {"INR"},
+    "₩": {"KRW"},
+    "₽": {"RUB"},
+    "₺": {"TRY"},
+    "₪": {"ILS"},
+    "₫": {"VND"},
+    "฿": {"THB"},
 }
+_NAMED = {"dollar": "$", "pound": "GBP", "sterling": "GBP", "franc": "Fr", "franken": "Fr", "yen": "JPY", "yuan": "CNY"}
+_DOLLARS = {
+    "US": "USD",
+    "A": "AUD",
+    "AU": "AUD",
+    "C": "CAD",
+    "CA": "CAD",
+    "NZ": "NZD",
+    "S": "SGD",
+    "HK": "HKD",
+    "R": "BRL",
+}
+_DOLLAR = re.compile(rf"(US|\b(?:{'|'.join(_DOLLARS)}))\$")
 _CODES = (
     "AED AUD BGN BRL CAD CHF CLP CNY CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW KWD MXN MYR NGN NOK NZD "
     "PKR PLN QAR RON RUB SAR SEK SGD THB TWD UAH USD VND ZAR"
@@ -68,18 +93,36 @@ def _scale(word: str) -> float | None:
 def stated_unit(text: str) -> Unit:
     """A `unit` that amounts are converted by. Unlike in a heading, no word of it may go unread."""
     currencies, scales = [], _scales_in_figures(text)
-    for word in _WORD.findall(_THOUSANDS.sub(" ", _TIMES.sub(" ", text)).replace("US$", "USD ")):
+    coded = _DOLLAR.sub(lambda match: f"{_DOLLARS[match[1]]} ", text)
+    for word in _WORD.findall(_THOUSANDS.sub(" ", _TIMES.sub(" ", coded))):
         unit = heading_unit("bn" if word.casefold() == "b" else word)
         if unit.scale:
             currencies += [unit.currency] * bool(unit.currency)
             scales += [unit.scale] * (unit.scale != 1)
         elif _OTHER_CURRENCY.fullmatch(word):
             currencies.append(SAME_CURRENCY.get(word, word))
+        elif named := _NAMED.get(word.casefold().removesuffix("s")):
+            currencies.append(named)
         elif word.casefold() not in ("in", "of"):
             raise InputError(f"cannot read '{word}' in the unit '{text}'. {_UNIT_FORM}")
     if len(scales) > 1 or len(currencies := distinct_currencies(currencies)) > 1:
         raise InputError(f"cannot read the unit '{text}'. {_UNIT_FORM}")
     return Unit(next(iter(currencies), ""), next(iter(scales), 1.0 if currencies else None))
+
+
+def units_agree(one: str, other: str) -> bool:
+    """Whether amounts in the two units may be added: the same text, or the same scale in currencies that may be one.
+
+    >>> units_agree("EUR m", "€ million"), units_agree("Hours", "hours"), units_agree("EUR m", "EUR k")
+    (True, True, False)
+    """
+    if "".join(one.casefold().split()) == "".join(other.casefold().split()):
+        return True
+    try:
+        first, second = stated_unit(one), stated_unit(other)
+    except InputError:
+        return False
+    return (first.scale or 1) == (second.scale or 1) and len(distinct_currencies([first.currency, second.currency])) < 2
 
 
 def distinct_currencies(signs: Collection[str]) -> list[str]:

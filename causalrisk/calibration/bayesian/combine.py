@@ -25,6 +25,7 @@ from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, WHOLE
 from causalrisk.engine import Settings
 from causalrisk.errors import Notice
 from causalrisk.model.parsing.entries import Entry, Locate, each, reading
+from causalrisk.model.units import units_agree
 
 _PARTS = ("frequency", "probability", "severity", "estimates")
 _USES = {
@@ -62,8 +63,7 @@ def combine_sources(sources: Mapping[str, Any], locate: Locate | None, settings:
 
 def _unit_doubts(ours: Register, theirs: Register) -> list[Notice]:
     """Only a register that names its currency can be held to its unit."""
-    codes = {ours.currency, theirs.currency}
-    if "" in codes or (ours.scale == theirs.scale and (len(codes) == 1 or not all(map(str.isupper, codes)))):
+    if not (ours.currency and theirs.currency) or units_agree(ours.unit, theirs.unit):
         return []
     return [
         Notice(

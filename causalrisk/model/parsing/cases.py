@@ -80,7 +80,7 @@ def tests_of(cases: Sequence[Case[object]], names: Names) -> tuple[list[Tests], 
     return [{name: allowed(name, test) for name, test in case.when.items()} for case in cases], values
 
 
-def combination_words(chosen: Mapping[str, Hashable]) -> str:
+def describe_combination(chosen: Mapping[str, Hashable]) -> str:
     return f"{{{', '.join(f'{name}: {value}' for name, value in chosen.items())}}}"
 
 
@@ -89,8 +89,8 @@ def _reachable(cases: Sequence[Case[T]], entries: Sequence[Entry], at: Entry, na
     if found is None:
         at.fail("has cases too intricate to check. Split it into several nodes, each with fewer parents.")
     if found.gap is not None:
-        at.fail(f"has no case for {combination_words(found.gap)}. Add one, or end with a case that has no `when`.")
+        at.fail(f"has no case for {describe_combination(found.gap)}. Add one, or end with a case that has no `when`.")
     for index, entry in enumerate(entries):
         if index not in found.reached:
-            entry.warn("has a case that can never match, as earlier cases cover it. Move it up or remove it.")
+            entry.warn("has a case that can never match, as earlier cases cover it. Move it up or remove it.", "model")
     return tuple(case for index, case in enumerate(cases) if index in found.reached)

@@ -21,6 +21,8 @@ from causalrisk.distributions.copulas import (
 from causalrisk.errors import listing, suggest
 from causalrisk.model.parsing.cases import Fields
 from causalrisk.model.parsing.entries import Entry
+from causalrisk.model.parsing.labels import BY_POSITION, align
+from causalrisk.model.parsing.plain import Labelled
 
 MAX_PARTS = 1000
 _CORRELATION = Rule("from -1 to 1", lambda x: -1 <= x <= 1)
@@ -98,15 +100,25 @@ def read_correlation(entry: Entry, parts: Sequence[str]) -> Matrix:
     return tuple(map(tuple, matrix.tolist()))
 
 
+def _in_order(entry: Entry, labels: Sequence[str]) -> list[Entry]:
+    """The rows of a matrix, or the cells of a row. That of a lower triangle has only the first of the labels."""
+    if isinstance(entry.value, Labelled) and not entry.value.numbered:
+        align(entry, labels[: len(entry.value)])
+    return entry.items()
+
+
 def _cells(entry: Entry, parts: Sequence[str]) -> list[tuple[str, str, Entry]]:
     if "matrix" not in entry.value or "matrix" in parts:
         rows = {name: row for name, row in entry.mapping().items() if name != "otherwise" or name in parts}
         return [(a, b, cell) for a, row in rows.items() for b, cell in row.mapping("pairs, such as {b: 0.3}").items()]
     fields = entry.fields(["labels", "matrix"], ["labels", "matrix"])
-    labels, lines = (
-        [item.text() for item in fields["labels"].items()],
-        [row.items() for row in fields["matrix"].items()],
-    )
+    labels = [item.text() for item in fields["labels"].items()]
+    if isinstance(frame := fields["matrix"].value, dict) and not entry.place:  # a DataFrame, with labels of its own
+        if set(frame) != set(labels):
+            entry.fail(f"has a matrix whose rows are {listing(frame)}, unlike its `labels`. {BY_POSITION}")
+        entry.store(frame)
+        return _cells(entry, parts)
+    lines = [_in_order(row, labels) for row in _in_order(fields["matrix"], labels)]
     lengths = list(map(len, lines))
     if lengths not in ([len(labels)] * len(labels), list(range(1, len(labels) + 1))):
         fields["matrix"].fail(f"needs a row and a column for each of its {len(labels)} labels, or the lower triangle.")

@@ -1,9 +1,9 @@
-"""Reading `{dist: family, parameter: value}`, an expert's words for the same, and formulas."""
+"""Reading `{dist: family, parameter: value}`, an expert's answers for the same, and formulas."""
 
 import dataclasses
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 from causalrisk.distributions import AMOUNTS, COUNTS, Amount, Count, Range
 from causalrisk.distributions.amounts import Fixed
@@ -14,12 +14,16 @@ from causalrisk.distributions.derived import Mixture, Restricted, spliced
 from causalrisk.distributions.elicited import FROM_MOMENTS
 from causalrisk.errors import listing
 from causalrisk.model.formula import Formula, FormulaError, parse_formula
-from causalrisk.model.parsing.entries import Entry, both, each, parse_number
+from causalrisk.model.parsing.entries import MAX_NUMBER, Entry, both, each, parse_number
+from causalrisk.model.parsing.labels import order_by_size
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
 from causalrisk.model.parsing.opinions import OPINION_KEYS, read_opinion
 from causalrisk.model.uncertain import Uncertain
 
+D = TypeVar("D", Amount, Count)
+
 _RAREST_CONDITION = 1e-7
+"""Dividing by a smaller chance would leave under nine digits of the survival function."""
 
 
 def read_value(entry: Entry, names: Names, rule: Rule = REAL) -> float | Formula:
@@ -37,14 +41,14 @@ def read_value(entry: Entry, names: Names, rule: Rule = REAL) -> float | Formula
     )
     if formula.names:
         return formula
-    if not (abs(number := float(formula.evaluate({}))) < 1e100 and rule.holds(number)):
+    if not (abs(number := float(formula.evaluate({}))) < MAX_NUMBER and rule.holds(number)):
         entry.fail(f"has '{text}' for '{entry.name}', which is {number:g}. It must be {rule.words}.")
     return number
 
 
 def read_parameters(
-    make: Callable[..., Any], rules: Mapping[str, Rule], given: Mapping[str, Entry], at: Entry, names: Names
-) -> Any:
+    make: Callable[..., D], rules: Mapping[str, Rule], given: Mapping[str, Entry], at: Entry, names: Names
+) -> D | Uncertain:
     """The distribution, or an Uncertain one if a parameter depends on quantities."""
     values = dict(zip(given, each(lambda key: read_value(given[key], names, rules[key]), given), strict=True))
     numbers = {key: value for key, value in values.items() if not isinstance(value, Formula)}
@@ -55,8 +59,8 @@ def read_parameters(
     return distribution
 
 
-def _read_family(entry: Entry, family: Any, names: Names, others: tuple[str, ...]) -> Any:
-    parameters = dataclasses.fields(family)
+def _read_family(entry: Entry, family: type[D], names: Names, others: tuple[str, ...]) -> D | Uncertain:
+    parameters = dataclasses.fields(family)  # type: ignore[arg-type]
     rules = {field.name: field.metadata["rule"] for field in parameters}
     given = entry.fields(
         ["dist", *rules, *others], [field.name for field in parameters if field.default is dataclasses.MISSING]
@@ -89,7 +93,7 @@ def read_count(entry: Entry, names: Names) -> Count | Uncertain:
 
 
 def read_amount(entry: Entry, names: Names) -> Amount | Formula | Uncertain:
-    if not isinstance(entry.value, dict):
+    if not entry.is_mapping(("dist", "mean", *OPINION_KEYS)):
         value = read_value(entry, names)
         return value if isinstance(value, Formula) else Fixed(value)
     amount, given = _read_unconditioned(entry, names, ("given",)), entry.mapping()
@@ -109,13 +113,13 @@ def _read_unconditioned(entry: Entry, names: Names, others: tuple[str, ...]) -> 
     if family in FROM_MOMENTS and given.keys() & {"mean", "sd"}:
         fields = entry.fields(["dist", "mean", "sd", *others], ["mean", "sd"])
         moments = {key: fields[key] for key in ("mean", "sd")}
-        return read_parameters(FROM_MOMENTS[family], dict.fromkeys(moments, POSITIVE), moments, entry, names)  # type: ignore[no-any-return]
+        return read_parameters(FROM_MOMENTS[family], dict.fromkeys(moments, POSITIVE), moments, entry, names)
     if "dist" not in given:
         entry.fail(
             f"does not say which distribution its {entry.name} has. Add `dist:`, or give `mean` and `sd`, or "
             "`quantiles`."
         )
-    return _read_family(entry, AMOUNTS[family], names, others)  # type: ignore[no-any-return]
+    return _read_family(entry, AMOUNTS[family], names, others)
 
 
 def _plain(amount: Amount | Formula | Uncertain, at: Entry) -> Amount:
@@ -134,10 +138,15 @@ def _conditioned(amount: Amount, span: Range, at: Entry) -> Restricted:
 
 
 def _read_table(fields: Mapping[str, Entry], names: Names) -> Amount:
-    sizes, chances = both(
-        lambda: each(Entry.number, fields["sizes"].items()),
-        lambda: each(partial(Entry.number, rule=CHANCE), fields["p"].items()),
-    )
+    def read_sizes() -> list[float]:
+        sizes = each(Entry.number, fields["sizes"].items())
+        order_by_size(fields["p"], fields["sizes"], sizes)
+        return sizes
+
+    def read_chances() -> list[float]:
+        return each(partial(Entry.number, rule=CHANCE), fields["p"].items())
+
+    sizes, chances = both(read_sizes, read_chances)
     if len(sizes) != len(chances):
         fields["p"].fail(f"has {len(chances)} chances for {len(sizes)} sizes. Give one for each.")
     return Discrete.of(sizes, summing_to_one(chances, fields["p"]))

@@ -2,23 +2,28 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, NoReturn, TypeVar
 
 from causalrisk.distributions.base import REAL, Rule
-from causalrisk.errors import InputError, suggest
+from causalrisk.errors import InputError, Kind, Notice, suggest
+from causalrisk.model.parsing.plain import MAX_DEPTH as MAX_DEPTH
+from causalrisk.model.parsing.plain import Labelled, repeated
+from causalrisk.model.parsing.plain import Path as Path
+from causalrisk.model.parsing.plain import plain_copy as plain_copy
 
 T = TypeVar("T")
 U = TypeVar("U")
-Path = tuple[str | int, ...]
 Locate = Callable[[Path], str]
 """Gives the place of a path, such as `payments.yaml:14`, or nothing."""
 
-MAX_DEPTH = 40
 MAX_FAULTS = 100
+"""More than anyone reads. A file with so many is the wrong kind of file."""
+MAX_NUMBER = 1e100
+"""The product of three such numbers still fits a float."""
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
 
 
@@ -28,21 +33,6 @@ def parse_number(text: str) -> float | None:
     if not match or not math.isfinite(value := float(match[1])):
         return None
     return float(f"{value / 100:.15g}") if match[2] else value
-
-
-def plain_copy(value: Any, depth: int = 0) -> Any:
-    """A deep copy in dicts and lists, with keys as text."""
-    if isinstance(value, str | float | int | None):
-        return value
-    if depth > MAX_DEPTH:
-        raise InputError(f"the input nests more than {MAX_DEPTH} levels deep. Does it contain itself?")
-    if isinstance(value, Mapping):
-        return {str(key): plain_copy(item, depth + 1) for key, item in value.items()}
-    if hasattr(value, "tolist"):
-        return plain_copy(value.tolist(), depth + 1)
-    if isinstance(value, set | frozenset):
-        return sorted(map(str, value))
-    return [plain_copy(item, depth + 1) for item in value] if isinstance(value, list | tuple) else value
 
 
 class _Refused(Exception):
@@ -98,11 +88,25 @@ class Entry:
         """Give up on this entry because of a fault that is reported elsewhere."""
         raise _Refused
 
-    def warn(self, words: str) -> None:
-        self.log.warnings.append(self._sentence(words))
+    def warn(self, words: str, kind: Kind = "input") -> None:
+        self.log.warnings.append(Notice(self._sentence(words), words.kind if isinstance(words, Notice) else kind))
+
+    def store(self, value: Any) -> None:
+        self.holder[self.key] = value
+
+    def store_mapping(self, labels: Sequence[str], values: Iterable[Any]) -> None:
+        if (twice := repeated(labels)) is not None:
+            self.fail(f"has the label '{twice}' twice in '{self.name}'. Keep one.")
+        self.store(dict(zip(labels, values, strict=True)))
+
+    def is_mapping(self, keys: Collection[str]) -> bool:
+        """Where other forms are allowed too: whether this is a mapping, or a Series labelled with some of `keys`."""
+        if isinstance(self.value, Labelled) and not self.value.numbered and any(k in keys for k in self.value.labels):
+            self.mapping()
+        return isinstance(self.value, dict)
 
     def _expected(self, form: str) -> NoReturn:
-        shapes = {dict: "a mapping", list: "a list", type(None): "nothing"}
+        shapes = {dict: "a mapping", list: "a list", Labelled: "a Series", type(None): "nothing"}
         found = shapes.get(type(self.value)) or repr(str(self.value)[:60])
         key = next((step for step in reversed(self.path) if isinstance(step, str)), None)
         self.fail(f"has {found}{f' for {key!r}' if key else ''}, where it needs {form}.")
@@ -111,6 +115,8 @@ class Entry:
         return Entry(self.value, key, (*self.path, key), self.subject, self.log)
 
     def mapping(self, form: str = "`name: value` pairs") -> dict[str, "Entry"]:
+        if isinstance(self.value, Labelled) and not self.value.numbered:
+            self.store_mapping(self.value.labels, self.value)
         if not isinstance(self.value, dict):
             self._expected(form)
         return {key: self._child(key) for key in self.value}
@@ -164,7 +170,7 @@ class Entry:
             self._expected("a number, such as 0.5, 5%, 1e6 or 1_000_000 (no commas or units)")
         if not rule.holds(value):
             self._expected(f"a value that is {rule.words}")
-        if abs(value) > 1e100:
+        if abs(value) > MAX_NUMBER:
             self._expected("a number below 1e100")
         self.holder[self.key] = int(value) if value.is_integer() and abs(value) < 1e15 else value
         return value

@@ -10,6 +10,7 @@ from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likel
 from causalrisk.model.nodes import Action, Appetite, Scenario
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_description
 from causalrisk.model.parsing.entries import Entry, each
+from causalrisk.model.parsing.labels import holds_chances
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
 from causalrisk.results import digits
 
@@ -19,7 +20,9 @@ YEARS = Rule("1 or more", lambda years: years >= 1)
 def read_evidence(fields: Fields, names: Names) -> Evidence:
     def items(key: str) -> list[Entry]:
         """The findings under a key: one mapping, or a list of them where a name repeats."""
-        groups = fields[key].one_or_more() if key in fields and fields[key].value else []
+        if key not in fields or not fields[key].value:
+            return []
+        groups = [fields[key]] if fields[key].is_mapping(names.kinds) else fields[key].one_or_more()
         return [item for group in groups for item in group.mapping("findings, such as {power: off}").values()]
 
     given = each(lambda item: _read_finding(item, names), items("given"))
@@ -34,12 +37,17 @@ def _read_finding(entry: Entry, names: Names) -> Finding:
     if names.kind_of(entry.name, entry, "names", ["driver", "quantity", "loss", "total"]) != "driver":
         return InRange(entry.name, read_range(entry))
     name, states = entry.name, names.states_of(entry.name, entry)
+    if holds_chances(entry, states):
+        entry.fail(
+            f"has numbers for the states of '{name}', and does not say what they are. Pass them as "
+            "{'probability': numbers} or {'likelihood': numbers}."
+        )
     if not isinstance(entry.value, dict):
         chosen = names.read_states(name, entry)
         words = f"{name} = {' or '.join(state for state in states if state in chosen)}"
         return Likelihood(name, only(chosen, states), words)
     if "likelihood" not in entry.value:
-        return _read_fixed_chances(entry, names)
+        return _read_soft_evidence(entry, names)
     given = names.read_by_state(name, entry.fields(["likelihood"])["likelihood"])
     if missing := [state for state, item in zip(states, given, strict=True) if item is None]:
         entry.fail(f"gives no likelihood for {listing(missing)} of '{name}'. Give one for every state.")
@@ -48,7 +56,7 @@ def _read_finding(entry: Entry, names: Names) -> Finding:
     return Likelihood(name, tuple(weight / max(*weights, 1) for weight in weights), words)
 
 
-def _read_fixed_chances(entry: Entry, names: Names) -> SoftEvidence:
+def _read_soft_evidence(entry: Entry, names: Names) -> SoftEvidence:
     """`{probability: {state: p}}`, or `{states: [a, b], probability: p}` for a set."""
     name, states = entry.name, names.states_of(entry.name, entry)
     fields = entry.fields(["probability", "states", "likelihood"], ["probability"])
@@ -72,19 +80,21 @@ def _read_fixed_chances(entry: Entry, names: Names) -> SoftEvidence:
 def _read_imposed(entry: Entry, names: Names) -> Imposed:
     names.kind_of(entry.name, entry, "imposes on", ["driver"])
     states = names.states_of(entry.name, entry)
+    if holds_chances(entry, states):
+        entry.fail(f"has numbers for the states of '{entry.name}'. Pass them as {{'probability': numbers}}.")
     if not isinstance(entry.value, dict):
         chosen = names.position(entry.name, entry.text(), entry)
         return Imposed(
             entry.name, tuple(float(i == chosen) for i in range(len(states))), f"{entry.name} = {entry.value}"
         )
-    fixed = _read_fixed_chances(entry, names)
+    soft = _read_soft_evidence(entry, names)
     chances = [0.0] * len(states)
-    for group, chance in zip(fixed.groups, fixed.chances, strict=True):
+    for group, chance in zip(soft.groups, soft.chances, strict=True):
         if len(group) > 1 and chance > 1e-12:
             unshared = listing(states[index] for index in group)
             entry.fail(f"does not say how {unshared} of '{entry.name}' share their chance. Give each its own.")
         chances[group[0]] = chance
-    return Imposed(entry.name, tuple(chances), fixed.words)
+    return Imposed(entry.name, tuple(chances), soft.words)
 
 
 def read_action(node: Entry, names: Names) -> Action:

@@ -14,13 +14,14 @@ from causalrisk.model.nodes import Case, Effect, Events, Insurance, Loss
 from causalrisk.model.parsing.cases import (
     DESCRIPTION,
     Fields,
-    combination_words,
+    describe_combination,
     read_cases,
     read_description,
     tests_of,
 )
 from causalrisk.model.parsing.distributions import read_amount, read_count, read_once_in_years, read_parameters
 from causalrisk.model.parsing.entries import Entry, both, each, parse_number
+from causalrisk.model.parsing.labels import align_together
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.uncertain import Uncertain, names_in
 
@@ -63,13 +64,15 @@ def _read_draws(loss: Loss, fields: Fields, names: Names) -> tuple[Events, ...]:
         entry.fail(
             "has a `posterior`, which needs a frequency or severity distribution with plain numbers, and no `cases`."
         )
-    columns = {
-        (part, key): column.items()
+    listed = {
+        (part, key): column
         for part, given in entry.fields(parts).items()
         for key, column in given.fields(
             [key for key, value in fields[part].value.items() if not isinstance(value, str | dict | list)] or ["dist"]
         ).items()
     }
+    align_together(list(listed.values()))
+    columns = {key: column.items() for key, column in listed.items()}
     if len(lengths := set(map(len, columns.values()))) != 1 or max(lengths) > MAX_DRAWS:
         entry.fail(
             f"has a `posterior` whose lists differ in length, or pass {MAX_DRAWS:,}. Give each parameter one value a "
@@ -169,10 +172,8 @@ def check_counts(loss: Loss, counts: Sequence[Count], at: Entry, names: Names) -
         met = [all(chosen[name] in allowed for name, allowed in test.items()) for test in tests]
         factor = math.prod(e.then.frequency for e in itertools.compress(effects, met[len(counts) :]))
         if flaw := _count_flaw(counts[met.index(True)], factor):
-            at.fail(
-                f"is unusable{f' when {combination_words(chosen)}' if chosen else ''}: {flaw}. Lower the frequency or "
-                "its effects."
-            )
+            when = f" when {describe_combination(chosen)}" if chosen else ""
+            at.fail(f"is unusable{when}: {flaw}. Lower the frequency or its effects.")
 
 
 def _count_flaw(count: Count, factor: float) -> str | None:

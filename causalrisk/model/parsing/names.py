@@ -9,9 +9,12 @@ from causalrisk.distributions.base import CHANCE
 from causalrisk.errors import listing, suggest
 from causalrisk.model.nodes import When
 from causalrisk.model.parsing.entries import Entry, each, parse_number
+from causalrisk.model.parsing.labels import key_by_state
 
 SUM_SLACK = 0.011
 """Chances this close to summing to 1 are rescaled: thirds get typed as 0.33."""
+_ROUNDING = 1e-6
+"""A sum this close to 1 is off by rounding alone, even in single precision, and brings no warning."""
 
 RANGE_WORDS = {"above": ">", "at_least": ">=", "below": "<", "at_most": "<="}
 _COMPARISON = re.compile(r"\s*(>=|<=|>|<|=|)\s*(\S.*)")
@@ -58,6 +61,7 @@ class Names:
     def read_by_state(self, driver: str, entry: Entry) -> list[Entry | None]:
         """An entry for each state, from a list in the states' order or a mapping by name."""
         states = self.states_of(driver, entry)
+        key_by_state(entry, states)
         if isinstance(entry.value, dict):
             named = entry.mapping()
             each(lambda item: self.position(driver, item.name, item), named.values())
@@ -78,7 +82,7 @@ class Names:
 
 def read_range(entry: Entry) -> Range:
     """`{above: 1, at_most: 5}`, or a comparison such as `">100"`."""
-    if isinstance(entry.value, dict):
+    if entry.is_mapping(RANGE_WORDS):
         return _range_of([(RANGE_WORDS[key], end.number()) for key, end in entry.fields(RANGE_WORDS).items()], entry)
     match = _COMPARISON.fullmatch(str(entry.value))
     value = parse_number(match[2]) if match else None
@@ -103,6 +107,6 @@ def summing_to_one(chances: list[float], at: Entry) -> tuple[float, ...]:
     total = sum(chances)
     if abs(total - 1) > SUM_SLACK + 1e-12:
         at.fail(f"has probabilities that sum to {total:.6g}. Make them sum to 1.")
-    if abs(total - 1) > 1e-6:
-        at.warn(f"has probabilities that sum to {total:.6g}. They are rescaled to sum to 1.")
+    if abs(total - 1) > _ROUNDING:
+        at.warn(f"has probabilities that sum to {total:.6g}. They are rescaled to sum to 1.", "rescaled")
     return tuple(chance / total for chance in chances)

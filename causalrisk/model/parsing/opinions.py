@@ -13,6 +13,7 @@ from causalrisk.results import digits
 OPINION_KEYS = ("quantiles", "typically", "one_in", "above")
 _ONE_IN = Rule("above 2, since half of all losses exceed the typical one", lambda n: 2 < n <= 1e9)
 _LOOSE_FIT, _NO_FIT = 1.1, 2.0
+"""Missing an answer by the first factor is more than its rounding, and brings a warning. The second is refused."""
 
 
 @dataclass(frozen=True, order=True)
@@ -66,17 +67,17 @@ def _answers(entry: Entry, others: tuple[str, ...], rule: Rule) -> list[_Answer]
 
 
 def _check_fit(entry: Entry, family: str, amount: Amount, answers: list[_Answer]) -> None:
-    def misfit(answer: _Answer) -> float:
+    def miss_factor(answer: _Answer) -> float:
         fitted = float(amount.quantile(answer.level))
         if family == "normal":
             return 1 + 4 * abs(fitted - answer.amount) / (answers[-1].amount - answers[0].amount)
         return max(fitted / answer.amount, answer.amount / max(fitted, 1e-300))
 
-    if misfit(max(answers, key=misfit)) > _LOOSE_FIT:
+    if miss_factor(max(answers, key=miss_factor)) > _LOOSE_FIT:
         missed = [
             f"{digits.number(float(amount.quantile(a.level)))} for '{a.words}'"
             for a in answers
-            if misfit(a) > _LOOSE_FIT
+            if miss_factor(a) > _LOOSE_FIT
         ]
         words = f"has answers that no {family} fits: the nearest gives {listing(missed)}. Ask again, or change `dist`."
-        entry.fail(words) if misfit(max(answers, key=misfit)) > _NO_FIT else entry.warn(words)
+        entry.fail(words) if miss_factor(max(answers, key=miss_factor)) > _NO_FIT else entry.warn(words, "fit")

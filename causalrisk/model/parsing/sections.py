@@ -116,4 +116,4 @@ def _warn_of_uncounted(losses: dict[str, Entry], under: dict[str, tuple[str, ...
     counted = {loss for group in under.values() for loss in group}
     if under and (left := [name for name in losses if name not in counted]):
         others = f", nor {'is' if len(left) == 2 else 'are'} {listing(map(repr, left[1:]))}" if left[1:] else ""
-        losses[left[0]].warn(f"is in no total{others}. Add it to one, or the totals leave it out.")
+        losses[left[0]].warn(f"is in no total{others}. Add it to one, or the totals leave it out.", "model")
