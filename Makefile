@@ -9,14 +9,20 @@ demo: .venv/installed
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto
 
-lint: .venv/installed-lint
+lint: .venv/installed-lint node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
+
+node_modules/.installed: package.json
+	@command -v npm >/dev/null || { echo "Checking the page's JavaScript needs Node 18 or later, with npm."; exit 1; }
+	npm install --no-audit --no-fund
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "causalrisk needs Python 3.11 or later: try make PYTHON=python3.12")'

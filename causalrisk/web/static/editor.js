@@ -3,6 +3,14 @@
 import { html, sentence } from "./dom.js";
 import { post } from "./server.js";
 
+/** @type {TextFile} */
+const NO_FILE = { name: "", text: "", version: "", onDisk: false };
+
+/**
+ * @param {HTMLElement} home
+ * @param {"model" | "map"} kind
+ * @param {{onEdit: () => void, onSaved: () => Promise<void>, placeholder?: string}} options
+ */
 export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
   const numbers = html("div", { class: "numbers", "aria-hidden": true });
   const area = html("textarea", { spellcheck: "false", wrap: "off", "aria-label": `The ${kind} file`, placeholder });
@@ -15,13 +23,17 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
     html("div", { class: "editor" }, numbers, area),
     faultBox,
   );
-  let loaded, newest;
+  /** The file that the text began as, and the file as it is on the server. */
+  let loaded = NO_FILE;
+  let newest = loaded;
+  /** @type {Set<number>} */
   let faultyLines = new Set();
 
-  const edited = () => Boolean(loaded) && area.value !== loaded.text;
+  const edited = () => loaded !== NO_FILE && area.value !== loaded.text;
 
   function draw() {
     const lines = area.value.split("\n").map((_, i) => i + 1);
+    /** @param {number} line */
     const mark = (line) => (faultyLines.has(line) ? html("b", {}, `✕ ${line}\n`) : `${line}\n`);
     numbers.replaceChildren(html("div", {}, faultyLines.size ? lines.slice(0, 20000).map(mark) : lines.join("\n")));
     numbers.scrollTop = area.scrollTop;
@@ -33,21 +45,32 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
     loadButton.disabled = !edited();
   }
 
+  /** @param {string[]} faults */
   function showFaults(faults = []) {
+    /** @param {string} fault */
     const lineOf = (fault) => Number(fault.match(/:(\d+): /)?.[1]);
     faultyLines = new Set(faults.map(lineOf).filter(Boolean));
+    /** @param {string} fault */
     const words = (fault) => (lineOf(fault) ? fault.replace(/^.*?:(\d+): /, "Line $1: ") : sentence(fault));
-    faultBox.replaceChildren(...faults.map((fault) => html("button", { onclick: () => goTo(lineOf(fault)) }, words(fault))));
+    faultBox.replaceChildren(
+      ...faults.map((fault) => html("button", { onclick: () => goTo(lineOf(fault)) }, words(fault))),
+    );
     draw();
   }
 
+  /** @param {number} line */
   function goTo(line) {
-    const start = area.value.split("\n").slice(0, (line || 1) - 1).join("\n").length + (line > 1);
+    const start =
+      area.value
+        .split("\n")
+        .slice(0, (line || 1) - 1)
+        .join("\n").length + Number(line > 1);
     area.focus();
     area.setSelectionRange(start, start);
     area.scrollTop = (line - 4) * parseFloat(getComputedStyle(area).lineHeight);
   }
 
+  /** @param {TextFile} file */
   function load(file) {
     const discarding = edited();
     loaded = file;
@@ -64,10 +87,17 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
     showFaults(answer.faults);
   }
 
-  area.oninput = () => (draw(), onEdit());
-  area.onscroll = () => (numbers.scrollTop = area.scrollTop);
+  area.oninput = () => {
+    draw();
+    onEdit();
+  };
+  area.onscroll = () => {
+    numbers.scrollTop = area.scrollTop;
+  };
   area.onkeydown = (event) => {
-    if (event.key === "s" && (event.ctrlKey || event.metaKey)) event.preventDefault(), save();
+    if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    save();
   };
 
   return {
@@ -75,9 +105,10 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
     showFaults,
     text: () => area.value,
     version: () => loaded.version,
+    /** @param {TextFile} file */
     update(file) {
       newest = file;
-      if (!edited() && file.version !== loaded?.version) load(file);
+      if (!edited() && (loaded === NO_FILE || file.version !== loaded.version)) load(file);
       else draw();
     },
   };

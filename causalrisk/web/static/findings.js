@@ -1,14 +1,19 @@
 // What the room has observed or imposed, with a history to undo.
 
-import { $, html } from "./dom.js";
+import { $, $select, html } from "./dom.js";
 
+/** @typedef {{how: "given" | "do", name: string, state: string}} Click */
+/** @typedef {{clicks: Click[], scenario: string | null}} Findings */
+
+/** @type {Findings} */
 const NONE = { clicks: [], scenario: null };
 const WORDS = { given: "● observed", do: "■ imposed" };
 let history = [NONE];
 let changed = () => {};
 
-const now = () => history.at(-1);
+const now = () => history.at(-1) ?? NONE;
 
+/** @param {Findings} next */
 function set(next) {
   history.push(next);
   draw();
@@ -16,17 +21,23 @@ function set(next) {
 }
 
 function draw() {
+  /** @param {Click} click */
   const chip = (click) => {
     const words = `${WORDS[click.how]}: ${click.name} = ${click.state}`;
     const attributes = { class: click.how === "do" ? "imposed" : "observed", "aria-label": `Remove ${words}` };
     return html("button", { ...attributes, onclick: () => toggle(click.how, click.name, click.state) }, `${words} ✕`);
   };
   $("#findings").replaceChildren(...now().clicks.map(chip));
-  $("#scenario").value = now().scenario ?? "";
-  $("#undo").disabled = history.length === 1;
-  $("#clear").disabled = !now().clicks.length && !now().scenario;
+  $select("#scenario").value = now().scenario ?? "";
+  $("#undo").toggleAttribute("disabled", history.length === 1);
+  $("#clear").toggleAttribute("disabled", !now().clicks.length && !now().scenario);
 }
 
+/**
+ * @param {Click["how"]} how
+ * @param {string} name
+ * @param {string} state
+ */
 export function toggle(how, name, state) {
   const again = now().clicks.some((click) => click.how === how && click.name === name && click.state === state);
   const others = now().clicks.filter((click) => click.name !== name);
@@ -39,21 +50,31 @@ export function undo() {
   changed();
 }
 
+/** @param {string | null} scenario */
 export const useScenario = (scenario) => set({ clicks: [], scenario });
 
 export function question(options = {}) {
-  const pairs = (how) => now().clicks.filter((click) => click.how === how).map((click) => [click.name, click.state]);
-  const [target, level] = [$("#target").value || null, Number($("#level").value)];
+  /** @param {Click["how"]} how */
+  const pairs = (how) =>
+    now()
+      .clicks.filter((click) => click.how === how)
+      .map((click) => [click.name, click.state]);
+  const [target, level] = [$select("#target").value || null, Number($select("#level").value)];
   return { given: pairs("given"), do: pairs("do"), scenario: now().scenario, target, level, options };
 }
 
-// A changed model may have lost some of what the findings name.
+/**
+ * A changed model may have lost some of what the findings name.
+ * @param {Outline} outline
+ */
 export function fitTo(outline) {
+  /** @type {(name: string, title?: string) => HTMLElement} */
   const option = (name, title) => html("option", { value: name, title }, name);
-  const target = $("#target").value;
+  const target = $select("#target").value;
   $("#target").replaceChildren(...outline.targets.map((name) => option(name)));
-  if (outline.targets.includes(target)) $("#target").value = target;
+  if (outline.targets.includes(target)) $select("#target").value = target;
   $("#scenario").replaceChildren(html("option", { value: "" }, "none"), ...outline.scenarios.map((s) => option(...s)));
+  /** @param {Click} click */
   const exists = (click) => outline.nodes.some((node) => node.name === click.name && node.states.includes(click.state));
   history = history.map(({ clicks, scenario }) => ({
     clicks: clicks.filter(exists),
@@ -62,10 +83,11 @@ export function fitTo(outline) {
   draw();
 }
 
+/** @param {() => void} onChange */
 export function start(onChange) {
   changed = onChange;
   $("#undo").onclick = undo;
   $("#clear").onclick = () => set(NONE);
-  $("#scenario").onchange = (event) => useScenario(event.target.value || null);
+  $("#scenario").onchange = () => useScenario($select("#scenario").value || null);
   $("#target").onchange = $("#level").onchange = onChange;
 }

@@ -1,25 +1,40 @@
 // The page: which view is open, what it asks, and keeping up with the files.
 
 import { exceedanceCurve, shiftBars } from "./charts.js";
-import { $, debounced, html, sentence, showResult, table } from "./dom.js";
+import { $, $input, $select, debounced, html, sentence, showResult, table, targetOf } from "./dom.js";
 import { makeEditor } from "./editor.js";
 import * as findings from "./findings.js";
 import { drawNetwork, showBars } from "./network.js";
 import { asker, post } from "./server.js";
 
+/** @typedef {{text: string, fault: boolean, action: HTMLElement | null}} Notice */
+
 const TAILS = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
+/** @type {Map<string, Notice[]>} */
 const notices = new Map();
+/** @type {Outline | null} */
 let outline = null;
 let stamp = "";
 let view = "network";
 
+/**
+ * @param {string} source
+ * @param {string[]} messages
+ * @param {Partial<Notice>} how
+ */
 function notify(source, messages = [], { fault = false, action = null } = {}) {
-  notices.set(source, messages.map((text) => ({ text, fault, action })));
+  notices.set(
+    source,
+    messages.map((text) => ({ text, fault, action })),
+  );
   const distinct = new Map([...notices.values()].flat().map((notice) => [notice.text, notice]));
-  const line = (notice) => html("p", { class: notice.fault ? "fault" : "warning" }, sentence(notice.text), notice.action);
+  /** @param {Notice} notice */
+  const line = (notice) =>
+    html("p", { class: notice.fault ? "fault" : "warning" }, sentence(notice.text), notice.action);
   $("#notices").replaceChildren(...[...distinct.values()].map(line));
 }
 
+/** @param {Answer<Network>} answer */
 function showNetwork(answer) {
   $("#network").classList.toggle("stale", Boolean(answer.faults));
   if (answer.faults) {
@@ -28,22 +43,35 @@ function showNetwork(answer) {
   }
   notify("view", answer.warnings);
   showBars(answer);
-  const columns = [["", "text"], ["base", "number"], ["now", "number"], ["change", "number"]];
-  const title = `Annual loss: ${$("#target").value}${outline.unit && ` (${outline.unit})`}`;
+  const columns = [
+    ["", "text"],
+    ["base", "number"],
+    ["now", "number"],
+    ["change", "number"],
+  ];
+  const unit = outline?.unit ?? "";
+  const title = `Annual loss: ${$select("#target").value}${unit && ` (${unit})`}`;
   const { loss } = answer;
-  $("#figures").replaceChildren(...(loss ? [table({ title, columns, rows: loss.rows }), html("p", { class: "hint" }, loss.note)] : []));
-  $("#curve").replaceChildren(...(loss ? exceedanceCurve(loss, outline.unit) : []));
+  $("#figures").replaceChildren(
+    ...(loss ? [table({ title, columns, rows: loss.rows }), html("p", { class: "hint" }, loss.note)] : []),
+  );
+  $("#curve").replaceChildren(...(loss ? exceedanceCurve(loss, unit) : []));
 }
 
-const resultIn = (selector, picture = () => null) => (answer) => {
-  showResult($(selector), answer, answer.faults ? null : picture(answer));
-  if ($(selector).checkVisibility()) notify(selector === "#actions" ? "actions" : "view", answer.warnings);
-};
+/** @type {(selector: string) => (answer: Answer<Result>, picture?: HTMLElement | null) => void} */
+const resultIn =
+  (selector) =>
+  (answer, picture = null) => {
+    showResult($(selector), answer, picture);
+    if ($(selector).checkVisibility()) notify(selector === "#actions" ? "actions" : "view", answer.warnings);
+  };
 
 const ask = {
   network: asker("network", (answer) => view === "network" && showNetwork(answer)),
   compare: asker("compare", resultIn("#compare .result")),
-  reverse: asker("reverse", resultIn("#reverse .result", (answer) => (answer.bars.length ? shiftBars(answer.bars) : null))),
+  reverse: asker("reverse", (answer) =>
+    resultIn("#reverse .result")(answer, !answer.faults && answer.bars.length ? shiftBars(answer.bars) : null),
+  ),
   limits: asker("limits", resultIn("#limits .result")),
   tornado: asker("tornado", resultIn("#tornado")),
   actions: asker("actions", resultIn("#actions")),
@@ -57,31 +85,33 @@ const ask = {
   }),
 };
 
+/** @type {Record<string, () => void>} */
 const VIEWS = {
   network: () => ask.network(findings.question()),
   compare: () => ask.compare(findings.question()),
   reverse() {
-    const [share, above] = [TAILS[$("#tail").value], $("#above").value.trim()];
+    const [share, above] = [TAILS[$input("#tail").valueAsNumber], $input("#above").value.trim()];
     const words = `${+(100 * share).toFixed(2)}% of years (1 in ${(1 / share).toLocaleString("en")})`;
     $("#tail-words").textContent = above ? "…" : words;
     $("#tail").setAttribute("aria-valuetext", words);
-    ask.reverse(findings.question(above ? { above } : { [$("#side").value]: share }));
+    ask.reverse(findings.question(above ? { above } : { [$select("#side").value]: share }));
   },
   limits: () => ask.limits(findings.question()),
   priorities() {
-    ask.tornado(findings.question({ measure: $("#measure").value, imposed: $("#imposed").checked }));
-    ask.actions(findings.question({ budget: $("#budget").value }));
+    ask.tornado(findings.question({ measure: $select("#measure").value, imposed: $input("#imposed").checked }));
+    ask.actions(findings.question({ budget: $input("#budget").value }));
   },
   map: () => ask.map({ text: mapEditor.text() }),
   model() {},
 };
 const refresh = () => outline && VIEWS[view]();
 
+/** @param {string} name */
 function open(name) {
   view = name;
-  for (const tab of document.querySelectorAll("[role=tab]")) {
+  for (const tab of $("nav").querySelectorAll("button")) {
     const chosen = tab.dataset.view === name;
-    tab.setAttribute("aria-selected", chosen);
+    tab.setAttribute("aria-selected", String(chosen));
     tab.tabIndex = chosen ? 0 : -1;
     $(`#${tab.dataset.view}`).hidden = !chosen;
   }
@@ -92,12 +122,16 @@ function open(name) {
 }
 
 let polling = Promise.resolve();
-const poll = () => (polling = polling.then(catchUp));
+
+function poll() {
+  polling = polling.then(catchUp);
+  return polling;
+}
 
 async function catchUp() {
   const state = await post("state", { text: stamp });
   if (state.faults || notices.get("server")?.length) notify("server", state.faults, { fault: true });
-  if (!state.stamp) return;
+  if (state.faults || state.stamp === undefined) return;
   const [first, changed] = [!outline, state.outline.id !== outline?.id];
   ({ stamp, outline } = state);
   modelEditor.update(state.model);
@@ -115,7 +149,11 @@ async function catchUp() {
   else refresh();
 }
 
-// Both change the model file, which must not happen under unsaved edits.
+/**
+ * Both change the model file, which must not happen under unsaved edits.
+ * @param {"save/scenario" | "draft"} route
+ * @param {object} body
+ */
 async function changeModel(route, body) {
   const unsaved = { faults: ["The model has unsaved edits. Save or discard them under Model first."] };
   const answer = modelEditor.edited() ? unsaved : await post(route, body);
@@ -136,22 +174,32 @@ const mapEditor = makeEditor($("#map .editor-home"), "map", {
 
 $("#save-scenario").onsubmit = async (event) => {
   event.preventDefault();
-  const name = $("#scenario-name").value.trim();
+  const name = $input("#scenario-name").value.trim();
   if (!(await changeModel("save/scenario", findings.question({ name, version: modelEditor.version() })))) return;
-  $("#scenario-name").value = "";
+  $input("#scenario-name").value = "";
   findings.useScenario(name);
 };
 $("#draft").onclick = async () => {
-  if (await changeModel("draft", { text: mapEditor.text(), size: Number($("#size").value) || 12 })) open("network");
+  if (await changeModel("draft", { text: mapEditor.text(), size: Number($input("#size").value) || 12 }))
+    open("network");
 };
-$("#tail").oninput = $("#side").onchange = () => (($("#above").value = ""), refresh());
+$("#tail").oninput = $("#side").onchange = () => {
+  $input("#above").value = "";
+  refresh();
+};
 $("#above").oninput = $("#budget").oninput = debounced(refresh, 300);
 $("#measure").onchange = $("#imposed").onchange = refresh;
-$("#map .result").onclick = ({ target }) => target.closest(".picture")?.classList.toggle("enlarged");
-$("nav").onclick = ({ target }) => target.dataset.view && open(target.dataset.view);
-$("nav").onkeydown = ({ key, target }) => {
-  const next = { ArrowLeft: target.previousElementSibling, ArrowRight: target.nextElementSibling }[key];
-  if (next) next.focus(), open(next.dataset.view);
+$("#map .result").onclick = (event) => targetOf(event).closest(".picture")?.classList.toggle("enlarged");
+$("nav").onclick = (event) => {
+  const name = targetOf(event).dataset.view;
+  if (name) open(name);
+};
+$("nav").onkeydown = (event) => {
+  const target = targetOf(event);
+  const next = { ArrowLeft: target.previousElementSibling, ArrowRight: target.nextElementSibling }[event.key];
+  if (!(next instanceof HTMLElement && next.dataset.view)) return;
+  next.focus();
+  open(next.dataset.view);
 };
 addEventListener("beforeunload", (event) => (modelEditor.edited() || mapEditor.edited()) && event.preventDefault());
 

@@ -1,16 +1,23 @@
 // The network: each driver with its probability bars.
 
-import { $, html, svg } from "./dom.js";
+import { $, $input, html, svg } from "./dom.js";
 import { toggle } from "./findings.js";
 import { centreOn, fit } from "./viewport.js";
 
 const SMALLEST_READABLE = 0.5;
+/** @type {Map<string, HTMLElement>} */
 const nodes = new Map();
+/** @type {{to: string, line: SVGElement}[]} */
 let links = [];
 
+/**
+ * @param {string} name
+ * @param {string} state
+ */
 function stateRow(name, state) {
+  /** @param {MouseEvent} event */
   const onclick = (event) => {
-    const imposing = ($("[name=mode]:checked").value === "do") !== event.shiftKey;
+    const imposing = ($input("[name=mode]:checked").value === "do") !== event.shiftKey;
     toggle(imposing ? "do" : "given", name, state);
   };
   const bar = html("span", { class: "track" }, html("span", { class: "now" }), html("span", { class: "base" }));
@@ -18,6 +25,7 @@ function stateRow(name, state) {
   return html("button", { onclick, title: `${name} = ${state}`, "data-state": state }, parts);
 }
 
+/** @param {Box} node */
 function nodeBox(node) {
   const title = [node.name, node.label, node.note].filter(Boolean).join("\n");
   const head = html("h3", { title, style: { height: `${node.head}px` } }, node.name.replaceAll("_", "_\u200b"));
@@ -28,6 +36,7 @@ function nodeBox(node) {
   return html("div", { ...attributes, style: { left: `${node.x}px`, top: `${node.y}px` } }, head, rows);
 }
 
+/** @param {Outline} outline */
 export function drawNetwork(outline) {
   const tip = { id: "tip", viewBox: "0 0 10 10", refX: 10, refY: 5, markerWidth: 7, markerHeight: 7, orient: "auto" };
   links = outline.links.map((link) => ({ ...link, line: svg("polyline", { points: link.points.join(" ") }) }));
@@ -35,11 +44,21 @@ export function drawNetwork(outline) {
   const marker = svg("marker", tip, svg("path", { d: "M0 0L10 5L0 10z" }));
   nodes.clear();
   for (const node of outline.nodes) nodes.set(node.name, nodeBox(node));
-  $("#canvas").replaceChildren(svg("svg", size, marker, links.map((link) => link.line)), ...nodes.values());
+  $("#canvas").replaceChildren(
+    svg(
+      "svg",
+      size,
+      marker,
+      links.map((link) => link.line),
+    ),
+    ...nodes.values(),
+  );
   // A large network opens at a size that can be read. Fit shows all of it.
-  if (fit(size) < SMALLEST_READABLE) centreOn(nodes.values().next().value, SMALLEST_READABLE + 0.15);
+  const [first] = nodes.values();
+  if (fit(size) < SMALLEST_READABLE) centreOn(first, SMALLEST_READABLE + 0.15);
 }
 
+/** @param {Network} network */
 export function showBars({ bars, means }) {
   for (const [name, mark, states, chosen] of bars) {
     const node = nodes.get(name);
@@ -47,21 +66,22 @@ export function showBars({ bars, means }) {
     node.dataset.mark = mark ?? "";
     node.querySelectorAll("button").forEach((row, i) => {
       const [now, base, words] = states[i];
-      row.querySelector(".now").style.width = `${100 * now}%`;
-      row.querySelector(".base").style.left = `${100 * base}%`;
-      row.querySelector(".value").textContent = words;
-      row.setAttribute("aria-pressed", Boolean(chosen[i]));
+      $(".now", row).style.width = `${100 * now}%`;
+      $(".base", row).style.left = `${100 * base}%`;
+      $(".value", row).textContent = words;
+      row.setAttribute("aria-pressed", String(Boolean(chosen[i])));
     });
   }
-  for (const link of links) link.line.classList.toggle("cut", nodes.get(link.to).dataset.mark === "imposed");
+  for (const link of links) link.line.classList.toggle("cut", nodes.get(link.to)?.dataset.mark === "imposed");
   const words = new Map(means);
   for (const [name, node] of nodes) node.querySelector("p .value")?.replaceChildren(words.get(name) ?? "");
 }
 
 function search() {
+  /** @param {string} text */
   const plain = (text) => text.toLowerCase().replaceAll("_", " ").replaceAll("\u200b", "");
-  const wanted = plain($("#search").value.trim());
-  const found = [...nodes.values()].filter((node) => wanted && plain(node.firstChild.title).includes(wanted));
+  const wanted = plain($input("#search").value.trim());
+  const found = [...nodes.values()].filter((node) => wanted && plain($("h3", node).title).includes(wanted));
   for (const node of nodes.values()) node.classList.toggle("found", found.includes(node));
   return found;
 }
