@@ -10,7 +10,14 @@ from causalrisk.emerging.search import Shortest
 
 @dataclass(frozen=True)
 class EventMatrix:
-    """Each loss event's characteristics: True, False, or None where it is not known."""
+    """Each loss event's characteristics.
+
+    Attributes
+    ----------
+    characteristics : sequence of str
+    rows : mapping of str to sequence
+        For each event and characteristic: True, False, or None where it is not known.
+    """
 
     characteristics: Sequence[str]
     rows: Mapping[str, Row]

@@ -10,12 +10,21 @@ from causalrisk.emerging.fitch import ANCESTOR, Fitch, Route, Row, Tree, members
 from causalrisk.parallel import progress
 
 _MOST_EXACT_EVENTS = 14
+"""Past this, branch and bound seldom finishes within its budget."""
 _MOST_PARTIAL_TREES = 150_000
 """Enough for every tree of nine events, whatever the data."""
 _KEPT_TREES = 500
+"""Of equal length, from which the most typical is chosen. The rest are only counted, to bound memory."""
 _BRANCHES_TRIED = 7_000_000
+"""The annealing's budget, some seconds' worth. A sweep tries about the square of the number of branches."""
 _SWEEPS, _LEVEL_SWEEPS, _MOST_STARTS = 50, 8, 12
+"""Cooling sweeps, sweeps with no heat that gather equally short trees, and fresh starts, as the budget allows."""
 _HOT, _COLD = 0.5, 0.12
+"""A move that adds one change has weight exp(-1 / heat): 0.14 at first, and 0.0002 at last."""
+_FEWEST_SWEEPS = 12
+"""The largest tables get this many whatever the budget, so that there is still a cooling."""
+_REACH = 10
+"""In heats. A place that is worse by more has a weight under exp(-10), and is not weighed."""
 
 
 @dataclass
@@ -89,7 +98,7 @@ def annealed(
     affordable = _BRANCHES_TRIED // branches**2
     starts, sweeps = (
         max(min(affordable // (_SWEEPS + _LEVEL_SWEEPS), most_starts), 1),
-        min(max(affordable, 12), _SWEEPS),
+        min(max(affordable, _FEWEST_SWEEPS), _SWEEPS),
     )
     heats = [_HOT * (_COLD / _HOT) ** (sweep / sweeps) for sweep in range(sweeps)] + [0.0] * _LEVEL_SWEEPS
     for start in range(starts):
@@ -118,6 +127,6 @@ def _sweep(fitch: Fitch, tree: Tree, ancestor: Tree, heat: float, rng: random.Ra
 def _hung(fitch: Fitch, tree: Tree, top: Tree, new: Tree, heat: float, rng: random.Random) -> Tree:
     places = fitch.places(tree, top, new)
     least = min(place[0] for place in places)
-    near = [place for place in places if place[0] <= least + 10 * heat]
+    near = [place for place in places if place[0] <= least + _REACH * heat]
     _, node, route = rng.choices(near, [math.exp((least - place[0]) / (heat or 1)) for place in near])[0]
     return fitch.rebuilt(fitch.join(node, new), route)

@@ -36,13 +36,35 @@ class NextStep:
 
 @dataclass(frozen=True, repr=False)
 class EmergingRisks(Result):
+    """A family tree of loss events, and the trends in it.
+
+    Attributes
+    ----------
+    characteristics : sequence of str
+    tree : Branch
+    length : int
+        The number of gains and losses on the tree.
+    search : str
+        `exact` or `heuristic`.
+    trees : int
+        How many were found of that length.
+    together : sequence of Pair
+        Characteristics that arose on the same branches.
+    next_steps : sequence of NextStep
+        Events that have one of such a pair, and may gain the other.
+    clades : list of Branch
+        Largest first.
+    evolved, recurring : mapping of str to int
+        The changes that lead to each event, and how often each characteristic arose if more than once.
+    newick : str
+        The tree in Newick format.
+    """
+
     characteristics: Sequence[str]
     tree: Branch
     length: int
     search: str
-    """`exact` or `heuristic`."""
     trees: int
-    """How many were found of that length."""
     together: Sequence[Pair]
     next_steps: Sequence[NextStep]
 
@@ -126,7 +148,29 @@ class EmergingRisks(Result):
 
 @whole_numbers("seed")
 def emerging_risks(events: EventMatrix, *, seed: int = 0) -> EmergingRisks:
-    """The most parsimonious cladogram of what `load_events` read. A gain and a loss cost one each."""
+    """Arrange past loss events in the most parsimonious cladogram. A gain and a loss of a trait cost one each.
+
+    Parameters
+    ----------
+    events : EventMatrix
+        What `load_events` read.
+    seed : int, optional
+        For the heuristic search, which large tables need.
+
+    Returns
+    -------
+    EmergingRisks
+
+    References
+    ----------
+    Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman. Chapter 9.
+
+    Examples
+    --------
+    >>> found = cr.emerging_risks(cr.load_events("trading_events.csv"))
+    >>> "Copper desk" in found.evolved
+    True
+    """
     if not (2 <= len(events.rows) <= MAX_EVENTS and 1 <= len(events.characteristics) <= MAX_CHARACTERISTICS):
         raise InputError(
             f"the table has {len(events.rows):,} events by {len(events.characteristics):,} characteristics. "

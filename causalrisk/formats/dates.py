@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
-from causalrisk.distributions import Array
 from causalrisk.errors import InputError
 from causalrisk.formats.sheets import carried_down
 from causalrisk.formats.tables import Columns
@@ -44,8 +44,8 @@ _Span = tuple[date, date]
 
 @dataclass(frozen=True)
 class Dates:
-    first: Array
-    last: Array
+    first: NDArray[np.datetime64]
+    last: NDArray[np.datetime64]
     """The first and last day that each cell may mean: a year means all of its days. NaT where it is unreadable."""
 
 

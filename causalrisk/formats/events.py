@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from causalrisk.emerging.cladogram import EventMatrix
-from causalrisk.errors import InputError, listing, warn
+from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.formats.csv_text import unguarded
 from causalrisk.formats.sheets import Sheet, TableSource, read_sheets
 from causalrisk.formats.tables import (
@@ -27,7 +27,26 @@ _NAMES = ["event", "loss event", "event name", "name", "incident", "case", "id"]
 
 
 def load_events(source: TableSource, *, sheet: str | None = None, encoding: str | None = None) -> EventMatrix:
-    """A row for each event, with its name and a column for each characteristic. A blank is unknown."""
+    """Read a table of loss events and their characteristics, for `emerging_risks`.
+
+    Parameters
+    ----------
+    source : str, path or DataFrame
+        A row for each event, with its name and a column of yes and no for each characteristic. A blank is unknown.
+    sheet : str, optional
+        The sheet of a workbook. By default the one that fits best.
+    encoding : str, optional
+        That of a text file. By default it is detected.
+
+    Returns
+    -------
+    EventMatrix
+
+    Examples
+    --------
+    >>> len(cr.load_events("trading_events.csv").characteristics)
+    14
+    """
     table = _table(max(sheets_named(read_sheets(source, encoding), sheet), key=_answers_in))
     if not table.lines:
         raise InputError(f"{table.header.sheet.place()}: the table holds no events. Add some under its header.")
@@ -37,7 +56,8 @@ def load_events(source: TableSource, *, sheet: str | None = None, encoding: str 
         raise InputError(f"{table.header.sheet.place()}: no column names the events. Add one, headed 'event'.")
     columns = {h: cells for h, cells in table.cells.items() if h not in (*plain, name_column)}
     if unused := [repr(heading) for heading in plain if heading != name_column]:
-        warn(f"{table.header.sheet.place()}: these columns are not of yes and no, and are not used: {listing(unused)}.")
+        place = table.header.sheet.place()
+        warn(Notice(f"{place}: these columns are not of yes and no, and are not used: {listing(unused)}.", "input"))
     rows: dict[str, list[bool | None]] = {}
     faults = [
         f"{table.place(row)}: this row has more cells than the header. Check its separators." for row in table.overlong
@@ -45,7 +65,7 @@ def load_events(source: TableSource, *, sheet: str | None = None, encoding: str 
     for row, name in enumerate(map(unguarded, table.cells[name_column])):
         cells = {heading: column[row] for heading, column in columns.items()}
         if TOTAL.fullmatch(name) and row == len(table.lines) - 1:
-            warn(f"{table.place(row)}: '{name}' is taken for a row of sums, and left out.")
+            warn(Notice(f"{table.place(row)}: '{name}' is taken for a row of sums, and left out.", "input"))
             continue
         faults += [
             f"{table.place(row)}: '{text}' under '{heading}' is neither yes nor no. Write 1 or 0, or leave it blank."
@@ -53,7 +73,7 @@ def load_events(source: TableSource, *, sheet: str | None = None, encoding: str 
             if _word(text) not in _MEANINGS
         ]
         if not any(cells.values()):
-            warn(f"{table.place(row)}: nothing is known of '{name}', so this row is left out.")
+            warn(Notice(f"{table.place(row)}: nothing is known of '{name}', so this row is left out.", "input"))
         elif not name or name in rows:
             faults.append(
                 f"{table.place(row)}: this event has {'the name of another' if name else 'no name'}. Give it its own."

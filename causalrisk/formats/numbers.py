@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
 from causalrisk.errors import InputError, listing
 from causalrisk.formats.sheets import Stored
 from causalrisk.formats.tables import Columns
@@ -32,7 +32,7 @@ _WELL_FORMED = {
 
 @dataclass(frozen=True)
 class Numbers:
-    values: Array
+    values: FloatArray
     """NaN where a cell is blank or unreadable."""
     currency: str
     decimal: str | None

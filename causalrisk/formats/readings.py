@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from causalrisk.errors import InputError, listing, suggest, warn
+from causalrisk.errors import InputError, Notice, listing, suggest, warn
 from causalrisk.formats.csv_text import guarded, unguarded
 from causalrisk.formats.dates import read_dates
 from causalrisk.formats.numbers import read_numbers
@@ -62,7 +62,12 @@ def read_observed(
             f"{sheets[0].source}: no header row has {dated}a column named after a driver, such as {names}. Add one."
         )
     if rivals := [repr(h.sheet.name) for h in headers if len(h.positions) == len(header.positions)][1:]:
-        warn(f"{header.sheet.place()}: this sheet is read, and not {listing(rivals, 'or')}. Choose with --sheet.")
+        warn(
+            Notice(
+                f"{header.sheet.place()}: this sheet is read, and not {listing(rivals, 'or')}. Choose with --sheet.",
+                "input",
+            )
+        )
     unused = [
         cell
         for at, cell in enumerate(header.cells)
@@ -73,7 +78,7 @@ def read_observed(
             unused[0], [name for name in wanted if name not in header.positions and not name.startswith("\0")]
         )
         cause = f"no driver has the name of the column {listing(map(repr, unused), 'or')}, so it is not used."
-        warn(f"{header.sheet.place(header.line)}: {cause}" + f" {hint}" * hint.startswith("Did"))
+        warn(Notice(f"{header.sheet.place(header.line)}: {cause}" + f" {hint}" * hint.startswith("Did"), "input"))
     table = read_columns(header)
     if table.overlong:
         raise InputError(
@@ -126,7 +131,35 @@ def load_readings(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> "dict[date, dict[str, str | float]]":
-    """What was read on each date, from a file or a DataFrame. `date` names the date column."""
+    """Read what was observed of a model's nodes on each date.
+
+    Parameters
+    ----------
+    source : str, path or DataFrame
+        A date column and a column for each node, or else a row for each reading.
+    model : Model
+    date : str, optional
+        The heading of the date column.
+    sheet : str, optional
+        The sheet of a workbook. By default the one that fits best.
+    date_order : str, optional
+        `dmy`, `mdy` or `ymd`, where the dates do not show it.
+    decimal : str, optional
+        The decimal mark, where the numbers do not show it.
+    encoding : str, optional
+        That of a text file. By default it is detected.
+
+    Returns
+    -------
+    dict of date to dict
+        The state or value of each node that was read, earliest date first.
+
+    Examples
+    --------
+    >>> readings = cr.load_readings("payments_readings.csv", cr.load("payments.yaml"))
+    >>> readings[min(readings)]["audit"]
+    'few'
+    """
     wanted = {_DATE: [date] if date else DATE_HEADINGS, **headings_of(model)}
     table = read_observed(
         source,

@@ -21,6 +21,7 @@ from causalrisk.formats.files import MEGABYTE, FilePath, decode, read_bytes
 MAX_BYTES = 500 * MEGABYTE
 MAX_UNZIPPED = 1000 * MEGABYTE
 _HEAD_ROWS = 100
+"""The rows from which the separator and the header are found: ample for a title block, and quick on any file."""
 _SEPARATORS = "\t;|,"
 _RULE = re.compile(r"[-=_*:]{3,}")
 _COMMENT = re.compile(r"# (?!\S*\d\S*\s*$)")

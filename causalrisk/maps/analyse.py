@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from causalrisk.errors import InputError, listing
+from causalrisk.errors import InputError, Notice, listing
 from causalrisk.maps.cognitive_map import CognitiveMap, name_key
 from causalrisk.maps.measures import Graph
 from causalrisk.model.arguments import whole_numbers
@@ -64,13 +64,32 @@ class Holes:
 
 @dataclass(frozen=True, repr=False)
 class MapAnalysis(Result):
+    """What matters in a cognitive map.
+
+    Attributes
+    ----------
+    map : CognitiveMap
+    concepts : mapping
+        Each concept's `in`, `out`, `central`, `betweenness`, `potency` and `role`, most central first.
+    key, potent : sequence of str
+        The key concepts, and the other concepts that most lead to them.
+    signals : sequence of str
+        The beginnings of stories that most lead to the key concepts: the early warnings.
+    goals : sequence of str
+        The concepts marked as goals or outcomes, or else those that lead nowhere.
+    loops : sequence of Loop
+        Each has its `concepts` and its `kind`: reinforcing, balancing or unknown.
+    loops_cut : bool
+        Whether the map has more loops than are listed.
+    holes : Holes
+        The map's `dead_ends`, `islands` and `jumps`.
+    """
+
     map: CognitiveMap
     concepts: Mapping[str, Mapping[str, Any]]
-    """The measures of each concept, most central first."""
     key: Sequence[str]
     potent: Sequence[str]
     signals: Sequence[str]
-    """The beginnings of stories that most lead to the key concepts: the early warnings."""
     goals: Sequence[str]
     loops: Sequence[Loop]
     loops_cut: bool
@@ -132,7 +151,30 @@ class MapAnalysis(Result):
 def analyse_map(
     cognitive_map: CognitiveMap, *, key: str | Iterable[str] | None = None, max_loops: int = MAX_LOOPS
 ) -> MapAnalysis:
-    """The measures of every concept. The key concepts are those named in `key`, or else the most central fifth."""
+    """Find a map's key concepts, potent drivers, early warnings, loops and holes.
+
+    Parameters
+    ----------
+    cognitive_map : CognitiveMap
+    key : str or iterable of str, optional
+        The key concepts. By default the most central fifth.
+    max_loops : int, optional
+        The most loops to list, shortest first.
+
+    Returns
+    -------
+    MapAnalysis
+
+    References
+    ----------
+    Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman. Section 7.3.
+
+    Examples
+    --------
+    >>> analysis = cr.analyse_map(cr.load_map("payments.map"))
+    >>> sorted(analysis.goals)
+    ['Fines', 'Fraud', 'Outages']
+    """
     if not 0 < max_loops <= 100_000:
         raise InputError(f"cannot list {max_loops} loops. Give a bound from 1 to 100,000.")
     ranking, roles = Ranking(cognitive_map, key), cognitive_map.concepts
@@ -187,4 +229,7 @@ def analyse_map(
 def map_warnings(cognitive_map: CognitiveMap) -> tuple[str, ...]:
     unknown = [f"{link.cause} -> {link.effect}" for link in cognitive_map.links if link.sign is None]
     counted = "1 link has" if len(unknown) == 1 else f"{len(unknown):,} links have"
-    return (*cognitive_map.warnings, *([f"{counted} no agreed sign: {listing(unknown, most=3)}."] if unknown else []))
+    return (
+        *cognitive_map.warnings,
+        *([Notice(f"{counted} no agreed sign: {listing(unknown, most=3)}.", "data")] if unknown else []),
+    )

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from causalrisk.errors import InputError, suggest
+from causalrisk.errors import InputError, Notice, suggest
 
 ROLES = ("goal", "outcome", "driver", "control", "indicator")
 SIGNS = {1: "+", -1: "-", None: "?"}
@@ -76,11 +76,22 @@ class Link:
 
 @dataclass(frozen=True, repr=False)
 class CognitiveMap:
+    """What people believe causes what. Make one with `load_map`.
+
+    Attributes
+    ----------
+    concepts : mapping of str to str
+        Each concept's role, or an empty text.
+    links : tuple of Link
+        Each has its `cause`, `effect`, `sign`, `strength` and `support`.
+    people : mapping of str to tuple of str
+        The concepts that each person named.
+    warnings : tuple of str
+    """
+
     concepts: Mapping[str, str]
-    """Each concept's role, or nothing."""
     links: tuple[Link, ...]
     people: Mapping[str, tuple[str, ...]]
-    """The concepts that each person named."""
     warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def concept(self, name: str) -> str:
@@ -116,7 +127,9 @@ def build_map(statements: Iterable[Arrow | Mention], warnings: Iterable[str] = (
         elif (concept := named(item.name, item.person)) and item.role:
             roles[concept] = roles[concept] or item.role
             if roles[concept] != item.role:
-                notes.append(f"'{concept}' is marked both {roles[concept]} and {item.role}. The first is kept.")
+                notes.append(
+                    Notice(f"'{concept}' is marked both {roles[concept]} and {item.role}. The first is kept.", "input")
+                )
         if len(roles) > MAX_CONCEPTS or len(arrows) > MAX_LINKS:
             raise InputError(f"the map passes the limit of {MAX_CONCEPTS:,} concepts or {MAX_LINKS:,} links. Split it.")
     return CognitiveMap(

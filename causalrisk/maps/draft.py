@@ -13,14 +13,28 @@ from causalrisk.model.arguments import whole_numbers
 from causalrisk.results import Column, Result, Section, Table
 
 SIZE = 12
+"""Drivers: about as many as one workshop can put numbers to."""
 MAX_PARENTS = 3
+"""As many causes as people can weigh against each other at once."""
 _LARGEST_SIZE = 500
 _MOST_PARENTS = 8
+"""With three states each, eight parents make a table of 6,561 rows."""
 _STATES = ["low", "medium", "high"]
 
 
 @dataclass(frozen=True, repr=False)
 class Draft(Result):
+    """A first model, with how it follows from the map. `save` writes it with that account as comments.
+
+    Attributes
+    ----------
+    model : Model
+    skeleton : Skeleton
+        The `concepts` kept and why, the `outcomes`, the `paths` that became links, and the `cuts`.
+    questions : sequence of str
+        What to ask the people who drew the map.
+    """
+
     model: Model
     skeleton: Skeleton
     questions: Sequence[str]
@@ -73,7 +87,30 @@ def draft_model(
     key: str | Iterable[str] | None = None,
     max_parents: int = MAX_PARENTS,
 ) -> Draft:
-    """A model of about `size` drivers: outcomes, key concepts and potent drivers. `keep` and `drop` overrule."""
+    """Draft a model from a map's outcomes, key concepts and potent drivers. Its numbers are placeholders.
+
+    Parameters
+    ----------
+    cognitive_map : CognitiveMap
+    size : int, optional
+        About how many drivers to keep.
+    keep, drop : str or iterable of str, optional
+        Concepts that must, or must not, be in the model.
+    key : str or iterable of str, optional
+        The key concepts, as for `analyse_map`.
+    max_parents : int, optional
+        The most causes that a driver may have.
+
+    Returns
+    -------
+    Draft
+
+    Examples
+    --------
+    >>> draft = cr.draft_model(cr.load_map("payments.map"), size=8, keep="Training")
+    >>> "Training" in draft.model.drivers
+    True
+    """
     if not 1 <= size <= _LARGEST_SIZE or not 1 <= max_parents <= _MOST_PARENTS:
         raise InputError(
             f"a draft has 1 to {_LARGEST_SIZE} concepts, each with a bound of 1 to {_MOST_PARENTS} parents. Choose "

@@ -8,13 +8,18 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from causalrisk.distributions import Array
+from causalrisk.arrays import FloatArray
 
 _CENTRAL_REACH = 3
+"""Steps. In a map of usual size, further than this nearly everything reaches everything."""
 _SOURCES_AT_ONCE = 256
+"""Holds each array of the largest map to about 10 MB."""
 _LENGTHS_TRIED = 30
+"""Of loops, from the shortest up. Nobody reads a loop that is longer still."""
 _SEARCH_STEPS = 2_000_000
+"""Some seconds of searching for loops. A count gives the same list on any machine."""
 _DEEP = 60
+"""Levels. Each costs a product over the whole map, so past about this many networkx is quicker."""
 
 
 class Graph:
@@ -24,11 +29,11 @@ class Graph:
         self.matrix = sparse.csr_array((np.ones(len(links)), (causes, effects)), shape=(size, size))
         self.steps = csgraph.dijkstra(self.matrix, unweighted=True).astype(np.float32)
 
-    def central(self) -> Array:
+    def central(self) -> FloatArray:
         """1/d for each other concept within three steps, ignoring direction."""
         return _closeness(csgraph.dijkstra(self.matrix, directed=False, unweighted=True, limit=_CENTRAL_REACH))
 
-    def potency(self, keys: Sequence[int]) -> Array:
+    def potency(self, keys: Sequence[int]) -> FloatArray:
         """1/d for each other key concept that a concept leads to in d steps."""
         return _closeness(self.steps[:, keys].astype(float))
 
@@ -42,7 +47,7 @@ class Graph:
         graph.add_nodes_from(range(self.size))
         return graph
 
-    def betweenness(self) -> Array:
+    def betweenness(self) -> FloatArray:
         """The share of shortest paths between other concepts that pass through each one.
 
         This is Brandes's algorithm for many sources at once, a sparse product a level. networkx takes one source at a
@@ -65,7 +70,8 @@ class Graph:
                     * (self.matrix @ ((level == depth) * (1 + carried) / np.maximum(paths, 1)))
                 )
             total += carried.sum(axis=1)
-        return total / max((self.size - 1) * (self.size - 2), 1)
+        total /= max((self.size - 1) * (self.size - 2), 1)
+        return total
 
     def shortest_loops(self, most: int) -> tuple[list[tuple[int, ...]], bool]:
         """Up to `most` loops, shortest first, and whether there are more."""
@@ -95,5 +101,7 @@ class Graph:
                     pending += [(*path, concept) for concept in near if concept not in path]
 
 
-def _closeness(distances: Array) -> Array:
-    return np.divide(1, distances, out=np.zeros_like(distances), where=distances > 0).sum(axis=1).round(10)
+def _closeness(distances: FloatArray) -> FloatArray:
+    """Rounded, so that the order of a sum cannot break a tie."""
+    sums: FloatArray = np.divide(1, distances, out=np.zeros_like(distances), where=distances > 0).sum(axis=1)
+    return sums.round(10)

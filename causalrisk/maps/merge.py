@@ -8,24 +8,40 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.maps.cognitive_map import SIGNS, Arrow, CognitiveMap, Link, Mention, build_map, name_key, statements_of
 from causalrisk.model.arguments import whole_numbers
 from causalrisk.results import Column, Result, Section, Table, digits
 
 _ALIKE = 0.72
+"""The least likeness of two names worth a question. Lower, and names that share only one word fill the list."""
 _MOST_SUGGESTIONS = 50
+"""As many as a person will go through."""
 _ROWS_SHOWN = 15
 
 
 @dataclass(frozen=True, repr=False)
 class MergedMap(Result):
+    """The merged map, and what to settle before using it.
+
+    Attributes
+    ----------
+    map : CognitiveMap
+    min_support : int
+    left_out : int
+        The number of links with less support.
+    new_concepts : mapping of str to int
+        How many concepts each person named that nobody before had.
+    near_duplicates : sequence of (str, str)
+        Names so alike that they may mean one concept.
+    conflicts : list of Link
+        The links whose sign people dispute, best supported first.
+    """
+
     map: CognitiveMap
     min_support: int
     left_out: int
-    """The number of links with less support."""
     new_concepts: Mapping[str, int]
-    """How many concepts each person named that nobody before had."""
     near_duplicates: Sequence[tuple[str, str]]
 
     @property
@@ -102,7 +118,29 @@ def merge_maps(
     min_support: int = 1,
     without: str | Iterable[str] = (),
 ) -> MergedMap:
-    """One map of all. `aliases` gives other names for concepts, and `without` leaves people out."""
+    """Make one map of several people's maps.
+
+    Parameters
+    ----------
+    *maps : CognitiveMap
+        Of several, one that names no people counts as one person.
+    aliases : mapping of str to str, optional
+        From another name of a concept to the name to use.
+    min_support : int, optional
+        Keep only the links that at least so many people drew.
+    without : str or iterable of str, optional
+        People to leave out.
+
+    Returns
+    -------
+    MergedMap
+
+    Examples
+    --------
+    >>> merged = cr.merge_maps(cr.load_map("payments.map"), aliases={"Fines": "Penalties"})
+    >>> "Penalties" in merged.map.concepts
+    True
+    """
     statements = [
         replace(item, person=item.person or f"map {index}") if len(maps) > 1 else item
         for index, one in enumerate(maps, 1)
@@ -140,8 +178,10 @@ def _renamed(
         return preferred.get(seen[-1], name)
 
     named = {name_key(item.name) for item in statements if isinstance(item, Mention)}
-    notes = [
-        f"the alias '{alias}' is in no map. Check its spelling." for alias in aliases if name_key(alias) not in named
+    notes: list[str] = [
+        Notice(f"the alias '{alias}' is in no map. Check its spelling.", "input")
+        for alias in aliases
+        if name_key(alias) not in named
     ]
     renamed: list[Arrow | Mention] = []
     for item in statements:
@@ -150,7 +190,9 @@ def _renamed(
         elif item.cause == item.effect or name_key(final(item.cause)) != name_key(final(item.effect)):
             renamed.append(replace(item, cause=final(item.cause), effect=final(item.effect)))
         else:
-            notes.append(f"{item.cause} -> {item.effect} joins two names of one concept, and is left out.")
+            notes.append(
+                Notice(f"{item.cause} -> {item.effect} joins two names of one concept, and is left out.", "input")
+            )
     return renamed, notes
 
 

@@ -13,6 +13,7 @@ from causalrisk.maps.analyse import Ranking
 from causalrisk.maps.cognitive_map import CognitiveMap, Link, name_key
 
 _USUAL_STRENGTH = 0.5
+"""For a link that states none: halfway to the map's strongest, so that it is neither favoured nor dropped."""
 
 
 @dataclass(frozen=True)

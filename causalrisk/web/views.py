@@ -1,12 +1,13 @@
 """What each view of the page shows, as JSON. Numbers are put into words here, as on the command line."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from causalrisk.analysis.arguments import checked_level, chosen_targets, main_target
-from causalrisk.analysis.assess import Assessment, assessment
+from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.reverse import ReverseStressTest
+from causalrisk.cache import remember
 from causalrisk.engine import Settings, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Likelihood
@@ -18,9 +19,13 @@ from causalrisk.report.network import drawn_nodes
 from causalrisk.results import Result, Section, Table, digits
 
 Json = dict[str, Any]
+T = TypeVar("T")
 _WIDTH, _HEAD, _ROW, _EDGE = 200, 30, 24, 8
 """The sizes that the page's style sheet gives a node."""
 _LETTERS_A_LINE = 21
+"""What fits across a node. A longer name gets a second line."""
+_BYTES_A_LETTER = 8
+"""Small lists and dicts take up to about this much memory for each letter that they print as."""
 
 
 def _sections(sections: Sequence[Section]) -> list[Any]:
@@ -35,9 +40,18 @@ def shown(result: Result, drawn: bool = True) -> Json:
     return {"sections": _sections(result.sections()), "figure": figure, "warnings": result.warnings}
 
 
-@lru_cache(maxsize=2)
+def _kept(compute: Callable[..., T], model: Model, *arguments: Hashable) -> T:
+    """The key holds no model, so that the many versions of one that is being edited can be freed."""
+    key = (compute, fingerprint(model), model.warnings, *arguments)
+    return remember(key, lambda: compute(model, *arguments), lambda found: _BYTES_A_LETTER * len(repr(found)))
+
+
 def outline(model: Model) -> Json:
     """The network's drawing, and the choices that the page offers."""
+    return _kept(_outline, model)
+
+
+def _outline(model: Model) -> Json:
     drawn, nodes = drawn_nodes(model), linked_nodes(model)
     heads = {name: _HEAD + 18 * (len(name) > _LETTERS_A_LINE) for name in drawn.kinds}
     rows = {name: len(model.drivers[name].states) if kind == "driver" else 1 for name, kind in drawn.kinds.items()}
@@ -73,21 +87,31 @@ def outline(model: Model) -> Json:
     }
 
 
-@lru_cache(maxsize=32)
+@dataclass(frozen=True)
+class _Figures:
+    """What the network view shows of an assessment, without the engine's arrays that the whole would keep alive."""
+
+    drivers: Mapping[str, Mapping[str, float]]
+    quantities: Mapping[str, float]
+    method: str
+    warnings: Sequence[str]
+
+
 def _assessed(
     model: Model, evidence: Evidence, target: str | None, level: float, settings: Settings
-) -> tuple[Assessment, Json]:
+) -> tuple[_Figures, Json]:
     targets = chosen_targets(model, target, main_target(model))
     result = assessment(model, evidence, targets, (checked_level(level),), settings)
+    figures = _Figures(result.drivers, result.quantities, result.method, result.warnings)
     if not targets:
-        return result, {}
+        return figures, {}
     loss = result.losses[targets[0]]
-    return result, {"values": [loss.mean, loss.var(level), loss.es(level)], "curve": loss.curve(), "error": loss.error}
+    return figures, {"values": [loss.mean, loss.var(level), loss.es(level)], "curve": loss.curve(), "error": loss.error}
 
 
 def network(model: Model, evidence: Evidence, target: str | None, level: float, settings: Settings) -> Json:
     (base, before), (now, after) = (
-        _assessed(model, found, target, level, settings) for found in (Evidence(), evidence)
+        _kept(_assessed, model, found, target, level, settings) for found in (Evidence(), evidence)
     )
     marks = {finding.name: "observed" for finding in evidence.given} | {item.name: "imposed" for item in evidence.do}
     chosen = {
@@ -107,7 +131,7 @@ def network(model: Model, evidence: Evidence, target: str | None, level: float, 
     return view | ({"loss": _loss(before, after, level, now.method)} if after else {})
 
 
-def _means(model: Model, now: Assessment, evidence: Evidence, settings: Settings) -> list[list[str]]:
+def _means(model: Model, now: _Figures, evidence: Evidence, settings: Settings) -> list[list[str]]:
     means = dict(now.quantities)
     if model.losses and not evidence.ranges().keys() - model.quantities.keys():
         losses = {name: mean for name, (_, mean) in infer(model, evidence, settings).events_and_means().items()}

@@ -32,9 +32,25 @@ WRITERS: dict[str, Callable[[CognitiveMap], str]] = {
 
 
 def load_map(*paths: FilePath, columns: Mapping[str, str] | None = None, encoding: str | None = None) -> CognitiveMap:
-    """Read one map, or several as one. A file that names no people counts as one person.
+    """Read one map, or several as one.
 
-    `columns` names the `from`, `to`, `sign`, `strength` or `participant` column of a link list.
+    Parameters
+    ----------
+    *paths : str or path
+        Of several files, one that names no people counts as one person.
+    columns : mapping of str to str, optional
+        The heading of a link list's `from`, `to`, `sign`, `strength` or `participant` column.
+    encoding : str, optional
+        That of a text file. By default it is detected.
+
+    Returns
+    -------
+    CognitiveMap
+
+    Examples
+    --------
+    >>> len(cr.load_map("payments.map").concepts)
+    17
     """
     for role in (role for role in columns or {} if role not in table.HEADINGS):
         raise InputError(f"'{role}' is not a column of a link list. {suggest(role, table.HEADINGS)}")
@@ -54,7 +70,26 @@ def load_map(*paths: FilePath, columns: Mapping[str, str] | None = None, encodin
 
 
 def save_map(cognitive_map: CognitiveMap, path: FilePath, *, force: bool = False) -> None:
-    """Write a map in the format that the file's ending names. `force` overwrites."""
+    """Write a map in the format that the file's ending names.
+
+    Parameters
+    ----------
+    cognitive_map : CognitiveMap
+    path : str or path
+        It ends in .map, .txt, .csv, .graphml, .dot or .gv.
+    force : bool, optional
+        Whether to overwrite a file.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> cr.save_map(cr.load_map("payments.map"), "links.csv", force=True)
+    >>> len(cr.load_map("links.csv").links)
+    23
+    """
     if not (write := WRITERS.get(Path(path).suffix.lower())):
         raise InputError(f"{path}: a map cannot be written with this ending. Use {listing(WRITERS, 'or')}.")
     write_file(path, write(cognitive_map), force)

@@ -20,9 +20,7 @@ def read(reading: Reading) -> Iterator[Arrow | Mention]:
     edges = [(edge, _data(edge, keys)) for edge in root.iter("edge")]
     author = _first(edges[0][1], "person", "participant") if edges else ""
     if any(graph.get("edgedefault") == "undirected" for graph in root.iter("graph")):
-        reading.warnings.append(
-            f"{reading.path}: the graph is undirected. Each link is read from its source to its target."
-        )
+        reading.warn(f"{reading.path}: the graph is undirected. Each link is read from its source to its target.")
     linked = {edge.get(end) for edge, _ in edges for end in ("source", "target")}
     for edge, data in edges:
         if missing := [end for end in (edge.get("source", ""), edge.get("target", "")) if end not in names]:

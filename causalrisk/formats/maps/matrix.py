@@ -16,6 +16,7 @@ _SUMMARY = re.compile(
 )
 _NO_LINK = ("", ".", "na", "n/a", "nan", "null", "none", "no", "false")
 _LABEL_COLUMNS = 6
+"""How far from the left a matrix's names are looked for, past columns of numbering or notes."""
 
 
 @dataclass(frozen=True)
@@ -94,4 +95,4 @@ def read_matrix(sheet: Sheet, corner: Corner, reading: Reading) -> Iterator[Arro
                     yield reading.arrow(sheet.place(line), cause, effect, text)
     if one_sided:
         names = listing(map(repr, one_sided), most=4)
-        reading.warnings.append(f"{sheet.place()}: only one side of the matrix has {names}. Check the spelling.")
+        reading.warn(f"{sheet.place()}: only one side of the matrix has {names}. Check the spelling.")

@@ -26,9 +26,7 @@ def read(reading: Reading) -> Iterator[Arrow | Mention]:
             if effect in names:
                 yield reading.arrow(reading.path, names[key], names[effect], influence)
             else:
-                reading.warnings.append(
-                    f"{reading.path}: a link from '{names[key]}' leads to a deleted concept, and is not used."
-                )
+                reading.warn(f"{reading.path}: a link from '{names[key]}' leads to a deleted concept, and is not used.")
 
 
 def _from_xml(data: bytes, source: str) -> list[_Concept]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from causalrisk.errors import Notice
 from causalrisk.formats.files import MEGABYTE, decode, read_bytes
 from causalrisk.formats.sheets import tidy
 from causalrisk.maps.cognitive_map import ROLES, Arrow, name_key
@@ -19,6 +20,9 @@ class Reading:
     encoding: str | None = None
     warnings: list[str] = field(default_factory=list)
 
+    def warn(self, words: str) -> None:
+        self.warnings.append(Notice(words, "input"))
+
     def data(self) -> bytes:
         return read_bytes(self.path, MAX_BYTES)
 
@@ -33,7 +37,7 @@ class Reading:
             counts[name_key(label)] += 1
             names[key] = label if counts[name_key(label)] == 1 else f"{label} ({counts[name_key(label)]})"
             if names[key] != label:
-                self.warnings.append(
+                self.warn(
                     f"{self.path}: several concepts are called '{label}'. One is read as '{names[key]}'; an alias can "
                     "join them."
                 )
@@ -43,14 +47,14 @@ class Reading:
         """The sign is in `sign`, or else in `strength`. What is not understood stays unknown, with a warning."""
         said = {text: read_sign(text) for text in (sign, strength)}
         for text in (text for text, meaning in said.items() if meaning is None):
-            self.warnings.append(
+            self.warn(
                 f"{place}: '{text[:60]}' on {cause} -> {effect} is not understood, and is kept as unknown. "
                 "Use + or -, a number, or words such as 'strong negative'."
             )
         (direction, size), (other_direction, other_size) = (said[text] or (None, None) for text in (sign, strength))
         unsigned_number = (as_number(strength) or 0) > 0 and not strength.startswith("+")
         if direction and other_direction and direction != other_direction and not unsigned_number:
-            self.warnings.append(
+            self.warn(
                 f"{place}: '{sign}' and '{strength}' disagree on {cause} -> {effect}. Its sign is kept as unknown."
             )
             direction = None

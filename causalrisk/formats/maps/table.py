@@ -82,7 +82,7 @@ def read(reading: Reading) -> Iterator[Arrow | Mention]:
 def _warn_of_unlisted(statements: Sequence[Arrow | Mention], listed: set[str], sheet: Sheet, reading: Reading) -> None:
     ends = dict.fromkeys(end for item in statements if isinstance(item, Arrow) for end in (item.cause, item.effect))
     if unlisted := [repr(name) for name in ends if name_key(name) not in listed]:
-        reading.warnings.append(
+        reading.warn(
             f"{sheet.place()} links {listing(unlisted, most=4)}, which the list of concepts lacks. Check for a "
             "renaming."
         )
@@ -92,7 +92,7 @@ def _elements(sheet: Sheet, labels: dict[str, str], reading: Reading) -> list[Me
     """A list of concepts. Their labels are noted by id, as connections may name either."""
     header = find_header(sheet, _ELEMENTS, ["name"])
     if header is None or (len(header.positions) == 1 and not re.search("(?i)element|concept|node", sheet.name)):
-        reading.warnings.append(f"{sheet.place()} holds no link list, matrix or list of concepts, and is not used.")
+        reading.warn(f"{sheet.place()} holds no link list, matrix or list of concepts, and is not used.")
         return []
     rows = _rows(read_columns(header))
     labels |= {row["id"]: row["name"] for row in rows if row.get("id") and row["name"]}
@@ -121,7 +121,7 @@ def _unusual_sign_column(table: Columns, reading: Reading) -> str:
         cells = [cell for cell in table.cells[role] if cell]
         signs = [sign for cell in cells if as_number(cell) is None and (sign := sign_in(cell))]
         if len(set(signs)) == 2 and 2 * len(signs) > len(cells):
-            reading.warnings.append(
+            reading.warn(
                 f"{table.header.sheet.place()}: the signs are taken from '{table.heading(role)}'. If they stand "
                 "elsewhere, name the column with --sign."
             )
@@ -178,9 +178,7 @@ def _links(table: Columns, labels: Mapping[str, str], reading: Reading) -> Itera
                     for way in ways
                 )
     if unfinished:
-        reading.warnings.append(
-            f"{listing(unfinished, most=3)}: a link needs both a cause and an effect, so the row is not used."
-        )
+        reading.warn(f"{listing(unfinished, most=3)}: a link needs both a cause and an effect, so the row is not used.")
 
 
 def write(cognitive_map: CognitiveMap) -> str:

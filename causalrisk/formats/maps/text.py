@@ -96,12 +96,10 @@ def _links(tokens: list[str], place: str, person: str, reading: Reading) -> list
         effect, sign = effect[: trailing.start()].rstrip(", "), words
     elif not before and (trailing := _TRAILING_WORDS.search(effect.strip())) and read_sign(trailing[1]):
         effect, sign = effect.strip()[: trailing.start()], trailing[1]
-        reading.warnings.append(
-            f"{place}: '{sign}' is read as the link's sign. Put a colon before it, or quotes around the name."
-        )
+        reading.warn(f"{place}: '{sign}' is read as the link's sign. Put a colon before it, or quotes around the name.")
     for name in (end.strip() for end in ("".join(causes[0]), effect)):
         if _LIST.search(name) and "," in _TOKEN.findall(name):
-            reading.warnings.append(
+            reading.warn(
                 f"{place}: '{name}' is read as one concept. Write one link a line, or put quotes around a name with "
                 "a comma."
             )

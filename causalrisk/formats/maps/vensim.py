@@ -52,4 +52,4 @@ def _arrow(fields: list[str], names: dict[str, str], reading: Reading) -> Iterat
     if cause in names and effect in names:
         yield reading.arrow(reading.path, names[cause], names[effect], chr(int(polarity)) if int(polarity) else pipe)
     elif not pipe:
-        reading.warnings.append(f"{reading.path}: arrow {number} joins something that is no variable, and is not used.")
+        reading.warn(f"{reading.path}: arrow {number} joins something that is no variable, and is not used.")

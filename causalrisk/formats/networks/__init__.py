@@ -2,23 +2,30 @@
 
 import re
 from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
 
-from causalrisk.formats.networks import agena, bif, hugin, xdsl, xmlbif
 from causalrisk.formats.networks.parsed import ParsedNetwork
 from causalrisk.model.tables import DriverTable
 
+
+def _on_use(module: str, function: str) -> Callable[..., Any]:
+    """Loading any model consults these tables, and should not pay for importing every format."""
+    return lambda *arguments: getattr(import_module(f"{__name__}.{module}"), function)(*arguments)
+
+
 READERS: dict[str, Callable[[bytes, str], ParsedNetwork]] = {
-    **dict.fromkeys([".xml", ".xmlbif", ".bifxml", ".xbif"], xmlbif.read),
-    **dict.fromkeys([".net", ".hugin", ".oobn"], hugin.read),
-    ".bif": bif.read,
-    ".xdsl": xdsl.read,
-    ".cmpx": agena.read,
+    **dict.fromkeys([".xml", ".xmlbif", ".bifxml", ".xbif"], _on_use("xmlbif", "read")),
+    **dict.fromkeys([".net", ".hugin", ".oobn"], _on_use("hugin", "read")),
+    ".bif": _on_use("bif", "read"),
+    ".xdsl": _on_use("xdsl", "read"),
+    ".cmpx": _on_use("agena", "read"),
 }
 WRITERS: dict[str, Callable[[Sequence[DriverTable], str], str]] = {
-    **dict.fromkeys([".xml", ".xmlbif", ".bifxml"], xmlbif.write),
-    ".net": hugin.write,
-    ".bif": bif.write,
-    ".xdsl": xdsl.write,
+    **dict.fromkeys([".xml", ".xmlbif", ".bifxml"], _on_use("xmlbif", "write")),
+    ".net": _on_use("hugin", "write"),
+    ".bif": _on_use("bif", "write"),
+    ".xdsl": _on_use("xdsl", "write"),
 }
 
 

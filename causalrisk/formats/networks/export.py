@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from causalrisk.engine import DEFAULT, Situation, full_table, infer
-from causalrisk.errors import InputError, listing, warn
+from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Imposed, only
 from causalrisk.model.model import causes_of, cautions, in_causal_order, linked_nodes
@@ -14,7 +14,9 @@ from causalrisk.model.tables import DriverTable
 
 _MOST_BINS = 200
 _MOST_ROWS = 5000
+"""Each row of a binned loss costs one run of the engine."""
 _LAST_BIN = 1e-4
+"""The chance of the top bin: a tenth of the tail beyond 99.9%, so that this level falls inside the edges."""
 
 
 def tables_of(model: Model, loss_bins: int | None) -> list[DriverTable]:
@@ -42,7 +44,7 @@ def _warn_of_bins(base: Situation, binned: list[str]) -> None:
         warn(message)
     if binned:
         tied = ", and losses lose the dependence that quantities give them" if base.model.quantities else ""
-        warn(f"the losses are binned, which is too coarse to set capital by{tied}.")
+        warn(Notice(f"the losses are binned, which is too coarse to set capital by{tied}.", "accuracy"))
 
 
 def _warn_of_the_rest(model: Model, tables: dict[str, DriverTable], behind: list[str]) -> None:
@@ -60,11 +62,11 @@ def _warn_of_the_rest(model: Model, tables: dict[str, DriverTable], behind: list
     }
     for what, names in lost.items():
         if names:
-            warn(f"plain tables cannot hold {what}: {listing(names)}.")
+            warn(Notice(f"plain tables cannot hold {what}: {listing(names)}.", "model"))
     if ruled := [
         n for n, d in model.drivers.items() if n in tables and not all(isinstance(c.then, tuple) for c in d.cases)
     ]:
-        warn(f"the ranked and noisy-OR rules become full tables: {listing(ruled)}.")
+        warn(Notice(f"the ranked and noisy-OR rules become full tables: {listing(ruled)}.", "model"))
     for message in cautions(model):
         warn(message)
 

@@ -7,8 +7,8 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from causalrisk.distributions import Array
-from causalrisk.errors import InputError, listing
+from causalrisk.arrays import FloatArray
+from causalrisk.errors import InputError, Notice, listing
 from causalrisk.formats.files import decode
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, renamed
 from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
@@ -127,13 +127,16 @@ def read(data: bytes, source: str) -> ParsedNetwork:
             found.nodes[name].chances = table = found.empty_table(name)
             table[...] = 1 / max(table.shape[-1], 1)
         found.warnings.append(
-            f"{source}: there is no table for {listing(map(repr, even))}, so all states are equally likely. "
-            "Check that the file is whole."
+            Notice(
+                f"{source}: there is no table for {listing(map(repr, even))}, so all states are equally likely. "
+                "Check that the file is whole.",
+                "input",
+            )
         )
     return found
 
 
-def _nested(chances: Array) -> str:
+def _nested(chances: FloatArray) -> str:
     return (
         f"({' '.join(map(repr, chances.tolist()))})"
         if chances.ndim == 1

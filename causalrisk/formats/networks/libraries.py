@@ -16,7 +16,23 @@ if TYPE_CHECKING:
 
 @whole_numbers("loss_bins")
 def to_pgmpy(model: Model, *, loss_bins: int | None = None) -> Any:
-    """The drivers as a pgmpy DiscreteBayesianNetwork. With `loss_bins`, the losses too, each in up to so many bins."""
+    """The drivers as a pgmpy network. Warnings say what its tables cannot hold.
+
+    Parameters
+    ----------
+    model : Model
+    loss_bins : int, optional
+        Add the losses too, each in up to so many bins.
+
+    Returns
+    -------
+    pgmpy.models.DiscreteBayesianNetwork
+
+    Examples
+    --------
+    >>> cr.to_pgmpy(cr.load("payments.yaml")).check_model()
+    True
+    """
     tables = tables_of(model, loss_bins)
     try:
         return pgmpy_network(tables)
@@ -25,7 +41,23 @@ def to_pgmpy(model: Model, *, loss_bins: int | None = None) -> Any:
 
 
 def from_pgmpy(network: Any, *, skip_unsupported: bool = False) -> Model:
-    """A model from a pgmpy network. Names and states become text."""
+    """A model from a pgmpy network. Names and states become text.
+
+    Parameters
+    ----------
+    network : pgmpy.models.DiscreteBayesianNetwork
+    skip_unsupported : bool, optional
+        Leave out the nodes that have no discrete table, with a warning, rather than refuse the network.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> cr.from_pgmpy(cr.to_pgmpy(cr.load("payments.yaml")))
+    <Model: 7 drivers, 0 losses>
+    """
     if not hasattr(network, "get_cpds"):
         raise InputError(f"from_pgmpy needs a pgmpy DiscreteBayesianNetwork, and was given a {type(network).__name__}.")
     found, tables = ParsedNetwork("the pgmpy network"), {cpd.variable: cpd for cpd in network.get_cpds()}
@@ -48,7 +80,22 @@ def from_pgmpy(network: Any, *, skip_unsupported: bool = False) -> Model:
 
 
 def to_networkx(model: Model) -> "DiGraph":
-    """The links from causes to effects. Each node has its `kind` and `label`, and a driver its `states`."""
+    """The model's links, from causes to effects.
+
+    Parameters
+    ----------
+    model : Model
+
+    Returns
+    -------
+    networkx.DiGraph
+        Each node has its `kind` and `label`, and a driver its `states`.
+
+    Examples
+    --------
+    >>> cr.to_networkx(cr.load("payments.yaml")).nodes["audit"]["kind"]
+    'driver'
+    """
     from networkx import DiGraph
 
     graph = DiGraph(title=model.title)

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.distributions import Array
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.arrays import FloatArray
+from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.formats.networks.identifiers import restored
 from causalrisk.model import Model
 from causalrisk.model.model import with_warnings
@@ -26,7 +26,7 @@ class ParsedNode:
     place: str
     states: Sequence[str] = ()
     parents: Sequence[str] = ()
-    chances: Array = None
+    chances: FloatArray | None = None
     """Row after row, the last parent's states changing fastest."""
     rule: dict[str, Any] | None = None
     """Or else the rule, in the model file's words."""
@@ -64,10 +64,13 @@ class ParsedNetwork:
     def shape(self, node: ParsedNode) -> tuple[int, ...]:
         return (*(len(self.node(parent, node.place).states) for parent in node.parents), len(node.states))
 
-    def empty_table(self, name: str) -> Array:
+    def cells(self) -> int:
+        return sum(node.chances.size for node in self.nodes.values() if node.chances is not None)
+
+    def empty_table(self, name: str) -> FloatArray:
         """A table to fill in, for formats that can describe a large one in few words."""
         shape = self.shape(node := self.nodes[name])
-        held = sum(np.size(other.chances) for other in self.nodes.values()) if math.prod(shape) > 1000 else 0
+        held = self.cells() if math.prod(shape) > 1000 else 0
         if held + math.prod(shape) > MAX_CELLS or len(shape) > 60:
             raise _too_large(node.place)
         return np.full(shape, np.nan)
@@ -79,7 +82,7 @@ def _too_large(place: str) -> InputError:
     )
 
 
-def numbers(words: Iterable[Any], name: str, place: str) -> Array:
+def numbers(words: Iterable[Any], name: str, place: str) -> FloatArray:
     try:
         return np.array([float(word) for word in words])
     except (ValueError, TypeError, OverflowError) as error:
@@ -90,7 +93,7 @@ def numbers(words: Iterable[Any], name: str, place: str) -> Array:
 def to_model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
     if not found.nodes:
         raise InputError(f"{found.source}: the file holds no nodes. Check that it is a network, and export it again.")
-    if sum(np.size(node.chances) for node in found.nodes.values()) > MAX_CELLS:
+    if found.cells() > MAX_CELLS:
         raise _too_large(found.source)
     left_out = _left_out(found, skip_unsupported)
     nodes = {key: node for key, node in found.nodes.items() if key not in left_out}
@@ -118,7 +121,9 @@ def to_model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
     if faults:
         raise InputError(*faults[:MAX_FAULTS])
     if rescaled:
-        found.warnings.append(f"{found.source}: rows of {listing(rescaled)} do not sum to 1, and are rescaled.")
+        found.warnings.append(
+            Notice(f"{found.source}: rows of {listing(rescaled)} do not sum to 1, and are rescaled.", "rescaled")
+        )
     places = {names[key]: node.place for key, node in nodes.items()}
 
     def locate(path: Path) -> str:
@@ -155,7 +160,7 @@ def _left_out(found: ParsedNetwork, allowed: bool) -> set[str]:
             f"{found.source}: a model cannot hold {what}. Give them plain tables in the tool that made them, or {fix}."
         )
     also = f" So are the nodes that depend on them: {behind}." if behind else ""
-    found.warnings.append(f"{found.source}: these nodes are left out: {what}.{also}")
+    found.warnings.append(Notice(f"{found.source}: these nodes are left out: {what}.{also}", "input"))
     return gone
 
 
@@ -168,11 +173,11 @@ def _distinct(name: str, node: ParsedNode, found: ParsedNetwork) -> list[str]:
     """Some tools let states go without a name, or share one."""
     states = [_composed(state) or f"state {index + 1}" for index, state in enumerate(node.states)]
     if len(counts := Counter(states)) < len(states):
-        found.warnings.append(f"{node.place}: states of '{name}' share a name, so they are numbered.")
+        found.warnings.append(Notice(f"{node.place}: states of '{name}' share a name, so they are numbered.", "input"))
     return [state if counts[state] == 1 else f"{state} ({index + 1})" for index, state in enumerate(states)]
 
 
-def _shaped(name: str, node: ParsedNode, found: ParsedNetwork) -> Array:
+def _shaped(name: str, node: ParsedNode, found: ParsedNetwork) -> FloatArray:
     shape = found.shape(node)
     if not all(shape):
         raise InputError(f"{node.place}: '{name}' or one of its parents has no states. List them.")
@@ -185,7 +190,8 @@ def _shaped(name: str, node: ParsedNode, found: ParsedNetwork) -> Array:
             f"{node.place}: the table of '{name}' has {np.size(node.chances):,} numbers, and its states and parents "
             f"need {math.prod(shape):,}. Export the file again."
         )
-    return np.array(node.chances, dtype=float).reshape(shape) + 0.0
+    chances: FloatArray = np.array(node.chances, dtype=float).reshape(shape) + 0.0
+    return chances
 
 
 def _rescale(table: DriverTable, place: str, states: States, weights: bool) -> bool:
@@ -212,7 +218,9 @@ def _scenarios(found: ParsedNetwork, names: dict[str, str], states: States) -> d
     for name, findings in found.scenarios.items():
         if missing := [repr(node) for node in findings if node not in names]:
             found.warnings.append(
-                f"{found.source}: the scenario '{name}' is left out, as it observes {listing(missing)}."
+                Notice(
+                    f"{found.source}: the scenario '{name}' is left out, as it observes {listing(missing)}.", "input"
+                )
             )
         elif findings:
             given = {names[node]: _finding(weights, states[names[node]]) for node, weights in findings.items()}

@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from causalrisk.distributions import Array
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.arrays import FloatArray
+from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, plain_text, renamed
 from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.formats.xml_text import parse_xml, text_of, xml_document
@@ -20,6 +20,7 @@ from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.tables import DriverTable
 
 _LARGEST_NOISY_OR_TABLE = 1024
+"""Rows. A larger gate is kept as a rule, since its table doubles with each cause."""
 _KINDS = {"mau": "utility", "noisyadder": "noisy adder", "equation": "an equation with no table"}
 
 
@@ -56,8 +57,11 @@ def _in_agrum_order(found: ParsedNetwork) -> None:
         node.parents = node.parents[::-1]
     if turned:
         found.warnings.append(
-            f"{found.source}: aGrUM wrote this file, and orders a table's rows unlike GeNIe. The tables of "
-            f"{listing(map(repr, turned))} are read in aGrUM's order. To be sure, save the network as .bif."
+            Notice(
+                f"{found.source}: aGrUM wrote this file, and orders a table's rows unlike GeNIe. The tables of "
+                f"{listing(map(repr, turned))} are read in aGrUM's order. To be sure, save the network as .bif.",
+                "input",
+            )
         )
 
 
@@ -93,7 +97,9 @@ def _deterministic(element: Element, name: str, found: ParsedNetwork) -> None:
     node, results = found.nodes[name], text_of(element, "resultingstates").split()
     if len(results) != (rows := math.prod(found.empty_table(name).shape[:-1])):
         raise InputError(f"{found.source}: '{name}' has {len(results)} resulting states, and needs {rows}. Add them.")
-    node.chances = np.equal.outer([_position(state, name, found) for state in results], range(len(node.states)))
+    node.chances = np.equal.outer([_position(state, name, found) for state in results], range(len(node.states))).astype(
+        float
+    )
 
 
 def _noisy_max(element: Element, name: str, found: ParsedNetwork) -> None:
@@ -129,7 +135,7 @@ def _noisy_max(element: Element, name: str, found: ParsedNetwork) -> None:
     node.chances[...] = -np.diff(no_earlier, append=0)
 
 
-def _from_here_on(chances: Array) -> Array:
+def _from_here_on(chances: FloatArray) -> FloatArray:
     return np.cumsum(chances[..., ::-1], axis=-1)[..., ::-1]
 
 

@@ -46,7 +46,7 @@ def read(data: bytes, source: str) -> ParsedNetwork:
 
 def _from_old_order(node: ParsedNode) -> None:
     """Before 0.3, JavaBayes has the node's own states change slowest. Other tools do not, so the sums must agree."""
-    if not node.states or not node.chances.size or node.chances.size % len(node.states):
+    if node.chances is None or not node.states or not node.chances.size or node.chances.size % len(node.states):
         return
     old, new = node.chances.reshape(len(node.states), -1).T, node.chances.reshape(-1, len(node.states))
     with np.errstate(all="ignore"):
