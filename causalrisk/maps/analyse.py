@@ -173,7 +173,7 @@ def analyse_map(
     --------
     >>> analysis = cr.analyse_map(cr.load_map("payments.map"))
     >>> sorted(analysis.goals)
-    ['Fines', 'Fraud', 'Outages']
+    ['Fines', 'Fraud', 'Outages', 'Payment errors']
     """
     if not 0 < max_loops <= 100_000:
         raise InputError(f"cannot list {max_loops} loops. Give a bound from 1 to 100,000.")
