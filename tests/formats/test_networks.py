@@ -197,7 +197,7 @@ def test_a_noisy_or_of_forty_causes_needs_no_table(opened):
     ],
 )
 def test_what_a_model_cannot_hold_is_refused_by_name_or_left_out_on_request(opened, name, text):
-    with pytest.raises(cr.InputError, match=r"cannot hold 'wet'.*--skip-unsupported"):
+    with pytest.raises(cr.InputError, match=r"cannot hold 'wet'.*skip_unsupported=True"):
         opened(name, text)
     result = cr.assess(opened(name, text, skip_unsupported=True))
     assert list(result.drivers) == ["rain", "hose"]
