@@ -81,7 +81,7 @@ def test_warnings_in_json_name_flags(run, tmp_path):
     result = cr.fit(cr.load_register(path), severity="lognormal", bootstrap=0)
     assert "give --threshold." in " ".join(printed)
     assert "give `threshold=`." in " ".join(result.warnings)
-    assert "--" not in json.dumps(result.to_dict()) + repr(result)
+    assert not re.search("--[a-z]", json.dumps(result.to_dict()) + repr(result))
 
 
 @pytest.mark.parametrize("ask", [cr.assess, cr.reverse_stress, lambda m: cr.stress(m, given={"d": "yes"})])

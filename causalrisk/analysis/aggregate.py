@@ -39,17 +39,38 @@ class Way:
 
 @dataclass(frozen=True, repr=False)
 class Aggregation(Result):
+    """A total's VaR by each way to add it up.
+
+    Attributes
+    ----------
+    ways : mapping of str to Way
+        Each with its `var`, `error` and `method`. The model's own comes first.
+    parts : mapping of str to float
+        The VaR of each.
+    mean : float
+        The total's, which is the same in every way.
+    correlation : float or None
+        None for a matrix.
+    model : Model
+        The model that was asked.
+    evidence : str
+        What was given and imposed, in words.
+    target : str
+        The loss or total in question.
+    level : float
+        The confidence level.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    """
+
     model: Model
     evidence: str
     target: str
     level: float
     mean: float
     correlation: float | None
-    """None for a matrix."""
     parts: Mapping[str, float]
-    """The VaR of each."""
     ways: Mapping[str, Way]
-    """The model's own comes first."""
     method: str
 
     @property
@@ -117,9 +138,50 @@ def aggregate(
     target: str | None = None,
     settings: Settings = DEFAULT,
 ) -> Aggregation:
-    """A total's VaR by its causal structure, under independence, as a sum, by the square-root formula and by copulas.
+    """Compare a total's VaR with the classical ways to add up its parts.
 
-    `correlation` is by default that of the total's own copula, or else 0.25.
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    copulas : str, mapping or list of them, default ("gaussian", "t:4")
+        Each as the model file specifies it, or its type with `df` or `theta` after a colon.
+    correlation : float or mapping, optional
+        Between all parts, or a matrix as in the model file. By default that of the total's own copula, or else 0.25.
+    level : float or str, default 0.999
+        The confidence level, such as 0.995 or ``"99.5%"``.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        The total in question. By default the main one.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    Aggregation
+        The VaR by the causal structure, under independence, as a sum, by the square-root formula and by each copula.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 6.5 and
+       11.2.
+    .. [2] Shevchenko, P. V. (2009). Implementing Loss Distribution Approach for Operational Risk, section 8.
+
+    Examples
+    --------
+    At 99% a normal loss is 2.326 standard deviations above its mean. Those add up to 7, or to 5 if independent.
+
+    >>> import causalrisk as cr
+    >>> losses = {name: {"probability": 1, "severity": {"dist": "normal", "mean": 50, "sd": sd}}
+    ...           for name, sd in [("a", 3), ("b", 4)]}
+    >>> ways = cr.aggregate(cr.Model(losses=losses), copulas=[], level="99%").ways
+    >>> round(ways["sum of VaRs"].var), round(ways["independence"].var)
+    (116, 112)
     """
     target, level, evidence = (
         choose_target(model, target),

@@ -44,14 +44,33 @@ class Diversification:
 
 @dataclass(frozen=True, repr=False)
 class Allocation(Result):
+    """Capital, shared among the parts of a total.
+
+    Attributes
+    ----------
+    shares : mapping of str to Share
+        The target, then each subtotal before its parts, largest first. Each has its `contribution` to the shortfall,
+        its `capital`, `var_alone` and `es_alone`.
+    diversification : mapping of str to Diversification
+        For each total, over its direct parts.
+    model : Model
+        The model that was asked.
+    evidence : str
+        What was given and imposed, in words.
+    target : str
+        The loss or total in question.
+    level : float
+        The confidence level.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    """
+
     model: Model
     evidence: str
     target: str
     level: float
     shares: Mapping[str, Share]
-    """The target, then each subtotal before its parts, largest first."""
     diversification: Mapping[str, Diversification]
-    """For each total, over its direct parts."""
     method: str
 
     def _facts(self) -> dict[str, Any]:
@@ -134,7 +153,48 @@ def allocate(
     target: str | None = None,
     settings: Settings = DEFAULT,
 ) -> Allocation:
-    """The target's shortfall and VaR, shared among its losses and subtotals."""
+    """Whose losses make up the tail, and what does diversification save?
+
+    Each part contributes its mean in the target's worst years. The VaR is shared in the same proportions.
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    level : float or str, default 0.999
+        The confidence level, such as 0.995 or ``"99.5%"``.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        The loss or total in question. By default the main total.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    Allocation
+        The target's shortfall and VaR, shared among its losses and subtotals.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 6.6 and
+       figure 32.
+
+    Examples
+    --------
+    Independent normal losses share the shortfall beyond their means by their variances, here 9 to 16.
+
+    >>> import causalrisk as cr
+    >>> losses = {name: {"probability": 1, "severity": {"dist": "normal", "mean": 50, "sd": sd}}
+    ...           for name, sd in [("a", 3), ("b", 4)]}
+    >>> shares = cr.allocate(cr.Model(losses=losses), level="99%").shares
+    >>> round((shares["a"].contribution - 50) / (shares["total"].contribution - 100), 2)
+    0.36
+    """
     target, level, evidence = (
         choose_target(model, target),
         checked_level(level),

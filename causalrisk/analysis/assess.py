@@ -41,17 +41,40 @@ class Relief:
 
 @dataclass(frozen=True, repr=False)
 class Assessment(Result):
+    """The losses and drivers under some evidence.
+
+    Attributes
+    ----------
+    losses : mapping of str to LossResult
+        Each assessed loss or total, net of insurance.
+    drivers : mapping
+        For each driver, the chance of each state.
+    quantities : mapping of str to float
+        The mean of each.
+    insurance : mapping
+        For each assessed loss or total with insurance in it, a LossResult for `gross`, `recovery` and `net`.
+    relief : mapping of str to Relief
+        For each of those, the `gross` and `net` VaR and the `capital` after the cap on relief.
+    plug_in : mapping of str to PlugIn
+        For each assessed loss or total with a posterior in it, whose own figures are then predictive.
+    evidence_probability : float
+        The chance of what is given.
+    model : Model
+        The model that was asked.
+    evidence : str
+        What was given and imposed, in words.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    """
+
     model: Model
     evidence: str
     evidence_probability: float
     drivers: Mapping[str, Mapping[str, float]]
     losses: Mapping[str, LossResult]
     quantities: Mapping[str, float]
-    """The mean of each."""
     insurance: Mapping[str, Mapping[View, LossResult]]
-    """For each assessed loss or total with insurance in it: `gross`, `recovery` and `net`."""
     plug_in: Mapping[str, PlugIn]
-    """For each assessed loss or total with a posterior in it, whose own figures are then predictive."""
     method: str
 
     @property
@@ -187,7 +210,46 @@ def assess(
     levels: Chance | Iterable[Chance] = LEVELS,
     settings: Settings = DEFAULT,
 ) -> Assessment:
-    """Every driver's posterior, and the mean, VaR and shortfall of each total and loss, or of those in `target`."""
+    """How much could we lose, and where do the drivers stand?
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str or list of str, optional
+        The losses and totals in question. By default all.
+    levels : float, str or list of them, default (0.99, 0.999)
+        The confidence levels, such as 0.995 or ``"99.5%"``.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    Assessment
+        Every driver's posterior, and the mean, VaR and shortfall of each target.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.8 and
+       7.9.
+    .. [2] Shevchenko, P. V. (2009). Implementing Loss Distribution Approach for Operational Risk, sections 5 and 10.
+
+    Examples
+    --------
+    An exponential loss with mean 2 has a VaR of -2 ln(1 - level), and a shortfall of 2 more.
+
+    >>> import causalrisk as cr
+    >>> model = cr.Model(losses={"outage": {"probability": 1, "severity": {"dist": "exponential", "mean": 2}}})
+    >>> outage = cr.assess(model, levels="99%").losses["outage"]
+    >>> outage.var([0.9, 0.99]).round(1).tolist(), round(outage.es(0.99), 1)
+    ([4.6, 9.2], 11.2)
+    """
     targets = chosen_targets(model, target, dict.fromkeys([*main_target(model), *model.totals, *model.losses]))
     return assessment(
         model, evidence_of(model, given, do, scenario), targets, checked_levels(levels), settings, with_plug_in=True

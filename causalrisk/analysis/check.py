@@ -13,9 +13,22 @@ from causalrisk.results import Column, Result, Section, Table, digits
 
 @dataclass(frozen=True, repr=False)
 class ModelCheck(Result):
+    """The size of a valid model.
+
+    Attributes
+    ----------
+    size : dict of str to int
+        The number of each kind of node, and of links.
+    memory_bytes : int
+        An estimate of what exact inference needs at the usual grid sizes.
+    method : {"exact", "simulation"}
+        How its main total will be computed.
+    model : Model
+        The model that was asked.
+    """
+
     model: Model
     memory_bytes: int
-    """An estimate of what exact inference needs at the usual grid sizes."""
     method: str
 
     @property
@@ -42,7 +55,29 @@ class ModelCheck(Result):
 
 
 def check(model: Model, *, settings: Settings = DEFAULT) -> ModelCheck:
-    """The model's size and the memory that inference needs. A model's faults are listed when it is loaded."""
+    """The model's size, and the memory that inference needs.
+
+    A model's faults are listed when it is loaded.
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    ModelCheck
+        The number of each kind of node, and whether inference can be exact.
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> result = cr.check(cr.load("payments.yaml"))
+    >>> result.size["losses"], result.method
+    (4, 'exact')
+    """
     summed = frozenset(loss for target in main_target(model) for loss in losses_in(model, target))
     cost = cost_of(model, summed, settings)
     return ModelCheck(model, cost.memory_bytes, cost.method, warnings=(*cautions(model), *cost.warnings))

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from causalrisk.analysis.arguments import as_names
-from causalrisk.analysis.provenance import method_note, provenance
+from causalrisk.analysis.limits_result import Limit, RiskLimits, Statement
+from causalrisk.analysis.provenance import provenance
 from causalrisk.arrays import BoolArray
 from causalrisk.engine import DEFAULT, Settings, Situation, Watched, adverse_weighting, infer
-from causalrisk.errors import InputError, Notice, listing, suggest
+from causalrisk.errors import InputError, Notice, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood
 from causalrisk.model.model import Findings, choose_target, evidence_of
 from causalrisk.model.nodes import Appetite
-from causalrisk.results import Column, Result, Section, Table, digits
+from causalrisk.results import digits
 
 _LOG_WEIGHTS = (0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 22, 35)
 """Steps that bracket the joint limit: close where limits usually lie, and out to where exp(-35) is lost in rounding."""
@@ -27,124 +27,6 @@ _ROUNDING = 1e-14
 """The absolute error of a sum of chances, which matters where the allowed chance is 0."""
 _SETTLED = 1e-6
 """A driver this near to certain is computed on each side, since dividing by so small a chance magnifies errors."""
-
-MEANING = (
-    "Each figure is the chance that the driver is in an adverse state. Current is where it stands. Alone is how far "
-    "it may slip if only it does; joint, if all slip together. Implied is how a breach year looks, and guarantees "
-    "nothing."
-)
-
-
-@dataclass(frozen=True)
-class Limit:
-    current: float
-    implied: float | None
-    """None where a breach is impossible."""
-    alone: float | None
-    joint: float | None
-    """None where no chance of the adverse states is low enough."""
-
-
-@dataclass(frozen=True)
-class Statement:
-    breach: str
-    breach_probability: float
-    error: float
-    allowed: float
-    within: bool
-    limits: Mapping[str, Limit]
-
-
-@dataclass(frozen=True, repr=False)
-class RiskLimits(Result):
-    model: Model
-    evidence: str
-    adverse: Mapping[str, tuple[str, ...]]
-    appetite: Mapping[str, Statement]
-    method: str
-
-    @property
-    def within(self) -> bool:
-        return all(statement.within for statement in self.appetite.values())
-
-    @property
-    def tightest(self) -> Mapping[str, Mapping[str, Any]]:
-        """Each driver's lowest limits over all statements, and the statements that set them."""
-
-        def lowest(driver: str, figure: str) -> dict[str, Any]:
-            values = {name: getattr(statement.limits[driver], figure) for name, statement in self.appetite.items()}
-            name = min(values, key=lambda name: -1 if values[name] is None else values[name])
-            return {figure: values[name], f"{figure}_set_by": None if values[name] == 1 else name}
-
-        limits = next(iter(self.appetite.values())).limits
-        return {
-            d: {"current": limit.current, **lowest(d, "alone"), **lowest(d, "joint")} for d, limit in limits.items()
-        }
-
-    def _facts(self) -> dict[str, Any]:
-        appetite = {name: asdict(statement) for name, statement in self.appetite.items()}
-        return {key: getattr(self, key) for key in ("evidence", "method", "within", "adverse", "tightest")} | {
-            "appetite": appetite
-        }
-
-    def _finding(self) -> str:
-        breached = [f"'{name}'" for name, statement in self.appetite.items() if not statement.within]
-        supposing = f", {self.evidence}" if self.evidence else ""
-        if breached:
-            verb = "does" if len(breached) == 1 else "do"
-            return f"The appetite is breached{supposing}: {listing(breached)} {verb} not hold."
-        room = {
-            d: row["alone"] - row["current"]
-            for d, row in self.tightest.items()
-            if row["current"] <= (row["alone"] or 0) < 1
-        }
-        if not room:
-            return f"The appetite holds{supposing}."
-        driver = min(room, key=room.__getitem__)
-        return (
-            f"The appetite holds{supposing}. The least room is in {driver}: its chance of being "
-            f"{' or '.join(self.adverse[driver])} is {digits.chance(self.tightest[driver]['current'])}, "
-            f"and may reach {digits.chance(self.tightest[driver]['alone'])} if nothing else slips."
-        )
-
-    def _status_table(self) -> Table:
-        columns = [
-            Column("statement"),
-            Column("breach"),
-            Column("chance", "chance"),
-            Column("allowed", "chance"),
-            Column("status"),
-        ]
-        rows = [
-            [name, s.breach, s.breach_probability, s.allowed, "holds" if s.within else "BREACHED"]
-            for name, s in self.appetite.items()
-        ]
-        return Table("Appetite", columns, rows)
-
-    def _main_table(self) -> Table:
-        figures = ("current", "joint", "alone", "implied")
-        rows = [
-            [name, driver, " or ".join(self.adverse[driver]), *(getattr(limit, figure) for figure in figures)]
-            for name, statement in self.appetite.items()
-            for driver, limit in statement.limits.items()
-        ]
-        return Table(
-            "Limits", [*map(Column, ("statement", "driver", "adverse")), *(Column(f, "chance") for f in figures)], rows
-        )
-
-    def _tightest_table(self) -> Table:
-        keys = ("current", "joint", "joint_set_by", "alone", "alone_set_by")
-        columns = [Column(key.replace("_", " "), "text" if "_" in key else "chance") for key in keys]
-        rows = [[driver, *(row[key] for key in keys)] for driver, row in self.tightest.items()]
-        return Table("Tightest limits over all statements", [Column("driver"), *columns], rows)
-
-    def sections(self) -> list[Section]:
-        sections: list[Section] = [self._finding(), self._status_table()]
-        if self.adverse:
-            limits = self._main_table()
-            dash = " A dash under joint or alone: no limit is enough." * any(None in row[4:6] for row in limits.rows)
-            sections += [limits, *([self._tightest_table()] if len(self.appetite) > 1 else []), MEANING + dash]
-        return [*sections, *method_note(self)]
 
 
 def risk_limits(
@@ -157,9 +39,47 @@ def risk_limits(
     target: str | None = None,
     settings: Settings = DEFAULT,
 ) -> RiskLimits:
-    """Whether each appetite statement holds (or each one on `target`), and the limits on the watched drivers.
+    """Does the appetite hold, and how far may each driver slip within it?
 
-    `drivers` names those to watch, by default all with `adverse` states. A mapping gives their adverse states too.
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    drivers : str, list of str or mapping, optional
+        Those to watch, by default all with `adverse` states. A mapping gives their adverse states too.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        Test only the statements on this loss or total.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    RiskLimits
+        For each statement, the chance of a breach and the limits on the watched drivers.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.13.
+
+    Examples
+    --------
+    A fine of 100 has a chance of 30% with weak controls, and else of 5%. One year in 5 allows weak controls a chance p
+    with 0.3 p + 0.05 (1 - p) = 0.2.
+
+    >>> import causalrisk as cr
+    >>> controls = {"states": ["weak", "sound"], "p": [0.2, 0.8], "adverse": ["weak"]}
+    >>> cases = [{"when": {"controls": "weak"}, "probability": 0.3}, {"probability": 0.05}]
+    >>> parts = {"drivers": {"controls": controls}, "losses": {"fine": {"severity": 100, "cases": cases}}}
+    >>> model = cr.Model(**parts, appetite={"board": {"target": "fine", "above": 50, "once_in_years": 5}})
+    >>> result = cr.risk_limits(model)
+    >>> result.within, round(result.appetite["board"].limits["controls"].alone, 3)
+    (True, 0.6)
     """
     statements, adverse = _statements(model, target), adverse_states(model, drivers)
     watched = {name: np.isin(model.drivers[name].states, states) for name, states in adverse.items()}

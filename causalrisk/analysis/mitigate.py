@@ -53,6 +53,34 @@ class Gain:
 
 @dataclass(frozen=True, repr=False)
 class Mitigation(Result):
+    """What the actions gain.
+
+    Attributes
+    ----------
+    actions : mapping of str to Gain
+        Each with its `cost`, `mean`, `var`, `mean_fall` and `var_fall`; best for its cost first.
+    base : Gain
+        With no action.
+    budget : float or None
+        What may be spent.
+    best : Gain or None
+        The best set within it.
+    exhaustive : bool
+        Whether every affordable set was tried.
+    measure : {"var", "mean"}
+        The figure to lower.
+    model : Model
+        The model that was asked.
+    evidence : str
+        What was given and imposed, in words.
+    target : str
+        The loss or total in question.
+    level : float
+        The confidence level.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    """
+
     model: Model
     evidence: str
     target: str
@@ -60,7 +88,6 @@ class Mitigation(Result):
     measure: str
     base: Gain
     actions: Mapping[str, Gain]
-    """Best for its cost first."""
     budget: float | None
     best: Gain | None
     exhaustive: bool
@@ -136,7 +163,52 @@ def mitigate(
     target: str | None = None,
     settings: Settings = DEFAULT,
 ) -> Mitigation:
-    """Each of the model's actions, and the set within `budget` that most lowers the `measure`: `var` or `mean`."""
+    """What does each of the model's actions gain for its cost, and which set is best?
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    budget : float, optional
+        Also find the best set of actions within this cost.
+    measure : {"var", "mean"}, default "var"
+        The figure to lower.
+    level : float or str, default 0.999
+        The confidence level, such as 0.995 or ``"99.5%"``.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        The loss or total in question. By default the main total.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    Mitigation
+        The gain of each action, and the best set.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.11 and
+       7.14.
+
+    Examples
+    --------
+    A fine of 100 has a chance of 30% with weak controls, and else of 5%. Sound controls take its mean from 10 to 5.
+
+    >>> import causalrisk as cr
+    >>> controls = {"states": ["weak", "sound"], "p": [0.2, 0.8], "adverse": ["weak"]}
+    >>> cases = [{"when": {"controls": "weak"}, "probability": 0.3}, {"probability": 0.05}]
+    >>> parts = {"drivers": {"controls": controls}, "losses": {"fine": {"severity": 100, "cases": cases}}}
+    >>> model = cr.Model(**parts, actions={"repair": {"do": {"controls": "sound"}, "cost": 2}})
+    >>> best = cr.mitigate(model, measure="mean", budget=3).best
+    >>> best.actions, round(best.mean_fall)
+    (('repair',), 5)
+    """
     if not model.actions:
         raise InputError(
             "the model has no actions. Add some, such as `actions: {train: {do: {skill: high}, cost: 2}}`."

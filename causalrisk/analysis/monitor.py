@@ -10,7 +10,8 @@ from typing import Any
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import assessment
-from causalrisk.analysis.limits import Statement, risk_limits
+from causalrisk.analysis.limits import risk_limits
+from causalrisk.analysis.limits_result import Statement
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.engine import DEFAULT, Settings, for_variants
 from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, Notice, as_notice, listing
@@ -38,6 +39,24 @@ class Status:
 
 @dataclass(frozen=True, repr=False)
 class Monitoring(Result):
+    """The figures on each date.
+
+    Attributes
+    ----------
+    dates : mapping of str to Status
+        In order, each with its `readings`, `mean`, `var`, `es` and `appetite`, or else its `problem`.
+    within : bool
+        Whether the appetite is known to hold on the last date.
+    model : Model
+        The model that was asked.
+    target : str
+        The loss or total in question.
+    level : float
+        The confidence level.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    """
+
     model: Model
     target: str | None
     level: float
@@ -129,7 +148,50 @@ def monitor(
     target: str | None = None,
     settings: Settings = DEFAULT,
 ) -> Monitoring:
-    """`readings` holds the findings of each date. A gap is unknown, or with `carry_forward` keeps the last reading."""
+    """Follow capital, appetite and limits through dated readings.
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    readings : mapping
+        The findings of each date, as `load_readings` gives them.
+    carry_forward : bool, default False
+        Fill a gap with the last reading. Otherwise it is unknown.
+    level : float or str, default 0.999
+        The confidence level, such as 0.995 or ``"99.5%"``.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        The loss or total in question. By default the main total.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    Monitoring
+        The figures on each date.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.8.
+
+    Examples
+    --------
+    A fine of 100 has a chance of 30% with weak controls, and else of 5%.
+
+    >>> import causalrisk as cr
+    >>> controls = {"states": ["weak", "sound"], "p": [0.2, 0.8], "adverse": ["weak"]}
+    >>> cases = [{"when": {"controls": "weak"}, "probability": 0.3}, {"probability": 0.05}]
+    >>> parts = {"drivers": {"controls": controls}, "losses": {"fine": {"severity": 100, "cases": cases}}}
+    >>> readings = {"2024-03-31": {"controls": "sound"}, "2024-06-30": {"controls": "weak"}}
+    >>> {day: round(status.mean) for day, status in cr.monitor(cr.Model(**parts), readings).dates.items()}
+    {'2024-03-31': 5, '2024-06-30': 30}
+    """
     if not readings or not (model.losses or model.appetite):
         raise InputError("there is nothing to monitor. Give some readings, and a model with losses or an appetite.")
     targets, level = chosen_targets(model, target, main_target(model)), checked_level(level)

@@ -1,15 +1,14 @@
 """Reverse stress testing: what does a ruinous year look like? (Corrigan and Luraschi 2013, 7.12)"""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
 from causalrisk.analysis.arguments import Chance, checked_level, main_target
 from causalrisk.analysis.losses import infinite_mean
-from causalrisk.analysis.provenance import by_state, in_unit, method_note, provenance, shift
+from causalrisk.analysis.provenance import by_state, provenance, shift
+from causalrisk.analysis.reverse_result import NO_SHIFT, ReverseStressTest, Story
 from causalrisk.distributions import Range
 from causalrisk.engine import DEFAULT, Settings, Situation, infer
 from causalrisk.errors import InputError
@@ -17,7 +16,7 @@ from causalrisk.model import Model
 from causalrisk.model.arguments import real_number
 from causalrisk.model.evidence import InRange, Likelihood, only
 from causalrisk.model.model import Findings, choose_target, evidence_of, target_states
-from causalrisk.results import Column, Result, Section, Table, digits
+from causalrisk.results import digits
 
 USUAL_TAIL = 0.01
 _LARGEST_LOSS = 1e100
@@ -25,162 +24,6 @@ _LARGEST_LOSS = 1e100
 _LEADING_DRIVERS, _MOST_COMBINATIONS = 3, 250
 """A story of more drivers is hard to read, and with more combinations none is likely enough to tell."""
 _STORIES = 5
-_ROWS_SHOWN = 12
-_NO_SHIFT = 1e-6
-"""A chance that moves by less has moved by numerical error alone."""
-
-
-@dataclass(frozen=True)
-class Story:
-    """A combination of the leading drivers, with its chance in any year and in the tail."""
-
-    states: Mapping[str, str]
-    before: float
-    after: float
-
-
-@dataclass(frozen=True, repr=False)
-class ReverseStressTest(Result):
-    model: Model
-    evidence: str
-    target: str
-    side: str
-    """`worst`, the years strictly above the threshold, or `best`, those at or below it. `state` where the
-    target is a driver."""
-    threshold: float | None
-    probability: float
-    error: float
-    before: Mapping[str, Mapping[str, float]]
-    after: Mapping[str, Mapping[str, float]]
-    shifts: Mapping[str, float]
-    """How much of each driver's probability moves, largest first."""
-    contributions: Mapping[str, float]
-    """Each loss's mean in the tail, largest first. They sum to `mean`."""
-    stories: Sequence[Story]
-    quantities: Mapping[str, Mapping[str, float]]
-    """The mean of each quantity, `before` and `after`."""
-    method: str
-    states: tuple[str, ...] = ()
-    """Those of a target that is a driver."""
-
-    @property
-    def years(self) -> str:
-        """What the years have in common."""
-        if self.threshold is None:
-            return f"{self.target} = {' or '.join(self.states)}"
-        relation = "above" if self.side == "worst" else "within"
-        return f"'{self.target}' {relation} {digits.amount(self.threshold, self.model.unit)}"
-
-    @property
-    def mean(self) -> float:
-        return sum(self.contributions.values())
-
-    @property
-    def drivers(self) -> Mapping[str, Mapping[str, Mapping[str, float]]]:
-        return {
-            name: {state: {"before": p, "after": self.after[name][state]} for state, p in self.before[name].items()}
-            for name in self.shifts
-        }
-
-    @property
-    def shifted(self) -> list[str]:
-        """The drivers that move at all, furthest first."""
-        return [name for name, moved in self.shifts.items() if moved > _NO_SHIFT]
-
-    def rising_state(self, driver: str) -> str:
-        """The state that gains most in the tail."""
-        return max(self.before[driver], key=lambda state: self.after[driver][state] - self.before[driver][state])
-
-    def _facts(self) -> dict[str, Any]:
-        keys = (
-            "evidence",
-            "method",
-            "target",
-            "side",
-            "states",
-            "threshold",
-            "probability",
-            "error",
-            "mean",
-            "drivers",
-            "shifts",
-            "contributions",
-            "quantities",
-        )
-        return {
-            "unit": self.model.unit,
-            **{key: getattr(self, key) for key in keys},
-            "stories": [asdict(s) for s in self.stories],
-        }
-
-    def _finding(self) -> str:
-        unit = self.model.unit
-        relation = "exceeds" if self.side == "worst" else "stays within"
-        event = (
-            f"{self.years} comes"
-            if self.threshold is None
-            else f"The loss '{self.target}' {relation} {digits.amount(self.threshold, unit)}"
-        )
-        words = (
-            f"{event} with a chance of {digits.chance(self.probability)} "
-            f"({digits.once_in(self.probability)}){f', {self.evidence}' if self.evidence else ''}."
-        )
-        if math.isfinite(self.mean) and self.contributions:
-            words += f" Such a year averages {digits.amount(self.mean, unit)}."
-        if name := next(iter(self.shifted), None):
-            state = self.rising_state(name)
-            words += (
-                f" Its clearest sign is {name} = {state}: {digits.chance(self.after[name][state])} of these years, "
-                f"against {digits.chance(self.before[name][state])} of all."
-            )
-        return words
-
-    def _driver_table(self, most: int | None = None) -> Table:
-        rows = [
-            [
-                name,
-                state := self.rising_state(name),
-                self.before[name][state],
-                self.after[name][state],
-                self.shifts[name],
-            ]
-            for name in self.shifted[:most]
-        ]
-        chances = [Column(heading, "chance") for heading in ("any year", "these years", "shift")]
-        cut = digits.first_of(len(rows), len(self.shifted))
-        return Table(f"Drivers, by how far they shift{cut}", [Column("driver"), Column("state"), *chances], rows)
-
-    def _loss_table(self, most: int | None = None) -> Table:
-        parts = list(self.contributions.items())
-        if most and len(parts) > most:
-            parts[most - 1 :] = [(f"{len(parts) - most + 1} others", sum(amount for _, amount in parts[most - 1 :]))]
-        shared = math.isfinite(self.mean) and self.mean > 0 and min(self.contributions.values()) >= 0
-        rows = [[name, amount, amount / self.mean if shared else None] for name, amount in parts]
-        columns = [Column("loss"), Column("mean in these years", "number"), Column("share", "chance")]
-        return Table(in_unit("Where the loss comes from", self.model), columns, rows)
-
-    def _quantity_table(self) -> Table:
-        columns = [Column("quantity"), Column("any year", "number"), Column("these years", "number")]
-        return Table(
-            "The mean of each quantity", columns, [[name, *means.values()] for name, means in self.quantities.items()]
-        )
-
-    def _story_table(self) -> Table:
-        columns = [*map(Column, self.stories[0].states), Column("any year", "chance"), Column("these years", "chance")]
-        rows = [[*story.states.values(), story.before, story.after] for story in self.stories]
-        return Table("The likeliest combinations of the leading drivers", columns, rows)
-
-    def _main_table(self) -> Table:
-        return self._driver_table() if self.shifted else self._loss_table()
-
-    def sections(self) -> list[Section]:
-        tables = [
-            self._driver_table(_ROWS_SHOWN),
-            self._quantity_table(),
-            self._loss_table(_ROWS_SHOWN),
-            *([self._story_table()] if self.stories else []),
-        ]
-        return [self._finding(), *(table for table in tables if table.rows), *method_note(self)]
 
 
 def reverse_stress(
@@ -195,9 +38,53 @@ def reverse_stress(
     target: str | None = None,
     settings: Settings = DEFAULT,
 ) -> ReverseStressTest:
-    """The drivers and losses in the worst `tail` of years (by default 1%), the years `above` a loss, or the `best`.
+    """What does a ruinous year look like?
 
-    With a driver as the target, `NAME=STATE`, the years are those in which it has that state.
+    Give at most one of `tail`, `above` and `best`.
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    tail : float or str, optional
+        The worst share of years. By default 1%.
+    above : float, optional
+        The years with a loss above this.
+    best : float or str, optional
+        The best share of years.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        The loss or total in question, by default the main total. With a driver, ``"NAME=STATE"``, the years are those
+        in which it has that state.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    ReverseStressTest
+        The drivers and losses in those years, beside those in any year.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.12.
+
+    Examples
+    --------
+    A fine of 100 has a chance of 30% with weak controls, and else of 5%. By Bayes' rule, controls are weak in 0.06 /
+    0.10 of the years with a fine.
+
+    >>> import causalrisk as cr
+    >>> controls = {"states": ["weak", "sound"], "p": [0.2, 0.8], "adverse": ["weak"]}
+    >>> cases = [{"when": {"controls": "weak"}, "probability": 0.3}, {"probability": 0.05}]
+    >>> parts = {"drivers": {"controls": controls}, "losses": {"fine": {"severity": 100, "cases": cases}}}
+    >>> result = cr.reverse_stress(cr.Model(**parts), above=50)
+    >>> round(result.probability, 3), round(result.after["controls"]["weak"], 3)
+    (0.1, 0.6)
     """
     if sum(choice is not None for choice in (tail, above, best)) > 1:
         raise InputError("give only one of `tail`, `above` and `best`.")
@@ -279,7 +166,7 @@ def _largest_first(values: Mapping[str, float]) -> dict[str, float]:
 
 def _stories(situation: Situation, within: Situation, shifts: Mapping[str, float]) -> list[Story]:
     states: dict[str, tuple[str, ...]] = {}
-    for name in [name for name, moved in shifts.items() if moved > _NO_SHIFT][:_LEADING_DRIVERS]:
+    for name in [name for name, moved in shifts.items() if moved > NO_SHIFT][:_LEADING_DRIVERS]:
         its_states = situation.model.drivers[name].states
         if not states or math.prod(map(len, states.values())) * len(its_states) <= _MOST_COMBINATIONS:
             states[name] = its_states
@@ -292,5 +179,5 @@ def _stories(situation: Situation, within: Situation, shifts: Mapping[str, float
     return [
         Story({name: states[name][i] for name, i in zip(states, at, strict=True)}, float(before[at]), float(after[at]))
         for at in likeliest
-        if after[at] > _NO_SHIFT
+        if after[at] > NO_SHIFT
     ]

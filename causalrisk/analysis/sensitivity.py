@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -13,136 +11,20 @@ from scipy import special
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
-from causalrisk.analysis.provenance import in_unit, method_note, provenance, simulated_years
+from causalrisk.analysis.provenance import provenance, simulated_years
+from causalrisk.analysis.sensitivity_result import Information, Sensitivity, Swing
 from causalrisk.arrays import FloatArray
 from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_each_state, infer
 from causalrisk.errors import ImpossibleEvidence, InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Imposed, only
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of, target_states
-from causalrisk.results import Column, Result, Section, Table, digits
-from causalrisk.results.tables import Kind
 
 MEASURES = ("mean", "var", "es")
 _BANDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 """A loss enters mutual information by which of the bands between these quantiles it falls in."""
 _DECIMALS = 14
 """Chances are rounded to these, so that rounding error does not show as a swing."""
-_ROWS_SHOWN = 15
-
-
-@dataclass(frozen=True)
-class Swing:
-    states: Mapping[str, float]
-    """The figure in each state that the evidence leaves possible."""
-
-    @property
-    def low(self) -> str:
-        return min(self.states, key=self.states.__getitem__)
-
-    @property
-    def high(self) -> str:
-        return max(self.states, key=self.states.__getitem__)
-
-    @property
-    def size(self) -> float:
-        low, high = self.states[self.low], self.states[self.high]
-        return 0.0 if low == high else high - low
-
-
-@dataclass(frozen=True)
-class Information:
-    mutual_information: float
-    entropy: float
-    """Both in bits."""
-    causal: bool
-    """False for an indicator: it tells of the target, but does not cause it."""
-
-
-@dataclass(frozen=True, repr=False)
-class Sensitivity(Result):
-    model: Model
-    evidence: str
-    target: str
-    measure: str
-    level: float | None
-    imposed: bool
-    base: float
-    tornado: Mapping[str, Swing]
-    information: Mapping[str, Information]
-    method: str
-    states: tuple[str, ...] = ()
-    """Those of a target that is a driver. The measure is then their `probability`."""
-
-    def show(self, value: float, unit: str = "") -> str:
-        return digits.chance(value) if self.states else digits.amount(value, unit)
-
-    @property
-    def figure(self) -> str:
-        """The figure in words."""
-        if self.states:
-            return f"chance of {self.target} = {' or '.join(self.states)}"
-        level = digits.level(self.level or 0)
-        return {"mean": "mean", "var": f"{level} VaR", "es": f"{level} shortfall"}[
-            self.measure
-        ] + f" of '{self.target}'"
-
-    def _facts(self) -> dict[str, Any]:
-        return {
-            "unit": self.model.unit,
-            **{
-                key: getattr(self, key)
-                for key in ("evidence", "method", "target", "states", "measure", "level", "imposed", "base")
-            },
-            "tornado": {
-                name: {"states": s.states, "low": s.low, "high": s.high, "swing": s.size}
-                for name, s in self.tornado.items()
-            },
-            "information": {name: asdict(found) for name, found in self.information.items()},
-        }
-
-    def _finding(self) -> str:
-        (name, swing), unit = next(iter(self.tornado.items())), self.model.unit
-        words = f"The {self.figure} is {self.show(self.base, unit)}{f', {self.evidence}' if self.evidence else ''}."
-        if not swing.size:
-            return f"{words} No driver moves it."
-        return (
-            f"{words} {'Imposing' if self.imposed else 'Observing'} {name} moves it most: from "
-            f"{self.show(swing.states[swing.low], unit)} ({swing.low}) to "
-            f"{self.show(swing.states[swing.high], unit)} "
-            f"({swing.high}). The most informative to measure is {next(iter(self.information))}."
-        )
-
-    def _main_table(self, most: int | None = None) -> Table:
-        rows = [
-            [name, s.low if s.size else None, s.states[s.low], s.high if s.size else None, s.states[s.high], s.size]
-            for name, s in list(self.tornado.items())[:most]
-        ]
-        kind: Kind = "chance" if self.states else "number"
-        columns = [
-            Column("driver"),
-            Column("lowest when"),
-            Column("lowest", kind),
-            Column("highest when"),
-            Column("highest", kind),
-        ]
-        title = f"The {self.figure} with each state {'imposed' if self.imposed else 'observed'}"
-        title = title if self.states else in_unit(title, self.model)
-        return Table(title + digits.first_of(len(rows), len(self.tornado)), [*columns, Column("swing", kind)], rows)
-
-    def sections(self) -> list[Section]:
-        rows = [
-            [name, "cause" if found.causal else "indicator", round(found.mutual_information, 6), found.entropy]
-            for name, found in list(self.information.items())[:_ROWS_SHOWN]
-        ]
-        columns = [Column("driver"), Column("part"), Column("mutual information", "bits"), Column("entropy", "bits")]
-        worth = Table(
-            "What is worth measuring (bits)" + digits.first_of(len(rows), len(self.information)), columns, rows
-        )
-        meaning = (
-            "Entropy is how unsure we are of a driver. Mutual information is how much of that bears on the target."
-        )
-        return [self._finding(), self._main_table(_ROWS_SHOWN), worth, meaning, *method_note(self)]
 
 
 def sensitivity(
@@ -157,9 +39,51 @@ def sensitivity(
     target: str | None = None,
     settings: Settings = DEFAULT,
 ) -> Sensitivity:
-    """The target's `mean`, `var` or `es` with each state of each driver observed, or `imposed`; and what each tells.
+    """Which drivers move a figure most, and which are worth measuring?
 
-    With a driver as the target, the figure is the chance of `NAME=STATE`, or of its adverse or else its rarest state.
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    measure : {"var", "es", "mean"}, default "var"
+        The figure to follow.
+    level : float or str, default 0.999
+        The confidence level, such as 0.995 or ``"99.5%"``.
+    imposed : bool, default False
+        Impose each state of each driver, instead of observing it.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        The loss or total in question, by default the main total. With a driver, the figure is the chance of
+        ``"NAME=STATE"``, or of its adverse or else its rarest state.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    Sensitivity
+        The figure in each state of each driver, and each driver's mutual information with the target.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.6 and
+       7.10.
+
+    Examples
+    --------
+    A fine of 100 has a chance of 30% with weak controls, and else of 5%.
+
+    >>> import causalrisk as cr
+    >>> controls = {"states": ["weak", "sound"], "p": [0.2, 0.8], "adverse": ["weak"]}
+    >>> cases = [{"when": {"controls": "weak"}, "probability": 0.3}, {"probability": 0.05}]
+    >>> parts = {"drivers": {"controls": controls}, "losses": {"fine": {"severity": 100, "cases": cases}}}
+    >>> swing = cr.sensitivity(cr.Model(**parts), measure="mean").tornado["controls"]
+    >>> swing.high, round(swing.size)
+    ('weak', 25)
     """
     if measure not in MEASURES:
         raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")

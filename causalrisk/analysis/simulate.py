@@ -28,12 +28,25 @@ _YEARS_SHOWN = 5
 
 @dataclass(frozen=True, repr=False)
 class SimulatedYears(Result):
+    """Synthetic years.
+
+    Attributes
+    ----------
+    columns : mapping of str to array
+        For each node, its state or amount in each year.
+    years, seed : int
+        How many were drawn, and from which seed.
+    model : Model
+        The model that was asked.
+    evidence : str
+        What was given and imposed, in words.
+    """
+
     model: Model
     evidence: str
     years: int
     seed: int
     columns: Mapping[str, NDArray[Any]]
-    """For each node, its state or amount in each year."""
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -74,7 +87,41 @@ def simulate(
     scenario: str | None = None,
     settings: Settings = DEFAULT,
 ) -> SimulatedYears:
-    """Independent, equally likely years that agree with the evidence. By default a thousand."""
+    """Draw independent, equally likely years that agree with the evidence.
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    years : int, optional
+        How many. By default those of `settings`, or else a thousand.
+    seed : int, optional
+        The seed of the random numbers, in place of that of `settings`.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    SimulatedYears
+        Each node's state or amount in each year. `to_frame()` has a row for each year.
+
+    References
+    ----------
+    .. [1] Shevchenko, P. V. (2009). Implementing Loss Distribution Approach for Operational Risk, section 5.
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> years = cr.simulate(cr.load("payments.yaml"), years=100, seed=1, do={"supplier": "failing"}).to_frame()
+    >>> len(years), set(years["supplier"])
+    (100, {'failing'})
+    """
     settings = settings if seed is None else replace(settings, seed=seed)
     years, names = (settings.years or USUAL_YEARS) if years is None else years, list(linked_nodes(model))
     if not 1 <= years * len(names) <= MAX_VALUES:

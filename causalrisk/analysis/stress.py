@@ -43,6 +43,18 @@ def _changes(after: LossResult, before: LossResult) -> dict[str, Any]:
 
 @dataclass(frozen=True, repr=False)
 class StressTest(Result):
+    """The base beside each scenario.
+
+    Attributes
+    ----------
+    base : Assessment
+        With no evidence.
+    scenarios : mapping of str to Assessment
+        By name.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    """
+
     base: Assessment
     scenarios: Mapping[str, Assessment]
 
@@ -129,9 +141,47 @@ def stress(
     levels: Chance | Iterable[Chance] = LEVELS,
     settings: Settings = DEFAULT,
 ) -> StressTest:
-    """The base beside each scenario named, with `given` and `do` added to each.
+    """What if this happens? The base beside each scenario.
 
     With no scenario named, `given` and `do` make one, called `stress`. With neither, all the model's scenarios run.
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str or list of str, optional
+        Scenarios of the model. `given` and `do` are added to each.
+    target : str or list of str, optional
+        The losses and totals in question. By default the main total.
+    levels : float, str or list of them, default (0.99, 0.999)
+        The confidence levels, such as 0.995 or ``"99.5%"``.
+    settings : Settings, optional
+        How hard the engine tries.
+
+    Returns
+    -------
+    StressTest
+        An assessment of the base, and of each scenario.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.11.
+
+    Examples
+    --------
+    A fine of 100 has a chance of 30% with weak controls, and else of 5%.
+
+    >>> import causalrisk as cr
+    >>> controls = {"states": ["weak", "sound"], "p": [0.2, 0.8], "adverse": ["weak"]}
+    >>> cases = [{"when": {"controls": "weak"}, "probability": 0.3}, {"probability": 0.05}]
+    >>> parts = {"drivers": {"controls": controls}, "losses": {"fine": {"severity": 100, "cases": cases}}}
+    >>> result = cr.stress(cr.Model(**parts), do={"controls": "weak"}, target="fine")
+    >>> round(result.base.losses["fine"].mean), round(result.scenarios["stress"].losses["fine"].mean)
+    (10, 30)
     """
     targets, levels = chosen_targets(model, target, main_target(model)), checked_levels(levels)
     chosen: dict[str, str | None] = {name: name for name in as_names(scenario)}

@@ -17,7 +17,8 @@ from causalrisk.analysis.limits import risk_limits
 from causalrisk.analysis.mitigate import mitigate
 from causalrisk.analysis.reverse import reverse_stress
 from causalrisk.analysis.risk_map import risk_map
-from causalrisk.analysis.sensitivity import Sensitivity, sensitivity
+from causalrisk.analysis.sensitivity import sensitivity
+from causalrisk.analysis.sensitivity_result import Sensitivity
 from causalrisk.analysis.stress import stress
 from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskWarning, InputError, listing

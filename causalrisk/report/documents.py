@@ -161,7 +161,49 @@ def write_report(
     settings: Settings = DEFAULT,
     force: bool = False,
 ) -> None:
-    """Write the board report. It records the hash of `model_file`, or else of the YAML that `save` would write."""
+    """Write the board report.
+
+    Parameters
+    ----------
+    model : Model
+        The model to ask.
+    path : str or path
+        Ends in .html, .xlsx or .csv.
+    model_file : str or path, optional
+        The file whose hash the report records. By default, the YAML that `save` would write.
+    level : float or str, default 0.999
+        The confidence level, such as 0.995 or ``"99.5%"``.
+    given : mapping or list of mappings, optional
+        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+    do : mapping or list of mappings, optional
+        What is imposed. Each such driver is cut from its causes.
+    scenario : str, optional
+        A scenario of the model, which `given` and `do` add to.
+    target : str, optional
+        The loss or total in question. By default the main total.
+    settings : Settings, optional
+        How hard the engine tries.
+    force : bool, default False
+        Overwrite an existing file.
+
+    Returns
+    -------
+    None
+        The report is in the file, and its warnings are issued too.
+
+    References
+    ----------
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.8 to
+       7.13.
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> from pathlib import Path
+    >>> cr.write_report(cr.Model(title="Fines", losses={"fine": {"probability": "1%", "severity": 25}}), "fines.html")
+    >>> "<h1>Fines</h1>" in Path("fines.html").read_text(encoding="utf-8")
+    True
+    """
     if not (write := WRITERS.get(Path(path).suffix.lower())):
         raise InputError(f"{path}: a report cannot be written with this ending. Use {listing(WRITERS, 'or')}.")
     refuse_to_overwrite(path, force)

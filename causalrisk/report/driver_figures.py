@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from causalrisk.analysis.limits import RiskLimits
-from causalrisk.analysis.reverse import ReverseStressTest
+from causalrisk.analysis.limits_result import RiskLimits
+from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.errors import InputError
 from causalrisk.report.style import (
     AMOUNT,

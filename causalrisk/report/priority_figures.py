@@ -9,7 +9,7 @@ from causalrisk.analysis.allocate import Allocation
 from causalrisk.analysis.mitigate import Mitigation
 from causalrisk.analysis.monitor import Monitoring
 from causalrisk.analysis.provenance import in_unit
-from causalrisk.analysis.sensitivity import Sensitivity
+from causalrisk.analysis.sensitivity_result import Sensitivity
 from causalrisk.report.style import (
     AMOUNT,
     BASE,

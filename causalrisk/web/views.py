@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from causalrisk.analysis.arguments import checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import assessment
-from causalrisk.analysis.reverse import ReverseStressTest
+from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.cache import remember
 from causalrisk.engine import Settings, infer
 from causalrisk.model import Model

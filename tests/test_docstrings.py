@@ -1,0 +1,60 @@
+"""Each public function has a numpydoc docstring, and its examples run in a folder that holds the worked case."""
+
+import doctest
+import inspect
+import re
+
+import pytest
+
+import causalrisk as cr
+from causalrisk.formats.shipped import copy_demo
+
+PUBLIC = {name: getattr(cr, name) for name in cr.__all__}
+FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
+RESULTS = [name for name, value in PUBLIC.items() if inspect.isclass(value) and issubclass(value, cr.Result)]
+WITHOUT_A_SOURCE = re.compile(r"(load|save|to|from)(_\w+)?|check|clear_cache")
+"""They read, write, convert or count, and follow no published method."""
+
+
+def sections(value):
+    parts = re.split(r"(?m)^(\w[\w ]*)\n-{3,}\n", inspect.cleandoc(value.__doc__ or ""))
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def described(section):
+    """The names that head an entry with some words under it."""
+    heads = re.findall(r"(?m)^(\S[^:\n]*?)(?: :.*)?\n +\S", section)
+    return {name.strip(" *\\") for head in heads for name in head.split(",")}
+
+
+@pytest.mark.parametrize("name", [*FUNCTIONS, "Settings"])
+def test_every_parameter_is_described(name):
+    assert described(sections(PUBLIC[name]).get("Parameters", "")) == set(inspect.signature(PUBLIC[name]).parameters)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_sections(name):
+    found = sections(PUBLIC[name])
+    assert ">>>" in found.get("Examples", "")
+    assert "Returns" in found or inspect.signature(PUBLIC[name]).return_annotation is None
+    assert "References" in found or WITHOUT_A_SOURCE.fullmatch(name)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_lists_real_attributes(name):
+    result = PUBLIC[name]
+    assert (listed := described(sections(result).get("Attributes", "")))
+    assert listed <= {*result.__dataclass_fields__, *dir(result)}
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if name in FUNCTIONS or name in ("Model", "Settings")])
+def test_examples(name, tmp_path, monkeypatch):
+    copy_demo(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    runner, report = (
+        doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE),
+        [],
+    )
+    for test in doctest.DocTestFinder().find(PUBLIC[name], name, extraglobs={"cr": cr}):
+        runner.run(test, out=report.append)
+    assert not runner.failures, "".join(report)
