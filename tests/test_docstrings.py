@@ -3,11 +3,14 @@
 import doctest
 import inspect
 import re
+from typing import get_args
 
 import pytest
 
 import causalrisk as cr
+from causalrisk.errors import Kind
 from causalrisk.formats.shipped import copy_demo
+from tests.support import ROOT
 
 PUBLIC = {name: getattr(cr, name) for name in cr.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
@@ -58,3 +61,21 @@ def test_examples(name, tmp_path, monkeypatch):
     for test in doctest.DocTestFinder().find(PUBLIC[name], name, extraglobs={"cr": cr}):
         runner.run(test, out=report.append)
     assert not runner.failures, "".join(report)
+
+
+def test_the_manual_shows_true_signatures():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    calls = [(name, shown) for name, shown in re.findall(r"`(\w+)\(([\w*., ]+)\)`", manual) if name in FUNCTIONS]
+    assert calls
+    for name, shown in calls:
+        parameters, by_name = inspect.signature(PUBLIC[name]).parameters, False
+        for word in shown.removesuffix(", ...").split(", "):
+            if word.startswith("*"):
+                by_name = True
+            else:
+                assert (parameters[word].kind is inspect.Parameter.KEYWORD_ONLY) == by_name, (name, word)
+
+
+def test_the_manual_explains_each_kind_of_warning():
+    table = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").partition("| kind |")[2]
+    assert set(re.findall(r"(?m)^\| `(\w+)`", table)) >= set(get_args(Kind))
