@@ -49,6 +49,7 @@ from .errors import Notice as Notice
 from .formats.events import load_events as load_events
 from .formats.maps import load_map as load_map
 from .formats.maps import save_map as save_map
+from .formats.model_edit import edit as edit
 from .formats.model_file import load as load
 from .formats.model_file import save as save
 from .formats.model_update import save_losses as save_losses

@@ -57,7 +57,7 @@ def test_flags_become_arguments(written, read):
 
 
 @pytest.mark.parametrize(
-    "text", ["'--force'", "'Joe's --net loss' is odd", "\"it's --by x\"", "see --x", "a--net", "a --net b.csv:3: odd"]
+    "text", ["'--force'", "'Joe's --net loss' is odd", '"it\'s --by x"', "see --x", "a--net", "a --net b.csv:3: odd"]
 )
 def test_users_text_stays(text):
     assert for_caller(text) == text

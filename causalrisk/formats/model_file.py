@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from causalrisk.errors import InputError
+from causalrisk.errors import InputError, Notice
 from causalrisk.formats.draft_file import draft_text
 from causalrisk.formats.files import MEGABYTE, FilePath, decode, read_bytes, refuse_to_overwrite, write_file
 from causalrisk.formats.json_text import to_json
@@ -42,7 +42,22 @@ def is_model_text(path: FilePath) -> bool:
 def load(path: FilePath, *, skip_unsupported: bool = False) -> Model:
     """Read a model file, or a network from another tool. An InputError lists every fault in it, each with its place.
 
-    Nodes that a model cannot hold are refused, or with `skip_unsupported` left out with a warning.
+    Parameters
+    ----------
+    path : str or path
+        YAML or JSON, or a network in the format that the name ends in. It may be gzipped.
+    skip_unsupported : bool, default False
+        Leave out the nodes of a network that a model cannot hold, with a warning, instead of refusing them.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> "total" in cr.load("payments.yaml").totals
+    True
     """
     return _Loading().file(Path(path), skip_unsupported)
 
@@ -93,7 +108,8 @@ class _Loading:
         path = self.open.pop()
         if model.losses and document.data.get("losses"):
             if path in self.with_losses:
-                warnings.append(f"{source} is included more than once, so its losses count each time. Check that.")
+                words = f"{source} is included more than once, so its losses count each time. Check that."
+                warnings.append(Notice(words, "input"))
             self.with_losses.add(path)
         if document.faults:
             raise InputError(*document.faults)
@@ -119,9 +135,31 @@ def _unzipped(data: bytes, source: str) -> bytes:
 
 @whole_numbers("loss_bins")
 def save(model: "Model | Draft", path: FilePath, *, loss_bins: int | None = None, force: bool = False) -> None:
-    """Write a model or a draft, in the format that the name ends in. `force` overwrites.
+    """Write a model or a draft, in the format that the name ends in.
 
     Other tools' formats hold the drivers, and with `loss_bins` the losses in bins. Warnings say what is left out.
+    The file is written afresh: `edit` changes one and keeps its comments.
+
+    Parameters
+    ----------
+    model : Model or Draft
+    path : str or path
+        Ends in .yaml, .json, .bif, .xml, .net or .xdsl, and then perhaps .gz.
+    loss_bins : int, optional
+        For another tool's format, the number of states that each loss is cut into.
+    force : bool, default False
+        Overwrite a file that exists.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> cr.save(cr.load("payments.yaml"), "copy.json", force=True)
+    >>> cr.load("copy.json") == cr.load("payments.yaml")
+    True
     """
     whole, kind = model if isinstance(model, Model) else model.model, ending(path)
     refuse_to_overwrite(path, force)

@@ -10,12 +10,13 @@ from typing import Any
 
 import yaml
 
-from causalrisk.errors import InputError, listing, warn
+from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.formats.files import FilePath, decode, read_bytes, read_text, write_file
 from causalrisk.formats.json_text import to_json
+from causalrisk.formats.model_edit import rewrite
 from causalrisk.formats.model_file import MAX_BYTES, ending, is_model_text, parse_model, save
 from causalrisk.formats.tables import heading_key
-from causalrisk.formats.yaml_edit import set_value
+from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.model import Model
 from causalrisk.model.units import distinct_currencies, heading_unit, stated_unit, units_agree
@@ -23,13 +24,12 @@ from causalrisk.model.units import distinct_currencies, heading_unit, stated_uni
 Change = tuple[Sequence[str], Any]
 """A path of keys and its new value. None removes it."""
 _SIZE_KEYS = ("frequency", "probability", "once_in_years", "severity", "amount", "posterior", "note")
-_EDITABLE = 20_000_000
-"""Characters parsed, over all changes, past which editing in place takes too long."""
 
 
 def changed_text(text: str, source: str, changes: Sequence[Change]) -> str:
     model, written = parse_model(text, source), parse_yaml(text, source).data
     own = json.loads(json.dumps(written)) if "include" in written else model.to_dict()
+    before = json.loads(json.dumps(own))
     _apply(changes, own)
     as_json = to_json(own)
     try:
@@ -41,16 +41,12 @@ def changed_text(text: str, source: str, changes: Sequence[Change]) -> str:
     if source.lower().endswith(".json"):
         return as_json
     try:
-        for path, value in changes:
-            text = set_value(text, path, value)
+        text = patched(text, before, own if "include" in own else wanted)
         if parse_model(text, source).to_dict() == wanted:
             return text
     except (InputError, yaml.YAMLError):
         pass
-    raise InputError(
-        f"{source} is unchanged, as the change would reach other nodes through an alias. Write to a new file, or write "
-        "the alias out."
-    )
+    raise InputError(f"{source} is unchanged, as the change cannot be made in its text. Write to a new file.")
 
 
 def _apply(changes: Sequence[Change], data: dict[str, Any]) -> None:
@@ -65,7 +61,7 @@ def _apply(changes: Sequence[Change], data: dict[str, Any]) -> None:
 def change_file(path: FilePath, changes: Sequence[Change]) -> None:
     data = read_bytes(path, MAX_BYTES)
     text = changed_text(decode(data, str(path)), str(path), changes)
-    write_file(path, text.replace("\n", "\r\n") if b"\r\n" in data else text, force=True)
+    rewrite(path, data, text)
 
 
 def save_like(model: Model, original: FilePath, path: FilePath, force: bool) -> None:
@@ -77,7 +73,7 @@ def save_like(model: Model, original: FilePath, path: FilePath, force: bool) -> 
             old, new = (found.to_dict()["drivers"] for found in (parse_model(before, str(original)), model))
             changes = [(("drivers", name), words) for name, words in new.items() if words != old[name]]
             with suppress(InputError):
-                text = changed_text(before, str(original), changes) if len(changes) * len(before) < _EDITABLE else None
+                text = changed_text(before, str(original), changes)
         if text is None and Path(path).exists() and Path(path).samefile(original):
             raise InputError(f"{path} would lose its comments, aliases or `include`. Write to a new file.")
     return save(model, path, force=force) if text is None else write_file(path, text, force)
@@ -86,7 +82,27 @@ def save_like(model: Model, original: FilePath, path: FilePath, force: bool) -> 
 def save_losses(fitted: Model, path: FilePath, *, same_unit: bool = False) -> None:
     """Write a new model, or put these losses into the one that is there.
 
-    If their units differ in scale, such as euros and millions, `same_unit` must confirm that the figures agree.
+    A loss of the same name takes the new frequency and severity. The file keeps its comments, and all else.
+
+    Parameters
+    ----------
+    fitted : Model
+        Such as the `model` of a result of `fit` or `combine`.
+    path : str or path
+    same_unit : bool, default False
+        Confirms that the figures agree, where the two units differ in scale, such as euros and millions.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> cr.save(cr.Model(losses={"fine": {"once_in_years": 50, "severity": 25}}), "fines.yaml", force=True)
+    >>> cr.save_losses(cr.Model(losses={"fine": {"once_in_years": 20, "severity": 30}}), "fines.yaml")
+    >>> cr.load("fines.yaml").numbers()
+    {'losses.fine.once_in_years': 20.0, 'losses.fine.severity': 30.0}
     """
     if not Path(path).exists():
         return save(fitted, path)
@@ -122,8 +138,11 @@ def save_losses(fitted: Model, path: FilePath, *, same_unit: bool = False) -> No
         )
     if added and model.losses:
         warn(
-            f"{path} had no loss named {listing(map(repr, added), 'or')}, so it is added beside the others. Check that "
-            "nothing is counted twice."
+            Notice(
+                f"{path} had no loss named {listing(map(repr, added), 'or')}, so it is added beside the others. "
+                "Check that nothing is counted twice.",
+                "model",
+            )
         )
     return change_file(path, changes)
 
@@ -144,7 +163,7 @@ def _check_units(source: str, theirs: str, ours: str, same_unit: bool) -> None:
             f"{theirs}`; a register takes `divide_by`."
         )
     if (our_unit.scale or 1) != 1:
-        warn(f"{source} is in {theirs}, but these losses are in {ours}. Check --divide-by.")
+        warn(Notice(f"{source} is in {theirs}, but these losses are in {ours}. Check --divide-by.", "input"))
 
 
 def _replacing(name: str, old: dict[str, Any], new: dict[str, Any]) -> list[Change]:
@@ -155,8 +174,11 @@ def _replacing(name: str, old: dict[str, Any], new: dict[str, Any]) -> list[Chan
         )
     if old.get("effects") and "effects" not in new:
         warn(
-            f"the effects of '{name}' are kept, and multiply the fitted figures. Those are averages over the period, "
-            "so check the base."
+            Notice(
+                f"the effects of '{name}' are kept, and multiply the fitted figures. Those are averages over the "
+                "period, so check the base.",
+                "model",
+            )
         )
     keys = [*_SIZE_KEYS, *(["effects", "placeholder"] if "effects" in new or not old.get("effects") else [])]
     return [

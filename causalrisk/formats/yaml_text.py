@@ -111,7 +111,7 @@ class _Tree:
 
 
 def parse_yaml(text: str, source: str) -> Document:
-    text = unicodedata.normalize("NFC", _without_surrogates(text))
+    text = unicodedata.normalize("NFC", without_surrogates(text))
     try:
         return _parse(text, source)
     except yaml.YAMLError as error:
@@ -126,7 +126,7 @@ def parse_yaml(text: str, source: str) -> Document:
         raise InputError(f"{source}:{line}: this is not valid YAML ({problem}{since}). {fix}") from None
 
 
-def _without_surrogates(text: str) -> str:
+def without_surrogates(text: str) -> str:
     """JSON escapes a character beyond 16 bits as a pair, which YAML parsers refuse."""
     if not text.lstrip().startswith("{"):
         return text

@@ -67,6 +67,16 @@ def parse_formula(text: str, known: Collection[str]) -> Formula:
     return formula
 
 
+def name_tokens(text: str, known: Collection[str]) -> list[tuple[str, int, int]]:
+    """Each name in a formula, with where it starts and ends. A function of the same name is not one."""
+    names, tokens = parse_formula(text, known).names, _Parser(text, known).tokens
+    return [
+        (token[0].strip("`"), *token.span())
+        for token in tokens
+        if token[0].strip("`") in names and not text[token.end() :].lstrip().startswith("(")
+    ]
+
+
 class _Parser:
     def __init__(self, text: str, known: Collection[str]) -> None:
         self.text, self.position = text, 0

@@ -2,17 +2,27 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
-from typing import Any, NoReturn, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.cache import cached
+from causalrisk.errors import InputError, Notice, listing, suggest
+from causalrisk.model import edits
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Policy, Quantity, Scenario, Shock, Total
+from causalrisk.model.numbers import numbers_in, set_numbers
 from causalrisk.model.parsing.entries import Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.sections import FORMAT, read_model
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+M = TypeVar("M", bound="Model")
+
+_BYTES_A_CHARACTER = 20
+"""Held by a model's nodes for each character of its specification, rounded up from the shipped models."""
 
 Findings = Mapping[str, Any] | list[Mapping[str, Any]] | None
 """What `given` and `do` take: `{name: finding}`, or a list of those where a name repeats."""
@@ -21,7 +31,20 @@ Findings = Mapping[str, Any] | list[Mapping[str, Any]] | None
 class Model:
     """An immutable, validated model, built with the file's own words.
 
-    >>> Model(losses={"fine": {"probability": "1%", "severity": 25}})
+    Parameters
+    ----------
+    **sections
+        The keys of a model file: `title`, `unit`, `drivers`, `quantities`, `shocks`, `losses`, `totals`, `policies`,
+        `scenarios`, `appetite` and `actions`. Each is also an attribute. An InputError lists every fault.
+
+    References
+    ----------
+    Corrigan and Luraschi (2013), Operational risk modelling framework, sections 7.6 and 7.7.
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> cr.Model(losses={"fine": {"probability": "1%", "severity": 25}})
     <Model: 0 drivers, 1 loss>
     """
 
@@ -42,6 +65,8 @@ class Model:
     _under: Mapping[str, tuple[str, ...]]
     _bounds: Mapping[str, tuple[float, float]]
     _specification: str
+    _carried: tuple[str, ...] = ()
+    """Warnings that came with its files, which reading its specification would not raise again."""
 
     def __init__(self, **sections: Any) -> None:
         self._read(sections, None)
@@ -62,8 +87,206 @@ class Model:
         """The model in the file's words: a fresh copy, to change and pass to `from_dict`."""
         return dict(json.loads(self._specification))
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that the model holds."""
+        return _BYTES_A_CHARACTER * len(self._specification)
+
+    def numbers(self) -> dict[str, float]:
+        """Every number of the model.
+
+        Returns
+        -------
+        dict
+            Each value by its path: its keys joined by dots, lists counted from 0, a chance by its state.
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> cr.Model(drivers={"power": {"states": ["on", "off"], "p": ["90%", "10%"]}}).numbers()
+        {'drivers.power.p.on': 0.9, 'drivers.power.p.off': 0.1}
+        """
+        return {number.path: float(number.value) for number in numbers_in(self.to_dict())}
+
+    def with_numbers(self, values: "Mapping[str, float | str] | pd.Series") -> Self:
+        """The model with other numbers. When one chance of a row moves, the others keep their proportions.
+
+        Parameters
+        ----------
+        values : mapping or Series
+            New values by their paths, as in `numbers`. Text such as "5%" is read as in a file.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> model = cr.Model(drivers={"power": {"states": ["on", "off"], "p": ["90%", "10%"]}})
+        >>> model.with_numbers({"drivers.power.p.off": "25%"}).numbers()
+        {'drivers.power.p.on': 0.75, 'drivers.power.p.off': 0.25}
+        """
+        if not hasattr(values, "items"):
+            raise InputError("`values` needs paths with their numbers, such as {'losses.fine.severity': 30}.")
+        return self._edited(set_numbers, dict(values.items()))
+
+    def with_node(self, section: str, name: str, node: Any) -> Self:
+        """The model with a node added, or replaced. A new loss joins the total named `total`.
+
+        Parameters
+        ----------
+        section : str
+            Such as "drivers", "losses" or "scenarios".
+        name : str
+        node : mapping
+            What stands under the name in a file.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> model = cr.load("payments.yaml").with_node("losses", "fine", {"probability": "1%", "severity": 25})
+        >>> model.numbers()["losses.fine.severity"]
+        25.0
+        """
+        return self._edited(edits.set_node, section, name, node)
+
+    def without_node(self, name: str) -> Self:
+        """The model without a node. A loss leaves its totals; a node with any other user is refused, naming them.
+
+        Parameters
+        ----------
+        name : str
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> cr.Model(losses={"fine": {"amount": 1}, "fee": {"amount": 2}}).without_node("fee")
+        <Model: 0 drivers, 1 loss>
+        """
+        return self._edited(edits.remove_node, name)
+
+    def renamed(self, old: str, new: str) -> Self:
+        """The model with a node under a new name, wherever it is used. States, labels and notes stay as they are.
+
+        Parameters
+        ----------
+        old, new : str
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> cr.Model(losses={"fine": {"amount": 1}}).renamed("fine", "penalty").numbers()
+        {'losses.penalty.amount': 1.0}
+        """
+        return self._edited(edits.rename_node, old, new)
+
+    def with_link(self, cause: str, effect: str, when: Any = None) -> Self:
+        """The model with a new link, whose numbers change no figure until they are set.
+
+        The exceptions are a new parent of a ranked driver, which has the weight 1, and a new part of a total.
+
+        Parameters
+        ----------
+        cause, effect : str
+        when : str, list or mapping, optional
+            The states of the cause that get numbers of their own: by default its adverse states, or else its last.
+            A quantity needs a range, such as ``{"above": 100}``.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> power = {"states": ["on", "off"], "p": [0.9, 0.1]}
+        >>> model = cr.Model(drivers={"power": power}, losses={"outage": {"once_in_years": 5, "severity": 2}})
+        >>> model.with_link("power", "outage").to_dict()["losses"]["outage"]["effects"]
+        [{'when': {'power': 'off'}, 'frequency': 1}]
+        """
+        node = self.drivers.get(effect) or self.quantities.get(effect)
+        written = self.to_dict()["drivers" if effect in self.drivers else "quantities"][effect] if node else {}
+        ends_open = all(case.get("when") for case in written.get("cases", ()))
+        return self._edited(edits.link, cause, effect, when, node and ends_open and not node.cases[-1].when)
+
+    def without_link(self, cause: str, effect: str, as_if: str | None = None) -> Self:
+        """The model without a link.
+
+        Parameters
+        ----------
+        cause, effect : str
+        as_if : str, optional
+            The state of the cause whose numbers the effect keeps. By default, one that none of its conditions names.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> power = {"states": ["on", "off"], "p": [0.9, 0.1]}
+        >>> model = cr.Model(drivers={"power": power}, losses={"outage": {"once_in_years": 5, "severity": 2}})
+        >>> model.with_link("power", "outage").without_link("power", "outage") == model
+        True
+        """
+        return self._edited(edits.unlink, cause, effect, as_if)
+
+    def table(self, driver: str) -> "pd.DataFrame":
+        """A driver's full table, whichever way it is stated.
+
+        Parameters
+        ----------
+        driver : str
+            Its parents must all be drivers.
+
+        Returns
+        -------
+        DataFrame
+            A row for each combination of its parents' states, and a column of chances for each of its own.
+
+        Examples
+        --------
+        >>> import causalrisk as cr
+        >>> cr.Model(drivers={"power": {"states": ["on", "off"], "p": [0.9, 0.1]}}).table("power")
+        power    on  off
+        chance  0.9  0.1
+        """
+        import pandas as pd
+
+        from causalrisk.engine import full_table
+
+        if driver not in self.drivers:
+            raise InputError(f"the model has no driver '{driver}'. {suggest(str(driver), self.drivers)}")
+        parents, states = self.drivers[driver].parents, self.drivers[driver].states
+        for name in (name for name in parents if name not in self.drivers):
+            raise InputError(f"'{driver}' depends on the quantity '{name}', so it has no table. Read its `cases`.")
+        chances = full_table(self, driver).chances.reshape(-1, len(states))
+        levels = [list(self.drivers[name].states) for name in parents] or [["chance"]]
+        rows = pd.MultiIndex.from_product(levels, names=list(parents) or [None])
+        index = rows if len(parents) > 1 else rows.get_level_values(0)
+        return pd.DataFrame(chances, index=index, columns=pd.Index(states, name=driver), copy=True)
+
+    def _edited(self, edit: Callable[..., None], *arguments: Any) -> Self:
+        specification = self.to_dict()
+        edit(specification, *arguments)
+        return with_warnings(self.from_dict(specification), self._carried)
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("A model is immutable. Change `model.to_dict()` and pass it to `Model.from_dict`.")
+        raise AttributeError("A model is immutable. Methods such as `with_numbers` return a changed one.")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._specification == other._specification
@@ -72,7 +295,7 @@ class Model:
         return hash(self._specification)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self._specification, self.warnings)
+        return _unpickled, (self._specification, self.warnings, self._carried)
 
     def __repr__(self) -> str:
         drivers, losses = len(self.drivers), len(self.losses)
@@ -80,16 +303,22 @@ class Model:
         return f"<Model{title}: {drivers} driver{'s' * (drivers != 1)}, {losses} loss{'es' * (losses != 1)}>"
 
 
-@lru_cache(maxsize=4)
-def _unpickled(words: str, warnings: tuple[str, ...]) -> Model:
+@cached
+def _parsed(specification: str) -> Model:
     """A worker is sent the same model with every task."""
-    return with_warnings(Model.from_dict(json.loads(words)), warnings)
+    return Model.from_dict(json.loads(specification))
 
 
-def with_warnings(model: Model, warnings: Iterable[str]) -> Model:
-    """The same model, with more for its results to warn of."""
+def _unpickled(specification: str, warnings: tuple[str, ...], carried: tuple[str, ...] = ()) -> Model:
     copy = Model.__new__(Model)
-    copy.__dict__.update(model.__dict__, warnings=tuple(dict.fromkeys((*warnings, *model.warnings))))
+    copy.__dict__.update(_parsed(specification).__dict__, warnings=warnings, _carried=carried)
+    return copy
+
+
+def with_warnings(model: M, warnings: Iterable[str]) -> M:
+    """The same model, with more for its results to warn of."""
+    copy, carried = object.__new__(type(model)), (*warnings, *model._carried)
+    copy.__dict__.update(model.__dict__, warnings=tuple(dict.fromkeys((*carried, *model.warnings))), _carried=carried)
     return copy
 
 
@@ -199,6 +428,9 @@ def cautions(model: Model) -> tuple[str, ...]:
         return model.warnings
     return (
         *model.warnings,
-        f"placeholder numbers remain in {listing(unset, most=5)}, so these figures show the model's shape, "
-        "not your risk. Replace the numbers, then remove `placeholder: true`.",
+        Notice(
+            f"placeholder numbers remain in {listing(unset, most=5)}, so these figures show the model's shape, "
+            "not your risk. Replace the numbers, then remove `placeholder: true`.",
+            "placeholder",
+        ),
     )

@@ -38,9 +38,9 @@ def test_a_model_in_millions_asks_for_the_divisor(tmp_path):
     assert path.read_text() == DEMO_MODEL.read_text()
 
 
-def test_a_change_that_would_reach_an_alias_is_refused():
-    with pytest.raises(cr.InputError, match="alias"):
-        changed_text("losses:\n  a: &same {amount: 1}\n  b: *same\n", "m.yaml", [(("losses", "a", "amount"), 2)])
+def test_a_change_does_not_reach_other_nodes_through_an_alias():
+    text = changed_text("losses:\n  a: &same {amount: 1}\n  b: *same\n", "m.yaml", [(("losses", "a", "amount"), 2)])
+    assert text == "losses:\n  a: &same {amount: 2}\n  b: {amount: 1}\n"
 
 
 def test_units_that_disagree_are_not_mixed(tmp_path):

@@ -1,0 +1,94 @@
+"""Editing a model's file through the model. Nothing is written unless the text reads back as the model meant."""
+
+import codecs
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import yaml
+
+from causalrisk.errors import InputError, listing
+from causalrisk.formats.files import FilePath, decode, read_bytes, write_file
+from causalrisk.formats.model_file import MAX_BYTES, Permit, ending, is_model_text, parse_model
+from causalrisk.formats.yaml_edit import patched
+from causalrisk.formats.yaml_text import parse_yaml
+from causalrisk.model import Model
+from causalrisk.model.references import Specification, sections_by_name
+
+
+def edit(path: FilePath, change: Callable[[Model], Model]) -> Model:
+    """Change a model file in place, keeping its comments, order and style.
+
+    Parameters
+    ----------
+    path : str or path
+        A model in YAML or JSON. Files that it includes are never written.
+    change : callable
+        Takes the file's model, and returns the changed one.
+
+    Returns
+    -------
+    Model
+        What the file holds after the change. If there is an error, the file is as it was.
+
+    Examples
+    --------
+    >>> import causalrisk as cr
+    >>> cr.save(cr.Model(losses={"fine": {"probability": "1%", "severity": 25}}), "fine.yaml", force=True)
+    >>> cr.edit("fine.yaml", lambda model: model.with_numbers({"losses.fine.severity": 30})).numbers()
+    {'losses.fine.probability': 0.01, 'losses.fine.severity': 30.0}
+    """
+    if not is_model_text(path):
+        raise InputError(f"{path} cannot be edited in place. Save its model as a .yaml file, and edit that.")
+    data = read_bytes(path, MAX_BYTES)
+    before = decode(data, str(path))
+    text, model = edited_text(before, str(path), change)
+    if text != before:
+        rewrite(path, data, text)
+    return model
+
+
+def rewrite(path: FilePath, data: bytes, text: str) -> None:
+    """Put new text in a file that held `data`, with its line ends and its byte order mark."""
+    if read_bytes(path, MAX_BYTES) != data:
+        raise InputError(f"{path} was changed by something else during this edit, and is left so. Edit it again.")
+    marks = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+    mark = next((mark for mark in marks if data.startswith(mark)), b"")
+    encoding = marks.get(mark, "utf-8")
+    windows = 2 * data.count("\r\n".encode(encoding)) > data.count("\n".encode(encoding))
+    write_file(path, mark + (text.replace("\n", "\r\n") if windows else text).encode(encoding), force=True)
+
+
+def edited_text(
+    text: str, source: str, change: Callable[[Model], Model], permit: Permit = lambda _: None
+) -> tuple[str, Model]:
+    """The text after a change to its model, and the model that it then holds."""
+    model = parse_model(text, source, permit)
+    if not isinstance(changed := change(model), Model):
+        raise InputError("`change` must return the changed model, as `lambda model: model.renamed('a', 'b')` does.")
+    old, wanted, written = model.to_dict(), changed.to_dict(), parse_yaml(text, source).data
+    before, after = _own_parts(written, old, wanted) if "include" in written else (old, wanted)
+    with suppress(InputError, yaml.YAMLError):
+        text = patched(text, before, after, as_json=ending(source) == ".json")
+        if len(text.encode()) <= MAX_BYTES and (found := parse_model(text, source, permit)).to_dict() == wanted:
+            return text, found
+    cause = "the change cannot be made in its text"
+    if "include" in written:
+        nodes = sections_by_name(old).items()
+        names = [repr(name) for name, section in nodes if old[section][name] != wanted.get(section, {}).get(name)]
+        cause = f"the change to {listing(names, most=5) or 'it'} reaches an included file. Edit that file"
+    raise InputError(f"{source} is unchanged, as {cause}. The changed model can be saved as a new file.")
+
+
+def _own_parts(written: Any, old: Specification, new: Specification) -> tuple[Specification, Specification]:
+    """Both models without the sum of the included files, which reading supplies, and with the `include` itself."""
+    before, after = (
+        {key: value for key, value in data.items() if key != "totals" or written.get("totals")} for data in (old, new)
+    )
+    for section in set(sections_by_name(old).values()) & before.keys() & after.keys():
+        own = written.get(section) or {}
+        same = {name for name, node in old[section].items() if name not in own and new[section].get(name) == node}
+        for data in (before, after):
+            data[section] = {name: node for name, node in data[section].items() if name not in same}
+    unread = {key: value for key, value in written.items() if key not in old}
+    return unread | before, unread | after

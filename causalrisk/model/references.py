@@ -1,0 +1,168 @@
+"""Where a specification names its nodes. The place decides: a state or a note of the same word is no mention."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from causalrisk.errors import InputError
+from causalrisk.model.formula import FormulaError, name_tokens
+from causalrisk.model.parsing.entries import Path
+from causalrisk.model.parsing.sections import SECTIONS
+
+Specification = dict[str, Any]
+"""A valid model as plain data, as `Model.to_dict` gives it."""
+
+_VALUE_KEYS = ("value", "frequency", "probability", "severity", "amount")
+"""The keys of a node or a case under which a formula may stand."""
+
+
+@dataclass(frozen=True)
+class Mention:
+    name: str
+    keys: Path
+    """They start with the section and the name of the node that holds the mention."""
+    form: Literal["key", "value", "formula"]
+
+
+def value_at(data: Any, keys: Path) -> Any:
+    for key in keys:
+        data = data[key]
+    return data
+
+
+def children(value: Any) -> list[tuple[str | int, Any]]:
+    return list(value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ())
+
+
+def leaves(value: Any, keys: Path) -> Iterator[tuple[Path, Any]]:
+    if not isinstance(value, dict | list):
+        yield keys, value
+    for key, item in children(value):
+        yield from leaves(item, (*keys, key))
+
+
+def sections_by_name(specification: Specification) -> dict[str, str]:
+    return {name: section for section in SECTIONS for name in specification.get(section) or ()}
+
+
+def node_and_cases(node: Any, keys: Path) -> list[tuple[Path, dict[str, Any]]]:
+    if not isinstance(node, dict):
+        return []
+    return [(keys, node), *(((*keys, "cases", index), case) for index, case in children(node.get("cases")))]
+
+
+def formulas(node: Any, keys: Path) -> Iterator[tuple[Path, str]]:
+    """The text that stands where a number could."""
+    for at, part in node_and_cases(node, keys):
+        for key in filter(part.__contains__, _VALUE_KEYS):
+            for place, text in leaves(part[key], (*at, key)):
+                if isinstance(text, str) and place[-1] not in ("dist", "given"):
+                    yield place, text
+
+
+def names_in_formula(text: str, known: Collection[str]) -> list[tuple[str, int, int]]:
+    """Each name, with its start and end. A formula that every case overrides is never read, and may be faulty."""
+    try:
+        return name_tokens(text, known)
+    except FormulaError:
+        return []
+
+
+def correlation_cells(total: Any, keys: Path) -> list[tuple[str, str, Path]]:
+    """The two parts and the keys of each correlation that a total states pair by pair."""
+    stated = total.get("copula", {}).get("correlation") if isinstance(total, dict) else None
+    if not isinstance(stated, dict):
+        return []
+    at = (*keys, "copula", "correlation")
+    if is_matrix(total):
+        labels = stated["labels"]
+        rows = enumerate(stated["matrix"])
+        return [(labels[i], labels[j], (*at, "matrix", i, j)) for i, row in rows for j in range(len(row))]
+    return [(a, b, (*at, a, b)) for a, row in stated.items() if isinstance(row, dict) for b in row]
+
+
+def is_matrix(total: dict[str, Any]) -> bool:
+    return isinstance(total["copula"]["correlation"].get("matrix"), list)
+
+
+def _keys(holder: Any, key: str, at: Path) -> Iterator[Mention]:
+    """The keys of a mapping by name, or of a list of such."""
+    value = holder.get(key) if isinstance(holder, dict) else None
+    groups = (
+        [((*at, key, i), item) for i, item in children(value)] if isinstance(value, list) else [((*at, key), value)]
+    )
+    for place, group in groups:
+        yield from (Mention(str(name), (*place, name), "key") for name, _ in children(group))
+
+
+def _values(value: Any, at: Path) -> Iterator[Mention]:
+    return (Mention(name, place, "value") for place, name in leaves(value, at) if isinstance(name, str))
+
+
+def _in_total(total: Any, keys: Path) -> Iterator[Mention]:
+    yield from _values(total["of"], (*keys, "of")) if isinstance(total, dict) else _values(total, keys)
+    if not (cells := correlation_cells(total, keys)):
+        return
+    if is_matrix(total):
+        yield from _values(total["copula"]["correlation"]["labels"], (*keys, "copula", "correlation", "labels"))
+        return
+    yield from (Mention(b, at, "key") for _, b, at in cells)
+    yield from dict.fromkeys(Mention(a, at[:-1], "key") for a, _, at in cells)
+
+
+def _in_node(node: Any, keys: Path, known: Collection[str]) -> Iterator[Mention]:
+    if keys[0] == "totals":
+        yield from _in_total(node, keys)
+        return
+    for at, part in node_and_cases(node, keys):
+        for key in ("when", "given", "do", "hits"):
+            yield from _keys(part, key, at)
+        for key in ("target", "covers"):
+            yield from _values(part.get(key), (*at, key))
+        for index, effect in children(part.get("effects")):
+            yield from _keys(effect, "when", (*at, "effects", index))
+        for index, cause in children(part.get("noisy_or", {}).get("causes")):
+            yield from _keys(cause, "when", (*at, "noisy_or", "causes", index))
+        if ranked := part.get("ranked"):
+            for key in ("parents", "reversed"):
+                yield from _values(ranked.get(key), (*at, "ranked", key))
+            if "parents" not in ranked:  # beside `parents`, the weights are those of `min` and `max`
+                yield from _keys(ranked, "weights", (*at, "ranked"))
+    for place, text in formulas(node, keys):
+        yield from dict.fromkeys(Mention(name, place, "formula") for name, _, _ in names_in_formula(text, known))
+
+
+def mentions(specification: Specification) -> list[Mention]:
+    """Every place at which one node names another."""
+    known = sections_by_name(specification)
+    return [
+        mention
+        for name, section in known.items()
+        for mention in _in_node(specification[section][name], (section, name), known)
+    ]
+
+
+def rename(specification: Specification, old: str, new: str) -> None:
+    """Give a node a new name, in place, and every mention of it. Each keeps its position."""
+    known, found = sections_by_name(specification), mentions(specification)
+    own = Mention(old, (known[old], old), "key")
+    for mention in sorted((own, *(m for m in found if m.name == old)), key=lambda m: -len(m.keys)):
+        holder, key = value_at(specification, mention.keys[:-1]), mention.keys[-1]
+        if mention.form == "key":
+            if new in holder:
+                raise InputError(f"'{new}' is a key of '{mention.keys[1]}', so '{old}' cannot take it. Choose another.")
+            items = [(new if name == old else name, item) for name, item in holder.items()]
+            holder.clear()
+            holder.update(items)
+        else:
+            holder[key] = new if mention.form == "value" else _renamed_in_formula(holder[key], old, new, known)
+    expected = sorted(new if m.name == old else m.name for m in found if m.form == "formula")
+    if expected != sorted(m.name for m in mentions(specification) if m.form == "formula"):
+        raise InputError(f"a formula would be read differently if '{old}' were named '{new}'. Choose another name.")
+
+
+def _renamed_in_formula(text: str, old: str, new: str, known: Collection[str]) -> str:
+    for name, start, end in reversed(names_in_formula(text, known)):
+        if name == old:
+            text = text[:start] + (new if new.isidentifier() else f"`{new}`") + text[end:]
+    return text
