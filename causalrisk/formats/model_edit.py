@@ -13,6 +13,7 @@ from causalrisk.formats.model_file import MAX_BYTES, Permit, ending, is_model_te
 from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.model import Model
+from causalrisk.model.parsing.entries import parse_number
 from causalrisk.model.references import Specification, sections_by_name
 
 
@@ -70,7 +71,7 @@ def edited_text(
     before, after = _own_parts(written, old, wanted) if "include" in written else (old, wanted)
     with suppress(InputError, yaml.YAMLError):
         text = patched(text, before, after, as_json=ending(source) == ".json")
-        if len(text.encode()) <= MAX_BYTES and (found := parse_model(text, source, permit)).to_dict() == wanted:
+        if len(text.encode()) <= MAX_BYTES and _same((found := parse_model(text, source, permit)).to_dict(), wanted):
             return text, found
     cause = "the change cannot be made in its text"
     if "include" in written:
@@ -78,6 +79,17 @@ def edited_text(
         names = [repr(name) for name, section in nodes if old[section][name] != wanted.get(section, {}).get(name)]
         cause = f"the change to {listing(names, most=5) or 'it'} reaches an included file. Edit that file"
     raise InputError(f"{source} is unchanged, as {cause}. The changed model can be saved as a new file.")
+
+
+def _same(read: Any, wanted: Any) -> bool:
+    """Where reading does not store a number as one, as in `when: {volume: 80}`, it comes back as text."""
+    if read == wanted:
+        return True
+    if isinstance(read, dict) and isinstance(wanted, dict):
+        return read.keys() == wanted.keys() and all(_same(item, wanted[key]) for key, item in read.items())
+    if isinstance(read, list) and isinstance(wanted, list):
+        return len(read) == len(wanted) and all(map(_same, read, wanted))
+    return isinstance(read, str) and isinstance(wanted, int | float) and parse_number(read) == wanted
 
 
 def _own_parts(written: Any, old: Specification, new: Specification) -> tuple[Specification, Specification]:

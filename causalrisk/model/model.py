@@ -276,7 +276,7 @@ class Model:
             raise InputError(f"'{driver}' depends on the quantity '{name}', so it has no table. Read its `cases`.")
         chances = full_table(self, driver).chances.reshape(-1, len(states))
         levels = [list(self.drivers[name].states) for name in parents] or [["chance"]]
-        rows = pd.MultiIndex.from_product(levels, names=list(parents) or [None])
+        rows = pd.MultiIndex.from_product(levels, names=list(parents) or None)
         index = rows if len(parents) > 1 else rows.get_level_values(0)
         return pd.DataFrame(chances, index=index, columns=pd.Index(states, name=driver), copy=True)
 

@@ -200,7 +200,11 @@ def _store(specification: Specification, number: Number, value: float) -> None:
     for keys in filter(None, (number.keys, number.mirror) if value != number.value else ()):
         holder = value_at(specification, keys[:-1])
         sign = _COMPARISON.fullmatch(str(holder[keys[-1]])) if _is_range(keys) else None
-        holder[keys[-1]] = f"{sign[1]}{value:.15g}" if sign and sign[1] else value
+        holder[keys[-1]] = f"{sign[1]}{value:.15g}" if sign and sign[1] else _plain(value)
+
+
+def _plain(value: float) -> float:
+    return int(value) if float(value).is_integer() and abs(value) < 1e15 else value
 
 
 def _move_chances(specification: Specification, row: list[Number], moved: dict[Number, float]) -> None:

@@ -141,3 +141,9 @@ def test_a_file_that_changes_meanwhile_is_not_overwritten(tmp_path):
     with pytest.raises(cr.InputError, match="changed by something else"):
         cr.edit(path, change)
     assert "theirs" in path.read_text()
+
+
+def test_a_number_that_reading_keeps_as_text_can_be_set():
+    text = "quantities: {q: {value: 8}}\nlosses:\n  a: {amount: 1, effects: [{when: {q: 8}, severity: 2}]}\n"
+    found = edited_text(text, "m.yaml", lambda model: model.with_numbers({"losses.a.effects.0.when.q": 9}))[0]
+    assert found == text.replace("q: 8", "q: 9")

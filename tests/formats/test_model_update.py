@@ -33,7 +33,7 @@ def test_an_update_keeps_every_comment(tmp_path, text):
 
 def test_a_model_in_millions_asks_for_the_divisor(tmp_path):
     (path := tmp_path / "m.yaml").write_text(DEMO_MODEL.read_text())
-    with pytest.raises(cr.InputError, match="--divide-by"):
+    with pytest.raises(cr.InputError, match="divide_by"):
         cr.save_losses(cr.Model(losses={"fraud": NEW}), path)
     assert path.read_text() == DEMO_MODEL.read_text()
 
