@@ -11,9 +11,18 @@ from numpy.random import Generator
 
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import special
-from causalrisk.distributions.base import POSITIVE, REAL, Amount, parameter
+from causalrisk.distributions.base import POSITIVE, REAL, TINY, Amount, parameter
 
-TINY = 1e-300
+_MAX_LOG_MEAN = 200
+"""exp(200) is 7e86, which leaves room for the tail and for squares."""
+_MAX_SHAPE = 10
+"""At this shape, the loss with a chance of 1e-11 is already 1e109 scales."""
+_NEARLY_ZERO = 1e-30
+"""Stands for a shape of 0, where the formulas are 0 / 0. With log1p and expm1 it gives the limit to every digit."""
+_MAX_HAZARD = 1e4
+"""Stands for the infinite hazard past a bounded loss's end. The survival there has long underflowed."""
+_MAX_SCORE = 40
+"""The normal density underflows to 0 before this."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +36,8 @@ class Fixed(Amount):
         return np.where(x < self.value, 1.0, 0.0)
 
     def quantile(self, p: Floats) -> FloatArray:
-        limited: FloatArray = self.value + np.zeros_like(p, dtype=float)
-        return limited
+        amounts: FloatArray = self.value + np.zeros_like(p, dtype=float)
+        return amounts
 
     def limited_mean(self, x: Floats) -> FloatArray:
         return np.minimum(x, self.value)
@@ -39,11 +48,13 @@ class Fixed(Amount):
 
 @dataclass(frozen=True)
 class Lognormal(Amount):
+    """With z = (ln x - mu) / sigma, S(x) = Φ(-z) and L(x) = E[X] Φ(z - sigma) + x S(x)."""
+
     mu: Floats = parameter(REAL)
     sigma: Floats = parameter(POSITIVE)
 
     def flaw(self) -> str | None:
-        if np.max(np.abs(self.mu) + self.sigma**2 / 2) > 200:
+        if np.max(np.abs(self.mu) + self.sigma**2 / 2) > _MAX_LOG_MEAN:
             return "mu and sigma describe the logarithm of the amount, and these put the amount itself past 1e86"
         return None
 
@@ -69,6 +80,8 @@ class Lognormal(Amount):
 
 @dataclass(frozen=True)
 class Gamma(Amount):
+    """S(x) = Q(shape, x / scale) and L(x) = E[X] P(shape + 1, x / scale) + x S(x)."""
+
     shape: Floats = parameter(POSITIVE)
     scale: Floats = parameter(POSITIVE)
 
@@ -90,19 +103,25 @@ class Gamma(Amount):
 
 @dataclass(frozen=True)
 class GeneralisedPareto(Amount):
-    """Excesses over `location`. The mean is infinite from shape 1, and a negative shape bounds the loss."""
+    """Excesses over `location`. The mean is infinite from shape 1, and a negative shape bounds the loss.
+
+    S(x) = (1 + shape (x - location) / scale)^(-1 / shape)
+    L(x) = location + scale (1 - S(x)^(1 - shape)) / (1 - shape)
+    """
 
     shape: Floats = parameter(REAL)
     scale: Floats = parameter(POSITIVE)
     location: Floats = parameter(REAL, 0.0)
 
     def flaw(self) -> str | None:
-        return "a shape above 10 gives amounts too large to compute with" if np.max(self.shape) > 10 else None
+        if np.max(self.shape) > _MAX_SHAPE:
+            return f"a shape above {_MAX_SHAPE} gives amounts too large to compute with"
+        return None
 
     def _hazard(self, x: Floats) -> FloatArray:
         """Minus the logarithm of the survival function."""
         excess = np.maximum(x - self.location, 0) / self.scale
-        shape = np.where(self.shape == 0, 1e-30, self.shape)
+        shape = np.where(self.shape == 0, _NEARLY_ZERO, self.shape)
         with np.errstate(divide="ignore"):
             return np.log1p(np.maximum(shape * excess, -1)) / shape
 
@@ -113,20 +132,20 @@ class GeneralisedPareto(Amount):
         return np.exp(-self._hazard(x))
 
     def quantile(self, p: Floats) -> FloatArray:
-        shape = np.where(self.shape == 0, 1e-30, self.shape)
+        shape = np.where(self.shape == 0, _NEARLY_ZERO, self.shape)
         with np.errstate(divide="ignore"):
-            limited: FloatArray = (
-                self.location + self.scale * np.expm1(-shape * np.log1p(-np.asarray(p, dtype=float))) / shape
-            )
-            return limited
+            growth: FloatArray = np.expm1(-shape * np.log1p(-np.asarray(p, dtype=float)))
+        return self.location + self.scale * growth / shape
 
     def limited_mean(self, x: Floats) -> FloatArray:
-        hazard = np.minimum(self._hazard(x), 1e4)
+        hazard = np.minimum(self._hazard(x), _MAX_HAZARD)
         return np.minimum(x, self.location) + self.scale * hazard * special.exprel((self.shape - 1) * hazard)
 
 
 @dataclass(frozen=True)
 class Normal(Amount):
+    """With z = |x - mean| / sd, L(x) = min(x, mean) - sd (φ(z) - z Φ(-z))."""
+
     mean: Floats = parameter(REAL)
     sd: Floats = parameter(POSITIVE)
 
@@ -140,10 +159,9 @@ class Normal(Amount):
         return self.mean + self.sd * special.ndtri(p)
 
     def limited_mean(self, x: Floats) -> FloatArray:
-        z = np.minimum(np.abs(x - self.mean) / self.sd, 40)
-        limited: FloatArray = np.minimum(x, self.mean) - self.sd * (
-            np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * special.ndtr(-z)
-        )
+        z = np.minimum(np.abs(x - self.mean) / self.sd, _MAX_SCORE)
+        unit_loss = np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * special.ndtr(-z)
+        limited: FloatArray = np.minimum(x, self.mean) - self.sd * unit_loss
         return limited
 
     def sample(self, rng: Generator, size: int) -> FloatArray:

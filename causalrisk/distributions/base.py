@@ -3,6 +3,9 @@
 A family is a frozen dataclass whose fields are its parameters, under the names that a model file uses.
 Where they follow a quantity they are arrays, which broadcast. As in NumPy, a method that is typed to return an array
 returns a NumPy scalar if all its inputs are numbers.
+
+The formulas beside the families write S(x) for P(X > x), L(x) for the limited mean E[min(X, x)], and G(z) for E[z^N].
+Φ, P, Q and I are the functions of `special`.
 """
 
 import math
@@ -18,6 +21,12 @@ from causalrisk.arrays import BoolArray, FloatArray, Floats, InexactArray, IntAr
 
 TIE = 1e-12
 """Amounts this close, in relative terms, are equal: 0.1 + 0.2 is not above 0.3."""
+TINY = 1e-300
+"""Stands for zero under a logarithm or as a divisor. It is near the smallest normal float."""
+MAX_EXPONENT = 700
+"""exp overflows at 709.8."""
+_LEAST_UNIFORM = 2.0**-54
+"""Half the step of NumPy's uniform draws. A draw of exactly 0 would have an infinite quantile."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +83,7 @@ class Amount(Distribution, ABC):
         return float(chances[np.abs(values - x) <= TIE * abs(x)].sum()) if len(values) else 0.0
 
     def sample(self, rng: Generator, size: int) -> FloatArray:
-        return self.quantile(rng.uniform(2.0**-54, 1.0, size))
+        return self.quantile(rng.uniform(_LEAST_UNIFORM, 1.0, size))
 
 
 class Count(Distribution, ABC):

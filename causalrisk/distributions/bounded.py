@@ -13,6 +13,11 @@ from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import special
 from causalrisk.distributions.base import POSITIVE, REAL, TIE, Amount, parameter
 
+_OFF_THE_END = 1e-15
+"""Keeps a triangle's peak a few floats inside its range, so that neither side has zero width."""
+_LEAST_KEPT = 1e-100
+"""A cut that keeps less of a normal lies over 21 sd out, which is a slip in the units."""
+
 
 class _OnRange(Amount):
     """A shape on [0, 1], stretched from `low` to `high`."""
@@ -53,6 +58,8 @@ class _OnRange(Amount):
 
 @dataclass(frozen=True)
 class Uniform(_OnRange):
+    """On [0, 1], S(u) = 1 - u and L(u) = u - u² / 2."""
+
     low: Floats = parameter(REAL)
     high: Floats = parameter(REAL)
 
@@ -68,13 +75,15 @@ class Uniform(_OnRange):
 
 @dataclass(frozen=True)
 class Triangular(_OnRange):
+    """On [0, 1] with its peak at c, S(u) is 1 - u² / c below c, and (1 - u)² / (1 - c) above. L is its integral."""
+
     low: Floats = parameter(REAL)
     mode: Floats = parameter(REAL)
     high: Floats = parameter(REAL)
 
     @property
     def _peak(self) -> FloatArray:
-        return np.clip(self._share(self.mode), 1e-15, 1 - 1e-15)
+        return np.clip(self._share(self.mode), _OFF_THE_END, 1 - _OFF_THE_END)
 
     def _survival(self, u: FloatArray) -> FloatArray:
         return np.where(u < self._peak, 1 - u * u / self._peak, (1 - u) ** 2 / (1 - self._peak))
@@ -88,6 +97,8 @@ class Triangular(_OnRange):
 
 
 class _BetaShaped(_OnRange):
+    """On [0, 1], S(u) = I(1 - u; b, a) and L(u) = a / (a + b) I(u; a + 1, b) + u S(u)."""
+
     @property
     @abstractmethod
     def _shapes(self) -> tuple[Floats, Floats]: ...
@@ -133,7 +144,12 @@ class Pert(_BetaShaped):
 
 @dataclass(frozen=True)
 class TruncatedNormal(Amount):
-    """`mean` and `sd` are those of the normal before it is cut."""
+    """`mean` and `sd` are those of the normal before it is cut.
+
+    With a, z and b the scores of `low`, x and `high`, and K = Φ(b) - Φ(a):
+    S(x) = (Φ(b) - Φ(z)) / K
+    L(x) = (mean (Φ(z) - Φ(a)) + sd (φ(a) - φ(z))) / K + x S(x)
+    """
 
     mean: Floats = parameter(REAL)
     sd: Floats = parameter(POSITIVE)
@@ -154,7 +170,7 @@ class TruncatedNormal(Amount):
     def flaw(self) -> str | None:
         if np.any(self.low >= self.high):
             return "`low` must be below `high`"
-        return "the range lies too many sd from the mean" if np.min(self._kept) < 1e-100 else None
+        return "the range lies too many sd from the mean" if np.min(self._kept) < _LEAST_KEPT else None
 
     def _partial_mean(self, x: Floats) -> FloatArray:
         a, z = self._score(self.low), self._score(x)

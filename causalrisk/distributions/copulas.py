@@ -13,8 +13,22 @@ from numpy.random import Generator
 
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import special
+from causalrisk.distributions.base import MAX_EXPONENT, TINY
 
 Matrix = tuple[tuple[float, ...], ...]
+
+_RAREST_SCORE = 1e-6
+"""A scale's `reach` leaves out scores with about this chance, or less."""
+_NORMAL_REACH, _FRAILTY_REACH = 2.4, 3.5
+"""sinh of these is 5.5 and 16.5, which a normal and a Gumbel score pass with chances below 1e-7."""
+_LEAST_CHI_SQUARE = 1e-60
+"""Keeps a t score within single precision."""
+_OFF_THE_END = 1e-12
+"""Keeps Kanter's angle from 0 and π, where its sine is 0."""
+_LEAST_EIGENVALUE = -1e-9
+"""A singular matrix's eigenvalue of 0 may be computed as slightly negative."""
+_LARGE_MATRIX, _PROJECTIONS, _FEW_PROJECTIONS = 100, 200, 20
+"""Each projection costs n³, so a large matrix gets few. The result is only a suggestion, and is made valid anyway."""
 
 
 class Scale(ABC):
@@ -23,7 +37,7 @@ class Scale(ABC):
     @property
     def reach(self) -> float:
         """The asinh of all but the rarest scores is within this."""
-        return 3.5
+        return _FRAILTY_REACH
 
     @abstractmethod
     def tail(self, scores: Floats) -> FloatArray:
@@ -51,7 +65,7 @@ class Elliptical(Scale):
 
     @property
     def reach(self) -> float:
-        return 2.4 if self.df == math.inf else math.asinh(-special.stdtrit(self.df, 1e-6))
+        return _NORMAL_REACH if self.df == math.inf else math.asinh(-special.stdtrit(self.df, _RAREST_SCORE))
 
 
 NORMAL = Elliptical()
@@ -77,7 +91,7 @@ class Correlated(Copula):
     def scores(self, rng: Generator, parts: int, size: int) -> FloatArray:
         scores = self._root @ rng.standard_normal((parts, size), dtype=np.float32)
         if self.df < math.inf:
-            scores *= np.sqrt(self.df / rng.chisquare(self.df, size).clip(min=1e-60)).astype(np.float32)
+            scores *= np.sqrt(self.df / rng.chisquare(self.df, size).clip(min=_LEAST_CHI_SQUARE)).astype(np.float32)
         return scores
 
 
@@ -103,30 +117,36 @@ class _Frailty(Copula, Scale):
     def _log_frailty(self, rng: Generator, size: int) -> FloatArray: ...
 
     def scores(self, rng: Generator, parts: int, size: int) -> FloatArray:
-        own = np.log(rng.standard_exponential((parts, size)).clip(min=1e-300))
+        own = np.log(rng.standard_exponential((parts, size)).clip(min=TINY))
         return np.asarray((self._log_frailty(rng, size) - own) / max(self.theta, 1))
 
 
 class Gumbel(_Frailty):
-    """Large losses come together. Its frailty is positive stable, by Kanter's formula."""
+    """Large losses come together. Its frailty is positive stable, by Kanter's formula.
+
+    C(u) = exp(-(Σ (-ln uᵢ)^theta)^(1 / theta))
+    """
 
     def _log_frailty(self, rng: Generator, size: int) -> FloatArray:
         a, angle, exponential = (
             1 / self.theta,
-            rng.uniform(1e-12, math.pi - 1e-12, size),
+            rng.uniform(_OFF_THE_END, math.pi - _OFF_THE_END, size),
             rng.standard_exponential(size),
         )
         if a == 1:
             return np.zeros(size)
-        rest = np.log(np.sin((1 - a) * angle) / exponential.clip(min=1e-300))
+        rest = np.log(np.sin((1 - a) * angle) / exponential.clip(min=TINY))
         return np.asarray(np.log(np.sin(a * angle)) - np.log(np.sin(angle)) / a + (1 - a) / a * rest)
 
     def tail(self, scores: Floats) -> FloatArray:
-        return -np.expm1(-np.exp(np.minimum(-scores, 700)))
+        return -np.expm1(-np.exp(np.minimum(-scores, MAX_EXPONENT)))
 
 
 class Clayton(_Frailty):
-    """Small losses come together. Its frailty is gamma, drawn in logarithms because a small shape underflows."""
+    """Small losses come together. Its frailty is gamma, drawn in logarithms because a small shape underflows.
+
+    C(u) = (1 + Σ (uᵢ^(-theta) - 1))^(-1 / theta)
+    """
 
     def _log_frailty(self, rng: Generator, size: int) -> FloatArray:
         return np.log(rng.gamma(1 + 1 / self.theta, size=size)) - self.theta * rng.standard_exponential(size)
@@ -141,13 +161,13 @@ def kendall_tau(correlation: float) -> float:
 
 
 def is_valid(matrix: FloatArray) -> bool:
-    return bool(np.linalg.eigvalsh(matrix)[0] > -1e-9)
+    return bool(np.linalg.eigvalsh(matrix)[0] > _LEAST_EIGENVALUE)
 
 
 def nearest_valid(matrix: FloatArray, decimals: int = 3) -> FloatArray:
     """The nearest correlation matrix, by Higham's alternating projections, rounded so that it stays valid."""
     near, correction = np.array(matrix, dtype=float), 0.0
-    for _ in range(200 if len(near) < 100 else 20):
+    for _ in range(_PROJECTIONS if len(near) < _LARGE_MATRIX else _FEW_PROJECTIONS):
         values, vectors = np.linalg.eigh(before := near - correction)
         near = (vectors * values.clip(min=0)) @ vectors.T
         correction = near - before

@@ -9,7 +9,14 @@ import numpy as np
 from numpy.random import Generator
 
 from causalrisk.arrays import FloatArray, Floats, InexactArray, IntArray
-from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE, WHOLE, Count, parameter
+from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE, TIE, WHOLE, Count, parameter
+
+_SMALL_EXPONENT = 100
+"""Up to this power, rounding 1 + d costs at most two digits, and the plain power is faster."""
+_DEVIATIONS, _POISSON_MARGIN, _GAMMA_MARGIN = 8, 12, 28
+"""Eight sd pass a chance of 1e-12 when the mean is large. The margins cover the skew when it is small: 28 ≈ ln 1e12."""
+_ROUNDING = 1e-9
+"""A chance that is below 0 by less than this is 0."""
 
 
 def _stats() -> Any:
@@ -33,7 +40,7 @@ def _power(d: float | InexactArray, exponent: Floats) -> InexactArray:
     """(1 + d) ** exponent, accurate for a small complex d and a large exponent."""
     if np.all(exponent == 1):
         return np.add(1 + d, 0 * exponent)
-    if np.max(np.abs(exponent)) < 100:
+    if np.max(np.abs(exponent)) < _SMALL_EXPONENT:
         return (1 + d) ** exponent
     # NumPy's complex log1p forms 1 + d first, and so loses the digits of a small d.
     log = 0.5 * np.log1p(np.maximum(d.real * (2 + d.real) + d.imag**2, 1e-16 - 1))
@@ -43,13 +50,15 @@ def _power(d: float | InexactArray, exponent: Floats) -> InexactArray:
 
 @dataclass(frozen=True)
 class Poisson(Count):
+    """G(z) = exp(rate (z - 1))."""
+
     rate: Floats = parameter(NOT_NEGATIVE)
 
     def expected(self) -> Floats:
         return self.rate
 
     def most(self) -> float:
-        return float(self.rate) + 8 * math.sqrt(self.rate) + 12 if self.rate else 0
+        return float(self.rate) + _DEVIATIONS * math.sqrt(self.rate) + _POISSON_MARGIN if self.rate else 0
 
     def pgf(self, d: float | InexactArray) -> InexactArray:
         return _exp(self.rate, d)
@@ -69,7 +78,10 @@ class Poisson(Count):
 
 @dataclass(frozen=True)
 class NegativeBinomial(Count):
-    """A Poisson count with a gamma rate. The variance is mean + mean² / size."""
+    """A Poisson count with a gamma rate. The variance is mean + mean² / size.
+
+    G(z) = (1 - mean / size (z - 1))^(-size).
+    """
 
     mean: Floats = parameter(NOT_NEGATIVE)
     size: Floats = parameter(POSITIVE)
@@ -78,7 +90,7 @@ class NegativeBinomial(Count):
         return self.mean
 
     def most(self) -> float:
-        return Poisson(self.mean * (1 + 8 / math.sqrt(self.size) + 28 / self.size)).most()
+        return Poisson(self.mean * (1 + _DEVIATIONS / math.sqrt(self.size) + _GAMMA_MARGIN / self.size)).most()
 
     def pgf(self, d: float | InexactArray) -> InexactArray:
         return _power(-self.mean / self.size * d, -self.size)
@@ -98,6 +110,8 @@ class NegativeBinomial(Count):
 
 @dataclass(frozen=True)
 class Binomial(Count):
+    """G(z) = (1 + p (z - 1))^trials."""
+
     trials: Floats = parameter(WHOLE)
     p: Floats = parameter(CHANCE)
 
@@ -118,7 +132,7 @@ class Binomial(Count):
 
     def flaw(self) -> str | None:
         worst = np.max(self.p)
-        return f"the chance of an event reaches {worst:.6g}, which is above 1" if worst > 1 + 1e-12 else None
+        return f"the chance of an event reaches {worst:.6g}, which is above 1" if worst > 1 + TIE else None
 
     def sample(self, rng: Generator, size: int) -> IntArray:
         return rng.binomial(np.asarray(self.trials, dtype=np.int64), np.clip(self.p, 0, 1), size)
@@ -129,7 +143,10 @@ class Binomial(Count):
 
 @dataclass(frozen=True)
 class ZeroModified(Count):
-    """A count whose chances of one or more events are all multiplied by `weight`."""
+    """A count whose chances of one or more events are all multiplied by `weight`.
+
+    G(z) = 1 + weight (the base's G(z) - 1).
+    """
 
     base: Count
     weight: float
@@ -151,7 +168,7 @@ class ZeroModified(Count):
 
     def flaw(self) -> str | None:
         return self.base.flaw() or (
-            "the chance of no event falls below 0" if self.pgf(np.float64(-1)) < -1e-9 else None
+            "the chance of no event falls below 0" if self.pgf(np.float64(-1)) < -_ROUNDING else None
         )
 
     def sample(self, rng: Generator, size: int) -> IntArray:

@@ -12,6 +12,11 @@ from causalrisk.arrays import FloatArray, Floats, IntArray
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.base import TIE, Amount, Range
 
+_HUGE = 1e300
+"""Stands for an infinite end of a search."""
+_JUST_INSIDE = 1e-9
+"""The share of a range's chance that is skipped, so that rounding cannot pick an atom just below the range."""
+
 
 @dataclass(frozen=True)
 class Scaled(Amount):
@@ -94,8 +99,8 @@ def invert_survival(amount: Amount, tail: Floats, low: Floats, high: Floats) -> 
     def flip(bits: IntArray) -> IntArray:
         return np.where(bits < 0, np.iinfo(np.int64).min - np.minimum(bits, 0), bits)
 
-    left, right = (flip(np.array(np.clip(end, -1e300, 1e300)).view(np.int64)) for end in (low, high))
-    for _ in range(64):
+    left, right = (flip(np.array(np.clip(end, -_HUGE, _HUGE)).view(np.int64)) for end in (low, high))
+    for _ in range(64):  # one bit of the float each
         middle = (left >> 1) + (right >> 1) + (left & right & 1)
         with np.errstate(over="ignore"):
             enough = amount.survival(flip(middle).view(np.float64)) <= tail * (1 + TIE)
@@ -105,7 +110,10 @@ def invert_survival(amount: Amount, tail: Floats, low: Floats, high: Floats) -> 
 
 @dataclass(frozen=True)
 class Restricted(Amount):
-    """An amount, given that it lies in a range. `chance` must be above zero."""
+    """An amount, given that it lies in a range. `chance` must be above zero.
+
+    S(x) = (the base's S(x) - its chance of passing the range) / `chance`, and L is the integral of that.
+    """
 
     base: Amount
     range: Range
@@ -138,7 +146,7 @@ class Restricted(Amount):
     def quantile(self, p: Floats) -> FloatArray:
         reached = 1 - self._tails[0]
         inside = reached + self.chance * np.asarray(p, dtype=float)
-        inside = np.clip(inside, reached and reached + 1e-9 * self.chance, 1)
+        inside = np.clip(inside, reached and reached + _JUST_INSIDE * self.chance, 1)
         return np.clip(self.base.quantile(inside), self.range.low, self.range.high)
 
     def limited_mean(self, x: Floats) -> FloatArray:

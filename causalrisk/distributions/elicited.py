@@ -7,8 +7,13 @@ import numpy as np
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import special
 from causalrisk.distributions.amounts import Gamma, GeneralisedPareto, Lognormal, Normal
-from causalrisk.distributions.base import Amount
+from causalrisk.distributions.base import TINY, Amount
 from causalrisk.distributions.positive import Pareto, Weibull
+
+_INVERSE_SHAPES = 1e-4, 50, 20_000
+"""The grid of 1 / shape on which a Weibull's spread is inverted. It ends at the least shape allowed, 0.02."""
+_SHAPE_TOLERANCE = 1e-10
+"""So fine that two quantiles are met to every digit shown."""
 
 
 def lognormal_with(mean: Floats, sd: Floats) -> Lognormal:
@@ -31,7 +36,8 @@ def pareto_with(mean: Floats, sd: Floats) -> Pareto:
 
 
 def weibull_with(mean: Floats, sd: Floats) -> Weibull:
-    inverse = np.geomspace(1e-4, 50, 20_000)
+    """Solves 1 + (sd / mean)² = Γ(1 + 2 / shape) / Γ(1 + 1 / shape)²."""
+    inverse = np.geomspace(*_INVERSE_SHAPES)
     spread = special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse)
     found = np.exp(np.interp(np.log(np.log1p((sd / mean) ** 2)), np.log(spread), np.log(inverse)))
     return Weibull(1 / found, mean / special.gamma(1 + found))
@@ -51,6 +57,7 @@ _SHAPES: dict[str, tuple[Callable[[float, float], Amount], FloatArray]] = {
     "pareto": (Pareto, np.geomspace(0.11, 1e4, 60)),
     "gpd": (GeneralisedPareto, np.linspace(-9, 9, 61)),
 }
+"""Each family, and shapes across its usable range. The best of them brackets the search."""
 FROM_QUANTILES = ("lognormal", "normal", *_SHAPES)
 
 
@@ -66,9 +73,10 @@ def from_quantiles(family: str, levels: Sequence[float], amounts: Sequence[float
     make, shapes = _SHAPES[family]
 
     def log_ratios(shape: float) -> FloatArray:
-        return np.log(amounts) - np.log(np.maximum(make(shape, 1.0).quantile(np.array(levels)), 1e-300))
+        return np.log(amounts) - np.log(np.maximum(make(shape, 1.0).quantile(np.array(levels)), TINY))
 
     near = int(np.argmin([log_ratios(shape).var() for shape in shapes]))
     bounds = shapes[max(near - 1, 0)], shapes[min(near + 1, len(shapes) - 1)]
-    shape = float(minimize_scalar(lambda shape: log_ratios(shape).var(), bounds=bounds, options={"xatol": 1e-10}).x)
+    options = {"xatol": _SHAPE_TOLERANCE}
+    shape = float(minimize_scalar(lambda shape: log_ratios(shape).var(), bounds=bounds, options=options).x)
     return make(shape, float(np.exp(log_ratios(shape).mean())))

@@ -46,6 +46,11 @@ def _merged(values: FloatArray, chances: FloatArray) -> tuple[FloatArray, FloatA
 
 @dataclass(frozen=True)
 class Paid(Amount):
+    """What the insurer pays.
+
+    Below the limit, with d the deductible, S(x) = S(d + x) and L(x) = L(d + x) - L(d) of the base, below the limit.
+    """
+
     base: Amount
     layer: Layer
 
@@ -75,6 +80,8 @@ class Paid(Amount):
 
 @dataclass(frozen=True)
 class Left(Amount):
+    """What is left. S(x) is the base's below the deductible, and the base's S(x + limit) from there on."""
+
     base: Amount
     layer: Layer
 

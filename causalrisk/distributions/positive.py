@@ -11,10 +11,30 @@ from numpy.random import Generator
 
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import special
-from causalrisk.distributions.amounts import TINY, GeneralisedPareto
-from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, REAL, Amount, Rule, parameter
+from causalrisk.distributions.amounts import GeneralisedPareto
+from causalrisk.distributions.base import MAX_EXPONENT, NOT_NEGATIVE, POSITIVE, REAL, TINY, Amount, Rule, parameter
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+"""Gauss-Legendre. The knots are so close that three points between two of them are enough."""
+_BODY_SCORE, _BODY_KNOTS = 7, 1500
+"""Knots at even normal scores, out to chances of 1e-12, follow a body however narrow."""
+_TAIL_REACH, _TAIL_KNOTS = 1e20, 6000
+"""Geometric knots run this many times past the body, to where the tail is a pure power."""
+_KNOT_RANGE = 1e-200, 1e200
+"""Keeps every knot above zero, and finite when multiplied by the tail's reach."""
+_LEAST_TAIL_INDEX = 0.1
+"""The same limit as a generalised Pareto's shape of 10."""
+_LOW_LOG_ODDS = -5
+"""Below this, 1 / (1 + odds) is too near 1 to keep its digits, so a GB2's survival is found from its lower tail."""
+
+_SCORE_REACH, _HALVINGS, _NEWTON_STEPS = 12, 12, 3
+"""A g-and-h score is bisected within ±12 (chances of 1e-33) to 0.003. Each Newton step then doubles its digits."""
+_BRACKET = 0.003
+"""What the bisection leaves, and so the most that a Newton step may move."""
+_MAX_SCORE = 30
+"""Stands for an infinite score where a g-and-h is bounded. exp(h z² / 2) is still finite there."""
+_LEAST_SKEW = 1e-7
+"""Below this g, dividing by g loses more digits than taking it as 0 does."""
 
 
 class _AsGeneralisedPareto(Amount):
@@ -40,6 +60,8 @@ class _AsGeneralisedPareto(Amount):
 
 @dataclass(frozen=True)
 class Exponential(_AsGeneralisedPareto):
+    """S(x) = exp(-x / mean)."""
+
     mean: Floats = parameter(POSITIVE)
 
     @property
@@ -61,13 +83,14 @@ class Pareto(_AsGeneralisedPareto):
 
 @dataclass(frozen=True)
 class Weibull(Amount):
+    """With H = (x / scale)^shape, S(x) = exp(-H) and L(x) = E[X] P(1 + 1 / shape, H) + x S(x)."""
+
     shape: Floats = parameter(Rule("0.02 or more", lambda shape: shape >= 0.02))
     scale: Floats = parameter(POSITIVE)
 
     def _hazard(self, x: Floats) -> FloatArray:
-        hazard: FloatArray = np.exp(
-            np.minimum(self.shape * (np.log(np.maximum(x, TINY)) - np.log(self.scale)), 700)
-        ) * (x > 0)
+        log_hazard = self.shape * (np.log(np.maximum(x, TINY)) - np.log(self.scale))
+        hazard: FloatArray = np.exp(np.minimum(log_hazard, MAX_EXPONENT)) * (x > 0)
         return hazard
 
     def expected(self) -> Floats:
@@ -88,7 +111,10 @@ class Weibull(Amount):
 
 @dataclass(frozen=True)
 class GAndH(Amount):
-    """Tukey's a + b (exp(gZ) - 1) / g · exp(hZ² / 2) for a standard normal Z. It reaches below zero."""
+    """Tukey's a + b (exp(gZ) - 1) / g · exp(hZ² / 2) for a standard normal Z. It reaches below zero.
+
+    With z the score that gives x, S(x) = Φ(-z) and L(x) = E[X; Z <= z] + x S(x).
+    """
 
     a: Floats = parameter(REAL)
     b: Floats = parameter(POSITIVE)
@@ -101,17 +127,17 @@ class GAndH(Amount):
     def _score(self, x: Floats) -> FloatArray:
         wanted = (x - self.a) / self.b
         z = np.zeros(np.broadcast(wanted, self.g, self.h).shape)
-        for step in 12 * 0.5 ** np.arange(1, 13):
+        for step in _SCORE_REACH * 0.5 ** np.arange(1, _HALVINGS + 1):
             z = z + np.where(self._shape(z) < wanted, step, -step)
-        for _ in range(3):
+        for _ in range(_NEWTON_STEPS):
             slope = np.exp(self.g * z + self.h * z * z / 2) + self.h * z * self._shape(z)
-            z = z - np.clip((self._shape(z) - wanted) / slope, -0.003, 0.003)
+            z = z - np.clip((self._shape(z) - wanted) / slope, -_BRACKET, _BRACKET)
         return z
 
     def _partial_mean(self, z: Floats) -> FloatArray:
-        """E[X; Z <= z]."""
+        """E[X; Z <= z] = a Φ(z) + b (exp(g² / 2r²) Φ(r z - g / r) - Φ(r z)) / (g r), with r = √(1 - h)."""
         root = math.sqrt(1 - self.h)
-        if math.fabs(self.g) < 1e-7:
+        if math.fabs(self.g) < _LEAST_SKEW:
             part = -np.exp(-((root * z) ** 2) / 2) / math.sqrt(2 * math.pi) / root**2
         else:
             shifted = math.exp(self.g**2 / 2 / root**2) * special.ndtr(root * z - self.g / root)
@@ -127,7 +153,7 @@ class GAndH(Amount):
     def quantile(self, p: Floats) -> FloatArray:
         z = special.ndtri(p)
         bounded = (self.h == 0) & (self.g * np.sign(z) < 0)
-        return np.where(np.isinf(z) & ~bounded, z, self.a + self.b * self._shape(np.clip(z, -30, 30)))
+        return np.where(np.isinf(z) & ~bounded, z, self.a + self.b * self._shape(np.clip(z, -_MAX_SCORE, _MAX_SCORE)))
 
     def limited_mean(self, x: Floats) -> FloatArray:
         z = self._score(x)
@@ -142,7 +168,7 @@ class _Integrated(Amount):
     def _tail_index(self) -> Floats: ...
 
     def flaw(self) -> str | None:
-        return "its tail is too heavy to compute with" if np.min(self._tail_index) < 0.1 else None
+        return "its tail is too heavy to compute with" if np.min(self._tail_index) < _LEAST_TAIL_INDEX else None
 
     def _integral(self, start: FloatArray, width: FloatArray) -> FloatArray:
         points = zip(_NODES, _WEIGHTS, strict=True)
@@ -150,8 +176,8 @@ class _Integrated(Amount):
 
     @cached_property
     def _table(self) -> tuple[FloatArray, FloatArray]:
-        body = np.clip(self.quantile(special.ndtr(np.linspace(-7, 7, 1500))), 1e-200, 1e200)
-        knots = np.unique(np.concatenate([[0.0], body, np.geomspace(body[0], body[-1] * 1e20, 6000)]))
+        body = np.clip(self.quantile(special.ndtr(np.linspace(-_BODY_SCORE, _BODY_SCORE, _BODY_KNOTS))), *_KNOT_RANGE)
+        knots = np.unique(np.concatenate([[0.0], body, np.geomspace(body[0], body[-1] * _TAIL_REACH, _TAIL_KNOTS)]))
         return knots, np.concatenate([[0.0], np.cumsum(self._integral(knots[:-1], np.diff(knots)))])
 
     def expected(self) -> Floats:
@@ -168,7 +194,10 @@ class _Integrated(Amount):
 
 @dataclass(frozen=True)
 class GB2(_Integrated):
-    """The generalised beta of the second kind: (X / b)^a is a ratio of gammas with shapes p and q."""
+    """The generalised beta of the second kind: (X / b)^a is a ratio of gammas with shapes p and q.
+
+    S(x) = I(1 / (1 + (x / b)^a); q, p), whose tail falls as x^(-a q).
+    """
 
     a: Floats = parameter(POSITIVE)
     b: Floats = parameter(POSITIVE)
@@ -182,7 +211,8 @@ class GB2(_Integrated):
     def survival(self, x: Floats) -> FloatArray:
         odds = self.a * (np.log(np.maximum(x, TINY)) - np.log(self.b))
         low = 1 - special.betainc(self.p, self.q, special.expit(odds))
-        return np.where(x <= 0, 1.0, np.where(odds < -5, low, special.betainc(self.q, self.p, special.expit(-odds))))
+        high = special.betainc(self.q, self.p, special.expit(-odds))
+        return np.where(x <= 0, 1.0, np.where(odds < _LOW_LOG_ODDS, low, high))
 
     def quantile(self, p: Floats) -> FloatArray:
         with np.errstate(divide="ignore", over="ignore"):

@@ -8,6 +8,9 @@ import numpy as np
 from causalrisk.arrays import FloatArray, Floats, IntArray
 from causalrisk.distributions.base import Amount
 
+_ROUNDING = 1e-10
+"""A level this near a knot's, in relative terms, is that knot's: the table's chances are long sums."""
+
 
 @dataclass(frozen=True, eq=False)
 class Tabulated(Amount):
@@ -44,14 +47,13 @@ class Tabulated(Amount):
     def limited_mean(self, x: Floats) -> FloatArray:
         at, distance, tail = self._inside(x)
         outside = self.tails[-1] * self.beyond.limited_mean(np.maximum(x - self.knots[-1], 0))
-        limited: FloatArray = (
-            self._areas[at] + distance * (self.tails[at] + tail) / 2 + outside + np.minimum(x - self.knots[0], 0)
-        )
+        inside = self._areas[at] + distance * (self.tails[at] + tail) / 2
+        limited: FloatArray = inside + outside + np.minimum(x - self.knots[0], 0)
         return limited
 
     def quantile(self, p: Floats) -> FloatArray:
         tail = 1 - np.asarray(p, dtype=float)
-        after = np.clip(np.searchsorted(-self.tails, -tail * (1 + 1e-10)), 1, len(self.knots) - 1)
+        after = np.clip(np.searchsorted(-self.tails, -tail * (1 + _ROUNDING)), 1, len(self.knots) - 1)
         fall = self.tails[after - 1] - self.tails[after]
         share = np.clip((self.tails[after - 1] - tail) / np.where(fall > 0, fall, 1), 0, 1)
         inside = self.knots[after - 1] + share * (self.knots[after] - self.knots[after - 1])

@@ -13,6 +13,7 @@ from causalrisk.errors import listing
 from causalrisk.model.parsing.entries import parse_number
 
 MAX_TOKENS = 300
+"""A formula's tree is walked by recursion, so its depth must stay within Python's limit."""
 FUNCTIONS = {"min": 2, "max": 2, "abs": 1, "exp": 1, "log": 1}
 OPERATIONS: dict[str, Callable[..., FloatArray]] = {
     "+": np.add,

@@ -38,7 +38,7 @@ def when_words(when: Mapping[str, str]) -> str:
 def rule_words(table: DriverTable, states: States) -> dict[str, Any]:
     """`p` or `cases`. Equal rows share a case, and every parent is mentioned, so that no link is lost."""
 
-    def said(row: FloatArray) -> dict[str, Any]:
+    def spec(row: FloatArray) -> dict[str, Any]:
         return {"state": table.states[int(row.argmax())]} if row.max() == 1 == row.sum() else {"p": row.tolist()}
 
     if not table.parents:
@@ -51,7 +51,7 @@ def rule_words(table: DriverTable, states: States) -> dict[str, Any]:
         cases = [*others, ({}, usual)]
     mentioned = {parent for when, _ in cases for parent in when}
     cases[0][0].update({parent: list(states[parent]) for parent in table.parents if parent not in mentioned})
-    return {"cases": [({"when": when} if when else {}) | said(rows[row]) for when, row in cases]}
+    return {"cases": [({"when": when} if when else {}) | spec(rows[row]) for when, row in cases]}
 
 
 def _split(which: IntArray, parents: Sequence[str], states: States) -> Iterator[tuple[dict[str, Any], int]]:

@@ -19,7 +19,9 @@ from causalrisk.model.uncertain import Uncertain
 
 Bounds = tuple[float, float]
 _FAR = 1e-11
+"""Where a tail without an end is cut: far past any level that is reported."""
 _LARGEST = 1e150
+"""The product of two such numbers still fits a float."""
 
 
 def within(when: When, known: Mapping[str, Bounds]) -> Mapping[str, Bounds]:

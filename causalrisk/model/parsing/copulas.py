@@ -25,10 +25,14 @@ from causalrisk.model.parsing.labels import BY_POSITION, align
 from causalrisk.model.parsing.plain import Labelled
 
 MAX_PARTS = 1000
+"""Checking a correlation matrix costs the cube of this."""
+_ROUNDING = 1e-9
+"""Correlations this close are equal."""
 _CORRELATION = Rule("from -1 to 1", lambda x: -1 <= x <= 1)
 _DF = Rule("1 or more, such as 4", lambda x: x >= 1)
 _STRENGTH = Rule("from 0.001 to 0.99 (for less, use no copula; for more, `comonotonic`)", lambda x: 1e-3 <= x <= 0.99)
 _MOST_PAIRS_SHOWN = 2000
+"""A longer suggestion would not be pasted from a message. This is about 60 parts."""
 
 
 def _gaussian(fields: Fields, parts: Sequence[str], at: Entry) -> Copula:
@@ -86,7 +90,7 @@ def read_correlation(entry: Entry, parts: Sequence[str]) -> Matrix:
     if isinstance(entry.value, list):
         entry.fail("has correlations with no labels. Write `{labels: [a, b], matrix: [[1, 0.3], [0.3, 1]]}`.")
     if not isinstance(entry.value, dict):
-        if (value := entry.number(_CORRELATION)) < (lowest := -1 / (len(parts) - 1)) - 1e-9:
+        if (value := entry.number(_CORRELATION)) < (lowest := -1 / (len(parts) - 1)) - _ROUNDING:
             entry.fail(
                 f"has a correlation of {value:g}, which {len(parts)} losses cannot all have with each other: it is not "
                 f"positive semi-definite. The nearest valid one is {math.ceil(lowest * 1e4) / 1e4:g}."
@@ -95,7 +99,7 @@ def read_correlation(entry: Entry, parts: Sequence[str]) -> Matrix:
     elif not is_valid(matrix := _read_matrix(entry, parts)):
         entry.fail(
             "has correlations that cannot all hold: the matrix is not positive semi-definite. The nearest valid one "
-            f"is {_pair_words(nearest_valid(matrix), parts)}."
+            f"is {_pairs_text(nearest_valid(matrix), parts)}."
         )
     return tuple(map(tuple, matrix.tolist()))
 
@@ -131,7 +135,7 @@ def _read_matrix(entry: Entry, parts: Sequence[str]) -> FloatArray:
         for name in (name for name in (a, b) if name not in position):
             cell.fail(f"has a correlation for '{name}', which is not one of its parts. {suggest(name, parts)}")
         value, known = cell.number(_CORRELATION), matrix[position[a], position[b]]
-        if abs(value - known) > 1e-9:
+        if abs(value - known) > _ROUNDING:
             cell.fail(f"has {value:g} between '{a}' and '{b}', which must be {known:g} to match. Make them equal.")
         matrix[position[a], position[b]] = matrix[position[b], position[a]] = value
     if "otherwise" in entry.value and "otherwise" not in parts:
@@ -141,7 +145,7 @@ def _read_matrix(entry: Entry, parts: Sequence[str]) -> FloatArray:
     return matrix
 
 
-def _pair_words(matrix: FloatArray, parts: Sequence[str]) -> str:
+def _pairs_text(matrix: FloatArray, parts: Sequence[str]) -> str:
     if math.comb(len(parts), 2) > _MOST_PAIRS_SHOWN:
         return "too large to show; lower the strongest correlations"
     rows = (

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 MAX_WORK = 3_000_000
+"""Steps before the check gives up: seconds of work, and far more than cases that people write need."""
 
 Tests = Mapping[str, frozenset[Hashable]]
 _Open = tuple[tuple[int, frozenset[str]], ...]

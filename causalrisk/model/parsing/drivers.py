@@ -10,6 +10,7 @@ from causalrisk.model.parsing.names import Names
 from causalrisk.model.ranked import FUNCTIONS, NoisyOr, Ranked
 
 MAX_STATES = 2000
+"""A table between two such drivers already holds four million chances."""
 _WEIGHT = Rule("above 0 (list a parent that works against the child under `reversed`)", POSITIVE.holds)
 _VARIANCE = Rule("from 1e-6 to 1000, such as 0.01", lambda variance: 1e-6 <= variance <= 1000)
 

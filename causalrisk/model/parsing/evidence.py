@@ -4,7 +4,7 @@ A file, a Python argument and a command-line option all come through here, so th
 """
 
 from causalrisk.distributions import Range
-from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, Rule
+from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, TIE, Rule
 from causalrisk.errors import listing
 from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood, SoftEvidence, only
 from causalrisk.model.nodes import Action, Appetite, Scenario
@@ -90,7 +90,7 @@ def _read_imposed(entry: Entry, names: Names) -> Imposed:
     soft = _read_soft_evidence(entry, names)
     chances = [0.0] * len(states)
     for group, chance in zip(soft.groups, soft.chances, strict=True):
-        if len(group) > 1 and chance > 1e-12:
+        if len(group) > 1 and chance > TIE:
             unshared = listing(states[index] for index in group)
             entry.fail(f"does not say how {unshared} of '{entry.name}' share their chance. Give each its own.")
         chances[group[0]] = chance

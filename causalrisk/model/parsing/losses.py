@@ -35,8 +35,11 @@ _REPLACES = {
 _TERMS = {"deductible": NOT_NEGATIVE, "limit": POSITIVE}
 TERMS = (*_TERMS, *(f"annual_{term}" for term in _TERMS))
 MAX_EVENTS = 1e9
+"""Over 30 events a second. More is a slip, such as an amount typed as a rate."""
 MAX_DRAWS = 10_000
+"""Each draw is read and assessed as a loss of its own. `fit` writes 200."""
 _MAX_COMBINATIONS = 100_000
+"""Combinations of conditions that are tried one by one before a doubtful loss is refused."""
 
 
 def read_loss(node: Entry, names: Names) -> Loss:

@@ -24,6 +24,7 @@ from causalrisk.model.parsing.structure import causal_order, losses_under
 
 FORMAT = 1
 MAX_NODES = 20_000
+"""Far past a real model. It keeps the refusal of a runaway file quick."""
 
 SECTIONS: dict[str, tuple[str, Callable[[Entry, Names], Node]]] = {
     "drivers": ("driver", read_driver),

@@ -1,4 +1,4 @@
-"""Every family obeys the same laws, and matches an independent implementation."""
+"""Every family obeys the same identities, and matches an independent implementation."""
 
 import math
 
@@ -97,7 +97,7 @@ COUNT_CASES = [
 LEVELS = np.array([0.01, 0.31, 0.77, 0.999])
 
 
-def law(frequency, severity):
+def events_of(frequency, severity):
     return cr.Model(losses={"a": {"frequency": frequency, "severity": severity}}).losses["a"].cases[0].then
 
 
@@ -110,7 +110,7 @@ def test_every_family_has_a_case():
     ("spec", "peer"), AMOUNT_CASES, ids=lambda value: str(value) if isinstance(value, dict) else ""
 )
 def test_amounts(spec, peer):
-    amount = law(COUNT_CASES[0][0], spec).severity
+    amount = events_of(COUNT_CASES[0][0], spec).severity
     points = peer.ppf(LEVELS)
     assert amount.quantile(LEVELS) == approx(points, rel=1e-6)
     assert amount.survival(points + 1e-7) == approx(peer.sf(points + 1e-7), abs=1e-7)
@@ -134,7 +134,7 @@ def test_amounts(spec, peer):
 
 @pytest.mark.parametrize(("spec", "peer"), COUNT_CASES, ids=lambda value: str(value) if isinstance(value, dict) else "")
 def test_counts(spec, peer):
-    count, n, d = law(spec, 1).count, np.arange(200), np.array([-1 + 0j, -0.3 + 0.4j])[:, None]
+    count, n, d = events_of(spec, 1).count, np.arange(200), np.array([-1 + 0j, -0.3 + 0.4j])[:, None]
     assert count.expected() == approx(peer.mean())
     assert count.times(1.2).expected() == approx(1.2 * peer.mean())
     assert count.pgf(d[:, 0]) == approx((1 + d) ** n @ peer.pmf(n))
