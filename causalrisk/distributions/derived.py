@@ -153,10 +153,10 @@ class Restricted(Amount):
         low, passing = self.range.low, self._tails[1]
         inside = np.clip(x, low, self.range.high)
         if math.isinf(low):
-            limited: FloatArray = (self.base.limited_mean(inside) - passing * inside) / self.chance
-            return limited
+            area: FloatArray = self.base.limited_mean(inside) - passing * inside
+            return area / self.chance
         area = self.base.limited_mean(inside) - self.base.limited_mean(low) - passing * (inside - low)
-        limited = np.minimum(x, low) + area / self.chance
+        limited: FloatArray = np.minimum(x, low) + area / self.chance
         return limited
 
     def atoms(self) -> tuple[FloatArray, FloatArray]:

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from causalrisk.engine import full_table
-from causalrisk.errors import InputError, as_notice
+from causalrisk.errors import InputError
 from causalrisk.formats.renaming import with_new_names
 from causalrisk.model import Model
 from causalrisk.model.model import choose_target, losses_in
 from causalrisk.model.parsing.cases import DESCRIPTION
-from causalrisk.model.parsing.entries import Entry, Locate, each, reading
+from causalrisk.model.parsing.entries import Entry, Locate, ReadingNotice, each, reading
 from causalrisk.model.parsing.entries import Path as Keys
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.ranked import Ranked
@@ -73,8 +73,12 @@ def join(
         model = Model.from_dict(whole, locate_all)
         for key, name in redefined:
             _require_same(name, model, own[key][name].place, homes[key, name].model, str(homes[key, name].path))
-    # Reading the whole model warns of its rescaled chances again.
-    return whole, locate_all, [w for part in parts for w in part.model.warnings if as_notice(w).kind != "rescaled"]
+    return whole, locate_all, [w for part in parts for w in part.model.warnings if not _is_given_again(w)]
+
+
+def _is_given_again(warning: str) -> bool:
+    """Reading the whole model rescales a file's chances again. A network's were rescaled once, on conversion."""
+    return isinstance(warning, ReadingNotice) and warning.kind == "rescaled"
 
 
 def _read_item(entry: Entry) -> tuple[str, str, str, bool]:

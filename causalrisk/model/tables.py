@@ -35,7 +35,7 @@ def when_words(when: Mapping[str, str]) -> str:
     return ", ".join(f"{name} = {state}" for name, state in when.items())
 
 
-def rule_words(table: DriverTable, states: States) -> dict[str, Any]:
+def rule_spec(table: DriverTable, states: States) -> dict[str, Any]:
     """`p` or `cases`. Equal rows share a case, and every parent is mentioned, so that no link is lost."""
 
     def spec(row: FloatArray) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from scipy import stats
 
 import causalrisk as cr
 from causalrisk.engine.factors.driver_tables import full_table
-from causalrisk.model.tables import DriverTable, rule_words
+from causalrisk.model.tables import DriverTable, rule_spec
 from tests.support import ROOT, coin, gamma, poisson
 
 AWKWARD = ["no", "1.0", "<5", ">=7.5", "a b", " a", "a_b", 'say "x"', "50%", "a,b", "(0;1]", "{x}", "a|b", "//", "é"]
@@ -29,7 +29,7 @@ def networks(draw):
         states[name] = draw(st.lists(NAMES, min_size=2, max_size=3, unique=True))
         rows = np.vstack([rng.dirichlet(np.ones(len(states[name])), 3), np.eye(len(states[name]))[:1]])
         table = rows[rng.integers(4, size=[len(states[parent]) for parent in parents])]
-        rule = rule_words(DriverTable(name, tuple(states[name]), parents, table), states)
+        rule = rule_spec(DriverTable(name, tuple(states[name]), parents, table), states)
         drivers[name] = {"states": states[name], "adverse": states[name][:1], "label": draw(NAMES), **rule}
         tables[name] = parents, table
     return cr.Model(drivers=drivers), tables
@@ -88,7 +88,7 @@ def test_equal_rows_merge_into_few_cases():
     states = dict.fromkeys("abc", ("x", "y", "z"))
     table = np.tile([0.5, 0.5], (3, 3, 3, 1))
     table[0, :2] = [0.0, 1.0]
-    assert rule_words(DriverTable("d", ("no", "yes"), ("a", "b", "c"), table), states)["cases"] == [
+    assert rule_spec(DriverTable("d", ("no", "yes"), ("a", "b", "c"), table), states)["cases"] == [
         {"when": {"a": "x", "b": ["x", "y"], "c": ["x", "y", "z"]}, "state": "yes"},
         {"p": [0.5, 0.5]},
     ]

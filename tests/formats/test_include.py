@@ -117,3 +117,13 @@ totals: {total: {of: [x, y], copula: {type: gaussian, correlation: {x: {y: 0.5}}
     assert set(cr.simulate(model).to_frame().total) == {0, 2}
     with pytest.raises(cr.InputError, match="'storm' is defined differently"):
         joined("include: [units/a.yaml, {file: b.yaml, prefix: b_}]", a=unit, b=unit.replace("0.2", "0.3"))
+
+
+def test_each_rescaling_in_an_included_file_is_warned_of_once(tmp_path):
+    (tmp_path / "a.yaml").write_text("drivers: {a: {states: [x, y, z], p: [0.33, 0.33, 0.33]}}")
+    (tmp_path / "b.bif").write_text(
+        "network b {}\nvariable b { type discrete [2] { x, y }; }\nprobability (b) { table 0.5, 0.495; }\n"
+    )
+    (tmp_path / "whole.yaml").write_text("include: [a.yaml, b.bif]")
+    warnings = cr.load(tmp_path / "whole.yaml").warnings
+    assert [sum(name in warning for warning in warnings) for name in ("a.yaml", "b.bif")] == [1, 1]

@@ -12,7 +12,7 @@ from causalrisk.arrays import FloatArray, IntArray
 from causalrisk.engine import ExpectedCounts, Settings
 from causalrisk.model import Model
 from causalrisk.model.model import causes_of
-from causalrisk.model.tables import DriverTable, rule_words
+from causalrisk.model.tables import DriverTable, rule_spec
 from causalrisk.parallel import progress
 
 Observations = Mapping[str, IntArray]
@@ -76,5 +76,5 @@ def _causes_as_tables(model: Model, tables: Mapping[str, DriverTable], data: Obs
         key: {name: node for name, node in (specification.get(key) or {}).items() if name in needed}
         for key in ("drivers", "quantities")
     }
-    kept["drivers"] |= {name: {"states": states[name], **rule_words(table, states)} for name, table in tables.items()}
+    kept["drivers"] |= {name: {"states": states[name], **rule_spec(table, states)} for name, table in tables.items()}
     return Model(**{key: nodes for key, nodes in kept.items() if nodes})

@@ -16,7 +16,7 @@ from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.model import cautions
 from causalrisk.model.parsing.drivers import RULES
-from causalrisk.model.tables import DriverTable, States, combination, rule_words, when_words
+from causalrisk.model.tables import DriverTable, States, combination, rule_spec, when_words
 from causalrisk.results import Column, Result, Section, Table, digits
 
 PRIOR_WEIGHT = 10.0
@@ -182,7 +182,7 @@ def learn_from(
         note = f"Updated from {shown:,} observations in {source}, with a prior worth {prior_weight:g} a row."
         specification["drivers"][name] = (
             node
-            | rule_words(replace(table, chances=chances), states)
+            | rule_spec(replace(table, chances=chances), states)
             | {"note": f"{node.get('note', '')} {note}".strip()}
         )
         warnings += _doubts(table, chances, counts, states)

@@ -18,7 +18,7 @@ from causalrisk.model.model import with_warnings
 from causalrisk.model.parsing.entries import MAX_FAULTS, Path
 from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.parsing.sections import MAX_NODES
-from causalrisk.model.tables import MAX_CELLS, DriverTable, States, combination, rule_words, when_words
+from causalrisk.model.tables import MAX_CELLS, DriverTable, States, combination, rule_spec, when_words
 
 
 @dataclass
@@ -115,7 +115,7 @@ def to_model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
                     _shaped(key, node, found),
                 )
                 rescaled += [f"'{key}'"] * _rescale(table, node.place, states, found.weights)
-            words |= node.rule or rule_words(table, states)
+            words |= node.rule or rule_spec(table, states)
         except InputError as error:
             faults += error.faults
     if faults:

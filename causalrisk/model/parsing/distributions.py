@@ -61,7 +61,7 @@ def read_parameters(
 
 def _read_family(entry: Entry, family: type[D], names: Names, others: tuple[str, ...]) -> D | Uncertain:
     parameters = dataclasses.fields(family)  # type: ignore[arg-type]
-    rules = {field.name: field.metadata["rule"] for field in parameters}
+    rules: dict[str, Rule] = {field.name: field.metadata["rule"] for field in parameters}
     given = entry.fields(
         ["dist", *rules, *others], [field.name for field in parameters if field.default is dataclasses.MISSING]
     )

@@ -35,6 +35,10 @@ def parse_number(text: str) -> float | None:
     return float(f"{value / 100:.15g}") if match[2] else value
 
 
+class ReadingNotice(Notice):
+    """A warning about a specification itself, which is given again whenever that is read."""
+
+
 class _Refused(Exception):
     """Leaves the entry being read. Its fault is already in the log."""
 
@@ -89,7 +93,8 @@ class Entry:
         raise _Refused
 
     def warn(self, words: str, kind: Kind = "input") -> None:
-        self.log.warnings.append(Notice(self._sentence(words), words.kind if isinstance(words, Notice) else kind))
+        kind = words.kind if isinstance(words, Notice) else kind
+        self.log.warnings.append(ReadingNotice(self._sentence(words), kind))
 
     def store(self, value: Any) -> None:
         self.holder[self.key] = value
