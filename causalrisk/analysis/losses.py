@@ -1,7 +1,7 @@
 """The figures of one loss or total, and what is doubtful about them."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, overload
@@ -123,7 +123,7 @@ class LossResult:
         return self._distribution.quantiles(1 - tails).tolist(), tails.tolist()
 
     def to_dict(self) -> dict[str, Any]:
-        measures = {"var": self.var, "es": self.es, "unexpected": self.unexpected}
+        measures: dict[str, Callable[[float], Any]] = {"var": self.var, "es": self.es, "unexpected": self.unexpected}
         by_level: dict[str, Any] = {
             key: {level_key(q): measure(q) for q in self.levels} for key, measure in measures.items()
         }

@@ -15,7 +15,7 @@ def standard_capital(
     *,
     model: Model | None = None,
     target: str | None = None,
-    level: float | None = None,
+    level: float | str | None = None,
     settings: Settings = DEFAULT,
 ) -> StandardCapital:
     """Work out capital by the standard formulas, and set a model's figure beside it.

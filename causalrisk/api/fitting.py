@@ -30,7 +30,7 @@ def fit(
     block_maxima: str | None = None,
     posterior: bool = False,
     name: str | None = None,
-    level: float = CAPITAL_LEVEL,
+    level: float | str = CAPITAL_LEVEL,
     settings: Settings = DEFAULT,
     **reading: Unpack[RegisterOptions],
 ) -> Fit:

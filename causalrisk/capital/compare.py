@@ -127,7 +127,12 @@ class StandardCapital(Result):
 
 
 def compare(
-    inputs: Any, locate: Locate | None, model: Model | None, target: str | None, level: float | None, settings: Settings
+    inputs: Any,
+    locate: Locate | None,
+    model: Model | None,
+    target: str | None,
+    level: float | str | None,
+    settings: Settings,
 ) -> StandardCapital:
     with reading(inputs, "the capital file" if locate else "the inputs", locate) as root:
         listed = isinstance(root.value, dict) and "approaches" in root.value

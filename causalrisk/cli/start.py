@@ -27,7 +27,7 @@ def demo() -> None:
 
     Example: causalrisk demo
     """
-    from causalrisk.analysis.limits import MEANING
+    from causalrisk.analysis.limits_result import MEANING
     from causalrisk.formats.shipped import DEMO_MAP, DEMO_MODEL
 
     model, name = cr.load(DEMO_MODEL), DEMO_MODEL.name

@@ -66,7 +66,7 @@ class _Figure(Figure):
 
 def figure_around(axes: Axes) -> Figure:
     """The whole figure, also for axes in a subfigure."""
-    return cast(Figure, axes.figure.figure)
+    return axes.figure.figure
 
 
 def canvas(ax: Axes | None, height: float = HEIGHT, width: float = WIDTH) -> tuple[Figure, Axes]:
