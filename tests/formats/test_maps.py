@@ -157,7 +157,7 @@ def test_round_trip(tmp_path, suffix):
         list(original.people),
     )
     assert ",=SUM" not in (tmp_path / f"m{suffix}").read_text(encoding="utf-8")
-    with pytest.raises(cr.InputError, match="--force"):
+    with pytest.raises(cr.InputError, match="force=True"):
         cr.save_map(original, tmp_path / f"m{suffix}")
 
 
@@ -180,7 +180,7 @@ def test_other_tools_read_what_we_write(tmp_path):
             "a.map:2: this line is not understood(.|\n)*a.map:3.*Did you mean 'goal'",
         ),
         ("a.map", "a -> b -> c", "one link a line"),
-        ("a.csv", "x,y\na,b", "Name it with --from"),
+        ("a.csv", "x,y\na,b", "Name it with `columns="),
         ("a.csv", "from,to,sign\n", "holds no links"),
         ("a.mmp", "{}", "not a Mental Modeler map"),
         ("a.mmp", '<!DOCTYPE a [<!ENTITY x "y">]><a>&x;</a>', "never expanded"),

@@ -38,7 +38,7 @@ def test_a_data_frame_and_a_workbook(tmp_path):
         ("date,audit\nsoon,yes\n", "r.csv:2: 'soon' is not a date"),
         ("date,audit\n2025-03-31,yes\n2025-03-31,no\n", "two different readings"),
         ("date,turnover\n2025-03-31,1,5\n", "more cells than the header"),
-        ("when,audit\n2025-03-31,yes\n", "--date"),
+        ("when,audit\n2025-03-31,yes\n", "`date=`"),
         ('date,audit\n"2025-03-31,yes\n', "quotation mark"),
     ],
 )
