@@ -20,6 +20,8 @@ from causalrisk.model.references import leaves
 
 _BREAK = re.compile("[\n\x85\u2028\u2029]")
 _PROPERTIES = re.compile(r"(?:[&!]\S*\s+)*")
+_COMMENT = re.compile(r" *(,?) +#.*")
+"""The rest of a line inside brackets, where that is a comment on its item."""
 _WIDTH = 120
 _ALIKE = 0.4
 """A renamed node may have had a row of chances set too. With less in common, it is another node."""
@@ -275,13 +277,16 @@ class _Patch:
                 return
             if after < 0:
                 self.splices.append((items[min(stays)].start, items[min(stays)].start, words + lead))
+            elif on_lines and not span.is_block and (rest := _COMMENT.match(self.text, items[after].value.end)):
+                self.splices.append((rest.start(), rest.start(), "" if rest[1] else ","))
+                self.splices.append((rest.end(), rest.end(), lead[1:] + words + rest[1]))
             else:
                 end = self._line_end(items[after].value.end) if span.is_block else items[after].value.end
                 self.splices.append((end, end, lead + words))
         for index, item in enumerate(items):
             if index in stays:
                 continue
-            if self._starts_line(item.start) and span.is_block:
+            if self._starts_line(item.start) and (span.is_block or _COMMENT.match(self.text, item.value.end)):
                 self.splices.append((max(self._line_start(item.start) - 1, 0), self._line_end(item.value.end), ""))
             elif index < max(stays, default=0):
                 gap = self.text[item.value.end : items[index + 1].start]

@@ -147,3 +147,16 @@ def test_a_number_that_reading_keeps_as_text_can_be_set():
     text = "quantities: {q: {value: 8}}\nlosses:\n  a: {amount: 1, effects: [{when: {q: 8}, severity: 2}]}\n"
     found = edited_text(text, "m.yaml", lambda model: model.with_numbers({"losses.a.effects.0.when.q": 9}))[0]
     assert found == text.replace("q: 8", "q: 9")
+
+
+@pytest.mark.parametrize(
+    ("change", "listed"),
+    [
+        (lambda model: model.without_node("a"), "  b  # two\n"),
+        (lambda model: model.without_node("b"), "  a,  # one\n"),
+        (lambda model: model.with_node("losses", "c", {"amount": 3}), "  a,  # one\n  b,  # two\n  c\n"),
+    ],
+)
+def test_comments_inside_brackets_stay_with_their_items(change, listed):
+    text = "losses: {a: {amount: 1}, b: {amount: 2}}\ntotals:\n total: [\n  a,  # one\n  b  # two\n ]\n"
+    assert edited_text(text, "m.yaml", change)[0].endswith(f"[\n{listed} ]\n")
