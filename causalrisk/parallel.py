@@ -28,7 +28,11 @@ _WORTH_STARTING_WORKERS = 4.0
 _LARGE_BLOCK = 30_000_000
 """Bytes: just under the 32 MiB up to which glibc raises its threshold for mapping memory afresh."""
 _CONNECT_SECONDS = 10
+"""A scheduler that is up answers well within this, even over a slow link."""
 _FEW_TASKS = 3
+"""So few would leave workers idle."""
+_QUEUED_A_WORKER = 32
+"""Tasks handed out at a time: enough to keep the workers busy, and too few for their results to pile up."""
 
 
 class Workers(Protocol):
@@ -110,8 +114,11 @@ def _on_cores(job: Callable[[T], U], tasks: Sequence[T], workers: int | None) ->
     if done < len(tasks):
         from joblib import Parallel, delayed
 
-        pool, step = Parallel(workers or -1, return_as="generator", batch_size=1), 32 * (workers or os.cpu_count() or 1)
-        for first in range(done, len(tasks), step):  # a window at a time, so that results cannot pile up
+        pool, step = (
+            Parallel(workers or -1, return_as="generator", batch_size=1),
+            _QUEUED_A_WORKER * (workers or os.cpu_count() or 1),
+        )
+        for first in range(done, len(tasks), step):
             yield from pool(map(delayed(job), tasks[first : first + step]))
 
 

@@ -159,7 +159,7 @@ class ExactBackend:
         }
 
     def compounds(self, loss: str) -> list[tuple[CompoundDistribution, float]]:
-        """The compound distributions that a loss may follow, each with its chance. Empty if the evidence has a range of a loss."""
+        """The distributions that a loss may follow, with their chances. Empty if the evidence has a range of a loss."""
         self.require_conditional_independence([loss])
         network = self._main[0]
         pairs = zip(network.losses[loss].compounds, network.compound_chances(loss).tolist(), strict=True)

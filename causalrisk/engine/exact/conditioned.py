@@ -49,7 +49,7 @@ class Event:
 
 class Conditioned:
     def __init__(self, network: Network, evidence: Evidence, settings: Settings) -> None:
-        """Ranges here are of quantities or single losses. That of a loss weighs its parents and narrows its distributions."""
+        """Ranges here are of quantities or single losses. That of a loss weighs its parents and narrows its amounts."""
         self.network, self.settings = network, settings
         network.program(settings.memory)
         weights, tables = [np.ones(size) for size in network.sizes], network.tables.copy()
@@ -217,7 +217,7 @@ class Conditioned:
     ) -> tuple[list[FloatArray], dict[str, float]]:
         """Joint chances and partial means over the years whose sum is up to x."""
         names, slack = event.losses, _SLACK * self.settings.tolerance * event.chance
-        wanted, spectra = self._wanted(together), self.total(names).transforms
+        wanted, transforms = self._wanted(together), self.total(names).transforms
         sized = names if means else ()
         if cut.lattice is None and cut.above == 0:
             return self.joint(together), {name: self.mean(name) for name in sized}
@@ -229,12 +229,12 @@ class Conditioned:
             grid = cut.lattice.grid
             for atomic, weights in zip((False, True), cut.lattice.weights(x, inclusive), strict=True):
                 if weights.any():
-                    instead = self._transforms(names, spectra.rows(grid, atomic, "amount")) if means else {}
-                    live = spectra.frequencies_within(grid, atomic, cotangent := grid.cotangent(weights), slack)
+                    instead = self._transforms(names, transforms.rows(grid, atomic, "amount")) if means else {}
+                    live = transforms.frequencies_within(grid, atomic, cotangent := grid.cotangent(weights), slack)
                     instead = {index: (which, rows[:, :live]) for index, (which, rows) in instead.items()}
-                    parts.append(([rows[:, :live] for rows in spectra.rows(grid, atomic)], cotangent[:live], instead))
+                    parts.append(([rows[:, :live] for rows in transforms.rows(grid, atomic)], cotangent[:live], instead))
         elif cut.above < 1:
-            parts.append((spectra.all_zero, np.ones(1, dtype=complex), {}))
+            parts.append((transforms.all_zero, np.ones(1, dtype=complex), {}))
         for rows, cotangent, instead in parts:
             passes = self.passes(names, together)
             for index, value in passes.joint_with_range(

@@ -51,7 +51,7 @@ def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Co
         else:
             for owners, numbers in _slabs(counts):
                 at, starts = matched[owners], np.cumsum(numbers) - numbers
-                per_event = np.repeat(at, numbers) if each_event or isinstance(events.severity, Uncertain) else None
+                per_event = np.repeat(at, numbers) if each_event or isinstance(events.severity, Uncertain) else at
                 sizes = years.settled(events.severity, per_event).sample(years.rng, int(numbers.sum()))
                 drawn.gross[at] += np.add.reduceat(sizes, starts) * severity[at]
                 if each_event:

@@ -148,7 +148,7 @@ def _reorder_by_rank(part: str, scores: FloatArray, drawn: Mapping[str, SampledL
             "losses themselves, with fewer causes or `on: counts`."
         )
     by_amount, by_score = (
-        np.lexsort((values, kind)) for values in (sum(drawn[loss.name].gross for loss in losses), scores)
+        np.lexsort((values, kind)) for values in (np.sum([drawn[loss.name].gross for loss in losses], axis=0), scores)
     )
     order = np.empty(len(kind), dtype=np.intp)
     order[by_score] = by_amount
