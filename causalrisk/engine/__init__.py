@@ -1,9 +1,9 @@
 """Inference, with no I/O. These names are all that the rest of the product may import from the engine."""
 
-from causalrisk.engine.adverse_weighting import Watched, adverse_weighting
 from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.panjer import are_compound, panjer, single_loss
 from causalrisk.engine.cost import cost_of
+from causalrisk.engine.driver_tilt import Watched, adverse_weighting
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.exact.expected_counts import ExpectedCounts
 from causalrisk.engine.factors.driver_tables import full_table
