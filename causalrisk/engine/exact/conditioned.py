@@ -232,7 +232,9 @@ class Conditioned:
                     instead = self._transforms(names, transforms.rows(grid, atomic, "amount")) if means else {}
                     live = transforms.frequencies_within(grid, atomic, cotangent := grid.cotangent(weights), slack)
                     instead = {index: (which, rows[:, :live]) for index, (which, rows) in instead.items()}
-                    parts.append(([rows[:, :live] for rows in transforms.rows(grid, atomic)], cotangent[:live], instead))
+                    parts.append(
+                        ([rows[:, :live] for rows in transforms.rows(grid, atomic)], cotangent[:live], instead)
+                    )
         elif cut.above < 1:
             parts.append((transforms.all_zero, np.ones(1, dtype=complex), {}))
         for rows, cotangent, instead in parts:
