@@ -119,7 +119,7 @@ def fit(
     Example: causalrisk fit payments_losses.csv --threshold 5000 -o fitted.yaml
     """
     from causalrisk.formats.register import load_exposure
-    from causalrisk.model.parsing.entries import parse_number
+    from causalrisk.model.literals import parse_number
 
     is_column = threshold is not None and parse_number(threshold.replace(",", "")) is None
     register = cr.load_register(**reading, drivers=driver or (), threshold=threshold if is_column else None)

@@ -81,7 +81,7 @@ BREACH_EXIT = 3
 
 
 def number(text: str, option: str) -> float:
-    from causalrisk.model.parsing.entries import parse_number
+    from causalrisk.model.literals import parse_number
 
     if (value := parse_number(text)) is None:
         raise InputError(

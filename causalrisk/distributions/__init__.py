@@ -1,14 +1,10 @@
 """Distributions of counts and of amounts. A family is one class, and one line in a table here."""
 
-from typing import Any
-
 from causalrisk.distributions.amounts import Fixed, Gamma, GeneralisedPareto, Lognormal, Normal
 from causalrisk.distributions.base import Amount, Count, Range
 from causalrisk.distributions.bounded import Beta, Pert, Triangular, TruncatedNormal, Uniform
 from causalrisk.distributions.counts import ONCE, Binomial, NegativeBinomial, Poisson
 from causalrisk.distributions.positive import GB2, Champernowne, Exponential, GAndH, Pareto, Weibull
-
-Array = Any
 
 COUNTS: dict[str, type[Count]] = {
     "poisson": Poisson,
@@ -35,4 +31,4 @@ AMOUNTS: dict[str, type[Amount]] = {
     "truncated_normal": TruncatedNormal,
 }
 
-__all__ = ["AMOUNTS", "COUNTS", "ONCE", "Amount", "Array", "Count", "Range"]
+__all__ = ["AMOUNTS", "COUNTS", "ONCE", "Amount", "Count", "Range"]

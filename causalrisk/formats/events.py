@@ -18,7 +18,7 @@ from causalrisk.formats.tables import (
     read_columns,
     sheets_named,
 )
-from causalrisk.model.parsing.entries import parse_number
+from causalrisk.model.literals import parse_number
 
 _YES = ["1", "yes", "y", "true", "t", "x", "✓", "✔", "ja", "j", "oui", "si", "sí", "wahr", "vrai"]
 _NO = ["0", "no", "n", "false", "f", "nein", "nee", "non", "falsch", "faux"]

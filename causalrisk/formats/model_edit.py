@@ -13,7 +13,7 @@ from causalrisk.formats.model_file import MAX_BYTES, Permit, ending, is_model_te
 from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.model import Model
-from causalrisk.model.parsing.entries import parse_number
+from causalrisk.model.literals import parse_number
 from causalrisk.model.references import Specification, sections_by_name
 
 

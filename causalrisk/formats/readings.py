@@ -22,7 +22,7 @@ from causalrisk.formats.tables import (
     sheets_named,
 )
 from causalrisk.model import Model
-from causalrisk.model.parsing.entries import parse_number
+from causalrisk.model.literals import parse_number
 
 _DATE, _NAME, _VALUE = "\0date", "\0name", "\0value"
 DATE_HEADINGS = ["date", "as of", "as at", "reading date", "period", "month", "quarter", "year", "datum"]

@@ -15,7 +15,7 @@ from typing import Any
 import yaml
 
 from causalrisk.formats.yaml_text import Loader, to_yaml, without_surrogates
-from causalrisk.model.parsing.entries import parse_number
+from causalrisk.model.literals import parse_number
 from causalrisk.model.references import leaves
 
 _BREAK = re.compile("[\n\x85\u2028\u2029]")

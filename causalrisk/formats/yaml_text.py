@@ -14,7 +14,8 @@ from typing import Any
 import yaml
 
 from causalrisk.errors import InputError
-from causalrisk.model.parsing.entries import MAX_DEPTH, MAX_FAULTS, Locate, Path, parse_number
+from causalrisk.model.literals import parse_number
+from causalrisk.model.parsing.entries import MAX_DEPTH, MAX_FAULTS, Locate, Path
 
 MAX_VALUES = 3_000_000
 """Counted with every alias written out."""

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from causalrisk.errors import InputError
-from causalrisk.model.parsing.entries import parse_number
+from causalrisk.model.literals import parse_number
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -10,7 +10,7 @@ import numpy as np
 
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.errors import listing
-from causalrisk.model.parsing.entries import parse_number
+from causalrisk.model.literals import parse_number
 
 MAX_TOKENS = 300
 """A formula's tree is walked by recursion, so its depth must stay within Python's limit."""

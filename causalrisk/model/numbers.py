@@ -10,7 +10,8 @@ from causalrisk.distributions import AMOUNTS, COUNTS
 from causalrisk.distributions.base import CHANCE, WHOLE
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.model.formula import FormulaError, parse_formula
-from causalrisk.model.parsing.entries import Path, parse_number
+from causalrisk.model.literals import parse_number
+from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import (
     Specification,
     correlation_cells,

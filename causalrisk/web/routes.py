@@ -11,8 +11,8 @@ from pydantic import BaseModel
 import causalrisk as cr
 from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskError, InputError
+from causalrisk.model.literals import parse_number
 from causalrisk.model.model import evidence_of, fingerprint
-from causalrisk.model.parsing.entries import parse_number
 from causalrisk.web import views
 from causalrisk.web.views import Json
 from causalrisk.web.workshop import Workshop, parse_map

@@ -9,7 +9,7 @@ from causalrisk.errors import InputError
 from causalrisk.formats.files import decode
 from causalrisk.formats.json_text import parse_json
 from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
-from causalrisk.model.parsing.entries import parse_number
+from causalrisk.model.literals import parse_number
 
 _USUAL_STATES = {
     "Boolean": ["False", "True"],

@@ -14,7 +14,8 @@ from causalrisk.distributions.derived import Mixture, Restricted, spliced
 from causalrisk.distributions.elicited import FROM_MOMENTS
 from causalrisk.errors import listing
 from causalrisk.model.formula import Formula, FormulaError, parse_formula
-from causalrisk.model.parsing.entries import MAX_NUMBER, Entry, both, each, parse_number
+from causalrisk.model.literals import parse_number
+from causalrisk.model.parsing.entries import MAX_NUMBER, Entry, both, each
 from causalrisk.model.parsing.labels import order_by_size
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
 from causalrisk.model.parsing.opinions import OPINION_KEYS, read_opinion

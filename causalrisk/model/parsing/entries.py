@@ -1,7 +1,5 @@
 """A cursor over the plain data of a file, which knows where it is and gathers every fault."""
 
-import math
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -10,6 +8,7 @@ from typing import Any, NoReturn, TypeVar
 
 from causalrisk.distributions.base import REAL, Rule
 from causalrisk.errors import InputError, Kind, Notice, suggest
+from causalrisk.model.literals import parse_number
 from causalrisk.model.parsing.plain import MAX_DEPTH as MAX_DEPTH
 from causalrisk.model.parsing.plain import Labelled, repeated
 from causalrisk.model.parsing.plain import Path as Path
@@ -24,15 +23,6 @@ MAX_FAULTS = 100
 """More than anyone reads. A file with so many is the wrong kind of file."""
 MAX_NUMBER = 1e100
 """The product of three such numbers still fits a float."""
-_NUMBER = re.compile(r"([+-]?(?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
-
-
-def parse_number(text: str) -> float | None:
-    """`1e6`, `1_000_000` or `5%`; None for anything else."""
-    match = _NUMBER.fullmatch(text.strip().replace("−", "-"))
-    if not match or not math.isfinite(value := float(match[1])):
-        return None
-    return float(f"{value / 100:.15g}") if match[2] else value
 
 
 class ReadingNotice(Notice):

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from causalrisk.errors import listing
-from causalrisk.model.parsing.entries import Entry, parse_number
+from causalrisk.model.literals import parse_number
+from causalrisk.model.parsing.entries import Entry
 from causalrisk.model.parsing.plain import Label, Labelled, repeated
 
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}

@@ -10,6 +10,7 @@ from causalrisk.distributions import ONCE, Count
 from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE
 from causalrisk.distributions.counts import Binomial
 from causalrisk.distributions.insured import Layer
+from causalrisk.model.literals import parse_number
 from causalrisk.model.nodes import Case, Effect, Events, Insurance, Loss
 from causalrisk.model.parsing.cases import (
     DESCRIPTION,
@@ -20,7 +21,7 @@ from causalrisk.model.parsing.cases import (
     tests_of,
 )
 from causalrisk.model.parsing.distributions import read_amount, read_count, read_once_in_years, read_parameters
-from causalrisk.model.parsing.entries import Entry, both, each, parse_number
+from causalrisk.model.parsing.entries import Entry, both, each
 from causalrisk.model.parsing.labels import align_together
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.uncertain import Uncertain, names_in

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from causalrisk.distributions import Range
 from causalrisk.distributions.base import CHANCE
 from causalrisk.errors import listing, suggest
+from causalrisk.model.literals import parse_number
 from causalrisk.model.nodes import When
-from causalrisk.model.parsing.entries import Entry, each, parse_number
+from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import key_by_state
 
 SUM_SLACK = 0.011

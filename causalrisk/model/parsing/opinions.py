@@ -7,7 +7,8 @@ from causalrisk.distributions import Amount
 from causalrisk.distributions.base import POSITIVE, REAL, Rule
 from causalrisk.distributions.elicited import FROM_QUANTILES, from_quantiles
 from causalrisk.errors import listing
-from causalrisk.model.parsing.entries import Entry, each, parse_number
+from causalrisk.model.literals import parse_number
+from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.results import digits
 
 OPINION_KEYS = ("quantiles", "typically", "one_in", "above")
