@@ -15,8 +15,8 @@ from tests.support import ROOT
 PUBLIC = {name: getattr(cr, name) for name in cr.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 RESULTS = [name for name, value in PUBLIC.items() if inspect.isclass(value) and issubclass(value, cr.Result)]
-WITHOUT_A_SOURCE = re.compile(r"(load|save|to|from)(_\w+)?|check|clear_cache")
-"""They read, write, convert or count, and follow no published method."""
+WITHOUT_A_SOURCE = re.compile(r"(load|save|to|from)(_\w+)?|check|clear_cache|edit")
+"""They read, write, convert, edit or count, and follow no published method."""
 
 
 def sections(value):

@@ -199,7 +199,7 @@ def test_drivers_that_move_together_keep_their_joint_exposure():
 
 def test_a_choice_that_cannot_be_met_is_said():
     frame = pd.DataFrame({"year": np.repeat(range(2010, 2020), 3), "amount": np.arange(1.0, 31)})
-    with pytest.raises(cr.InputError, match="--recovery"):
+    with pytest.raises(cr.InputError, match="recovery="):
         fitted(frame, net=True)
     assert "is a Poisson" in " ".join(fitted(frame, severity="gamma", frequency="negbinomial").warnings)
 
@@ -232,7 +232,7 @@ def test_a_light_tail_picked_from_few_losses_is_warned_of(count, severity, warne
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"body": "lognormal"}, "Add --severity spliced"), ({"above_threshold": True}, "Give --threshold")],
+    [({"body": "lognormal"}, 'Add `severity="spliced"'), ({"above_threshold": True}, "Give `threshold=")],
 )
 def test_an_option_that_would_do_nothing_is_refused(options, message):
     with pytest.raises(cr.InputError, match=message):

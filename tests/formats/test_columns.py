@@ -94,5 +94,5 @@ def test_the_order_of_day_and_month_comes_from_the_column_or_is_asked_for():
     assert str(read_dates(column("01/02/2021", "13/02/2021"), "x").first[0]) == "2021-02-01"
     assert str(read_dates(column("01/02/2021"), "x", "mdy").first[0]) == "2021-01-02"
     for cells in (["01/02/2021"], ["13/02/2021", "02/13/2021"], ["21-03-14"]):
-        with pytest.raises(cr.InputError, match="--date-order"):
+        with pytest.raises(cr.InputError, match="date_order="):
             read_dates(column(*cells), "x")
