@@ -25,8 +25,8 @@ def sections(value):
 
 
 def described(section):
-    """The names that head an entry with some words under it."""
-    heads = re.findall(r"(?m)^(\S[^:\n]*?)(?: :.*)?\n +\S", section)
+    """The names that head an entry with a type, or with some words under it."""
+    heads = re.findall(r"(?m)^(\S[^:\n]*?)(?: : \S|\n +\S)", section)
     return {name.strip(" *\\") for head in heads for name in head.split(",")}
 
 

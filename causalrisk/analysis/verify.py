@@ -191,6 +191,10 @@ def verify(
     -------
     Verification
 
+    References
+    ----------
+    Shevchenko (2009), Implementing loss distribution approach for operational risk, section 5.
+
     Examples
     --------
     >>> result = cr.verify(cr.load("payments.yaml"), settings=cr.Settings(years=20_000))

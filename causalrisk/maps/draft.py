@@ -105,6 +105,10 @@ def draft_model(
     -------
     Draft
 
+    References
+    ----------
+    Corrigan and Luraschi (2013), Operational risk modelling framework, 7.3 and 7.4.
+
     Examples
     --------
     >>> draft = cr.draft_model(cr.load_map("payments.map"), size=8, keep="Training")

@@ -135,6 +135,10 @@ def merge_maps(
     -------
     MergedMap
 
+    References
+    ----------
+    Corrigan and Luraschi (2013), Operational risk modelling framework, 7.2.
+
     Examples
     --------
     >>> merged = cr.merge_maps(cr.load_map("payments.map"), aliases={"Fines": "Penalties"})

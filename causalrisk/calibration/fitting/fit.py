@@ -130,7 +130,7 @@ def fit_register(
     block_maxima: str | None,
     posterior: bool,
     name: str | None,
-    level: float,
+    level: float | str,
     settings: Settings,
 ) -> Fit:
     """A frequency and a severity for each cell. `threshold` and `tail_from` are in the register's own unit."""
