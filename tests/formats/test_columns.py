@@ -37,7 +37,7 @@ def test_numbers(cells, values):
     ("cells", "message"),
     [
         (["1.234", "15"], "t.csv:2: '1.234'.*decimal="),
-        (["1.5", "2,5"], "--decimal"),
+        (["1.5", "2,5"], "decimal="),
         (["€5", "£6"], "t.csv:3.*mixes EUR and GBP"),
     ],
 )
