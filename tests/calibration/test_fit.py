@@ -94,7 +94,7 @@ def test_unseen_losses_and_an_infinite_mean_are_warned_of():
     rng = np.random.default_rng(4)
     frame = frame_of(stats.genpareto(1.3).rvs(20_000, random_state=rng), rng)
     warnings = " ".join(fitted(frame, threshold=2, severity="gpd").warnings)
-    assert all(words in warnings for words in ("below the threshold", "--above-threshold", "infinite mean"))
+    assert all(words in warnings for words in ("below the threshold", "above_threshold=True", "infinite mean"))
     above = cell(frame, threshold=2, severity="gpd", above_threshold=True, frequency="poisson")
     assert (above["frequency"]["rate"], above["severity"]["given"]) == (approx(above["observed_rate"]), {"at_least": 2})
 
