@@ -12,8 +12,8 @@ import numpy as np
 from causalrisk.arrays import BoolArray, FloatArray
 from causalrisk.calibration.register.losses import Labels, Register, checked
 from causalrisk.errors import InputError, listing, warn
-from causalrisk.formats.dates import read_dates
 from causalrisk.formats.numbers import Numbers, read_numbers
+from causalrisk.formats.register_dates import DATE_HEADINGS, NEEDED_DATES, best_dated, register_dates
 from causalrisk.formats.sheets import TableSource, carried_down, read_sheets
 from causalrisk.formats.tables import (
     BLANKS,
@@ -42,17 +42,7 @@ USUAL = {
         "all costs",
         "total",
     ],
-    "date": [
-        "date",
-        "event date",
-        "date of event",
-        "first date of event",
-        "occurrence date",
-        "date of occurrence",
-        "loss date",
-        "accounting date",
-        "year",
-    ],
+    **DATE_HEADINGS,
     "recovery": ["recovery", "recoveries", "recovery amount", "recovered", "total recovery"],
     "currency": ["currency", "ccy", "currency code", "loss currency", "währung", "devise"],
     "business line": ["business line", "line of business", "business unit"],
@@ -73,7 +63,7 @@ def _table(
     source: TableSource, wanted: Wanted, options: Mapping[str, str], sheet: str | None, encoding: str | None
 ) -> Columns:
     sheets = sheets_named(read_sheets(source, encoding), sheet)
-    headers = [header for one in sheets if (header := find_header(one, wanted, options))]
+    headers = best_dated([header for one in sheets if (header := find_header(one, wanted, options))])
     if not headers:
         raise missing_columns(max(sheets, key=lambda one: bool(find_header(one, wanted))), wanted, options)
     if len(headers) > 1:
@@ -232,10 +222,11 @@ def load_register(
     }
     labelled = {f"label {heading}": [heading] for heading in (*_names(by), *_names(drivers))}
     wanted = USUAL | {role: [heading] for role, heading in named.items() if heading} | labelled
-    required = ["amount", "date", *(role for role, heading in named.items() if heading), *labelled]
+    required = ["amount", *NEEDED_DATES, *(role for role, heading in named.items() if heading), *labelled]
     table = _with_merged_figures(_table(source, wanted, {role: f"--{role}" for role in required}, sheet, encoding))
     scale = heading_unit(table.heading("amount")).scale or 1.0
-    amounts, dates = read_numbers(table, "amount", decimal, scale), read_dates(table, "date", date_order)
+    amounts = read_numbers(table, "amount", decimal, scale)
+    dates = register_dates(table, date_order)
     if "currency" in table.cells and not amounts.currency:
         _check_currency(table)
     amounts = replace(amounts, currency=amounts.currency or heading_unit(table.heading("amount")).currency)
