@@ -193,8 +193,8 @@ def mitigate(
 
     References
     ----------
-    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report, 7.11 and
-       7.14.
+    .. [1] Corrigan, J. and Luraschi, P. (2013). Operational risk modelling framework. Milliman Research Report,
+       7.11 and 7.14.
 
     Examples
     --------

@@ -33,7 +33,7 @@ def cost_of(model: Model, summed: frozenset[str], settings: Settings) -> Cost:
     network = network_of(model)
     try:
         program = network.program(settings.memory, summed)
-        rows = sum(len(loss.compounds) for loss in network.losses().values())
+        rows = sum(len(loss.compounds) for loss in network.losses("net", settings.tolerance).values())
     except NeedsSimulation as reason:
         needed = min(memory_needed(network.plan(summed)), _LARGEST_ESTIMATE)
         return Cost("simulation", needed, (Notice(f"{reason}.", "simulated"),))

@@ -146,7 +146,7 @@ def test_a_sharp_tail_has_the_chance_that_was_asked_for():
     )
 
 
-@pytest.mark.parametrize("signs", [300, 900])
+@pytest.mark.parametrize("signs", [300, 900, 2000])
 def test_hundreds_of_findings_do_not_underflow(signs):
     sign = {"states": ["no", "yes"], "cases": [{"when": {"cause": "yes"}, "p": [0.1, 0.9]}, {"p": [0.9, 0.1]}]}
     model = cr.Model(
@@ -158,6 +158,21 @@ def test_hundreds_of_findings_do_not_underflow(signs):
     )
     assert result.drivers["cause"]["yes"] == approx(0.9)
     assert result.losses["total"].exceedance(1) == approx(0.9)
+
+
+def test_a_reverse_stress_test_after_hundreds_of_findings():
+    """The findings cancel, though the first half leave one state 1e-399 times as likely as the other."""
+    sign = {"states": ["no", "yes"], "cases": [{"when": {"cause": "yes"}, "p": [0.01, 0.99]}, {"p": [0.99, 0.01]}]}
+    size = {"cases": [{"when": {"cause": "yes"}, "amount": gamma(2, 1)}, {"amount": gamma(1, 1)}]}
+    model = cr.Model(
+        drivers={"cause": coin(0.9), **{f"s{i}": sign for i in range(400)}}, losses=dict.fromkeys("ab", size)
+    )
+    result = cr.reverse_stress(model, above=6, given={f"s{i}": "yes" if i < 200 else "no" for i in range(400)})
+    caused, otherwise = 0.9 * stats.gamma.sf(6, 4), 0.1 * stats.gamma.sf(6, 2)
+    assert result.probability == approx(caused + otherwise, rel=1e-3)
+    assert result.after["cause"]["no"] == approx(otherwise / (caused + otherwise), rel=2e-3)
+    beyond = 0.9 * 4 * stats.gamma.sf(6, 5) + 0.1 * 2 * stats.gamma.sf(6, 3)
+    assert result.contributions["a"] == approx(beyond / 2 / (caused + otherwise), rel=1e-3)
 
 
 def test_a_driver_with_one_state():

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import optimize, stats
 
 import causalrisk as cr
 from tests.engine.test_accuracy import compound_gamma, solve
@@ -74,3 +74,14 @@ def test_unlimited_cover_moves_an_infinite_mean_to_the_insurer(method):
     model = insured({"deductible": 3}, frequency=poisson(1), severity={"dist": "gpd", "shape": 1, "scale": 1})
     views = cr.assess(model, levels=0.9, settings=cr.Settings(method=method, years=100_000)).insurance["a"]
     assert [view.mean for view in views.values()] == [math.inf, math.inf, approx(math.log(4), rel=0.02)]
+
+
+def test_annual_terms_follow_the_tolerance():
+    """Given n events the year's loss is a gamma, and a full layer takes its limit off the gross VaR."""
+    loss = {"frequency": poisson(5), "severity": {"dist": "exponential", "mean": 1}}
+    model = cr.Model(losses={"a": loss | {"insurance": {"annual_deductible": 1, "annual_limit": 4}}})
+    events = np.arange(1, 80)
+    gross = optimize.brentq(lambda x: stats.poisson.pmf(events, 5) @ stats.gamma.sf(x, events) - 0.001, 1, 60)
+    found = cr.assess(model, levels=0.999, settings=cr.Settings(tolerance=1e-5)).losses["a"]
+    assert found.error <= 1e-5
+    assert found.var(0.999) == approx(gross - 4, rel=1e-5)

@@ -46,7 +46,8 @@ class Lattice:
     @cached_property
     def _tails(self) -> FloatArray:
         """The chance of passing each point."""
-        return np.asarray(1 - np.cumsum(self.masses, dtype=np.longdouble).astype(float))
+        coarse = (self.masses + 2) - 2  # multiples of 2^-52 add up exactly, so no rounding builds up along the grid
+        return np.asarray((1 - np.cumsum(coarse)) - np.cumsum(self.masses - coarse))
 
     def _left(self, point: int) -> float:
         """The share of a point's spread mass that lies below it. Without gains nothing lies below zero."""

@@ -16,6 +16,7 @@ from causalrisk.engine.compound.fft import Combine, GridInversion, TailProbabili
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.elimination.passes import Passes, Transforms
+from causalrisk.engine.elimination.rescaled import RescaledPasses, rescaling_memory
 from causalrisk.engine.factors.losses import MOST_TABULATED
 from causalrisk.engine.factors.network import Network
 from causalrisk.engine.settings import NeedsSimulation, Settings
@@ -59,7 +60,7 @@ class Conditioned:
         for finding in evidence.given:
             if isinstance(finding, Likelihood):
                 weights[network.number[finding.name]] *= finding.weights
-        self.losses = dict(network.losses(evidence.view))
+        self.losses = dict(network.losses(evidence.view, settings.tolerance))
         self.error = max((loss.error for loss in self.losses.values()), default=0.0)
         self._chances = {name: np.ones(loss.which.shape) for name, loss in self.losses.items()}
         self._restricted = evidence.ranges().keys() & self.losses.keys()
@@ -69,11 +70,14 @@ class Conditioned:
             else:
                 weights[network.number[name]] *= network.continuous.bins[name].meeting(span)
         self._inputs = [*map(np.squeeze, weights), *tables]
-        self._type: type = float
+        self.rescaled = False
         self._passes: dict[tuple[frozenset[str], Scope], Passes] = {}
         self._totals: dict[tuple[str, ...], GridInversion] = {}
         if self.passes().log_weight < _UNDERFLOW:
-            self._type, self._passes = np.longdouble, {}
+            if rescaling_memory(network.plan()) <= settings.memory:
+                self.rescaled, self._passes = True, {}
+            elif self.passes().log_weight > -math.inf:
+                raise NeedsSimulation("the findings are too unlikely together to compute with on so wide a network")
         self.log_probability = self.passes().log_weight
 
     def _restrict(self, name: str, span: Range) -> None:
@@ -97,9 +101,8 @@ class Conditioned:
                 self._chances[name][..., None] + 0j if name in key[0] else self._chances[name] for name in self.losses
             ]
             inputs = [*self._inputs, *losses, np.ones(self.network.variables.shape(together))]
-            if self._type is not float:
-                inputs = [value.astype(np.result_type(value, self._type)) for value in inputs]
-            self._passes[key] = Passes(self.network.program(self.settings.memory, *key), inputs)
+            program = self.network.program(memory := self.settings.memory, *key)
+            self._passes[key] = RescaledPasses(program, inputs, memory) if self.rescaled else Passes(program, inputs)
         return self._passes[key]
 
     def _wanted(self, together: Scope) -> list[int]:
@@ -140,7 +143,7 @@ class Conditioned:
         imposed, weighted by how likely that makes the evidence. None where one pass for each state is cheaper."""
         passes, count = self.passes(names), len(self.network.sizes)
         drivers = [self.network.number[name] for name in self.network.model.drivers]
-        if passes.program.plan.plain_work > len(drivers) * passes.program.plan.fourier_work:
+        if self.rescaled or passes.program.plan.plain_work > len(drivers) * passes.program.plan.fourier_work:
             return None
         known: dict[int, tuple[Sequence[ComplexArray], dict[int, ComplexArray]]] = {}
 

@@ -16,7 +16,7 @@ from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.bins import Bins
 from causalrisk.engine.factors.quantities import BINS, Continuous
-from causalrisk.engine.settings import DEFAULT, NeedsSimulation
+from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.model.evidence import View
 from causalrisk.model.formula import Formula
 from causalrisk.model.nodes import Events, Insurance, Loss, mentioned
@@ -51,7 +51,7 @@ def _formulas(events: Events) -> dict[_Slot, Formula]:
 @dataclass(frozen=True)
 class PlannedLoss:
     scope: Scope
-    build: Callable[[View], LossFactor]
+    build: Callable[[View, float], LossFactor]
     heavy_tailed: bool
     """Whether a finite mean rests on years beyond the reach of the bins."""
 
@@ -82,7 +82,7 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
     def states(variable: int) -> IntArray:
         return np.arange(variables.sizes[variable]).reshape([-1 if other == variable else 1 for other in scope])
 
-    def build(view: View) -> LossFactor:
+    def build(view: View, tolerance: float) -> LossFactor:
         columns = np.ones((*variables.shape(scope), _FIRST_SLOT + len(slots)))
         columns[..., 0] = cases = variables.first_match(loss.cases, scope) if selector is None else states(selector)
         for effect in loss.effects:
@@ -100,7 +100,7 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
                 f"'{loss.name}' has {len(rows):,} different distributions, too many for exact inference"
             )
         compounds = [_compound(loss, row, {slot: bins for slot, (_, bins) in binned.items()}) for row in rows.tolist()]
-        compounds, error = _insured(loss, compounds, view)
+        compounds, error = _insured(loss, compounds, view, tolerance)
         return LossFactor(which.reshape(variables.shape(scope)), tuple(compounds), error)
 
     heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
@@ -133,7 +133,7 @@ def _compound(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> C
 
 
 def _insured(
-    loss: Loss, compounds: Sequence[CompoundDistribution], view: View
+    loss: Loss, compounds: Sequence[CompoundDistribution], view: View, tolerance: float
 ) -> tuple[list[CompoundDistribution], float]:
     """The distributions net of insurance, or of what it pays, and their relative error."""
     if view == "gross" or loss.insurance is None:
@@ -143,13 +143,13 @@ def _insured(
     if loss.insurance.annual != Layer() and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
         raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
     insured, errors = zip(
-        *(_under_terms(loss.insurance, compound, view, loss.name) for compound in compounds), strict=True
+        *(_under_terms(loss.insurance, compound, view, loss.name, tolerance) for compound in compounds), strict=True
     )
     return list(insured), max(errors)
 
 
 def _under_terms(
-    terms: Insurance, compound: CompoundDistribution, view: View, name: str
+    terms: Insurance, compound: CompoundDistribution, view: View, name: str, tolerance: float
 ) -> tuple[CompoundDistribution, float]:
     side = Left if view == "net" else Paid
     if terms.annual == Layer() or compound.count.most() <= 1:
@@ -158,5 +158,5 @@ def _under_terms(
         compound = CompoundDistribution(compound.count, Paid(compound.severity, terms.each_event))
     elif terms.each_event != Layer() or has_gains(compound.severity):
         raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
-    annual, error = annual_amount(compound, DEFAULT)
+    annual, error = annual_amount(compound, Settings(tolerance=tolerance))
     return CompoundDistribution(ONCE, side(annual, terms.annual)), error

@@ -119,9 +119,11 @@ class Network:
             (self._key, "tables"), lambda: [build().reshape(variables.shape(scope)) for build, scope in pairs]
         )
 
-    def losses(self, view: View = "net") -> Mapping[str, LossFactor]:
+    def losses(self, view: View, tolerance: float) -> Mapping[str, LossFactor]:
+        """The tolerance is that of the tables which annual insurance terms need."""
         return remember(
-            (self._key, "losses", view), lambda: {name: loss.build(view) for name, loss in self.planned.items()}
+            (self._key, "losses", view, tolerance),
+            lambda: {name: loss.build(view, tolerance) for name, loss in self.planned.items()},
         )
 
 
