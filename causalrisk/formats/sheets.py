@@ -7,29 +7,27 @@ import itertools
 import os
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
 from causalrisk.errors import InputError
 from causalrisk.formats.files import MEGABYTE, FilePath, decode, read_bytes
+from causalrisk.formats.number_format import PLAIN, NumberFormat
 
 MAX_BYTES = 500 * MEGABYTE
-MAX_UNZIPPED = 1000 * MEGABYTE
 _HEAD_ROWS = 100
 """The rows from which the separator and the header are found: ample for a title block, and quick on any file."""
 _SEPARATORS = "\t;|,"
 _RULE = re.compile(r"[-=_*:]{3,}")
 _COMMENT = re.compile(r"# (?!\S*\d\S*\s*$)")
 """A first cell such as `# 12` is a reference, not a comment."""
-_MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
-_FIGURE = re.compile(r"\W*(?:[A-Z]{3})?\W*\d[\d\s']*(?:[.,]\d{3})*(?:[.,]\d+)?\W*[^\W\d]{0,3}\W*")
-"""A merged label or date holds for each of its rows. A merged figure does not: it would be counted twice."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u00ad"))
+
+UNSAVED = "=(formula)"
+"""The text of a formula that was saved without its value."""
 
 TableSource = FilePath | Any
 """A CSV file, an .xlsx workbook or a pandas DataFrame."""
@@ -40,17 +38,13 @@ Row = tuple[int, list[str]]
 class Stored(str):
     """A number that a workbook holds as a number, so that its point is a decimal point in any locale."""
 
+    shown: NumberFormat = PLAIN
+
 
 class UnderFigure(str):
     """A blank in the lower rows of a merged figure. Only its column's reader knows whether the figure holds here."""
 
     figure: str
-
-
-def _under(figure: str) -> UnderFigure:
-    blank = UnderFigure()
-    blank.figure = figure
-    return blank
 
 
 def carried_down(cells: Iterable[str]) -> list[str]:
@@ -66,6 +60,16 @@ def tidy(text: str) -> str:
 
 
 @dataclass(frozen=True)
+class Hidden:
+    """What someone who opens a sheet does not see."""
+
+    sheet: bool = False
+    lines: Collection[int] = ()
+    """Those hidden by hand or by a filter."""
+    columns: Collection[int] = ()
+
+
+@dataclass(frozen=True)
 class Sheet:
     source: str
     name: str
@@ -73,6 +77,7 @@ class Sheet:
     separator: str
     read: Callable[[], Iterator[Row]]
     dates_from_1904: bool = False
+    hidden: Callable[[], Hidden] = Hidden
 
     def place(self, line: int | None = None) -> str:
         if self.name:
@@ -105,11 +110,12 @@ def read_sheets(path: TableSource, encoding: str | None = None) -> list[Sheet]:
         raise InputError(
             f"{path}: this is an old or password-protected Excel file. Save it as .xlsx or CSV, unprotected."
         )
-    sheets = (
-        _workbook(data, str(path))
-        if data.startswith(b"PK\x03\x04")
-        else [delimited(decode(data, str(path), encoding), str(path))]
-    )
+    if data.startswith(b"PK\x03\x04"):
+        from causalrisk.formats.workbook import workbook_sheets  # openpyxl is slow to import
+
+        sheets = workbook_sheets(data, str(path))
+    else:
+        sheets = [delimited(decode(data, str(path), encoding), str(path))]
     if not (filled := [sheet for sheet in sheets if sheet.head]):
         raise InputError(f"{path}: the file is empty. Check that it was saved.")
     return filled
@@ -118,7 +124,7 @@ def read_sheets(path: TableSource, encoding: str | None = None) -> list[Sheet]:
 def _frame_rows(frame: Any) -> Iterator[Row]:
     yield 0, [str(heading) for heading in frame.columns]
     for line, values in enumerate(frame.astype(object).where(frame.notna(), None).itertuples(index=False), 1):
-        yield line, [_cell_text(value) for value in values]
+        yield line, [cell_text(value) for value in values]
 
 
 def delimited(text: str, source: str) -> Sheet:
@@ -167,66 +173,7 @@ def _delimited_rows(text: str, separator: str, source: str) -> Iterator[Row]:
     raise InputError(f"{source}:{line}: a quotation mark opens here and is not closed. Close or remove it.")
 
 
-def _workbook(data: bytes, source: str) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNZIPPED:
-            raise InputError(
-                f"{source}: the workbook unpacks to more than {MAX_UNZIPPED // MEGABYTE:,} MB. Save it as CSV."
-            )
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
-        raise _damaged(source) from error
-    return [
-        Sheet(source, tidy(sheet.title), "", partial(_workbook_rows, sheet, source), book.epoch.year == 1904)
-        for sheet in book.worksheets
-    ]
-
-
-def _workbook_rows(sheet: Any, source: str) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some writers state a wrong size, which would cut rows off
-    try:
-        merges, above = _merged_down(sheet), dict[int, tuple[int, str]]()
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            cells = [_cell_text(value) for value in values]
-            for column, (last, label) in above.items():
-                if line <= last and any(cells):
-                    cells += [""] * (column + 1 - len(cells))
-                    cells[column] = label
-            for column, last in merges.get(line, ()):
-                if column < len(cells):
-                    top = cells[column]
-                    above[column] = last, _under(top) if type(top) is Stored or _FIGURE.fullmatch(top) else top
-            yield line, cells
-    except Exception as error:
-        raise _damaged(source) from error
-
-
-def _merged_down(sheet: Any) -> dict[int, list[tuple[int, int]]]:
-    """The column and last row of each merged cell, by its first row. A read-only sheet does not tell them itself."""
-    from openpyxl.utils import column_index_from_string
-
-    merges: dict[int, list[tuple[int, int]]] = {}
-    with sheet._get_source() as xml:
-        text = b""
-        while block := xml.read(MEGABYTE):
-            text = text[-100:] + block
-            for column, first, last in _MERGE.findall(text):
-                merges.setdefault(int(first), []).append((column_index_from_string(column.decode()) - 1, int(last)))
-    return merges
-
-
-def _damaged(source: str) -> InputError:
-    return InputError(
-        f"{source}: this is not a readable .xlsx workbook. Open it in a spreadsheet and save it as .xlsx or CSV."
-    )
-
-
-def _cell_text(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -51,6 +51,20 @@ _CODES = (
     "AED AUD BGN BRL CAD CHF CLP CNY CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW KWD MXN MYR NGN NOK NZD "
     "PKR PLN QAR RON RUB SAR SEK SGD THB TWD UAH USD VND ZAR"
 )
+_RARER_CODES = (
+    "AFN ALL AMD ANG AOA ARS AWG AZN BAM BBD BDT BHD BIF BMD BND BOB BSD BTN BWP BYN BZD CDF CNH COP CRC CUP CVE DJF "
+    "DOP DZD ERN ETB FJD FKP GEL GHS GIP GMD GNF GTQ GYD HNL HRK HTG IQD IRR JMD JOD KGS KHR KMF KPW KYD KZT LAK LBP "
+    "LKR LRD LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR MWK MZN NAD NIO NPR OMR PAB PEN PGK PHP PYG RMB RSD RWF "
+    "SBD SCR SDG SHP SLE SOS SRD SSP STN SYP SZL TJS TMT TND TOP TRY TTD TZS UGX UYU UZS VES VUV WST XAF XCD XOF XPF "
+    "YER ZMW ZWG ZWL ATS BEF DEM ESP FIM FRF GRD IEP ITL NLG PTE BTC ETH"
+)
+"""Known beside a figure, but not in a heading, where many are words."""
+CURRENCY_CODES = frozenset(f"{_CODES} {_RARER_CODES}".split())
+CURRENCY = (
+    rf"(?:[A-Z]{{0,2}}\$|[€£¥₹₩₽₺₪₫฿円元]|(?i:{_CODES.replace(' ', '|')}|euros?|{'s?|'.join(_NAMED)})"
+    rf"|{_RARER_CODES.replace(' ', '|')}|kr\.?|S?Fr\.?|zł|Kč|Ft|R)"
+)
+"""The pattern of a currency beside a figure."""
 _HEADING_CURRENCY = re.compile(rf"(?i)([ktm]?)({_CODES.replace(' ', '|')}|euros?|[€£$¥])(k|mn?|bn?)?")
 _OTHER_CURRENCY = re.compile(r"[A-Z]{3}|kr|Fr|zł|Kč|Ft|R|[₹₩₽₺₪₫฿円元]")
 _WORD = re.compile(r"[^\W\d_]+|[\d.]*\d|[€£$¥₹₩₽₺₪₫฿%]")
@@ -64,6 +78,20 @@ class Unit:
     currency: str = ""
     scale: float | None = None
     """None where the heading states no unit at all."""
+
+
+def currency_named(sign: str) -> str:
+    """The code of a currency as it is written beside a figure, or its sign where several currencies share that.
+
+    >>> [currency_named(sign) for sign in ("€", "usd", "HK$", "$", "pounds")]
+    ['EUR', 'USD', 'HKD', '$', 'GBP']
+    """
+    sign = sign.rstrip(".").replace("SFr", "CHF").replace("RMB", "CNY")
+    if sign.endswith("$"):
+        return _DOLLARS.get(sign[:-1], sign)
+    word = sign.casefold()
+    named = SAME_CURRENCY.get(word) or _NAMED.get(word.removesuffix("s"))
+    return named or (sign.upper() if sign.upper() in CURRENCY_CODES else sign)
 
 
 def heading_unit(heading: str) -> Unit:
