@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Annotated
 
-from causalrisk.capital.working import Step, ThreeYears, Working, years
+from causalrisk.capital.working import Periods, Step, ThreeYears, Working
 from causalrisk.distributions.base import NOT_NEGATIVE, REAL
 from causalrisk.errors import InputError, listing
 from causalrisk.model.parsing.entries import Entry, each
+from causalrisk.model.parsing.labels import pair_periods
 
 ALPHA = 0.15
 BETAS = {
@@ -27,12 +28,13 @@ _Lines = Mapping[str, Sequence[float]]
 
 def _read_income(entry: Entry) -> _Lines:
     lines = entry.fields(BETAS)
-    return dict(zip(lines, each(years(REAL), lines.values()), strict=True))
+    pair_periods(list(lines.values()))
+    return dict(zip(lines, each(Periods(REAL), lines.values()), strict=True))
 
 
 def _read_loans(entry: Entry) -> _Lines:
     lines = entry.fields(_LENDING, _LENDING)
-    return dict(zip(lines, each(years(NOT_NEGATIVE), lines.values()), strict=True))
+    return dict(zip(lines, each(Periods(NOT_NEGATIVE), lines.values()), strict=True))
 
 
 def basic_indicator(gross_income: ThreeYears) -> Working:

@@ -4,8 +4,10 @@ import inspect
 from collections.abc import Callable, Collection
 from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
 
+from causalrisk.capital.working import Periods
 from causalrisk.errors import InputError
 from causalrisk.model.parsing.entries import Entry, each
+from causalrisk.model.parsing.labels import pair_periods
 
 T = TypeVar("T")
 
@@ -28,6 +30,7 @@ def record(make: Callable[..., T], others: Collection[str] = (), **known: Any) -
         if len(fields) < len(entry.value):
             entry.skip()
         given = [key for key in keys if key in fields]
+        pair_periods([fields[key] for key in given if isinstance(_reader(hints[key]), Periods)])
         values = dict(zip(given, each(lambda key: _reader(hints[key])(fields[key]), given), strict=True))
         try:
             return make(**values, **{key: value for key, value in known.items() if key in parameters})

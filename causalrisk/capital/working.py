@@ -27,13 +27,19 @@ def number(rule: Rule) -> Callable[[Entry], float]:
     return lambda entry: entry.number(rule)
 
 
-def years(rule: Rule, count: int | None = 3) -> Callable[[Entry], list[float]]:
-    def read(entry: Entry) -> list[float]:
-        if count and len(entry.items()) != count:
-            entry.fail(f"has {len(entry.value)} figures for '{entry.name}'. Give {count}, one a year, without commas.")
-        return each(number(rule), entry.items())
+@dataclass(frozen=True)
+class Periods:
+    """Reads a figure for each period. Those of one record are paired period by period."""
 
-    return read
+    rule: Rule
+    count: int | None = 3
+
+    def __call__(self, entry: Entry) -> list[float]:
+        if self.count and len(entry.items()) != self.count:
+            entry.fail(
+                f"has {len(entry.value)} figures for '{entry.name}'. Give {self.count}, one a year, without commas."
+            )
+        return each(number(self.rule), entry.items())
 
 
 def by_name(read: Callable[[Entry], Any]) -> Callable[[Entry], dict[str, Any]]:
@@ -51,6 +57,6 @@ Signed = Annotated[float, number(REAL)]
 Share = Annotated[float, number(CHANCE)]
 Level = Annotated[float, number(Rule("from 0.5 to 0.999999, such as 99.9%", lambda q: 0.5 <= q <= 0.999999))]
 Switch = Annotated[bool, Entry.flag]
-ThreeSizes = Annotated[Sequence[float], years(NOT_NEGATIVE)]
-ThreeYears = Annotated[Sequence[float], years(REAL)]
-Series = Annotated[Sequence[float], years(REAL, None)]
+ThreeSizes = Annotated[Sequence[float], Periods(NOT_NEGATIVE)]
+ThreeYears = Annotated[Sequence[float], Periods(REAL)]
+Series = Annotated[Sequence[float], Periods(REAL, None)]

@@ -25,6 +25,7 @@ from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, WHOLE
 from causalrisk.engine import Settings
 from causalrisk.errors import Notice
 from causalrisk.model.parsing.entries import Entry, Locate, each, reading
+from causalrisk.model.parsing.labels import require_every_year
 from causalrisk.model.units import units_agree
 
 _PARTS = ("frequency", "probability", "severity", "estimates")
@@ -95,6 +96,8 @@ def _frequency(entry: Entry, gathered: Gathered, internal: Data | None, external
         prior = priors.firms_rate_prior(entry, [((firm >= gathered.threshold).sum(), external.years) for firm in firms])
     else:
         prior = priors.rate_prior(fields["prior"])
+    if "counts" in fields:
+        require_every_year(fields["counts"])
     counts = own_figures(fields, "counts", WHOLE, internal)
     events, years = (len(internal.register.amounts), internal.years) if internal else (counts.sum(), len(counts))
     gathered.add("rate", conjugate.update_rate(prior, events, years, *read_experts(fields, "variation", POSITIVE)))

@@ -11,6 +11,7 @@ from causalrisk.arrays import FloatArray
 from causalrisk.calibration.bayesian import conjugate
 from causalrisk.distributions.base import REAL, WHOLE, Rule
 from causalrisk.model.parsing.entries import Entry, each
+from causalrisk.model.parsing.labels import align, require_every_year
 
 FEWEST_FIRMS = 3
 """A prior from firms has two parameters, so it needs more firms than that."""
@@ -43,6 +44,8 @@ def _believed(entry: Entry, fields: Mapping[str, Entry], mean: float, make: Any)
                 "certainty, or `mean`, `between` and `chance`."
             )
     else:
+        if set(getattr(fields["between"].value, "labels", ())) == {"low", "high"}:
+            align(fields["between"], ["low", "high"])
         ends, chance = numbers(fields["between"], REAL), fields["chance"].number(INSIDE)
         if len(ends) != 2 or not ends[0] < mean < ends[1]:
             fields["between"].fail(
@@ -84,7 +87,8 @@ def rate_prior(entry: Entry) -> Any:
 
 def _firm(entry: Entry) -> tuple[float, float]:
     """Its events, and its years times its volume relative to ours."""
-    fields = entry.fields(["counts", "volume"], ["counts"]) if isinstance(entry.value, dict) else {"counts": entry}
+    fields = entry.fields(["counts", "volume"], ["counts"]) if entry.is_mapping(["counts"]) else {"counts": entry}
+    require_every_year(fields["counts"])
     counts = numbers(fields["counts"], WHOLE)
     return counts.sum(), len(counts) * (fields["volume"].number(_POSITIVE) if "volume" in fields else 1)
 

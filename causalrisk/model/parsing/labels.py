@@ -1,5 +1,6 @@
 """Matching the labels of a Series or a dict to what they stand for, so that nothing labelled is read by position."""
 
+import re
 from collections.abc import Sequence
 
 from causalrisk.errors import listing
@@ -8,6 +9,8 @@ from causalrisk.model.parsing.entries import Entry
 from causalrisk.model.parsing.plain import Label, Labelled, repeated
 
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_YEAR = re.compile(r"((?:19|20)\d\d)(?:\.0|-\d\d-\d\d 00:00:00)?")
+"""A year as pandas labels it: an integer, a float, a period or a date."""
 BY_POSITION = "To go by position instead, pass a list."
 
 
@@ -67,6 +70,34 @@ def align_together(entries: Sequence[Entry]) -> None:
     series = [entry for entry in entries if isinstance(entry.value, Labelled)]
     for entry in series[1:]:
         align(entry, series[0].value.labels)
+
+
+def pair_periods(entries: Sequence[Entry]) -> None:
+    """Pair Series by their labels. A list has none, so beside one they must run from the earliest period."""
+    series = [entry for entry in entries if isinstance(entry.value, Labelled) and not entry.value.numbered]
+    lists = [entry for entry in entries if isinstance(entry.value, list) and all(entry is not s for s in series)]
+    for entry in series if lists else ():
+        labels = entry.value.labels
+        numbers = [number for number in map(parse_number, labels) if number is not None]
+        if not (numbers == sorted(numbers) if len(numbers) == len(labels) else list(labels) == sorted(labels)):
+            entry.fail(
+                f"has the labels {listing(labels, most=5)} for '{entry.name}' and none for '{lists[0].name}', so it "
+                f"is unclear which figures go together. Label both. {BY_POSITION}"
+            )
+    align_together(series)
+
+
+def require_every_year(entry: Entry) -> None:
+    """Counts by year must skip none: `groupby` and `value_counts` leave out the years that had no loss."""
+    if not isinstance(entry.value, Labelled) or entry.value.numbered:
+        return
+    found = [_YEAR.fullmatch(label) for label in entry.value.labels]
+    years = {int(year[1]) for year in found if year}
+    if years and all(found) and (skipped := [str(y) for y in range(min(years), max(years)) if y not in years]):
+        entry.fail(
+            f"has no count for {listing(skipped, most=5)} in '{entry.name}'. Give 0 for a year with no loss, as "
+            "`reindex(years, fill_value=0)` does. To leave a year out, pass a list."
+        )
 
 
 def order_by_size(chances: Entry, sizes: Entry, numbers: Sequence[float]) -> None:
