@@ -13,8 +13,8 @@ import numpy as np
 
 from causalrisk.engine import full_table
 from causalrisk.errors import InputError
-from causalrisk.formats.renaming import with_new_names
 from causalrisk.model import Model
+from causalrisk.model.edits import rename_nodes
 from causalrisk.model.model import choose_target, losses_in
 from causalrisk.model.parsing.cases import DESCRIPTION
 from causalrisk.model.parsing.entries import Entry, Locate, ReadingNotice, each, reading
@@ -111,8 +111,9 @@ def _add(whole: dict[str, Any], homes: dict[tuple[str, str], _Part], part: _Part
     }
     if "total" in model.totals and (joins_losses or part.prefix):
         names["total"] = f"{part.prefix}total" if part.prefix else f"{part.path.name.partition('.')[0]} total"
-    for key, nodes in with_new_names(model, names).items():
-        for name, spec in nodes.items():
+    rename_nodes(renamed := model.to_dict(), names)
+    for key in SECTIONS:
+        for name, spec in (renamed.get(key) or {}).items():
             if (home := homes.setdefault((key, name), part)) is part:
                 whole[key][name] = spec
             elif key in _SHARED:

@@ -67,17 +67,31 @@ def remove_node(specification: Specification, name: str) -> None:
 
 
 def rename_node(specification: Specification, old: str, new: str) -> None:
-    if old == "total" != new and old not in sections_by_name(specification) and specification.get("losses"):
-        specification["totals"] = {"total": list(specification["losses"])}
+    if old == "total" != new:
+        _state_total(specification)
     _section_of(specification, old)
     if (new := _as_stored(new)) == old:
         return
     if taken := sections_by_name(specification).get(new):
         raise InputError(f"the model already has the {SECTIONS[taken][0]} '{new}'. Choose another name for '{old}'.")
+    rename(specification, {old: new})
+
+
+def rename_nodes(specification: Specification, names: Mapping[str, str]) -> None:
+    """Several at once, as `include` needs. The caller sees to it that the new names are free."""
+    changed = {old: new for old, new in names.items() if old != new}
+    if "total" in changed:
+        _state_total(specification)
+    rename(specification, changed)
+
+
+def _state_total(specification: Specification) -> None:
+    """Write `total` out wherever it is only implied, so that it can take another name."""
+    if not specification.get("totals") and specification.get("losses"):
+        specification["totals"] = {"total": list(specification["losses"])}
     for statement in (specification.get("appetite") or {}).values():
-        if old == "total" and "above" in statement:
-            statement.setdefault("target", old)
-    rename(specification, old, new)
+        if "above" in statement and "total" in sections_by_name(specification):
+            statement.setdefault("target", "total")
 
 
 def _parts(specification: Specification, total: str) -> list[str]:

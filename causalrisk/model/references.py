@@ -1,10 +1,10 @@
 """Where a specification names its nodes. The place decides: a state or a note of the same word is no mention."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from causalrisk.errors import InputError
+from causalrisk.errors import InputError, listing
 from causalrisk.model.formula import FormulaError, name_tokens
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.parsing.sections import SECTIONS
@@ -142,27 +142,28 @@ def mentions(specification: Specification) -> list[Mention]:
     ]
 
 
-def rename(specification: Specification, old: str, new: str) -> None:
-    """Give a node a new name, in place, and every mention of it. Each keeps its position."""
+def rename(specification: Specification, names: Mapping[str, str]) -> None:
+    """Give nodes new names, all at once and in place, and every mention of them. Each keeps its position."""
     known, found = sections_by_name(specification), mentions(specification)
-    own = Mention(old, (known[old], old), "key")
-    for mention in sorted((own, *(m for m in found if m.name == old)), key=lambda m: -len(m.keys)):
-        holder, key = value_at(specification, mention.keys[:-1]), mention.keys[-1]
-        if mention.form == "key":
-            if new in holder:
+    own = [Mention(name, (section, name), "key") for name, section in known.items()]
+    places = {(m.keys[:-1] if m.form == "key" else m.keys, m.form): m for m in (*own, *found) if m.name in names}
+    for (keys, form), mention in sorted(places.items(), key=lambda item: -len(item[0][0])):
+        holder, value = value_at(specification, keys[:-1]), value_at(specification, keys)
+        if form == "key":
+            holder[keys[-1]] = {names.get(name, name): item for name, item in value.items()}
+            if len(holder[keys[-1]]) < len(value):
+                old, new = mention.name, names[mention.name]
                 raise InputError(f"'{new}' is a key of '{mention.keys[1]}', so '{old}' cannot take it. Choose another.")
-            items = [(new if name == old else name, item) for name, item in holder.items()]
-            holder.clear()
-            holder.update(items)
         else:
-            holder[key] = new if mention.form == "value" else _renamed_in_formula(holder[key], old, new, known)
-    expected = sorted(new if m.name == old else m.name for m in found if m.form == "formula")
+            holder[keys[-1]] = names[value] if form == "value" else _renamed_in_formula(value, names, known)
+    expected = sorted(names.get(m.name, m.name) for m in found if m.form == "formula")
     if expected != sorted(m.name for m in mentions(specification) if m.form == "formula"):
-        raise InputError(f"a formula would be read differently if '{old}' were named '{new}'. Choose another name.")
+        changes = listing((f"'{old}' were named '{new}'" for old, new in names.items()), most=3)
+        raise InputError(f"a formula would be read differently if {changes}. Choose another name.")
 
 
-def _renamed_in_formula(text: str, old: str, new: str, known: Collection[str]) -> str:
+def _renamed_in_formula(text: str, names: Mapping[str, str], known: Collection[str]) -> str:
     for name, start, end in reversed(names_in_formula(text, known)):
-        if name == old:
+        if (new := names.get(name)) is not None:
             text = text[:start] + (new if new.isidentifier() else f"`{new}`") + text[end:]
     return text
