@@ -17,14 +17,13 @@ from causalrisk.formats.tables import Columns
 from causalrisk.model.units import CURRENCY, SCALES, currency_named, distinct_currencies
 
 _SCALE = "(?i:{})".format("|".join(word + "s?" * (len(word) > 3) for word in sorted(SCALES, key=len, reverse=True)))
-_ROUGHLY = r"(?i:~|ca\.?|c\.|circa|about|approx\.?|est\.?|estimated?|tbc)"
 _AMOUNT = re.compile(
     rf"(?P<minus>-)?\+? ?(?P<before>{CURRENCY})? ?(?P<later_minus>-)? ?"
     r"(?P<digits>[.,]?\d(?:[\d.,' _]*\d)?)[.,]?(?P<power>[eE][+-]?\d{1,3})? ?"
     rf"(?:(?P<scale>{_SCALE}|T(?=EUR|€|CHF|USD)|[bB](?![a-zA-Z]))\.?)?? ?"
     rf"(?P<after>{CURRENCY})? ?(?P<trailing_minus>-)?"
 )
-_REMARK = re.compile(rf"^{_ROUGHLY} ?(?![a-zA-Z.])| ?(?<![a-zA-Z])\(?{_ROUGHLY}\)?$")
+_REMARK = re.compile(r"(?i) ?(?<![a-z])\(?(?:approx\.?|est\.?|estimated?|tbc)\)?$")
 _LAST_WORD = re.compile(r"(.*\d.*?) ?(?<![^\W\d_])([^\W\d_]+)\.?")
 _LONGEST = 100
 """No amount takes more characters, and a longer text is not worth matching."""
