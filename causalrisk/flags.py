@@ -19,9 +19,11 @@ ARGUMENTS = {
     "--force": "force=True",
     "--from": 'columns={"from": ...}',
     "--loss-bins": "loss_bins=",
+    "--loss-sign": "loss_sign=",
     "--model": "model=",
     "--name": "name=",
     "--net": "net=True",
+    "--rates": "rates=",
     "--recovery": "recovery=",
     "--severity": "severity=",
     "--sheet": "sheet=",
@@ -38,6 +40,7 @@ _CHOICES = {
     "--body": r"empirical\b",
     "--date-order": r"(?:dmy|mdy|ymd)\b",
     "--decimal": r"[.,](?!\S)",
+    "--loss-sign": r"(?:positive|negative)\b",
     "--severity": r"(?:lognormal|gamma|weibull|gpd|champernowne|exponential|gb2|spliced)\b",
 }
 """The text that may follow a flag as its value. A number may follow any flag that takes a value."""

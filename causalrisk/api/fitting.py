@@ -7,6 +7,7 @@ from causalrisk.analysis.arguments import CAPITAL_LEVEL
 from causalrisk.api.register import RegisterOptions, as_register
 from causalrisk.calibration.fitting.fit import Fit, fit_register
 from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.quality import restated_threshold
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.formats.sheets import TableSource
 from causalrisk.model.arguments import whole_numbers
@@ -97,9 +98,10 @@ def fit(
     >>> round(float(result.summary.loc[("all", "rate"), "estimate"]), 2)
     29.17
     """
+    loaded = as_register(register, reading)
     return fit_register(
-        as_register(register, reading),
-        threshold=threshold,
+        loaded,
+        threshold=restated_threshold(loaded, threshold) if threshold else threshold,
         period=period,
         severity=severity,
         frequency=frequency,

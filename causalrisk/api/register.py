@@ -17,13 +17,16 @@ class RegisterOptions(TypedDict, total=False):
     date: str | None
     by: str | Iterable[str]
     drivers: str | Iterable[str]
-    recovery: str | None
+    recovery: str | Iterable[str] | None
     event_id: str | None
     drop_duplicates: bool
     sheet: str | None
     date_order: str | None
     decimal: str | None
     encoding: str | None
+    rates: TableSource | None
+    index: TableSource | None
+    loss_sign: str | None
 
 
 def as_register(source: Register | TableSource, options: RegisterOptions) -> Register:

@@ -38,11 +38,21 @@ def _reading(
     amount: Annotated[str | None, _column("The gross loss.")] = None,
     date: Annotated[str | None, _column("The date or year.")] = None,
     by: Annotated[list[str] | None, _column("Split into cells by this; repeat for more.")] = None,
-    recovery: Annotated[str | None, _column("What was recovered.")] = None,
+    recovery: Annotated[list[str] | None, _column("What was recovered; repeat to add more.")] = None,
     event_id: Annotated[str | None, _column("Rows that share this are one event.")] = None,
     drop_duplicates: Annotated[
         bool, Option("--drop-duplicates", help="Leave out rows that repeat an earlier one.")
     ] = False,
+    rates: Annotated[
+        Path | None, Option(metavar="FILE", help="Exchange rates that convert the losses to one currency.")
+    ] = None,
+    index: Annotated[
+        Path | None, Option(metavar="FILE", help="A price index that restates the losses for inflation.")
+    ] = None,
+    loss_sign: Annotated[
+        str | None,
+        Option(metavar="SIGN", help="positive, or negative as in a ledger. By default, as the amounts show."),
+    ] = None,
     sheet: options.Sheet = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
@@ -50,7 +60,8 @@ def _reading(
 ) -> dict[str, Any]:
     columns = {"amount": amount, "date": date, "by": by or (), "recovery": recovery, "event_id": event_id}
     form = {"sheet": sheet, "date_order": date_order, "decimal": decimal, "encoding": encoding}
-    return {"source": register, "drop_duplicates": drop_duplicates, **columns, **form}
+    money = {"rates": rates, "index": index, "loss_sign": loss_sign}
+    return {"source": register, "drop_duplicates": drop_duplicates, **columns, **form, **money}
 
 
 on_register = sharing(_reading)

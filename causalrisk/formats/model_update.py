@@ -153,7 +153,9 @@ def _check_units(source: str, theirs: str, ours: str, same_unit: bool) -> None:
     except InputError:  # a unit such as `hours` must be the same on both sides, or be confirmed
         their_unit, our_unit = heading_unit(theirs), heading_unit(ours)
     if len(distinct_currencies([their_unit.currency, our_unit.currency])) > 1:
-        raise InputError(f"{source} is in {theirs}, and these losses are in {ours}. Convert them to one currency.")
+        raise InputError(
+            f"{source} is in {theirs}, and these losses are in {ours}. Bring them to one currency with --rates."
+        )
     if units_agree(theirs, ours) or not theirs:
         return
     if not same_unit:

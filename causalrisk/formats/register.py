@@ -1,32 +1,37 @@
 """Reading a loss register, and a table of exposure."""
 
+import datetime
 import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
+from pathlib import PurePath
 
 import numpy as np
 
-from causalrisk.arrays import BoolArray, FloatArray
-from causalrisk.calibration.register.losses import Labels, Register, checked
-from causalrisk.errors import InputError, listing, warn
-from causalrisk.formats.numbers import Numbers, read_numbers
+from causalrisk.arrays import FloatArray
+from causalrisk.calibration.register.losses import Labels, Register, checked, no_real_day
+from causalrisk.calibration.register.reading import Reading
+from causalrisk.errors import InputError, warn
+from causalrisk.formats.dates import Dates
+from causalrisk.formats.numbers import read_numbers
+from causalrisk.formats.rates import load_index, load_rates
+from causalrisk.formats.register_columns import recovery_roles, with_amount, with_rivals
 from causalrisk.formats.register_dates import DATE_HEADINGS, NEEDED_DATES, best_dated, register_dates
+from causalrisk.formats.register_money import amount_unit, converted, factors_at, like_amounts, read_money, recovered
+from causalrisk.formats.register_totals import find_totals, sign_of_losses
 from causalrisk.formats.sheets import TableSource, carried_down, read_sheets
 from causalrisk.formats.tables import (
     BLANKS,
     TOTAL,
     Columns,
-    Wanted,
-    find_header,
     heading_key,
-    missing_columns,
+    only_header,
     read_columns,
     sheets_named,
 )
-from causalrisk.model.units import distinct_currencies, heading_unit
 
 USUAL = {
     "amount": [
@@ -48,35 +53,24 @@ USUAL = {
     "business line": ["business line", "line of business", "business unit"],
     "event type": ["event type", "risk category", "event category", "risk type", "cause category", "category"],
 }
-_CONVERTED = ("EUR", "USD", "GBP", "CHF", "JPY", "€", "$", "£", "¥", "BASE", "REPORTING", "CONVERTED")
-_TOTAL_SLACK = 1e-4
-"""How far, relatively, a total may be from the sum of rows that were rounded one by one."""
+_TYPED_DATE = re.compile(r"(\d{1,4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,4})(?!\d)")
 _EXPOSURE_SLACK = 0.02
-"""The same for an exposure, whose rows are often whole percentages."""
+"""How far, relatively, the total of an exposure may be from the sum of its rows, which are often whole percentages."""
 
 
 def _names(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def _table(
-    source: TableSource, wanted: Wanted, options: Mapping[str, str], sheet: str | None, encoding: str | None
-) -> Columns:
-    sheets = sheets_named(read_sheets(source, encoding), sheet)
-    headers = best_dated([header for one in sheets if (header := find_header(one, wanted, options))])
-    if not headers:
-        raise missing_columns(max(sheets, key=lambda one: bool(find_header(one, wanted))), wanted, options)
-    if len(headers) > 1:
-        names = ", ".join(repr(header.sheet.name) for header in headers)
-        raise InputError(f"{sheets[0].source}: the sheets {names} all have these columns. Choose one with --sheet.")
-    return read_columns(headers[0])
-
-
 def _with_merged_figures(table: Columns) -> Columns:
     """A merged year, reference or threshold holds for each of its rows. A merged amount counts once."""
     if not table.header.sheet.name:
         return table
-    held = {role: carried_down(cells) for role, cells in table.cells.items() if role not in ("amount", "recovery")}
+
+    def is_added(role: str) -> bool:
+        return role.startswith(("amount", "recovery", "named recovery"))
+
+    held = {role: carried_down(cells) for role, cells in table.cells.items() if not is_added(role)}
     fingerprints = list(map(hash, zip(table.fingerprints, *held.values(), strict=True)))
     return replace(table, cells={**table.cells, **held}, fingerprints=fingerprints)
 
@@ -101,57 +95,28 @@ def _event_ids(cells: Sequence[str]) -> Labels:
     return Labels((), np.array(codes, dtype=np.int64))
 
 
-def _check_currency(table: Columns) -> None:
-    """A column of several currencies is harmless only if the amount's heading says that it is converted."""
-    codes = sorted({cell.upper() for cell in set(table.cells["currency"]) if cell.casefold() not in BLANKS})
-    heading = table.heading("amount")
-    if len(codes) > 1 and not {*codes, *_CONVERTED} & set(re.findall(r"[A-Z]+|\W", heading.upper())):
-        raise InputError(
-            f"{table.header.sheet.place()}: '{table.heading('currency')}' mixes {listing(codes)}. Convert the amounts "
-            f"to one currency, and name it in their heading, as '{heading} ({codes[0]})'."
-        )
+def _date_order(table: Columns, dates: Dates) -> str | None:
+    """As it shows in the first date that is typed as three numbers, and whose day differs from its month."""
+    for text, found in zip(table.cells.get("date", ()), dates.first[:1000].tolist(), strict=False):
+        if isinstance(found, datetime.date) and found.day != found.month and (typed := _TYPED_DATE.match(text)):
+            numbers, year = tuple(int(part) % 100 for part in typed.groups()), found.year % 100
+            parts = {"y": year, "m": found.month, "d": found.day}
+            for order in ["ymd"] if len(typed[1]) == 4 else ["dmy", "mdy", "ymd"]:
+                if numbers == tuple(parts[letter] for letter in order):
+                    return order
+    return None
 
 
-def _like_amounts(table: Columns, role: str, amounts: Numbers, decimal: str | None) -> FloatArray:
-    """Recoveries or thresholds in the unit of the amounts. A heading with no unit is taken to share theirs."""
-    ours, theirs = (heading_unit(table.heading(one)).scale for one in ("amount", role))
-    numbers = read_numbers(table, role, decimal, theirs or ours or 1.0)
-    place, heading = table.header.sheet.place(table.header.line), table.heading(role)
-    currency = numbers.currency or heading_unit(heading).currency
-    if len(distinct_currencies([amounts.currency, currency])) > 1:
-        raise InputError(
-            f"{place}: '{table.heading('amount')}' is in {amounts.currency}, and '{heading}' in {currency}. "
-            "Convert them to one currency."
-        )
-    if ours is None and theirs not in (None, 1):
-        raise InputError(
-            f"{place}: '{heading}' states a unit, and '{table.heading('amount')}' does not. State it in both headings."
-        )
-    return numbers.values * (theirs / ours if ours and theirs else 1)
-
-
-def _recoveries(table: Columns, amounts: Numbers, decimal: str | None) -> FloatArray:
-    """A percentage, in the cell or in the heading, is a share of the row's loss."""
-    cells = table.cells["recovery"]
-    marked = np.array([text.endswith("%") for text in cells], dtype=bool)
-    if "%" in table.heading("recovery"):
-        shares = read_numbers(table, "recovery", decimal).values
-        in_hundreds = (np.abs(shares[~marked]) > 1).any()  # a workbook stores 20% as 0.2
-        recovered = shares / np.where(~marked & in_hundreds, 100, 1) * amounts.values
-    else:
-        recovered = _like_amounts(table, "recovery", amounts, decimal)
-        if marked.any():
-            recovered = np.where(marked, read_numbers(table, "recovery", decimal).values * amounts.values, recovered)
-    return np.where([text.casefold() in BLANKS for text in cells], 0, recovered)
-
-
-def _totals(amounts: FloatArray, called_total: Sequence[int]) -> BoolArray:
-    """The rows that are called a total, and are the sum of the rows back to the top or to an earlier such row."""
-    called = np.isin(np.arange(len(amounts)), called_total)
-    sums = np.cumsum(np.where(called, 0, np.nan_to_num(amounts)))[called]
-    starts, wanted, slack = np.sort(np.append(sums, 0)), sums - amounts[called], _TOTAL_SLACK * np.abs(amounts[called])
-    called[called] = np.searchsorted(starts, wanted - slack) < np.searchsorted(starts, wanted + slack)
-    return called
+def _read_table(
+    source: TableSource, named: Mapping[str, str], sheet: str | None, encoding: str | None, *, converting: bool
+) -> Columns:
+    """`named` has the heading of each role that the user gave."""
+    wanted = USUAL | {role: [heading] for role, heading in named.items()}
+    options = {role: f"--{role}" for role in ("amount", *NEEDED_DATES, *named)}
+    header = only_header(sheets_named(read_sheets(source, encoding), sheet), wanted, options, best_dated)
+    is_recovery_named = any(role.startswith("named recovery") for role in named)
+    table = read_columns(with_rivals(header, [*named, *["recovery"] * is_recovery_named]))
+    return _with_merged_figures(with_amount(table, converting=converting))
 
 
 def load_register(
@@ -161,7 +126,7 @@ def load_register(
     date: str | None = None,
     by: str | Iterable[str] = (),
     drivers: str | Iterable[str] = (),
-    recovery: str | None = None,
+    recovery: str | Iterable[str] | None = None,
     event_id: str | None = None,
     threshold: str | None = None,
     size: str | None = None,
@@ -170,6 +135,9 @@ def load_register(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    rates: TableSource | None = None,
+    index: TableSource | None = None,
+    loss_sign: str | None = None,
 ) -> Register:
     """Read and check a loss register. Every row is either used, or listed with the reason why not.
 
@@ -179,6 +147,7 @@ def load_register(
         A CSV file, a workbook or a frame, with a row for each loss.
     amount, date, recovery : str, optional
         The columns of the gross loss, its date or year, and what came back. Usual headings are found unaided.
+        Several columns of recoveries, given as a list, are added up.
     by : str or list of str, optional
         The columns that split the register into cells.
     drivers : str or list of str, optional
@@ -193,6 +162,12 @@ def load_register(
         Leave out the rows that repeat an earlier one.
     sheet, date_order, decimal, encoding : str, optional
         How to read the table, where it does not show that itself (docs/tables.md).
+    rates : path or DataFrame, optional
+        Exchange rates that bring the losses to one currency: `currency`, `rate in EUR`, and perhaps a year or date.
+    index : path or DataFrame, optional
+        A price `index` by year or date. The losses are restated in the prices of its latest row.
+    loss_sign : {"positive", "negative"}, optional
+        The sign of a loss, where the amounts leave it open.
 
     Returns
     -------
@@ -212,55 +187,78 @@ def load_register(
         raise InputError(
             f"a register is a table, not a {type(source).__name__}. Give a file or a DataFrame of amounts and dates."
         )
-    named = {
-        "amount": amount,
-        "date": date,
-        "recovery": recovery,
-        "event id": event_id,
-        "threshold": threshold,
-        "size": size,
-    }
-    labelled = {f"label {heading}": [heading] for heading in (*_names(by), *_names(drivers))}
-    wanted = USUAL | {role: [heading] for role, heading in named.items() if heading} | labelled
-    required = ["amount", *NEEDED_DATES, *(role for role, heading in named.items() if heading), *labelled]
-    table = _with_merged_figures(_table(source, wanted, {role: f"--{role}" for role in required}, sheet, encoding))
-    scale = heading_unit(table.heading("amount")).scale or 1.0
-    amounts = read_numbers(table, "amount", decimal, scale)
+    given = {"amount": amount, "date": date, "event id": event_id, "threshold": threshold, "size": size}
+    labelled = {f"label {heading}": heading for heading in (*_names(by), *_names(drivers))}
+    named = {role: heading for role, heading in given.items() if heading} | labelled
+    named |= {f"named recovery {heading_key(heading)}": heading for heading in _names(recovery or ())}
+    table = _read_table(source, named, sheet, encoding, converting=rates is not None)
+    money = read_money(table, "amount", amount_unit(table), decimal)
     dates = register_dates(table, date_order)
-    if "currency" in table.cells and not amounts.currency:
-        _check_currency(table)
-    amounts = replace(amounts, currency=amounts.currency or heading_unit(table.heading("amount")).currency)
-    decimal = decimal or amounts.decimal
-    amounts.values[list(table.overlong)] = np.nan
+    money.values[list(table.overlong)] = np.nan
     if table.overlong:
         warn(
             f"{table.place(min(table.overlong))}: this row has more cells than the header, so its amount cannot be "
             "trusted."
         )
-    recoveries = _recoveries(table, amounts, decimal) if "recovery" in table.cells else np.zeros(len(table.lines))
-    numbers = {"threshold": _like_amounts(table, "threshold", amounts, decimal)} if threshold else {}
-    numbers |= {"size": read_numbers(table, "size", decimal).values} if size else {}
     roles = [*labelled, *(role for role in ("business line", "event type") if role in table.cells)]
+    labels = {table.heading(role): _labels(table.cells[role]) for role in roles}
+    years = np.where(np.isnat(dates.first), -1, dates.first.astype("datetime64[Y]").astype(np.int64) + 1970)
+    totals = find_totals(table, money.values, years, [money.codes, *(one.codes for one in labels.values())])
+    events = _event_ids(table.cells["event id"]) if event_id else None
+    counted = np.where(totals.rows, 0, np.nan_to_num(money.values))
+    is_dated = ~np.isnat(dates.first) & ~no_real_day(dates.first)
+    used = (counted != 0) & (is_dated if is_dated.any() else True)
+    how = converted(table, money, None if rates is None else load_rates(rates, decimal, date_order), dates, used)
+    counted = np.nan_to_num(counted * how.factors)
+    sign = sign_of_losses(table, np.bincount(events.codes, counted) if events else counted, loss_sign)
+    prices, prices_of = np.ones(len(used)), None
+    if index is not None:
+        series, prices_of = load_index(index, decimal, date_order)
+        prices = factors_at(table, series, dates, np.ones_like(used), used, f"{_name(index)} has no index")
+    decimal, recoveries = decimal or money.numbers.decimal, recovery_roles(table)
+    numbers = {"threshold": like_amounts(table, "threshold", how, decimal)[0] * prices} if threshold else {}
+    numbers |= {"size": read_numbers(table, "size", decimal).values} if size else {}
+    numbers |= {} if index is None else {"inflation": prices}
     raw = Register(
         table.header.sheet.place(),
         table.heading("amount"),
-        amounts.currency,
+        how.currency,
         len(table.lines),
         np.array(table.lines, dtype=int),
-        amounts.values,
-        recoveries,
+        sign * money.values * np.nan_to_num(how.factors, nan=1) * prices,
+        _added([recovered(table, role, how, decimal) for role in recoveries], len(used)) * prices,
         dates.first,
         dates.last,
         tuple(dict.fromkeys(table.heading(f"label {heading}") for heading in _names(by))),
         tuple(dict.fromkeys(table.heading(f"label {heading}") for heading in _names(drivers))),
-        {table.heading(role): _labels(table.cells[role]) for role in roles},
+        labels,
         numbers,
-        scale=scale,
+        scale=money.scale or 1.0,
+    )
+    read = {role: [role] for role in given if role in table.cells} | {"recovery": recoveries}
+    read |= {"currency": [money.column] if money.column else []}
+    reading = Reading(
+        {what: list(map(table.heading, held)) for what, held in read.items() if held},
+        raw.unit,
+        _date_order(table, dates),
+        "negative" if sign < 0 else "positive",
+        None if rates is None else _name(rates),
+        [code for code in money.first_rows(used) if code != how.currency] if how.rates else [],
+        None if index is None else _name(index),
+        prices_of,
     )
     repeated = np.ones(len(table.lines), dtype=bool)
     repeated[np.unique(np.array(table.fingerprints, dtype=np.int64), return_index=True)[1]] = False
-    totals = _totals(amounts.values, table.called_total)
-    return checked(raw, repeated, totals, _event_ids(table.cells["event id"]) if event_id else None, drop_duplicates)
+    return checked(replace(raw, reading=reading), repeated, totals, events, drop_duplicates)
+
+
+def _name(source: TableSource) -> str:
+    return PurePath(source).name if isinstance(source, str | PathLike) else "the DataFrame"
+
+
+def _added(recoveries: Sequence[FloatArray], rows: int) -> FloatArray:
+    """Recoveries of either sign, added up. NaN where one is unreadable."""
+    return sum(map(np.abs, recoveries), np.zeros(rows))
 
 
 def load_exposure(
@@ -268,7 +266,7 @@ def load_exposure(
 ) -> dict[tuple[str, ...], float]:
     """A table with a column for each driver and one headed `exposure`: the time or volume spent in each combination."""
     wanted = {"\0exposure": ["exposure", "years", "volume", "share"], **{name: [name] for name in drivers}}
-    table = _table(source, wanted, dict.fromkeys(wanted, "that heading"), None, None)
+    table = read_columns(only_header(read_sheets(source, None), wanted, dict.fromkeys(wanted, "that heading")))
     exposure: dict[tuple[str, ...], float] = {}
     for row, value in enumerate(read_numbers(table, "\0exposure", decimal).values.tolist()):
         states = tuple(table.cells[name][row] for name in drivers)

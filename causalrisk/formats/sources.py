@@ -12,7 +12,20 @@ from causalrisk.formats.tables import heading_key
 from causalrisk.formats.yaml_text import Document, parse_yaml
 from causalrisk.model.parsing.entries import Locate
 
-_READING = ("amount", "date", "recovery", "event_id", "size", "sheet", "date_order", "decimal", "encoding")
+_TABLES = ("rates", "index")
+_READING = (
+    *_TABLES,
+    "loss_sign",
+    "amount",
+    "date",
+    "recovery",
+    "event_id",
+    "size",
+    "sheet",
+    "date_order",
+    "decimal",
+    "encoding",
+)
 
 
 def read_specification(source: Any) -> tuple[Any, Locate | None]:
@@ -39,12 +52,13 @@ def _with_registers(data: Any, folder: Path, document: Document, path: tuple[str
         return {key: _with_registers(item, folder, document, (*path, key)) for key, item in data.items()}
     where, firm = data.get("where") or {}, data.get("firm") or ()
     options = {key: data[key] for key in _READING if key in data}
-    if not isinstance(where, dict) or not all(
-        isinstance(text, str) for text in (*where.values(), *options.values(), firm or "")
-    ):
+    texts = [*(options | {"recovery": ""}).values(), firm or ""]
+    texts += recovery if isinstance(recovery := options.get("recovery", ""), list) else [recovery]
+    if not isinstance(where, dict) or not all(isinstance(text, str) for text in (*where.values(), *texts)):
         raise InputError(
             f"{document.locate(path)}: columns are named by plain text, and `where` takes `column: value` pairs."
         )
+    options |= {key: folder / options[key] for key in _TABLES if key in options}
     register = load_register(folder / data["register"], by=firm, drivers=list(where), **options)
     for heading, value in zip(register.drivers, where.values(), strict=False):
         labels = register.labels[heading]

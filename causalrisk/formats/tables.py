@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from causalrisk.errors import InputError, listing, suggest
@@ -16,7 +16,7 @@ BLANKS = frozenset(
 MOST_FAULTS = 20
 """Of one table's cells, listed at once."""
 
-TOTAL = re.compile(r"(?i)\b(?:(?:grand |sub-?)?total[es]?|sum|(?:zwischen|gesamt)?summe|gesamt|totaal)\b:?")
+TOTAL = re.compile(r"(?i)\b(?:(?:grand |sub-?)?total[es]?|totaux|sum|(?:zwischen|gesamt)?summe|gesamt|totaal)\b:?")
 _TOTAL_STEMS = re.compile("tota|sum|gesamt")
 
 Wanted = Mapping[str, Sequence[str]]
@@ -46,8 +46,8 @@ class Columns:
     """Equal for rows that are the same in every cell."""
     overlong: frozenset[int]
     """Rows, by position, with cells beyond the header: a separator in some cell may have shifted the rest."""
-    called_total: Sequence[int]
-    """Rows, by position, with a word such as `Total` in some cell."""
+    called_total: Mapping[int, str]
+    """Rows, by position, with a word such as `Total`, and the cell that has it."""
 
     def place(self, row: int) -> str:
         return self.header.sheet.place(self.lines[row])
@@ -107,6 +107,22 @@ def missing_columns(sheet: Sheet, wanted: Wanted, options: Mapping[str, str]) ->
     return InputError(*faults)
 
 
+def only_header(
+    sheets: Sequence[Sheet],
+    wanted: Wanted,
+    options: Mapping[str, str],
+    best: Callable[[Sequence[Header]], Sequence[Header]] = list,
+) -> Header:
+    """That of the one sheet with all the roles in `options`, after `best` has chosen among them."""
+    headers = best([header for one in sheets if (header := find_header(one, wanted, options))])
+    if not headers:
+        raise missing_columns(max(sheets, key=lambda one: bool(find_header(one, wanted))), wanted, options)
+    if len(headers) > 1:
+        names = ", ".join(repr(header.sheet.name) for header in headers)
+        raise InputError(f"{sheets[0].source}: the sheets {names} all have these columns. Choose one with --sheet.")
+    return headers[0]
+
+
 def read_columns(header: Header) -> Columns:
     """The rows under a header. A repeat of the header, as on a printed page, is left out."""
     for position in header.positions.values():
@@ -115,7 +131,7 @@ def read_columns(header: Header) -> Columns:
     width = len(header.cells)
     columns: dict[int, list[str]] = {position: [] for position in header.positions.values()}
     lines: list[int] = []
-    fingerprints, overlong, called_total = [], set(), []
+    fingerprints, overlong, called_total = [], set(), {}
     for line, cells in header.sheet.rows():
         if line <= header.line or (cells[0].strip() == header.cells[0] and list(map(tidy, cells)) == header.cells):
             continue
@@ -126,7 +142,7 @@ def read_columns(header: Header) -> Columns:
         if not lines and all(tidy(cells[at]) == header.cells[at] for at in columns):
             continue  # the lower half of merged headings
         if _TOTAL_STEMS.search(text := "\t".join(cells).lower()) and TOTAL.search(text):
-            called_total.append(len(lines))
+            called_total[len(lines)] = min((tidy(cell) for cell in cells if TOTAL.search(cell)), key=len, default="")
         lines.append(line)
         fingerprints.append(hash(tuple(cells)))
         for position, column in columns.items():

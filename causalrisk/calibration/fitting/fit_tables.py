@@ -5,7 +5,7 @@ from typing import Any
 
 from causalrisk.calibration.fitting.cell import CellFit, Method
 from causalrisk.calibration.register.losses import Register
-from causalrisk.calibration.register.quality import row_table
+from causalrisk.calibration.register.quality import how_read, row_table
 from causalrisk.results import Column, Section, Table, digits
 
 _DETAILED_CELLS = 10
@@ -165,4 +165,4 @@ def fit_sections(fits: Mapping[str, CellFit], method: Method, register: Register
         )
         finding += f" {which} {digits.amount(fitted[name].details['var'], register.unit)}."
     tables = summary_table(fits, method, register.unit), *_details(fits, method), row_table(register)
-    return [finding, *(table for table in tables if table.rows)]
+    return [finding, how_read(register), *(table for table in tables if table.rows)]

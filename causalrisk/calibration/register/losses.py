@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from causalrisk.arrays import BoolArray, DateArray, FloatArray, IntArray
+from causalrisk.calibration.register.reading import Reading
 
 OUTSIDE_PERIOD, RECOVERED, BELOW_THRESHOLD = BY_CHOICE = (
     "outside the period",
@@ -15,6 +16,7 @@ OUTSIDE_PERIOD, RECOVERED, BELOW_THRESHOLD = BY_CHOICE = (
     "below the threshold",
 )
 """Reasons to leave a row out that are no fault of the row."""
+UNREADABLE = "the amount is blank or no number"
 _PLACEHOLDERS = np.array(
     ["1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01", "1970-01-01"], "datetime64[D]"
 )
@@ -30,6 +32,14 @@ class Labels:
 
     def take(self, rows: IntArray | BoolArray) -> "Labels":
         return Labels(self.names, self.codes[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """The rows that are sums of other rows."""
+
+    rows: BoolArray
+    of_rows_above: BoolArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +74,7 @@ class Register:
     drivers: tuple[str, ...] = ()
     labels: Mapping[str, Labels] = field(default_factory=dict)
     numbers: Mapping[str, FloatArray] = field(default_factory=dict)
-    """Further columns by their role: `threshold` or `size`."""
+    """Further columns by their role: `threshold`, `size`, or the factor of `inflation` that each amount includes."""
     left_out: Mapping[str, IntArray] = field(default_factory=dict)
     doubtful: Mapping[str, IntArray] = field(default_factory=dict)
     """The lines that are used all the same, for each doubt."""
@@ -74,6 +84,9 @@ class Register:
     """The register that this is a selection from, which shows the period that was observed."""
     scale: float = 1.0
     """What the amounts count in: 1e6 if they are millions."""
+    reading: Reading = field(default_factory=Reading)
+    left_out_amounts: Mapping[str, float] = field(default_factory=dict)
+    """The money under each reason of `left_out`, in the unit of `reading`. Totals of other rows count as none."""
 
     @property
     def unit(self) -> str:
@@ -90,7 +103,12 @@ class Register:
     def without(self, unwanted: BoolArray, reason: str) -> "Register":
         if not unwanted.any():
             return self
-        return replace(self.take(~unwanted), left_out={**self.left_out, reason: self.lines[unwanted]})
+        counted = unwanted & (self.numbers.get("total", 0) == 0)
+        return replace(
+            self.take(~unwanted),
+            left_out={**self.left_out, reason: self.lines[unwanted]},
+            left_out_amounts={**self.left_out_amounts, reason: float(np.nansum(np.abs(self.amounts[counted])))},
+        )
 
     def doubting(self, rows: BoolArray, reason: str) -> "Register":
         return replace(self, doubtful={**self.doubtful, reason: self.lines[rows]}) if rows.any() else self
@@ -110,19 +128,26 @@ class Register:
         return f"<Register {self.source!r}: {len(self.amounts):,} events from {self.rows:,} rows>"
 
 
+def no_real_day(days: DateArray) -> BoolArray:
+    """The days that may be placeholders, or that lie in the future."""
+    return np.isin(days, _PLACEHOLDERS) | (days < _PLACEHOLDERS[0]) | (days > np.datetime64(date.today()))
+
+
 def checked(
-    raw: Register, repeated: BoolArray, totals: BoolArray, event_ids: Labels | None, drop_duplicates: bool
+    raw: Register, repeated: BoolArray, totals: Totals, event_ids: Labels | None, drop_duplicates: bool
 ) -> Register:
     """Set aside the rows that cannot be used, and join the rows of each event."""
     extra: dict[str, Any] = {
         "repeated": repeated,
-        "total": totals,
+        "total": totals.rows,
+        "above": totals.of_rows_above,
         "event": event_ids.codes if event_ids else np.arange(len(repeated)),
     }
     register = replace(raw, numbers={**raw.numbers, **extra})
-    register = register.without(np.isnan(register.amounts), "the amount is blank or no number")
+    register = register.without(np.isnan(register.amounts), UNREADABLE)
     register = register.without(np.isnat(register.days), "the date is blank or no date")
-    register = register.without(register.numbers["total"] > 0, "the row is a total of the rows above it")
+    register = register.without(register.numbers["above"] > 0, "the row is a total of the rows above it")
+    register = register.without(register.numbers["total"] > 0, "the row is a total of other rows")
     ancient, distant = register.days < np.datetime64("1899-12-30"), register.days >= np.datetime64("2099-01-01")
     real = register.days[~np.isin(register.days, _PLACEHOLDERS) & ~ancient]
     isolated = register.days < (real.min() - 366 if len(real) else np.datetime64("1971-01-01"))
@@ -138,7 +163,8 @@ def checked(
     register = replace(register, recoveries=np.abs(np.nan_to_num(register.recoveries)))
     register = _joined(register) if event_ids else register
     register = register.without(register.amounts == 0, "the amount is zero")
-    register = register.without(register.amounts < 0, "the amount is negative")
+    is_ledger = raw.reading.loss_sign == "negative"
+    register = register.without(register.amounts < 0, "the amount is a gain" if is_ledger else "the amount is negative")
     register = register.doubting(
         register.recoveries > register.amounts, "the recovery is above the loss, and counts as all of it"
     )

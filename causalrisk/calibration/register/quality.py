@@ -2,26 +2,59 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
 from causalrisk.arrays import IntArray
-from causalrisk.calibration.register.losses import BY_CHOICE, Register
+from causalrisk.calibration.register.losses import BY_CHOICE, UNREADABLE, Register
 from causalrisk.calibration.register.period import Period, timing_doubts, within
-from causalrisk.errors import Notice, listing
+from causalrisk.errors import Notice, listing, warn
 from causalrisk.results import Column, Result, Section, Table, digits
 
 _ROWS_SHOWN = 25
+_MUCH_MONEY = 0.01
+"""`losses` warns of faulty rows that hold this share of the money that is used. Its table lists the rest."""
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 Breakdown = Mapping[str, Mapping[str, float]]
 
 
 def row_facts(register: Register) -> dict[str, Any]:
     """Which rows are used, for JSON."""
     return {key: getattr(register, key) for key in ("rows", "joined", "left_out", "doubtful")} | {
-        "events": len(register.amounts)
+        "events": len(register.amounts),
+        **reading_facts(register),
     }
+
+
+def reading_facts(register: Register) -> dict[str, Any]:
+    """How the file was read, and the money that is not used, for JSON."""
+    reading = asdict(register.reading) | {"currency": register.currency}
+    return {"reading": reading, "left_out_amounts": register.left_out_amounts}
+
+
+def _money(register: Register, amount: float) -> str:
+    return digits.amount(amount, register.reading.unit)
+
+
+def how_read(register: Register) -> str:
+    """The columns, unit, currency and date order that were used, and the money that was not."""
+    reading, left_out = register.reading, sum(register.left_out_amounts.values())
+    columns = [f"{what} {' + '.join(map(repr, headings))}" for what, headings in reading.columns.items()]
+    unit = (
+        f"in {reading.unit}"
+        if register.currency
+        else f"in no stated {f'currency ({reading.unit})' if reading.unit else 'unit or currency'}"
+    )
+    unit += f", converted from {listing(reading.converted_from)} by {reading.rates}" * bool(reading.converted_from)
+    unit += f", at the prices of {reading.prices_of} by {reading.index}" * bool(reading.index)
+    unit += ", with losses negative in the file" * (reading.loss_sign == "negative")
+    order = f" Dates are {_ORDERS[reading.date_order]}." if reading.date_order else ""
+    money = f"Rows that hold {_money(register, left_out)} are left out." if left_out else "No money is left out."
+    if not left_out and UNREADABLE in register.left_out:
+        money = "No amount that can be read is left out."
+    return f"Columns read: {', '.join(columns)}. Amounts are {unit}.{order} {money}"
 
 
 def _line_numbers(lines: IntArray) -> str:
@@ -32,15 +65,40 @@ def doubtful_rows(register: Register) -> list[Notice]:
     return [Notice(f"used although {why}: {_line_numbers(lines)}.", "data") for why, lines in register.doubtful.items()]
 
 
-def faulty_rows(register: Register) -> list[Notice]:
-    """The rows that are left out for a fault of their own, and not by a choice such as the period."""
-    faulty = {why: lines for why, lines in register.left_out.items() if why not in BY_CHOICE}
-    return [Notice(f"left out because {why}: {_line_numbers(lines)}.", "data") for why, lines in faulty.items()]
+def faulty_rows(register: Register, least: float = 0) -> list[Notice]:
+    """The rows that are left out for a fault of their own, and not by a choice, if they hold at least this much."""
+    notices = []
+    for why, lines in register.left_out.items():
+        if why not in BY_CHOICE and (amount := register.left_out_amounts.get(why, 0)) >= least:
+            held = f" {'They hold' if len(lines) > 1 else 'It holds'} {_money(register, amount)}." * bool(amount)
+            notices.append(Notice(f"left out because {why}: {_line_numbers(lines)}.{held}", "data"))
+    return notices
+
+
+def restated_threshold(register: Register, threshold: float) -> float:
+    """A threshold that stayed the same while prices moved is, once restated, highest where prices were lowest."""
+    if not len(factors := register.numbers.get("inflation", np.zeros(0))):
+        return threshold
+    restated = threshold * float(factors.max())
+    warn(
+        Notice(
+            f"the threshold of {threshold:,.10g} is up to {restated:,.10g} at the prices of "
+            f"{register.reading.prices_of}, so losses are taken from there.",
+            "data",
+        )
+    )
+    return restated
 
 
 def row_table(register: Register) -> Table:
     rows = [
-        [treatment, reason, len(lines), listing(map(str, lines.tolist()), most=5)]
+        [
+            treatment,
+            reason,
+            len(lines),
+            register.left_out_amounts.get(reason) or None,
+            listing(map(str, lines.tolist()), most=5),
+        ]
         for treatment, reasons in (("left out", register.left_out), ("used", register.doubtful))
         for reason, lines in reasons.items()
     ]
@@ -48,6 +106,7 @@ def row_table(register: Register) -> Table:
         Column("rows"),
         Column("because" if not register.doubtful else "finding"),
         Column("number", "count"),
+        Column("amount", "number"),
         Column("lines"),
     ]
     return Table("Rows to check; the JSON lists every line", columns, rows)
@@ -134,7 +193,7 @@ class RegisterReport(Result):
         tables = [row_table(self.register), self._table("size", self.by_size), self._main_table()]
         tables += [self._table(heading, breakdown, _ROWS_SHOWN) for heading, breakdown in self.by_column.items()]
         timing = [" ".join(doubt[0].upper() + doubt[1:] for doubt in self.timing)] * bool(self.timing)
-        return [self._finding(), *timing, *(table for table in tables if table.rows)]
+        return [self._finding(), how_read(self.register), *timing, *(table for table in tables if table.rows)]
 
 
 def describe_register(register: Register, period: str | None) -> RegisterReport:
@@ -150,7 +209,10 @@ def describe_register(register: Register, period: str | None) -> RegisterReport:
     }
     by_size = _breakdown(register, bands, powers - powers.min())
     by_year = _breakdown(register, list(map(str, span.shares())), span.year_of(register.days))
-    return RegisterReport(register, span, timing_doubts(register, span, bool(period)), by_size, by_year, by_column)
+    timing, much = timing_doubts(register, span, bool(period)), _MUCH_MONEY * register.amounts.sum()
+    return RegisterReport(
+        register, span, timing, by_size, by_year, by_column, warnings=tuple(faulty_rows(register, much))
+    )
 
 
 def _breakdown(register: Register, names: Sequence[str], codes: IntArray) -> Breakdown:

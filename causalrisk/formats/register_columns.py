@@ -1,0 +1,171 @@
+"""Which columns of a register hold its money, where several might."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from causalrisk.errors import InputError, listing
+from causalrisk.formats.sheets import tidy
+from causalrisk.formats.tables import BLANKS, Columns, Header
+from causalrisk.model.units import distinct_currencies, heading_unit, stated_unit
+
+CONVERTED = frozenset({"base", "reporting", "converted", "group", "functional", "equivalent", "equiv", "rcy"})
+ORIGINAL = frozenset({"local", "original", "orig", "transaction", "foreign", "document", "lcy", "fcy"})
+_CURRENCY = re.compile(r"currenc|währung|waehrung|devise|valuta|moneda|moeda|divisa|waluta|\b(?:ccy|curr?|fx)\b")
+_REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_FILLERS = CONVERTED | ORIGINAL | {"in", "currency", "ccy", "gross", "net"}
+_AMOUNT_RANKS = {"loss amount": 1, "total loss": 1, "total loss amount": 1, "size": 3} | dict.fromkeys(
+    ("", "amount", "loss", "cost", "all costs", "total", "total cost", "total amount"), 2
+)
+"""What is left of a heading without its unit and fillers. The lower the rank, the more surely it means the loss."""
+_GROSS_RANK, _NET_RANK = 0, 4
+_RECOVERY = frozenset({"recovery", "recoveries", "recovered"})
+_RECOVERY_KINDS = frozenset({"direct", "indirect", "insurance", "insurer", "non", "other", "third", "party", "client"})
+_FIGURE = re.compile(r"\D{0,6}\d[\d\s.,'’]*(?:[eE][+-]?\d+)?\D{0,14}")
+_MOSTLY = 0.8
+"""The share of a column's first cells that must be currencies, for it to be a currency column by its cells alone."""
+
+
+def words_of(heading: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).casefold())
+
+
+def currency_in(cell: str) -> str:
+    """The currency of a cell that names one and at most a scale, such as `usd`, `€` or `EUR k`."""
+    try:
+        return stated_unit(cell).currency if len(cell) < 20 and not re.search("[1-9]", cell) else ""
+    except InputError:
+        return ""
+
+
+def says_converted(heading: str) -> bool:
+    return bool(heading_unit(heading).currency or CONVERTED.intersection(words_of(heading)))
+
+
+def _core(heading: str) -> list[str]:
+    return [w for w in words_of(_REMARK.sub(" ", heading)) if w not in _FILLERS and not heading_unit(w).scale]
+
+
+def _amount_rank(heading: str) -> int | None:
+    words, core = set(words_of(heading)), " ".join(_core(heading))
+    if core not in _AMOUNT_RANKS or "%" in heading or not (core or words & {"gross", "net"}):
+        return None
+    return _NET_RANK if "net" in words else _GROSS_RANK if "gross" in words else _AMOUNT_RANKS[core]
+
+
+def _is_recovery(heading: str) -> bool:
+    core = set(_core(heading))
+    is_money = core <= _RECOVERY | _RECOVERY_KINDS | {"amount", "total", "from", "by", "loss"}
+    is_net = "net" in words_of(_REMARK.sub(" ", heading))
+    return bool(core & _RECOVERY) and is_money and not is_net and "date" not in words_of(heading)
+
+
+def _first_cells(header: Header, at: int) -> list[str]:
+    cells = (tidy(row[at]) for line, row in header.sheet.head if line > header.line and at < len(row))
+    return [cell for cell in cells if cell.casefold() not in BLANKS and cell != header.cells[at]]
+
+
+def _holds_figures(cells: Sequence[str]) -> bool:
+    return 2 * sum(bool(_FIGURE.fullmatch(cell)) for cell in cells) >= len(cells)
+
+
+def _holds_currencies(heading: str, cells: Sequence[str]) -> bool:
+    known = sum(bool(currency_in(cell) and heading_unit(cell).currency) for cell in cells)
+    if _CURRENCY.search(" ".join(words_of(heading))):
+        named = sum(bool(currency_in(cell)) and cell.casefold() != "yes" for cell in cells)
+        return bool(known) or 2 * named >= len(cells)
+    return known > _MOSTLY * len(cells)
+
+
+def with_rivals(header: Header, named: Collection[str]) -> Header:
+    """Adds the roles `amount? N`, `recovery? N` and `currency? N`, for every column N that may hold one."""
+    taken = {at for role, at in header.positions.items() if role in named}
+    rivals = {}
+    for at, heading in enumerate(header.cells):
+        cells = _first_cells(header, at)
+        if header.positions.get("currency") == at or _holds_currencies(heading, cells):
+            rivals[f"currency? {at}"] = at
+        elif at in taken or not _holds_figures(cells):
+            continue
+        elif "recovery" not in named and _is_recovery(heading):
+            rivals[f"recovery? {at}"] = at
+        elif "amount" not in named and _amount_rank(heading) is not None:
+            rivals[f"amount? {at}"] = at
+    return replace(header, positions={**header.positions, **rivals})
+
+
+def rivals_for(table: Columns, role: str) -> list[str]:
+    """The roles that `with_rivals` added, without those that are empty."""
+    found = (rival for rival in table.cells if rival.startswith(f"{role}? "))
+    return [rival for rival in found if any(cell.casefold() not in BLANKS for cell in table.cells[rival])]
+
+
+def _as(table: Columns, role: str, rival: str) -> Columns:
+    header = replace(table.header, positions={**table.header.positions, role: table.header.positions[rival]})
+    return replace(table, header=header, cells={**table.cells, role: table.cells[rival]})
+
+
+def _undecided(table: Columns, rivals: Sequence[str], what: str, fix: str) -> InputError:
+    headings = listing((repr(table.heading(rival)) for rival in rivals), "or")
+    return InputError(f"{table.header.sheet.place(table.header.line)}: {what} may be {headings}. {fix}")
+
+
+def with_amount(table: Columns, *, converting: bool) -> Columns:
+    """Gross comes before net, and beside mixed currencies the converted amount before the local one."""
+    ranks = {rival: _amount_rank(table.heading(rival)) or 0 for rival in rivals_for(table, "amount")}
+    if not ranks:
+        return table
+    best = [rival for rival, rank in ranks.items() if rank == min(ranks.values())]
+    is_mixed = any(
+        len(set(map(currency_in, set(table.cells[one]))) - {""}) > 1 for one in rivals_for(table, "currency")
+    )
+    if is_mixed and not converting:
+        best = [rival for rival in best if says_converted(table.heading(rival))] or best
+    if any(table.cells[rival] != table.cells[best[0]] for rival in best[1:]):
+        raise _undecided(table, best, "the gross loss", "Choose one with --amount.")
+    return _as(table, "amount", best[0])
+
+
+def recovery_roles(table: Columns) -> list[str]:
+    """The columns that add up to what came back: one, or one of each kind, such as direct and insurance."""
+    if named := [role for role in table.cells if role.startswith("named recovery")]:
+        return named
+    rivals, amount = rivals_for(table, "recovery"), table.heading("amount")
+    if len(rivals) < 2:
+        return rivals or ["recovery"] * ("recovery" in table.cells)
+
+    def in_same_money(rival: str) -> bool:
+        heading = table.heading(rival)
+        currencies = distinct_currencies([heading_unit(heading).currency, heading_unit(amount).currency])
+        return says_converted(heading) == says_converted(amount) and len(currencies) < 2
+
+    kinds = {rival: _RECOVERY_KINDS.intersection(words_of(table.heading(rival))) for rival in rivals}
+    alike = {kinds[rival] for rival in rivals if in_same_money(rival)}
+    rivals = [rival for rival in rivals if in_same_money(rival) or kinds[rival] not in alike]
+    totals = [rival for rival in rivals if "total" in words_of(table.heading(rival)) and not kinds[rival]]
+    if len(rivals := totals or rivals) == 1:
+        return rivals
+    if all(kinds[rival] for rival in rivals) and len({kinds[rival] for rival in rivals}) == len(rivals):
+        return rivals
+    raise _undecided(table, rivals, "the recovery", "Choose one with --recovery, or repeat it to add them up.")
+
+
+def currency_role(table: Columns, role: str) -> str | None:
+    """The column that gives the currency of another. Of several, the one whose heading is most like the other's."""
+    own = set(words_of(table.heading(role)))
+
+    def likeness(rival: str) -> int:
+        words = set(words_of(table.heading(rival)))
+        groups = (CONVERTED, ORIGINAL, _RECOVERY)
+        return sum(1 if own & group else -1 for group in groups if words & group)
+
+    rivals = [
+        rival
+        for rival in rivals_for(table, "currency")
+        if own & _RECOVERY or not _RECOVERY.intersection(words_of(table.heading(rival)))
+    ]
+    best = [rival for rival in rivals if likeness(rival) == max(map(likeness, rivals))]
+    if not says_converted(table.heading(role)) and any(table.cells[one] != table.cells[best[0]] for one in best[1:]):
+        fix = "If it is all in one currency, name that in its heading. If not, remove the other column."
+        raise _undecided(table, best, f"the currency of '{table.heading(role)}'", fix)
+    return best[0] if best else None
