@@ -84,7 +84,7 @@ def listing(words: Iterable[str], last: str = "and", most: int = 12) -> str:
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else the choices."""
     by_folded = {name.casefold(): name for name in known}
-    if near := difflib.get_close_matches(word.casefold()[:200], by_folded, n=1):
+    if near := difflib.get_close_matches(str(word).casefold()[:200], by_folded, n=1):
         return f"Did you mean '{by_folded[near[0]]}'?"
     if not by_folded:
         return "There is none to choose from."

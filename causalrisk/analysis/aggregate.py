@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.analysis.losses import ROUGH_SIMULATION, LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions.copulas import Comonotonic, Copula, Correlated, Matrix
@@ -126,6 +126,7 @@ class Aggregation(Result):
         return [self._finding(), table, meaning, *method_note(self)]
 
 
+@checks_kinds
 def aggregate(
     model: Model,
     *,

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.analysis.losses import loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Range
@@ -143,6 +143,7 @@ def implied_correlation(parts: Sequence[float], total: float) -> float | None:
     return (total**2 - sum(part**2 for part in parts)) / cross if cross else None
 
 
+@checks_kinds
 def allocate(
     model: Model,
     *,

@@ -1,13 +1,16 @@
-"""The levels and targets that the analyses take."""
+"""The models, levels and targets that the analyses take."""
 
+import functools
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any, TypeGuard
 
 import numpy as np
 
+from causalrisk.engine import Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.arguments import real_number
+from causalrisk.model.arguments import P, T, real_number
 from causalrisk.model.model import choose_target
 
 LEVELS = (0.99, 0.999)
@@ -19,6 +22,31 @@ _LIMIT = RAREST * 0.99
 
 Chance = float | str
 """A number, or a percentage such as `99.9%`."""
+
+
+_KINDS = {
+    "model": (Model, "`load(path)` or `Model.from_dict(specification)`"),
+    "settings": (Settings, "`Settings(seed=1)`"),
+}
+
+
+def checks_kinds(function: Callable[P, T]) -> Callable[P, T]:
+    """A decorator: refuse a path or a dict as `model` or `settings`, which would fail deep in the engine."""
+    parameters = inspect.signature(function).parameters
+
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> T:
+        given = dict(zip(parameters, args, strict=False)) | kwargs
+        for name, (kind, source) in _KINDS.items():
+            if name not in given or name not in parameters:
+                continue
+            if not isinstance(value := given[name], kind) and value is not parameters[name].default:
+                raise InputError(
+                    f"`{name}` needs a {kind.__name__}, and not {type(value).__name__}. Make one with {source}."
+                )
+        return function(*args, **kwargs)
+
+    return call
 
 
 def checked_level(level: Chance, what: str = "level", example: str = "0.999 or 99.9%") -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, chosen_targets, main_target
+from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
 from causalrisk.analysis.losses import LossResult, loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import by_state, in_unit, method_note, provenance
 from causalrisk.analysis.uncertainty import PlugIn, plug_in_figures
@@ -200,6 +200,7 @@ class Assessment(Result):
         return [*sections, *(table for table in tables if table.rows), *method_note(self)]
 
 
+@checks_kinds
 def assess(
     model: Model,
     *,

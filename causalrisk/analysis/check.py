@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from causalrisk.analysis.arguments import main_target
+from causalrisk.analysis.arguments import checks_kinds, main_target
 from causalrisk.engine import DEFAULT, Settings, cost_of
 from causalrisk.model import Model
 from causalrisk.model.model import cautions, losses_in
@@ -54,6 +54,7 @@ class ModelCheck(Result):
         return [f"{name} is valid. {needs}", Table("Size", [Column("part"), Column("number", "count")], rows)]
 
 
+@checks_kinds
 def check(model: Model, *, settings: Settings = DEFAULT) -> ModelCheck:
     """The model's size, and the memory that inference needs.
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.analysis.arguments import as_names
+from causalrisk.analysis.arguments import as_names, checks_kinds
 from causalrisk.analysis.limits_result import Limit, RiskLimits, Statement
 from causalrisk.analysis.provenance import provenance
 from causalrisk.arrays import BoolArray
@@ -29,6 +29,7 @@ _SETTLED = 1e-6
 """A driver this near to certain is computed on each side, since dividing by so small a chance magnifies errors."""
 
 
+@checks_kinds
 def risk_limits(
     model: Model,
     *,

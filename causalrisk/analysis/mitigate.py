@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
@@ -151,6 +151,7 @@ class Mitigation(Result):
         return [self._finding(), table, *method_note(self)]
 
 
+@checks_kinds
 def mitigate(
     model: Model,
     *,

@@ -8,7 +8,14 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, chosen_targets, main_target
+from causalrisk.analysis.arguments import (
+    CAPITAL_LEVEL,
+    Chance,
+    checked_level,
+    checks_kinds,
+    chosen_targets,
+    main_target,
+)
 from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.limits import risk_limits
 from causalrisk.analysis.limits_result import Statement
@@ -136,6 +143,7 @@ class Monitoring(Result):
         return [self._finding(), self._main_table(), *limits, *method_note(self)]
 
 
+@checks_kinds
 def monitor(
     model: Model,
     readings: Mapping[Any, Mapping[str, Any]],

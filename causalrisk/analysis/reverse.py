@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from causalrisk.analysis.arguments import Chance, checked_level, main_target
+from causalrisk.analysis.arguments import Chance, checked_level, checks_kinds, main_target
 from causalrisk.analysis.losses import infinite_mean
 from causalrisk.analysis.provenance import by_state, provenance, shift
 from causalrisk.analysis.reverse_result import NO_SHIFT, ReverseStressTest, Story
@@ -26,6 +26,7 @@ _LEADING_DRIVERS, _MOST_COMBINATIONS = 3, 250
 _STORIES = 5
 
 
+@checks_kinds
 def reverse_stress(
     model: Model,
     *,

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.provenance import provenance, simulated_years
@@ -27,6 +27,7 @@ _DECIMALS = 14
 """Chances are rounded to these, so that rounding error does not show as a swing."""
 
 
+@checks_kinds
 def sensitivity(
     model: Model,
     *,

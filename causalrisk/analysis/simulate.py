@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from causalrisk.analysis.arguments import checks_kinds
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.engine import DEFAULT, Settings, infer, sample_years
 from causalrisk.errors import InputError
@@ -77,6 +78,7 @@ class SimulatedYears(Result):
 
 
 @whole_numbers("years")
+@checks_kinds
 def simulate(
     model: Model,
     *,

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from causalrisk.analysis.arguments import LEVELS, Chance, as_names, checked_levels, chosen_targets, main_target
+from causalrisk.analysis.arguments import (
+    LEVELS,
+    Chance,
+    as_names,
+    checked_levels,
+    checks_kinds,
+    chosen_targets,
+    main_target,
+)
 from causalrisk.analysis.assess import Assessment, assessment
 from causalrisk.analysis.losses import LossResult, detached, level_key
 from causalrisk.analysis.provenance import in_unit, method_note, shift
@@ -131,6 +139,7 @@ class StressTest(Result):
         return [*sections, *(table for table in tables if table.rows), *method_note(self)]
 
 
+@checks_kinds
 def stress(
     model: Model,
     *,

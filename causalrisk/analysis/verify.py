@@ -6,7 +6,7 @@ from dataclasses import asdict, astuple, dataclass, replace
 from functools import partial
 from typing import Any
 
-from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, chosen_targets, main_target
+from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
 from causalrisk.analysis.losses import LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, provenance
 from causalrisk.analysis.second_engine import SecondOpinion, second_opinion
@@ -161,6 +161,7 @@ def _table(title: str, headings: tuple[str, str, str], kind: Any, rows: Sequence
     )
 
 
+@checks_kinds
 def verify(
     model: Model,
     *,

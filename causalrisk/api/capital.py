@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from causalrisk.analysis.arguments import checks_kinds
 from causalrisk.capital.compare import StandardCapital, compare
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.formats.files import FilePath
@@ -10,6 +11,7 @@ from causalrisk.formats.sources import read_specification
 from causalrisk.model import Model
 
 
+@checks_kinds
 def standard_capital(
     inputs: FilePath | Mapping[str, Any] | Sequence[Mapping[str, Any]],
     *,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from causalrisk.analysis.arguments import checks_kinds
 from causalrisk.calibration.bayesian.combination import Combination
 from causalrisk.calibration.bayesian.combine import combine_sources
 from causalrisk.engine import DEFAULT, Settings
@@ -10,6 +11,7 @@ from causalrisk.formats.files import FilePath
 from causalrisk.formats.sources import read_specification
 
 
+@checks_kinds
 def combine(sources: FilePath | Mapping[str, Any], *, settings: Settings = DEFAULT) -> Combination:
     """Update priors with internal data, external data and experts' estimates, for one loss.
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, checks_kinds
 from causalrisk.api.register import RegisterOptions, as_register
 from causalrisk.calibration.fitting.fit import Fit, fit_register
 from causalrisk.calibration.register.losses import Register
@@ -14,6 +14,7 @@ from causalrisk.model.arguments import whole_numbers
 
 
 @whole_numbers("bootstrap")
+@checks_kinds
 def fit(
     register: Register | TableSource,
     *,

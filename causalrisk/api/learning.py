@@ -3,6 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
+from causalrisk.analysis.arguments import checks_kinds
 from causalrisk.calibration.tables.learn import PRIOR_WEIGHT, Learning, learn_from
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.formats.observations import read_observations
@@ -10,6 +11,7 @@ from causalrisk.formats.sheets import TableSource
 from causalrisk.model import Model
 
 
+@checks_kinds
 def learn(
     model: Model,
     data: TableSource,

@@ -65,7 +65,7 @@ def edited_text(
 ) -> tuple[str, Model]:
     """The text after a change to its model, and the model that it then holds."""
     model = parse_model(text, source, permit)
-    if not isinstance(changed := change(model), Model):
+    if not callable(change) or not isinstance(changed := change(model), Model):
         raise InputError("`change` must return the changed model, as `lambda model: model.renamed('a', 'b')` does.")
     old, wanted, written = model.to_dict(), changed.to_dict(), parse_yaml(text, source).data
     before, after = _own_parts(written, old, wanted) if "include" in written else (old, wanted)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.csv_text import csv_text
@@ -148,6 +148,7 @@ WRITERS: dict[str, Callable[[Report], bytes]] = {
 }
 
 
+@checks_kinds
 def write_report(
     model: Model,
     path: FilePath,

@@ -22,6 +22,7 @@ from causalrisk.report.style import (
     legend_below,
     panels,
     row_axes,
+    wrap_captions,
 )
 
 _MOST_CELLS = 6
@@ -68,6 +69,8 @@ def diagnostics(result: Fit, ax: Axes | None) -> Figure:
             axis.set_major_formatter(AMOUNT)
         excess.locator_params(nbins=4)
         _qq(quantiles, cell)
+    if ax is not None:
+        wrap_captions(rows)
     return figure
 
 

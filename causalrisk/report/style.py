@@ -1,5 +1,7 @@
 """The one style of all figures. Colours are safe for colour blindness, and never the only difference."""
 
+import itertools
+import textwrap
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -42,6 +44,8 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "causalrisk",
 }
 
+_CAPTION_SIZE, _LETTER_WIDTH = 9, 0.6
+"""Points, and the mean width of a bold letter as a share of that."""
 PERCENT = FuncFormatter(lambda value, _: f"{100 * value:.6g}%")
 AMOUNT = FuncFormatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e15 else digits.number(value))
 
@@ -88,6 +92,17 @@ def panels(ax: Axes | None, rows: int, columns: int, height: float, width: float
         box = ax.get_position()
         grid = GridSpec(rows, columns, left=box.x0, right=box.x1, bottom=box.y0, top=box.y1, **gaps)
     return figure_around(ax), [[ax.figure.add_subplot(grid[r, c]) for c in range(columns)] for r in range(rows)]
+
+
+def wrap_captions(rows: Sequence[Sequence[Axes]]) -> None:
+    """Break titles and x labels to the width of their panels, which in a caller's figure may be narrow."""
+    for axes in itertools.chain(*rows):
+        points = 72 * axes.bbox.width / axes.figure.dpi
+        titles = {side: axes.get_title(cast(Any, side)) for side in ("left", "center")}
+        letters = max(int(points / (_LETTER_WIDTH * _CAPTION_SIZE)), 10)
+        for side, title in titles.items():
+            axes.set_title(textwrap.fill(title, letters), loc=cast(Any, side), fontsize=_CAPTION_SIZE)
+        axes.set_xlabel(textwrap.fill(axes.get_xlabel(), letters), fontsize=_CAPTION_SIZE)
 
 
 def legend_below(axes: Axes, columns: int, side: str = "center") -> None:

@@ -1,0 +1,42 @@
+"""Natural slips in a notebook get an InputError that says what to pass."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import causalrisk as cr
+
+MODEL = cr.Model(losses={"fine": {"probability": "1%", "severity": 25}})
+LOSSES = pd.DataFrame({"year": [2021, 2022, 2023] * 40, "amount": np.random.default_rng(0).lognormal(3, 1, 120)})
+QUESTIONS = [cr.assess, cr.check, cr.stress, cr.verify, cr.simulate, cr.allocate, cr.sensitivity, cr.risk_limits]
+
+
+@pytest.mark.parametrize("ask", QUESTIONS)
+def test_a_path_is_no_model_and_a_dict_no_settings(ask):
+    with pytest.raises(cr.InputError, match=r"needs a Model, and not str.*load"):
+        ask("payments.yaml")
+    with pytest.raises(cr.InputError, match="needs a Settings, and not dict"):
+        ask(MODEL, settings={"seed": 1})
+
+
+def test_a_family_is_named_by_text():
+    with pytest.raises(cr.InputError, match="Did you mean 'lognormal'"):
+        cr.fit(LOSSES, severity=["lognormal"])
+
+
+def test_edit_takes_a_function(tmp_path):
+    cr.save(MODEL, path := tmp_path / "model.yaml")
+    with pytest.raises(cr.InputError, match="lambda model"):
+        cr.edit(path, MODEL)
+
+
+def test_captions_of_a_fit_stay_apart_on_narrow_axes():
+    figure = Figure(figsize=(12, 4), layout="constrained")
+    cr.fit(LOSSES, severity="lognormal", bootstrap=0).plot(ax=figure.subplots(1, 2)[0])
+    figure.draw_without_rendering()
+    boxes = [axes.xaxis.label.get_window_extent() for axes in figure.axes[2:]]
+    assert len(boxes) == 3
+    assert not any(a.overlaps(b) for a, b in itertools.pairwise(boxes))
