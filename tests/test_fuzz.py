@@ -12,6 +12,7 @@ import shutil
 import pytest
 
 import causalrisk as cr
+from tests.formats.test_netica import DNE
 from tests.formats.test_networks import GARDENS
 from tests.support import MODELS, ROOT
 
@@ -77,6 +78,7 @@ def head(path, lines=30):
 
 SAMPLES = {
     **{name: (text, ASSESS) for name, text in GARDENS.items()},
+    "garden.dne": (DNE, ASSESS),
     "every part.yaml": (head(RELEASED / "model.yaml", 99), ["check", "{}"]),
     "payments.yaml": (head(PAYMENTS, 200), ["limits", "{}", "--years", "500"]),
     "formula.yaml": (

@@ -12,7 +12,7 @@ from causalrisk.errors import InputError, Notice
 from causalrisk.formats.draft_file import draft_text
 from causalrisk.formats.files import MEGABYTE, FilePath, decode, read_bytes, refuse_to_overwrite, write_file
 from causalrisk.formats.json_text import to_json
-from causalrisk.formats.networks import READERS, WRITERS, read_network
+from causalrisk.formats.networks import READERS, UNREAD, WRITERS, read_network
 from causalrisk.formats.networks.parsed import to_model
 from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
@@ -36,7 +36,7 @@ def ending(path: FilePath) -> str:
 
 def is_model_text(path: FilePath) -> bool:
     """Whether a file is a model in our own words, which can be edited in place."""
-    return ending(path) not in READERS and Path(path).suffix.lower() != ".gz"
+    return ending(path) not in READERS | UNREAD and Path(path).suffix.lower() != ".gz"
 
 
 def load(path: FilePath, *, skip_unsupported: bool = False) -> Model:
@@ -80,7 +80,13 @@ class _Loading:
         data = _unzipped(read_bytes(path, MAX_BYTES), str(path))
         if ending(path) in READERS:
             return to_model(read_network(data, str(path), ending(path)), skip_unsupported)
-        return self.text(decode(data, str(path)), str(path))
+        try:
+            return self.text(decode(data, str(path)), str(path))
+        except InputError:
+            if ending(path) not in UNREAD:
+                raise
+        kind, fix = UNREAD[ending(path)]
+        raise InputError(f"{path}: this is {kind}, which cannot be read. {fix}.")
 
     def _included(self, path: Path, skip_unsupported: bool) -> Model:
         if "\0" in str(path):

@@ -10,6 +10,8 @@ from causalrisk.formats.files import decode
 
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _BARE_AMPERSAND = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#?\w+;)", re.DOTALL)
+_HALF_COMMENT = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|(<!-[^<>]*->)", re.DOTALL)
+"""Some versions of aGrUM write `<!- this ->`."""
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -19,6 +21,7 @@ def parse_xml(data: bytes, source: str) -> Element:
     legacy = declared and not re.match(rb"(?i)utf|us-ascii", declared[1]) and not _is_utf8(data)
     text = decode(data, source, declared[1].decode() if declared and legacy else None)
     text = re.sub(r"^(\s*)<\?xml[^>]*\?>", r"\1", text)
+    text = _HALF_COMMENT.sub(lambda found: "\n" * found[1].count("\n") if found[1] else found[0], text)
     text = _BARE_AMPERSAND.sub(lambda found: "&amp;" if found[0] == "&" else found[0], text)
     try:
         root: Element = ElementTree.fromstring(text)

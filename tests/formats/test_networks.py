@@ -214,7 +214,7 @@ def test_agenarisk_scenarios_come_along(opened):
 def test_a_small_file_cannot_ask_for_a_huge_table(opened):
     names = [f"v{i}" for i in range(40)]
     text = "".join(f"variable {name} {{ type discrete [2] {{ a, b }}; }}\n" for name in names)
-    with pytest.raises(cr.InputError, match="more than the limit"):
+    with pytest.raises(cr.InputError, match="of 'v0', the tables hold more than the limit"):
         opened("a.bif", text + f"probability ( {' '.join(names)} ) {{ default 0.5 0.5; }}")
     with pytest.raises(cr.InputError, match="unpacked, the file passes the limit"):
         opened("a.bif.gz", gzip.compress(b" " * 21_000_000))
@@ -270,3 +270,46 @@ def test_genie_cases_of_one_name_are_both_kept(opened):
     cases = tags('<case name="day"><evidence node="rain" state="{}"/></case>', ["yes", "no"])
     model = opened("a.xdsl", XDSL.format("", f"<cases>{cases}</cases>"))
     assert [cr.assess(model, scenario=name).drivers["rain"]["yes"] for name in model.scenarios] == [1, 0]
+
+
+def test_a_noisy_max_too_wide_for_a_table_is_split_exactly(opened):
+    names, states = [f"c{i}" for i in range(30)], tags('<state id="{}"/>', ["major", "minor", "none"])
+    causes = "".join(f'<cpt id="{n}">{states}<probabilities>0.1 0.2 0.7</probabilities></cpt>' for n in names)
+    effect = f"""<noisymax id="e">{states}<parents>{" ".join(names)}</parents><strengths>{"0 1 2 " * 30}</strengths>
+    <parameters>{"0.1 0.2 0.7 0.02 0.08 0.9 0 0 1 " * 30} 0.01 0.02 0.97</parameters></noisymax>"""
+    model = opened("a.xdsl", XDSL.format(causes + effect, ""))
+    found = cr.assess(model, given={"c0": "major"}).drivers["e"]
+    assert [found["none"], 1 - found["major"]] == pytest.approx([0.97 * 0.7 * 0.95**29, 0.99 * 0.9 * 0.986**29])
+    assert "'e (step 1)'" in model.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("rows.bif", '"position = (1, 2)"', '"observed: no"'),
+        ("rows.bif", '"position = (1, 2)"', "observed no"),
+        ("garden.xml", "<NAME>rain</NAME>", "<NAME>rain</NAME><PROPERTY>observed:no</PROPERTY>"),
+    ],
+)
+def test_javabayes_findings_are_a_scenario_and_a_warning(opened, name, old, new):
+    model = opened(name, GARDENS[name].replace(old, new))
+    assert cr.assess(model, scenario="saved").drivers["rain"]["no"] == 1
+    assert "saved with findings on 'rain'" in model.warnings[0]
+
+
+def test_a_hugin_file_cut_between_blocks_is_refused(opened):
+    with pytest.raises(cr.InputError, match=r"no potential mentions 'wet'.*cut short"):
+        opened("a.net", NET[: NET.index("potential (wet")])
+
+
+def test_names_with_brackets_and_half_written_comments(opened):
+    model = opened("a.net", NET.replace("hose", "hose(l,h)").replace("wet", "wet(t0)"))
+    assert model.drivers["wet(t0)"].parents == ("rain", "hose(l,h)")
+    model = opened("a.xml", GARDENS["garden.xml"].replace("<TABLE>", "<!- a table -><!-- <!- b -> --><TABLE>"))
+    assert full_table(model, "wet").chances == pytest.approx(WET)
+
+
+@pytest.mark.parametrize(("name", "instead"), [("a.neta", "Netica.*as .dne"), ("a.CMP", "AgenaRisk.*as .cmpx")])
+def test_a_format_that_is_not_read_is_named(opened, name, instead):
+    with pytest.raises(cr.InputError, match=instead):
+        opened(name, b"\xac\xed\x00\x05sr\x00")

@@ -17,6 +17,7 @@ def _on_use(module: str, function: str) -> Callable[..., Any]:
 READERS: dict[str, Callable[[bytes, str], ParsedNetwork]] = {
     **dict.fromkeys([".xml", ".xmlbif", ".bifxml", ".xbif"], _on_use("xmlbif", "read")),
     **dict.fromkeys([".net", ".hugin", ".oobn"], _on_use("hugin", "read")),
+    **dict.fromkeys([".dne", ".dnet"], _on_use("netica", "read")),
     ".bif": _on_use("bif", "read"),
     ".xdsl": _on_use("xdsl", "read"),
     ".cmpx": _on_use("agena", "read"),
@@ -27,6 +28,20 @@ WRITERS: dict[str, Callable[[Sequence[DriverTable], str], str]] = {
     ".bif": _on_use("bif", "write"),
     ".xdsl": _on_use("xdsl", "write"),
 }
+UNREAD = {
+    ".neta": ("Netica's binary format", "In Netica, save it as .dne"),
+    **dict.fromkeys([".cmp", ".ast"], ("AgenaRisk's binary format", "In AgenaRisk, save it as .cmpx")),
+    ".hkb": ("Hugin's binary format", "In Hugin, save it as .net"),
+    ".dsl": ("GeNIe's old format", "In GeNIe, save it as .xdsl"),
+    ".xbl": ("BayesiaLab's format", "In BayesiaLab, export it as .bif, .net or .dne"),
+    ".pgmx": ("OpenMarkov's format", "Export it as .bif, .net or XMLBIF"),
+    ".bayes": ("Bayes Server's format", "Export it as .bif, .net or XMLBIF"),
+    ".dsc": ("Microsoft's DSC format", "Open it in GeNIe or bnlearn, and save it as .net"),
+    ".erg": ("Ergo's format", "Open it in GeNIe, and save it as .xdsl"),
+    ".uai": ("the UAI format", "Open it in pyAgrum, and save it as .bif"),
+    **dict.fromkeys([".rds", ".rda", ".rdata"], ("R's binary format", "In R, save it by bnlearn's write.bif")),
+}
+"""Formats that we know and do not read, each with what to do instead."""
 
 
 def read_network(data: bytes, source: str, suffix: str) -> ParsedNetwork:
@@ -34,4 +49,6 @@ def read_network(data: bytes, source: str, suffix: str) -> ParsedNetwork:
     start = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if start.startswith(b"<"):
         suffix = ".xdsl" if re.search(rb"<smile\b", start) else suffix if suffix == ".xdsl" else ".xml"
+    elif b"~->[DNET-" in start:
+        suffix = ".dne"
     return READERS[suffix](data, source)

@@ -71,6 +71,8 @@ def read(data: bytes, source: str) -> ParsedNetwork:
             found.title = heading.strip('"')
         elif keyword == "variable":
             _read_variable(name := heading.strip('"'), found.add(name, ParsedNode(place)), statements)
+            for statement, _ in statements:
+                found.observe(name, statement.removeprefix("property").strip())
     for keyword, heading, place, statements in blocks:
         if keyword == "probability":
             child, bar, rest = heading.removeprefix("(").removesuffix(")").strip().partition("|")

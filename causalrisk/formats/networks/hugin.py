@@ -17,6 +17,10 @@ from causalrisk.model.tables import DriverTable
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|(?:%|//)[^\n]*|/\*.*?(?:\*/|\Z)|\n|[(){};=|]|[^\s(){};=|",%]+|"', re.DOTALL)
 _BARE_STATES = re.compile(r'^( *states = \()([^"\\\n]*)(?= \);$)', re.MULTILINE)
 """aGrUM leaves out the quotes, even around `[0;5[`."""
+_BRACKETED = re.compile(
+    r"^[ \t]*(?:\w+ )?(?:node|decision|utility) +(\w[^\s(){}]*+\([^{}\n%]*\)\w*)\s*\{", re.MULTILINE
+)
+"""UnBBayes allows names such as `Cost(EUR)`."""
 _NEEDED = ("states", "data")
 _KINDS = {
     "continuous": "continuous",
@@ -32,12 +36,14 @@ _Attributes = dict[str, list[str]]
 def _blocks(text: str, source: str) -> Iterator[tuple[list[str], str, _Attributes]]:
     """Each block's heading, place and attributes, without their brackets. A `class` is read as its contents."""
     text = _BARE_STATES.sub(lambda found: found[1] + " ".join(f'"{state}"' for state in found[2].split()), text)
+    names = sorted(set(_BRACKETED.findall(text)), key=len, reverse=True)
+    tokens = re.compile("|".join([*map(re.escape, names), _TOKEN.pattern]), re.DOTALL)
     line = start = 1
     in_class = False
     heading: list[str] | None = None
     words: list[str] = []
     attributes: _Attributes = {}
-    for token in (match[0] for match in _TOKEN.finditer(text)):
+    for token in (match[0] for match in tokens.finditer(text)):
         line += token.count("\n")
         if token.startswith(("%", "\n", "//", "/*")):
             continue
@@ -122,6 +128,7 @@ def read(data: bytes, source: str) -> ParsedNetwork:
             node.chances = numbers(attributes["data"], own[0], place)
         elif any(attributes.get("model_data", ())):
             node.unsupported = node.unsupported or "an expression with no table"
+    _refuse_if_cut(found, {word for heading, _, _ in blocks if heading[0] == "potential" for word in heading[1:]})
     if even := [name for name, node in found.nodes.items() if node.chances is None and not node.unsupported]:
         for name in even:
             found.nodes[name].chances = table = found.empty_table(name)
@@ -134,6 +141,15 @@ def read(data: bytes, source: str) -> ParsedNetwork:
             )
         )
     return found
+
+
+def _refuse_if_cut(found: ParsedNetwork, mentioned: set[str]) -> None:
+    """Potentials come last and hold the links, so a file cut between them would read as another network."""
+    if lost := [repr(name) for name, node in found.nodes.items() if name not in mentioned and not node.unsupported]:
+        raise InputError(
+            f"{found.source}: no potential mentions {listing(lost)}. Is the file cut short? Fetch it again, or give "
+            "each a potential."
+        )
 
 
 def _nested(chances: FloatArray) -> str:

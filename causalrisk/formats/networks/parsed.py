@@ -20,6 +20,8 @@ from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.parsing.sections import MAX_NODES
 from causalrisk.model.tables import MAX_CELLS, DriverTable, States, combination, rule_spec, when_words
 
+_SAVED = "saved"
+
 
 @dataclass
 class ParsedNode:
@@ -45,6 +47,8 @@ class ParsedNetwork:
     nodes: dict[str, ParsedNode] = field(default_factory=dict)
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The findings of each."""
+    saved: dict[str, dict[int, float]] = field(default_factory=dict)
+    """The findings that were entered when the file was saved: each node's weights, by the position of the state."""
     warnings: list[str] = field(default_factory=list)
     weights: bool = False
     """Whether the tool takes each row as weights, and scales it to sum to 1."""
@@ -53,7 +57,7 @@ class ParsedNetwork:
         if name in self.nodes:
             raise InputError(f"{node.place}: the node '{name}' is defined twice. Remove or rename one.")
         if len(self.nodes) >= MAX_NODES:
-            raise InputError(f"{node.place}: the network has more than the limit of {MAX_NODES:,} nodes. Split it.")
+            raise InputError(f"{node.place}: '{name}' passes the limit of {MAX_NODES:,} nodes. Split the network.")
         return self.nodes.setdefault(name, node)
 
     def node(self, name: str, place: str) -> ParsedNode:
@@ -67,18 +71,29 @@ class ParsedNetwork:
     def cells(self) -> int:
         return sum(node.chances.size for node in self.nodes.values() if node.chances is not None)
 
+    def observe(self, name: str, text: str) -> None:
+        """Keep the finding in a property of JavaBayes', if it holds one: `observed: yes`."""
+        if not (finding := re.fullmatch(r"observed\b[\s:=]*(.+)", text.strip('" '), re.DOTALL)):
+            return
+        if (state := finding[1].strip('" ')) in (states := self.nodes[name].states):
+            self.saved[name] = {states.index(state): 1.0}
+        else:
+            words = f"'{name}' is marked as observed in '{state}', which is not one of its states. That is passed over."
+            self.warnings.append(Notice(f"{self.source}: {words}", "input"))
+
     def empty_table(self, name: str) -> FloatArray:
         """A table to fill in, for formats that can describe a large one in few words."""
         shape = self.shape(node := self.nodes[name])
         held = self.cells() if math.prod(shape) > 1000 else 0
         if held + math.prod(shape) > MAX_CELLS or len(shape) > 60:
-            raise _too_large(node.place)
+            raise _too_large(node.place, name, math.prod(shape))
         return np.full(shape, np.nan)
 
 
-def _too_large(place: str) -> InputError:
+def _too_large(place: str, name: str, size: int) -> InputError:
     return InputError(
-        f"{place}: the tables hold more than the limit of {MAX_CELLS:,} probabilities. Split the network."
+        f"{place}: with the {f'{size:,}' if size < 10**15 else 'countless'} of '{name}', the tables hold more than the "
+        f"limit of {MAX_CELLS:,} probabilities. Give it fewer parents or states, or split the network."
     )
 
 
@@ -94,7 +109,8 @@ def to_model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
     if not found.nodes:
         raise InputError(f"{found.source}: the file holds no nodes. Check that it is a network, and export it again.")
     if found.cells() > MAX_CELLS:
-        raise _too_large(found.source)
+        size, name = max((node.chances.size, key) for key, node in found.nodes.items() if node.chances is not None)
+        raise _too_large(found.nodes[name].place, name, size)
     left_out = _left_out(found, skip_unsupported)
     nodes = {key: node for key, node in found.nodes.items() if key not in left_out}
     own = {key: restored(_composed(key), _distinct(key, node, found), node.kept) for key, node in nodes.items()}
@@ -215,7 +231,7 @@ def _rescale(table: DriverTable, place: str, states: States, weights: bool) -> b
 
 def _scenarios(found: ParsedNetwork, names: dict[str, str], states: States) -> dict[str, Any]:
     scenarios = {}
-    for name, findings in found.scenarios.items():
+    for name, findings in ({_SAVED: found.saved} | found.scenarios).items():
         if missing := [repr(node) for node in findings if node not in names]:
             found.warnings.append(
                 Notice(
@@ -225,6 +241,11 @@ def _scenarios(found: ParsedNetwork, names: dict[str, str], states: States) -> d
         elif findings:
             given = {names[node]: _finding(weights, states[names[node]]) for node, weights in findings.items()}
             scenarios[f"{name} (scenario)" if name in states else name] = {"given": given}
+    if found.saved and _SAVED in scenarios:
+        words = (
+            f"was saved with findings on {listing(map(repr, found.saved))}. They count only with --scenario {_SAVED}."
+        )
+        found.warnings.append(Notice(f"{found.source} {words}", "input"))
     return scenarios
 
 

@@ -11,16 +11,14 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from causalrisk.arrays import FloatArray
 from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.formats.networks.identifiers import PROPERTY, identifier, plain_text, renamed
+from causalrisk.formats.networks.noisy_max import Gate, add_gates
 from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.formats.xml_text import parse_xml, text_of, xml_document
 from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.tables import DriverTable
 
-_LARGEST_NOISY_OR_TABLE = 1024
-"""Rows. A larger gate is kept as a rule, since its table doubles with each cause."""
 _KINDS = {"mau": "utility", "noisyadder": "noisy adder", "equation": "an equation with no table"}
 
 
@@ -35,14 +33,20 @@ def read(data: bytes, source: str) -> ParsedNetwork:
         node = ParsedNode(source, _states(element), text_of(element, "parents").split())
         node.label, node.note = text_of(look, "name"), text_of(look, "comment")
         node.kept = text_of(element, f"property[@id='{PROPERTY}']")
-        node.unsupported = "" if element.tag in _TABLES else _KINDS.get(element.tag, element.tag)
+        node.unsupported = "" if element.tag in (*_TABLES, "noisymax") else _KINDS.get(element.tag, element.tag)
         if element.get("dynamic") == "plate":
             node.unsupported = "repeated over time"
         found.add(name, node)
+    gates = {}
     for element in elements:
         node = found.nodes[name := element.get("id", "")]
-        if not any(found.node(other, source).unsupported for other in (name, *node.parents)):
+        if any(found.node(other, source).unsupported for other in (name, *node.parents)):
+            continue
+        if element.tag == "noisymax":
+            gates[name] = _noisy_max(element, name, found)
+        else:
             _TABLES[element.tag](element, name, found)
+    add_gates(gates, found)
     if genie is not None and genie.get("app", "").startswith("aGrUM"):
         _in_agrum_order(found)
     for case in root.iterfind("cases/case"):
@@ -102,11 +106,8 @@ def _deterministic(element: Element, name: str, found: ParsedNetwork) -> None:
     )
 
 
-def _noisy_max(element: Element, name: str, found: ParsedNetwork) -> None:
-    """Each parent and the leak propose a state, and the one listed first wins.
-
-    `parameters` has a row for each state of each parent, in the order of `strengths`, and last the leak's.
-    """
+def _noisy_max(element: Element, name: str, found: ParsedNetwork) -> Gate:
+    """`parameters` has a row for each state of each parent, in the order of `strengths`, and last the leak's."""
     node = found.nodes[name]
     *sizes, count = found.shape(node)
     rows = numbers(text_of(element, "parameters").split(), name, found.source)
@@ -118,28 +119,10 @@ def _noisy_max(element: Element, name: str, found: ParsedNetwork) -> None:
     if not fits or any(sorted(order) != list(range(len(order))) for order in orders):
         raise InputError(f"{found.source}: the noisy-MAX numbers of '{name}' do not fit its parents. Save it again.")
     *parts, (leak,) = np.split(rows.reshape(-1, count), ends)
-    proposals = [part[np.argsort(order)] for part, order in zip(parts, orders, strict=True)]
-    if count == 2 and math.prod(sizes) > _LARGEST_NOISY_OR_TABLE:
-        causes = [
-            {"when": {parent: state}, "p": float(row[0])}
-            for parent, part in zip(node.parents, proposals, strict=True)
-            for state, row in zip(found.nodes[parent].states, part, strict=True)
-        ]
-        noisy_or = {"leak": float(leak[0]), "causes": causes}
-        node.rule = {"states": list(node.states[::-1]), "noisy_or": noisy_or}  # our effect is the second state
-        return
-    node.chances = found.empty_table(name)
-    no_earlier = _from_here_on(leak)
-    for part in proposals:
-        no_earlier = no_earlier[..., None, :] * _from_here_on(part)
-    node.chances[...] = -np.diff(no_earlier, append=0)
+    return Gate([part[np.argsort(order)] for part, order in zip(parts, orders, strict=True)], leak)
 
 
-def _from_here_on(chances: FloatArray) -> FloatArray:
-    return np.cumsum(chances[..., ::-1], axis=-1)[..., ::-1]
-
-
-_TABLES = {"cpt": _plain, "deterministic": _deterministic, "noisymax": _noisy_max}
+_TABLES = {"cpt": _plain, "deterministic": _deterministic}
 
 
 def write(tables: Sequence[DriverTable], title: str) -> str:

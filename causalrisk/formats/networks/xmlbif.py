@@ -29,7 +29,9 @@ def read(data: bytes, source: str) -> ParsedNetwork:
         node = found.add(text_of(variable, "name"), ParsedNode(source, _texts(variable, "outcome", "value")))
         if (kind := (text_of(variable, "type") or variable.get("type", "nature")).lower()) not in _CHANCE:
             node.unsupported = kind
-        for key, _, value in (text.partition("=") for text in _texts(variable, "property")):
+        for text in _texts(variable, "property"):
+            found.observe(text_of(variable, "name"), text)
+            key, _, value = text.partition("=")
             node.kept = value.strip() if key.strip() == PROPERTY else node.kept
     for definition in (element for element in network.iter() if element.tag in ("definition", "probability")):
         if (node := found.node(name := text_of(definition, "for"), source)).chances is not None:
