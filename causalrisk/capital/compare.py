@@ -8,6 +8,7 @@ from typing import Any
 from causalrisk.analysis.arguments import checked_level
 from causalrisk.analysis.losses import LossResult, loss_results
 from causalrisk.analysis.provenance import method_note, provenance
+from causalrisk.calibration.register.quality import how_read, reading_facts
 from causalrisk.capital.approaches import APPROACHES
 from causalrisk.capital.inputs import record
 from causalrisk.capital.top_down import by_activity
@@ -35,6 +36,8 @@ class Charge:
     steps: Sequence[Step]
     capital: float
     allocation: Mapping[str, float]
+    register: Mapping[str, Any] | None = None
+    """How its register of losses was read."""
 
 
 @dataclass(frozen=True)
@@ -123,6 +126,8 @@ class StandardCapital(Result):
                     rows,
                 )
             )
+            if charge.register:
+                sections.append(f"Its register, before the rule's period and threshold. {charge.register['summary']}")
         return [*sections, *method_note(self)]
 
 
@@ -166,9 +171,10 @@ def _read_charge(entry: Entry, unit: str) -> Charge:
     name = fields["name"].text() if "name" in fields else approach.title
     level = fields["level"].number() if "level" in fields else approach.level
     unit = unit or ("EUR" if key == "basel3" and "euro" not in fields else "")
-    return Charge(
-        key, name, approach.rule, unit, level, working.steps, working.capital, by_activity(working.capital, activity)
-    )
+    register = fields["losses"].value.get("register") if key == "basel3" and "losses" in fields else None
+    read = reading_facts(register) | {"summary": how_read(register)} if register else None
+    allocation = by_activity(working.capital, activity)
+    return Charge(key, name, approach.rule, unit, level, working.steps, working.capital, allocation, read)
 
 
 def _model_figures(

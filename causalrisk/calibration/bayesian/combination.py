@@ -122,4 +122,5 @@ class Combination(Result):
                 f"External losses are scaled by the ratio of sizes to the power {self.details['size_exponent']:.3g}."
             )
         sampled = [str(Convergence(**self.details["convergence"]))] if "convergence" in self.details else []
-        return [" ".join(sentences), *tables, *sampled]
+        read = [f"The {key} register. {facts['summary']}" for key, facts in self.details.get("registers", {}).items()]
+        return [" ".join(sentences), *tables, *sampled, *read]

@@ -23,10 +23,10 @@ from causalrisk.calibration.register.losses import Register
 from causalrisk.distributions import AMOUNTS
 from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, WHOLE
 from causalrisk.engine import Settings
-from causalrisk.errors import Notice
+from causalrisk.errors import Notice, listing
 from causalrisk.model.parsing.entries import Entry, Locate, each, reading
 from causalrisk.model.parsing.labels import require_every_year
-from causalrisk.model.units import units_agree
+from causalrisk.model.units import distinct_currencies, heading_unit, units_agree
 
 _PARTS = ("frequency", "probability", "severity", "estimates")
 _USES = {
@@ -59,6 +59,9 @@ def combine_sources(sources: Mapping[str, Any], locate: Locate | None, settings:
             gathered.warnings.append(Notice(f"the {key} register is not used. {_USES[key]}", "input"))
         name = fields["name"].text() if "name" in fields else "loss"
         unit = fields["unit"].text() if "unit" in fields else ""
+        currencies = (data.register.currency for data in (internal, external) if data)
+        if len(named := distinct_currencies([heading_unit(unit).currency, *currencies])) > 1:
+            root.fail(f"mixes {listing(named)}. Bring its registers to one currency with `rates`.")
     return Combination(name, gathered.beliefs, _node(gathered), gathered.facts, unit, warnings=tuple(gathered.warnings))
 
 

@@ -11,9 +11,9 @@ from causalrisk.arrays import FloatArray
 from causalrisk.calibration.bayesian import conjugate, priors
 from causalrisk.calibration.bayesian.combination import Belief
 from causalrisk.calibration.fitting.cell import FEWEST_LOSSES
-from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.losses import BELOW_THRESHOLD, Register
 from causalrisk.calibration.register.period import timing_doubts, within
-from causalrisk.calibration.register.quality import doubtful_rows, faulty_rows
+from causalrisk.calibration.register.quality import doubtful_rows, faulty_rows, how_read, reading_facts
 from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, Rule
 from causalrisk.errors import Notice
 from causalrisk.model.parsing.entries import Entry
@@ -73,8 +73,10 @@ def read_data(entry: Entry, gathered: Gathered) -> Data:
     doubts = *timing_doubts(register, period, "period" in fields), *faulty_rows(register), *doubtful_rows(register)
     gathered.warnings += [doubt.after(f"{register.source}: ") for doubt in doubts]
     threshold = fields["threshold"].number(NOT_NEGATIVE) if "threshold" in fields else gathered.threshold
+    divisor = fields["divide_by"].number(POSITIVE) if "divide_by" in fields else 1.0
+    used = register.without(register.amounts / divisor < threshold, BELOW_THRESHOLD)
+    gathered.facts.setdefault("registers", {})[entry.name] = reading_facts(used) | {"summary": how_read(used)}
     if "divide_by" in fields:
-        divisor = fields["divide_by"].number(POSITIVE)
         register = replace(register, amounts=register.amounts / divisor, scale=register.scale * divisor)
     if len(register.amounts) >= FEWEST_LOSSES and register.amounts.max() < threshold:
         gathered.warnings.append(
