@@ -210,8 +210,9 @@ def load_register(
     used = (counted != 0) & (is_dated if is_dated.any() else True)
     how = converted(table, money, None if rates is None else load_rates(rates, decimal, date_order), dates, used)
     counted = np.nan_to_num(counted * how.factors)
-    sign = sign_of_losses(table, np.bincount(events.codes, counted) if events else counted, loss_sign)
-    prices, prices_of = np.ones(len(used)), None
+    sign = sign_of_losses(table, np.bincount(events.codes, counted).astype(float) if events else counted, loss_sign)
+    prices: FloatArray = np.ones(len(used))
+    prices_of = None
     if index is not None:
         series, prices_of = load_index(index, decimal, date_order)
         prices = factors_at(table, series, dates, np.ones_like(used), used, f"{_name(index)} has no index")

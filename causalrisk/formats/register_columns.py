@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from causalrisk.errors import InputError, listing
+from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.formats.sheets import tidy
 from causalrisk.formats.tables import BLANKS, Columns, Header
 from causalrisk.model.units import distinct_currencies, heading_unit, stated_unit
@@ -48,7 +48,8 @@ def _core(heading: str) -> list[str]:
 
 def _amount_rank(heading: str) -> int | None:
     words, core = set(words_of(heading)), " ".join(_core(heading))
-    if core not in _AMOUNT_RANKS or "%" in heading or not (core or words & {"gross", "net"}):
+    is_currency = bool(heading_unit(heading).currency)  # as in `EUR equivalent`
+    if core not in _AMOUNT_RANKS or "%" in heading or not (core or words & {"gross", "net"} or is_currency):
         return None
     return _NET_RANK if "net" in words else _GROSS_RANK if "gross" in words else _AMOUNT_RANKS[core]
 
@@ -113,9 +114,12 @@ def _undecided(table: Columns, rivals: Sequence[str], what: str, fix: str) -> In
 def with_amount(table: Columns, *, converting: bool) -> Columns:
     """Gross comes before net, and beside mixed currencies the converted amount before the local one."""
     ranks = {rival: _amount_rank(table.heading(rival)) or 0 for rival in rivals_for(table, "amount")}
-    if not ranks:
-        return table
+    usual = _amount_rank(table.heading("amount"))
+    if not ranks or (usual is not None and usual < min(ranks.values())):
+        return table  # a lesser column does not stand in for one that is unreadable
     best = [rival for rival, rank in ranks.items() if rank == min(ranks.values())]
+    if not any(says_converted(table.heading(rival)) for rival in best):
+        best += [r for r, rank in ranks.items() if rank < _NET_RANK and says_converted(table.heading(r))]
     is_mixed = any(
         len(set(map(currency_in, set(table.cells[one]))) - {""}) > 1 for one in rivals_for(table, "currency")
     )
@@ -131,6 +135,10 @@ def recovery_roles(table: Columns) -> list[str]:
     if named := [role for role in table.cells if role.startswith("named recovery")]:
         return named
     rivals, amount = rivals_for(table, "recovery"), table.heading("amount")
+    if rivals and _amount_rank(amount) == _NET_RANK:
+        taken = f"'{amount}' is net already, so '{table.heading(rivals[0])}' is not taken off it"
+        warn(Notice(f"{table.header.sheet.place()}: {taken}. If it should be, name it with --recovery.", "input"))
+        return []
     if len(rivals) < 2:
         return rivals or ["recovery"] * ("recovery" in table.cells)
 

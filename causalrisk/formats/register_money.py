@@ -193,6 +193,7 @@ def _is_own_column(table: Columns, money: Money) -> bool:
 def recovered(table: Columns, role: str, how: Conversion, decimal: str | None) -> FloatArray:
     """A percentage, in the cell or in the heading, is a share of the row's loss."""
     losses = how.amounts.values * how.factors
+    values: FloatArray
     if "%" in table.heading(role):
         shares = read_numbers(table, role, decimal)
         in_hundreds = (np.abs(shares.values[~shares.percent]) > 1).any()  # a workbook stores 20% as 0.2

@@ -18,6 +18,10 @@ _COARSEST = 0.05
 """A total that is rounded further than its rows keeps at least two digits."""
 _FEWEST_UNLABELLED, _COINCIDENCE = 5, 1e-3
 """An unlabelled row is a total only of this many rows or more, and if a loss would match their sum this rarely."""
+_COMMON = 8
+"""So many rows with the same word are enough to tell a label from totals, by whether most are sums."""
+_MOST_STARTS = 100
+"""Past this many places where a run may start, a loss that is described as total would match one by chance."""
 _LEDGER_SHARE = 0.8
 """If this share of the amounts is negative, they are the losses: reversals and gains are never so common."""
 _BARE = re.compile(rf"(?i)\W*(?:(?:FY ?)?[\d/-]+ |year(?:ly)? |annual )?{TOTAL.pattern[4:]}(?: for| of)?[\W\dQHFY]*")
@@ -53,10 +57,21 @@ def find_totals(table: Columns, amounts: FloatArray, years: IntArray, groups: Se
         skipped = totals | np.isin(np.arange(len(values)), list(bare)) if aside is None else aside
         for row, is_above in _matches(values, skipped, called & ~totals, sure, bare, [years, *groups]):
             totals[row], above[row] = True, is_above
+        for rows in _labels(table, totals):
+            totals[rows] = above[rows] = called[rows] = sure[rows] = False
+            bare -= set(rows)
     for row in sorted(bare):
         totals[row] |= years[row] < 0
     _check_unmatched(table, values, totals, bare)
     return Totals(totals | _unlabelled(np.where(totals, 0, values), years), above)
+
+
+def _labels(table: Columns, totals: BoolArray) -> list[list[int]]:
+    """The rows of each text that is common and mostly no sum: an extent of damage, say, or a firm's name."""
+    rows: dict[str, list[int]] = {}
+    for row, cell in table.called_total.items():
+        rows.setdefault(cell, []).append(row)
+    return [same for same in rows.values() if len(same) >= _COMMON and totals[same].mean() < 0.5]
 
 
 def _matches(
@@ -78,10 +93,13 @@ def _matches(
     for row in np.flatnonzero(asked & skipped & (values != 0)).tolist():
         total, slack = values[row], _SLACK * abs(values[row])
         low, high = np.searchsorted(starts, sums[row] - total + np.array([-slack, slack]))
-        if low < high and (sure[row] or len(edges) < 1 / _COINCIDENCE / 10):
+        if low < high and (sure[row] or len(edges) < _MOST_STARTS):
             yield row, True
         elif sure[row]:
-            before, after = edges[max(np.searchsorted(edges, row) - 1, 0)], edges[np.searchsorted(edges, row, "right")]
+            before, after = (
+                edges[max(int(np.searchsorted(edges, row)) - 1, 0)],
+                edges[np.searchsorted(edges, row, "right")],
+            )
             runs = [(before, row), (0, row), (row, after), (row, len(values)), (0, len(values))]
             options = [(sums[end] - sums[start], counts[end] - counts[start]) for start, end in runs]
             options += [(added[key[row]], count[key[row]]) for key, added, count in by_key]
@@ -105,6 +123,9 @@ def _check_unmatched(table: Columns, values: FloatArray, totals: BoolArray, bare
                     f"{table.place(row)}: '{table.called_total[row]}' is {size:,.10g}, and the rows beside it add up "
                     f"to {added:,.10g}. If it is their total, correct or remove it. If it is a loss, rename it."
                 )
+    for row in [row for row in sorted(bare) if values[row] and not totals[row]][:1]:
+        doubt = f"'{table.called_total[row]}' is no sum of other rows, so its {values[row]:,.10g} is read as a loss"
+        warn(Notice(f"{table.place(row)}: {doubt}. If it is a total, remove it.", "data"))
 
 
 def _unlabelled(values: FloatArray, years: IntArray) -> BoolArray:

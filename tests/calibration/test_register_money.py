@@ -48,6 +48,7 @@ def test_the_one_reading_that_remains(read, text, amounts, unit):
     ("text", "message"),
     [
         ("year,amount (USD),amount (EUR)\n2020,11,10", r"'amount \(USD\)' or 'amount \(EUR\)'.*amount="),
+        ("year,gross loss,EUR equivalent\n2020,1600,10", "'gross loss' or 'EUR equivalent'"),
         ("year,amount,loss\n2020,900,10", "'amount' or 'loss'"),
         ("year,amount,recovery (expected),recovery (received)\n2020,9,3,2", "expected.*received.*recovery="),
         ("year,amount,recovery,insurance recovery\n2020,9,3,2", "'recovery' or 'insurance recovery'"),
@@ -101,6 +102,22 @@ def test_several_recoveries(read, headings, options, recovered):
 def test_totals_are_no_losses(read, rows, amounts):
     found = read("year,what,amount\n" + rows.replace(" ", "\n").replace("_", " "))
     assert (found.amounts.tolist(), sum(found.left_out_amounts.values())) == (amounts, 0)
+
+
+def test_total_as_a_label_is_no_sum(read):
+    sizes = [(n * 37) % 101 + 1 for n in range(60)]
+    rows = "".join(f"2020,{'partial' if n % 3 else 'Total'},{size}\n" for n, size in enumerate(sizes))
+    assert read(f"year,extent,amount\n{rows}2020,Grand total,{sum(sizes)}").amounts.tolist() == sizes
+
+
+def test_a_total_that_is_no_sum_is_pointed_out(read):
+    with pytest.warns(cr.CausalRiskWarning, match="its 77 is read as a loss"):
+        read("year,what,amount\n2020,a,1001\n2020,b,2002\n2020,Total,77")
+
+
+def test_a_recovery_is_not_taken_off_a_net_loss(read):
+    with pytest.warns(cr.CausalRiskWarning, match="net already"):
+        assert read("year,Loss (net),recovery\n2020,8,2").recoveries.tolist() == [0]
 
 
 def test_a_ledger_by_its_stated_sign(read):
