@@ -8,6 +8,7 @@ from contextvars import ContextVar
 ARGUMENTS = {
     "--above-threshold": "above_threshold=True",
     "--amount": "amount=",
+    "--block-maxima": "block_maxima=",
     "--body": "body=",
     "--by": "by=",
     "--date": "date=",
@@ -23,6 +24,7 @@ ARGUMENTS = {
     "--model": "model=",
     "--name": "name=",
     "--net": "net=True",
+    "--period": "period=",
     "--rates": "rates=",
     "--recovery": "recovery=",
     "--severity": "severity=",

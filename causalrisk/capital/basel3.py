@@ -1,16 +1,15 @@
 """The Basel III standardised approach (OPE25). Its bands and its loss threshold are set in euros."""
 
 import math
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Annotated
 
 import numpy as np
 
 from causalrisk.calibration.register.losses import Register
-from causalrisk.calibration.register.period import Period, parse_period, timing_doubts, usual_period
 from causalrisk.capital.inputs import record
+from causalrisk.capital.loss_set import LossSet, loss_set
 from causalrisk.capital.working import Positive, Size, Step, Switch, ThreeSizes, ThreeYears, Working
 from causalrisk.errors import InputError
 from causalrisk.model.parsing.entries import Entry
@@ -18,7 +17,7 @@ from causalrisk.model.units import Unit, distinct_currencies, stated_unit
 
 _BANDS = ((0, 1e9, 0.12), (1e9, 30e9, 0.15), (30e9, math.inf, 0.18))
 _THRESHOLD = 20_000
-_YEARS, _FEWEST_YEARS = 10, 5
+_FEWEST_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -78,12 +77,15 @@ def basel3(
     steps += [Step("business indicator (BI)", indicator), Step("its component (BIC)", component)]
     small = stated.scale is None and indicator < 1e6
     doubts = ["is read in whole euros, and its indicator is tiny. If it is in millions, add `unit: EUR m`."] * small
+    basis = ""
     if losses and (average_annual_loss is not None or years_of_data is not None):
         raise InputError("has a register of 'losses', which gives the average loss and the years. Remove the figures.")
     if losses:
-        average_annual_loss, years_of_data, events, timing = _from_register(losses, stated, _THRESHOLD * one_euro)
-        steps += [Step("events of EUR 20,000 or more, net", events, "count"), Step("years", years_of_data, "score")]
-        doubts += [f"reads a register in which {doubt}" for doubt in timing]
+        found = _from_register(losses, stated, _THRESHOLD * one_euro)
+        average_annual_loss, years_of_data = found.average, found.years
+        steps += [Step("events of EUR 20,000 or more, net", found.events, "count"), Step("years", found.years, "score")]
+        doubts += [f"reads a register in which {doubt}" for doubt in found.doubts]
+        basis = f"Its losses are those of {found.basis}."
     reasons = {
         "switched off": not multiplier,
         "first bucket": indicator <= 1e9 * one_euro,
@@ -99,7 +101,8 @@ def basel3(
     elif not reason:
         raise InputError("lacks 'average_annual_loss'. Give it, or a register of 'losses', or `multiplier: false`.")
     steps += [Step("internal loss multiplier (ILM)" + f": {reason}" * bool(reason), factor)]
-    return Working([*steps, Step("risk-weighted assets", 12.5 * component * factor)], component * factor, doubts)
+    steps += [Step("risk-weighted assets", 12.5 * component * factor)]
+    return Working(steps, component * factor, doubts, basis)
 
 
 def _one_euro(unit: Unit, euro: float | None) -> float:
@@ -110,8 +113,8 @@ def _one_euro(unit: Unit, euro: float | None) -> float:
     return (euro or 1) / (unit.scale or 1)
 
 
-def _from_register(losses: Losses, unit: Unit, threshold: float) -> tuple[float, float, int, list[str]]:
-    """The average annual loss over the last ten years, the years, the events that count, and doubts of the dates."""
+def _from_register(losses: Losses, unit: Unit, threshold: float) -> LossSet:
+    """The loss data set, with its average in the unit of the capital file."""
     register = losses.register
     if not len(register.amounts):
         raise InputError(f"finds no usable loss in {register.source}. Check it with `causalrisk losses`.")
@@ -119,15 +122,7 @@ def _from_register(losses: Losses, unit: Unit, threshold: float) -> tuple[float,
         raise InputError(f"is in {unit.currency}, and its register in {register.currency}. Convert one.")
     if losses.divide_by is None and not register.unit and (unit.scale or 1) != 1:
         raise InputError("has a register that states no unit. Give 'divide_by', such as 1e6, or 1 if it is the file's.")
-    period = parse_period(losses.period) if losses.period else usual_period(register.whole or register)
-    start = np.datetime64(period.last, "M") - 12 * _YEARS + 1
-    period = Period(max(period.first, date.fromisoformat(f"{start}-01")), period.last)
-    inside = register.take(
-        (register.days >= np.datetime64(period.first)) & (register.days <= np.datetime64(period.last))
-    )
-    net = (inside.amounts - inside.recoveries) / (losses.divide_by or (unit.scale or 1) / register.scale)
-    counted = net[net >= threshold * (1 - 1e-12)]
-    doubts: list[str] = [*timing_doubts(inside, period, bool(losses.period))] if len(net) else []
-    doubts += [] if len(counted) else ["no loss of the period reaches EUR 20,000. Check its unit."]
-    doubts += [f"rows are left out ({len(lines):,}), as {why}." for why, lines in register.left_out.items()]
-    return float(counted.sum() / period.years), period.years, len(counted), doubts
+    divisor = losses.divide_by or (unit.scale or 1) / register.scale
+    found = loss_set(register, losses.period, threshold * divisor)
+    left_out = [f"rows are left out ({len(lines):,}), as {why}." for why, lines in register.left_out.items()]
+    return replace(found, average=found.average / divisor, doubts=found.doubts + left_out)

@@ -38,6 +38,8 @@ class Charge:
     allocation: Mapping[str, float]
     register: Mapping[str, Any] | None = None
     """How its register of losses was read."""
+    basis: str = ""
+    """The period and the dates by which its losses were chosen."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,7 @@ class StandardCapital(Result):
                     rows,
                 )
             )
+            sections += [charge.basis] * bool(charge.basis)
             if charge.register:
                 sections.append(f"Its register, before the rule's period and threshold. {charge.register['summary']}")
         return [*sections, *method_note(self)]
@@ -174,7 +177,9 @@ def _read_charge(entry: Entry, unit: str) -> Charge:
     register = fields["losses"].value.get("register") if key == "basel3" and "losses" in fields else None
     read = reading_facts(register) | {"summary": how_read(register)} if register else None
     allocation = by_activity(working.capital, activity)
-    return Charge(key, name, approach.rule, unit, level, working.steps, working.capital, allocation, read)
+    return Charge(
+        key, name, approach.rule, unit, level, working.steps, working.capital, allocation, read, working.basis
+    )
 
 
 def _model_figures(

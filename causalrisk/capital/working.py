@@ -21,6 +21,8 @@ class Working:
     steps: Sequence[Step]
     capital: float
     doubts: Sequence[str] = ()
+    basis: str = ""
+    """A sentence on the data that was used."""
 
 
 def number(rule: Rule) -> Callable[[Entry], float]:

@@ -12,14 +12,15 @@ from pathlib import PurePath
 import numpy as np
 
 from causalrisk.arrays import FloatArray
-from causalrisk.calibration.register.losses import Labels, Register, checked, no_real_day
+from causalrisk.calibration.register.dating import placeholders
+from causalrisk.calibration.register.losses import Labels, Register, checked
 from causalrisk.calibration.register.reading import Reading
 from causalrisk.errors import InputError, warn
 from causalrisk.formats.dates import Dates
 from causalrisk.formats.numbers import read_numbers
 from causalrisk.formats.rates import load_index, load_rates
 from causalrisk.formats.register_columns import recovery_roles, with_amount, with_rivals
-from causalrisk.formats.register_dates import DATE_HEADINGS, NEEDED_DATES, best_dated, register_dates
+from causalrisk.formats.register_dates import DATE_HEADINGS, best_dated, register_dates
 from causalrisk.formats.register_money import amount_unit, converted, factors_at, like_amounts, read_money, recovered
 from causalrisk.formats.register_totals import find_totals, sign_of_losses
 from causalrisk.formats.sheets import TableSource, carried_down, read_sheets
@@ -112,7 +113,7 @@ def _read_table(
 ) -> Columns:
     """`named` has the heading of each role that the user gave."""
     wanted = USUAL | {role: [heading] for role, heading in named.items()}
-    options = {role: f"--{role}" for role in ("amount", *NEEDED_DATES, *named)}
+    options = {role: f"--{role}" for role in ("amount", *named)}
     header = only_header(sheets_named(read_sheets(source, encoding), sheet), wanted, options, best_dated)
     is_recovery_named = any(role.startswith("named recovery") for role in named)
     table = read_columns(with_rivals(header, [*named, *["recovery"] * is_recovery_named]))
@@ -193,7 +194,7 @@ def load_register(
     named |= {f"named recovery {heading_key(heading)}": heading for heading in _names(recovery or ())}
     table = _read_table(source, named, sheet, encoding, converting=rates is not None)
     money = read_money(table, "amount", amount_unit(table), decimal)
-    dates = register_dates(table, date_order)
+    dates, dating = register_dates(table, date_order, named=bool(date))
     money.values[list(table.overlong)] = np.nan
     if table.overlong:
         warn(
@@ -206,7 +207,7 @@ def load_register(
     totals = find_totals(table, money.values, years, [money.codes, *(one.codes for one in labels.values())])
     events = _event_ids(table.cells["event id"]) if event_id else None
     counted = np.where(totals.rows, 0, np.nan_to_num(money.values))
-    is_dated = ~np.isnat(dates.first) & ~no_real_day(dates.first)
+    is_dated = (dates.first <= np.datetime64(datetime.date.today())) & ~placeholders(dates.first, dates.last)
     used = (counted != 0) & (is_dated if is_dated.any() else True)
     how = converted(table, money, None if rates is None else load_rates(rates, decimal, date_order), dates, used)
     counted = np.nan_to_num(counted * how.factors)
@@ -235,8 +236,10 @@ def load_register(
         labels,
         numbers,
         scale=money.scale or 1.0,
+        dating=dating,
     )
     read = {role: [role] for role in given if role in table.cells} | {"recovery": recoveries}
+    read |= {"date": ["date", *dating.completed_by]} if dating.dates else {}
     read |= {"currency": [money.column] if money.column else []}
     reading = Reading(
         {what: list(map(table.heading, held)) for what, held in read.items() if held},

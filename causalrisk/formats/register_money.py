@@ -121,8 +121,10 @@ def one_currency(table: Columns, money: Money, rows: BoolArray) -> str:
 def factors_at(table: Columns, series: Series, dates: Dates, rows: BoolArray, used: BoolArray, lack: str) -> FloatArray:
     """The factor for each of these rows. One that is not used takes the latest, to say how much is left out."""
     factors = series.during(dates.first[rows], dates.last[rows])
-    factors[np.isnat(dates.first[rows])] = np.nan
+    factors[np.isnat(dates.first[rows])] = series.values[0] if len(series.values) == 1 else np.nan
     for row in np.flatnonzero(rows)[np.isnan(factors) & used[rows]][:1].tolist():
+        if np.isnat(dates.first[row]):
+            raise InputError(f"{table.place(row)}: {lack} for a loss with no date. Name the dates with --date.")
         raise InputError(f"{table.place(row)}: {lack} on {dates.first[row]}. Add a row for that time.")
     return np.where(np.isnan(factors), series.values[-1], factors)
 

@@ -35,7 +35,8 @@ def fit_counts(method: Method, cell: Cell, recorded: FloatArray) -> tuple[dict[s
     exposure = years * np.where(counts > 0, counts / np.maximum(implied, 1e-300), counts.sum() / implied.sum())
     poisson, overdispersed = fit_poisson(counts, exposure), fit_negative_binomial(counts, exposure, years)
     p_value = overdispersion_p(poisson, overdispersed)
-    facts = {"counts": dict(zip(method.period.shares(), counts.tolist(), strict=True)), "poisson_aic": poisson.aic}
+    by_year = {} if method.period.pooled else dict(zip(method.period.shares(), counts.tolist(), strict=True))
+    facts = {"counts": by_year, "poisson_aic": poisson.aic}
     facts |= {"negbinomial_aic": overdispersed and overdispersed.aic, "overdispersion_p": p_value}
     if overdispersed and (
         method.frequency == "negbinomial" or (method.frequency is None and p_value < _OVERDISPERSION_P)

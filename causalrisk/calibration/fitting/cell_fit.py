@@ -68,7 +68,7 @@ def _doubts(method: Method, fit: CellFit) -> Iterator[str]:
             f"--severity lognormal{other}."
         )
     worst = np.bincount(method.period.year_of(fit.cell.days), fit.cell.amounts).max()
-    if worst > details["var"] and method.period.years * (1 - method.level) < _RARE_BREACH:
+    if not method.period.pooled and worst > details["var"] and method.period.years * (1 - method.level) < _RARE_BREACH:
         yield (
             f"its worst recorded year cost {digits.number(worst)}, which is above the fitted VaR of "
             f"{digits.number(details['var'])}. The fit may understate the tail: try --tail-from."

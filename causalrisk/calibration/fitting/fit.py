@@ -159,6 +159,8 @@ def fit_register(
     if above_threshold and not threshold and "threshold" not in register.numbers:
         raise InputError("--above-threshold needs the amount from which losses are recorded. Give --threshold.")
     register, span = within(register, period)
+    if span.pooled and (block_maxima or frequency == "negbinomial"):
+        raise InputError(f"{register.source}: --block-maxima and a negbinomial need dates. Name them with --date.")
     notes = timing_doubts(register, span, bool(period))
     if net and not register.recoveries.any():
         raise InputError(f"{register.source}: --net finds no recoveries. Name their column with --recovery.")

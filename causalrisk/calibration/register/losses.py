@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from causalrisk.arrays import BoolArray, DateArray, FloatArray, IntArray
+from causalrisk.calibration.register.dating import Dating, Postings, placeholders
 from causalrisk.calibration.register.reading import Reading
 
 OUTSIDE_PERIOD, RECOVERED, BELOW_THRESHOLD = BY_CHOICE = (
@@ -17,10 +18,6 @@ OUTSIDE_PERIOD, RECOVERED, BELOW_THRESHOLD = BY_CHOICE = (
 )
 """Reasons to leave a row out that are no fault of the row."""
 UNREADABLE = "the amount is blank or no number"
-_PLACEHOLDERS = np.array(
-    ["1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01", "1970-01-01"], "datetime64[D]"
-)
-"""What spreadsheets and databases show for an empty date."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +84,8 @@ class Register:
     reading: Reading = field(default_factory=Reading)
     left_out_amounts: Mapping[str, float] = field(default_factory=dict)
     """The money under each reason of `left_out`, in the unit of `reading`. Totals of other rows count as none."""
+    dating: Dating = field(default_factory=Dating)
+    postings: Postings | None = None
 
     @property
     def unit(self) -> str:
@@ -128,11 +127,6 @@ class Register:
         return f"<Register {self.source!r}: {len(self.amounts):,} events from {self.rows:,} rows>"
 
 
-def no_real_day(days: DateArray) -> BoolArray:
-    """The days that may be placeholders, or that lie in the future."""
-    return np.isin(days, _PLACEHOLDERS) | (days < _PLACEHOLDERS[0]) | (days > np.datetime64(date.today()))
-
-
 def checked(
     raw: Register, repeated: BoolArray, totals: Totals, event_ids: Labels | None, drop_duplicates: bool
 ) -> Register:
@@ -145,15 +139,10 @@ def checked(
     }
     register = replace(raw, numbers={**raw.numbers, **extra})
     register = register.without(np.isnan(register.amounts), UNREADABLE)
-    register = register.without(np.isnat(register.days), "the date is blank or no date")
+    register = register.without(np.isnat(register.days) & (not raw.dating.undated), "the date is blank or no date")
     register = register.without(register.numbers["above"] > 0, "the row is a total of the rows above it")
     register = register.without(register.numbers["total"] > 0, "the row is a total of other rows")
-    ancient, distant = register.days < np.datetime64("1899-12-30"), register.days >= np.datetime64("2099-01-01")
-    real = register.days[~np.isin(register.days, _PLACEHOLDERS) & ~ancient]
-    isolated = register.days < (real.min() - 366 if len(real) else np.datetime64("1971-01-01"))
-    register = register.without(
-        (np.isin(register.days, _PLACEHOLDERS) & isolated) | ancient | distant, "the date is a placeholder"
-    )
+    register = register.without(placeholders(register.days, register.last_days), "the date is a placeholder")
     register = register.without(register.days > np.datetime64(date.today()), "the date is in the future")
     for role in raw.numbers:
         register = register.without(~(register.numbers[role] >= 0), f"the {role} is blank, negative or no number")
@@ -179,10 +168,12 @@ def _joined(register: Register) -> Register:
     sums: dict[str, Any] = {
         key: np.bincount(which, getattr(register, key)[order], len(first)) for key in ("amounts", "recoveries")
     }
+    lines = register.lines[order]
     events = replace(
         register.take(order[first]),
         amounts=sums["amounts"],
         recoveries=sums["recoveries"],
         joined=len(order) - len(first),
+        postings=Postings(lines, lines[first][which], register.amounts[order], register.recoveries[order]),
     )
     return events.take(np.argsort(events.lines))

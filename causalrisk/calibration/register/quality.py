@@ -208,7 +208,7 @@ def describe_register(register: Register, period: str | None) -> RegisterReport:
         for heading, labels in register.labels.items()
     }
     by_size = _breakdown(register, bands, powers - powers.min())
-    by_year = _breakdown(register, list(map(str, span.shares())), span.year_of(register.days))
+    by_year = {} if span.pooled else _breakdown(register, list(map(str, span.shares())), span.year_of(register.days))
     timing, much = timing_doubts(register, span, bool(period)), _MUCH_MONEY * register.amounts.sum()
     return RegisterReport(
         register, span, timing, by_size, by_year, by_column, warnings=tuple(faulty_rows(register, much))
