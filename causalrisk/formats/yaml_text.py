@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from causalrisk.errors import InputError
+from causalrisk.formats.yaml_faults import odd_space, split_in_list, split_in_mapping, syntax_fault
 from causalrisk.model.literals import parse_number
 from causalrisk.model.parsing.entries import MAX_DEPTH, MAX_FAULTS, Locate, Path
 
@@ -21,7 +22,7 @@ MAX_VALUES = 3_000_000
 """Counted with every alias written out."""
 
 Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_TAB_INDENT = re.compile(r"^[ \t]+", re.MULTILINE)
+_LISTS_OF_NAMES = (("states",), ("adverse",))
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,14 @@ class Document:
 
 
 class _Tree:
-    def __init__(self, events: Iterator[Any], source: str) -> None:
-        self.events, self.source = events, source
+    def __init__(self, events: Iterator[Any], text: str, source: str) -> None:
+        self.events, self.text, self.source = events, text, source
         self.lines: dict[Path, int] = {}
         self.anchors: dict[str, tuple[Any, int, int]] = {}
         self.values = self.deepest = 0
         self.faults: list[str] = []
+        self.misread: list[str] = []
+        """Places where the data is not what was typed, so that reading it further would only mislead."""
 
     def _at(self, event: Any) -> str:
         return f"{self.source}:{event.start_mark.line + 1}"
@@ -71,10 +74,12 @@ class _Tree:
         self._count(event, 1, len(path))
         if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.value or event.style else None
+            if event.style == ">" and not value and event.end_mark.index > event.start_mark.index + 1:
+                self._check_folded(event)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self.read(item, (*path, index)) for index, item in enumerate(self._until(yaml.SequenceEndEvent))]
+            value = self._sequence(event, path)
         else:
-            value = self._mapping(path)
+            value = self._mapping(event, path)
         if event.anchor:
             self.anchors[event.anchor] = value, self.values - values, self.deepest - len(path)
         self.deepest = max(self.deepest, deepest)
@@ -84,7 +89,28 @@ class _Tree:
         while not isinstance(event := next(self.events), end):
             yield event
 
-    def _mapping(self, path: Path) -> dict[str, Any]:
+    def _misread(self, found: tuple[Any, str] | None) -> None:
+        if found and len(self.misread) < MAX_FAULTS:
+            self.misread.append(f"{self._at(found[0])}: {found[1]}")
+
+    def _check_folded(self, event: Any) -> None:
+        """To YAML, `>5` opens a text on the lines below."""
+        if match := re.match(r">\d", self.text[event.start_mark.index : event.end_mark.index]):
+            self._misread(
+                (event, f'{match[0]} starts with >, which has a meaning there. Put it in quotes: "{match[0]}".')
+            )
+
+    def _sequence(self, start: Any, path: Path) -> list[Any]:
+        items, values = [], list[Any]()
+        for item in self._until(yaml.SequenceEndEvent):
+            items.append(item)
+            values.append(self.read(item, (*path, len(values))))
+        if start.flow_style and path[-1:] not in _LISTS_OF_NAMES:
+            self._misread(split_in_list(items))
+        return values
+
+    def _mapping(self, start: Any, path: Path) -> dict[str, Any]:
+        events = []
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for event in self._until(yaml.MappingEndEvent):
@@ -97,12 +123,17 @@ class _Tree:
                     f"{self._at(event)}: '{key}' is given twice, first on line {first}. Remove or rename one."
                 )
             self.lines.setdefault((*path, key), event.start_mark.line + 1)
-            value = self.read(next(self.events), (*path, key))
+            if not event.style and not key.isascii() and (cause := odd_space(key[:1])):
+                self._misread((event, cause))
+            events += [event, next(self.events)]
+            value = self.read(events[-1], (*path, key))
             sources = value if isinstance(value, list) else [value]
             if key == "<<" and not event.style and all(isinstance(source, dict) for source in sources):
                 merged = {name: item for source in reversed(sources) for name, item in source.items()} | merged
             else:
                 own.setdefault(key, value)
+        if start.flow_style and None in own.values():
+            self._misread(split_in_mapping(events))
         return merged | own
 
     def locate(self, path: Path) -> str:
@@ -116,15 +147,7 @@ def parse_yaml(text: str, source: str) -> Document:
     try:
         return _parse(text, source)
     except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        line = mark.line + 1 if mark else text[: getattr(error, "position", 0)].count("\n") + 1
-        opened = getattr(error, "context_mark", None)
-        since = f", in what begins on line {opened.line + 1}" if opened and opened.line + 1 != line else ""
-        fix = "Check the indentation and brackets, and put quotes around text with symbols such as : # or > in it."
-        if "\t" in "".join(_TAB_INDENT.findall("".join(text.split("\n")[line - 1 : line]))):
-            fix = "Indent with spaces, not tabs."
-        problem = getattr(error, "problem", None) or getattr(error, "reason", "it cannot be read")
-        raise InputError(f"{source}:{line}: this is not valid YAML ({problem}{since}). {fix}") from None
+        raise InputError(syntax_fault(error, text, source)) from None
 
 
 def without_surrogates(text: str) -> str:
@@ -136,7 +159,7 @@ def without_surrogates(text: str) -> str:
 
 def _parse(text: str, source: str) -> Document:
     events = iter(yaml.parse(text, Loader=Loader))
-    tree = _Tree(events, source)
+    tree = _Tree(events, text, source)
     documents: list[Any] = []
     for event in events:
         if isinstance(event, yaml.DocumentStartEvent) and (data := tree.read(next(events), ())) is not None:
@@ -145,6 +168,8 @@ def _parse(text: str, source: str) -> Document:
                     f"{tree._at(event)}: a second document starts here. Remove the `---`, or split the file."
                 )
             documents.append(data)
+    if tree.misread:
+        raise InputError(*dict.fromkeys(tree.misread))
     if not documents:
         raise InputError(f"{source}: the file is empty. Check that it was saved.")
     return Document(documents[0], tree.locate, tuple(tree.faults))

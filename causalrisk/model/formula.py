@@ -10,7 +10,7 @@ import numpy as np
 
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.errors import listing
-from causalrisk.model.literals import parse_number
+from causalrisk.model.literals import has_padded_group, number_advice, parse_number
 
 MAX_TOKENS = 300
 """A formula's tree is walked by recursion, so its depth must stay within Python's limit."""
@@ -102,8 +102,12 @@ class _Parser:
     def unexpected(self, wanted: str) -> NoReturn:
         if not self.next:
             raise FormulaError(f"it ends where {wanted} should follow. Complete it")
+        typed = self.text[self.tokens[max(self.position - 1, 0)].start() : self.tokens[self.position].end()]
+        advice = number_advice(typed) or number_advice(
+            "".join(token[0] for token in self.tokens[self.position : self.position + 2])
+        )
         fix = {"^": "Write a power as **", ",": "Write numbers without commas"}.get(
-            self.next, f"Use + - * / ** and {listing(FUNCTIONS)}"
+            self.next, advice or f"Use + - * / ** and {listing(FUNCTIONS)}"
         )
         raise FormulaError(
             f"'{self.next}' at character {self.tokens[self.position].start() + 1} is not {wanted}. {fix}"
@@ -134,16 +138,35 @@ class _Parser:
         if not (token in self.known or re.match(r"\w|\.\d|`.", token)):
             self.unexpected("a number or a quantity")
         self.position += 1
+        if token not in self.known and re.match(r"[A-Z]{3} \d", token) and (advice := number_advice(token)):
+            raise FormulaError(f"'{token}' is not a number. {advice}")
         if (number := parse_number(token)) is not None:
             return Formula("number", text=token, number=number)
         return self._call(token, start) if self._take("(") else Formula("name", text=self.tokens[start][0].strip("`"))
 
+    def _check_commas(self, commas: list[int], needed: int) -> None:
+        """`max(100,200)` has two values. In `min(x, 12,500)` a comma is to spare, and may belong to the number."""
+        spaced = any(self.text[self.tokens[at].end()].isspace() for at in commas)
+        for at in commas:
+            before, after = self.tokens[at - 1], self.tokens[at + 1]
+            pair = self.text[before.start() : after.end()]
+            if not re.fullmatch(r"\d+,\d+(?:\.\d+)?%?", pair):
+                continue
+            grouped = re.fullmatch(r"[1-9]\d{0,2},\d{3}(?:\.\d+)?", pair)
+            if has_padded_group(pair) or (len(commas) >= needed and (grouped or spaced)):
+                raise FormulaError(
+                    f"{pair} may be one number or two. Write numbers without commas, as 12_500 or 0.5, and put a "
+                    "space after a comma that parts two values"
+                )
+
     def _call(self, function: str, start: int) -> Formula:
         if function not in FUNCTIONS:
             raise FormulaError(f"'{function}' is not a function. Use {listing(FUNCTIONS, 'or')}")
-        parts = [self.expression(0)]
+        parts, commas = [self.expression(0)], []
         while self._take(","):
+            commas.append(self.position - 1)
             parts.append(self.expression(0))
+        self._check_commas(commas, FUNCTIONS[function])
         if not self._take(")"):
             self.unexpected("a closing bracket")
         if min(len(parts), 2) != FUNCTIONS[function]:

@@ -1,6 +1,7 @@
 """Reading `{dist: family, parameter: value}`, an expert's answers for the same, and formulas."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TypeVar
@@ -14,7 +15,7 @@ from causalrisk.distributions.derived import Mixture, Restricted, spliced
 from causalrisk.distributions.elicited import FROM_MOMENTS
 from causalrisk.errors import listing
 from causalrisk.model.formula import Formula, FormulaError, parse_formula
-from causalrisk.model.literals import parse_number
+from causalrisk.model.literals import number_advice, parse_number
 from causalrisk.model.parsing.entries import MAX_NUMBER, Entry, both, each
 from causalrisk.model.parsing.labels import order_by_size
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
@@ -31,6 +32,10 @@ def read_value(entry: Entry, names: Names, rule: Rule = REAL) -> float | Formula
     """A number, or a formula over quantities."""
     text = entry.value
     if not isinstance(text, str) or parse_number(text) is not None or rule is WHOLE:
+        return entry.number(rule)
+    if number_advice(text) and not any(
+        name in text and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text) for name in names.kinds
+    ):
         return entry.number(rule)
     try:
         formula = parse_formula(text, names.kinds)

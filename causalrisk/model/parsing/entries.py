@@ -1,5 +1,6 @@
 """A cursor over the plain data of a file, which knows where it is and gathers every fault."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -8,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 
 from causalrisk.distributions.base import REAL, Rule
 from causalrisk.errors import InputError, Kind, Notice, suggest
-from causalrisk.model.literals import parse_number
+from causalrisk.model.literals import ODD_SPACE, number_advice, parse_number
 from causalrisk.model.parsing.plain import MAX_DEPTH as MAX_DEPTH
 from causalrisk.model.parsing.plain import Labelled, repeated
 from causalrisk.model.parsing.plain import Path as Path
@@ -70,7 +71,7 @@ class Entry:
 
     def report(self, words: str) -> None:
         """Log a fault, in words that follow the subject, and read on."""
-        self.log.faults.append(self._sentence(words))
+        self.log.faults.append(self._sentence(words) + (_typing_hint(self.key) or _typing_hint(self.value)))
         if len(self.log.faults) >= MAX_FAULTS:
             raise InputError(*self.log.faults, f"Stopped after {MAX_FAULTS} faults.")
 
@@ -100,11 +101,11 @@ class Entry:
             self.mapping()
         return isinstance(self.value, dict)
 
-    def _expected(self, form: str) -> NoReturn:
+    def _expected(self, form: str, fix: str | None = None) -> NoReturn:
         shapes = {dict: "a mapping", list: "a list", Labelled: "a Series", type(None): "nothing"}
         found = shapes.get(type(self.value)) or repr(str(self.value)[:60])
         key = next((step for step in reversed(self.path) if isinstance(step, str)), None)
-        self.fail(f"has {found}{f' for {key!r}' if key else ''}, where it needs {form}.")
+        self.fail(f"has {found}{f' for {key!r}' if key else ''}, where it needs {form}." + f" {fix}." * bool(fix))
 
     def _child(self, key: str | int) -> "Entry":
         return Entry(self.value, key, (*self.path, key), self.subject, self.log)
@@ -161,6 +162,8 @@ class Entry:
     def number(self, rule: Rule = REAL) -> float:
         given = self.value
         value = parse_number(str(given)) if isinstance(given, str | Real) else None
+        if value is None and isinstance(given, str) and (advice := number_advice(given)):
+            self._expected("a number", advice)
         if value is None:
             self._expected("a number, such as 0.5, 5%, 1e6 or 1_000_000 (no commas or units)")
         if not rule.holds(value):
@@ -169,6 +172,19 @@ class Entry:
             self._expected("a number below 1e100")
         self.holder[self.key] = int(value) if value.is_integer() and abs(value) < 1e15 else value
         return value
+
+
+def _typing_hint(text: object) -> str:
+    """What a word processor or a hurried hand did to a text that is at fault."""
+    if isinstance(text, dict):  # a list whose first dash is no dash is read as a mapping
+        text = next((key for key in text if str(key).startswith(("–", "—", "•", "-"))), None)
+    hints = {
+        "^[“”„\u2018’«]": 'Curly quotes count as part of the text: use straight ones (").',
+        ODD_SPACE: "It holds a no-break or invisible space: type an ordinary one.",
+        r"^[^\W\d]\w*:[^\s/\\]": "A colon needs a space after it.",
+        r"^(?:[–—•] |-[^\W\d]\w*:|-\{)": "An item of a list starts with a plain dash and a space.",
+    }
+    return next((f" {hint}" for sign, hint in hints.items() if isinstance(text, str) and re.search(sign, text)), "")
 
 
 @contextmanager

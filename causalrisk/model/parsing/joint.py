@@ -7,6 +7,8 @@ from typing import Any
 from causalrisk.distributions import ONCE
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.base import CHANCE
+from causalrisk.errors import listing
+from causalrisk.model.formula import Formula
 from causalrisk.model.nodes import Events, Loss, Policy, Shock, Total
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_cases, read_description
 from causalrisk.model.parsing.copulas import read_copula
@@ -92,6 +94,24 @@ def check_copulas(nodes: Mapping[str, Any], under: Mapping[str, tuple[str, ...]]
         for part in total.parents:
             if flaw := _flaw(total, part, [nodes["losses"].get(name) for name in under.get(part, (part,))], under):
                 at.report(f"cannot join '{part}' by its copula: {flaw}.")
+        settled = [
+            part for part in total.parents if all(_is_settled(nodes["losses"].get(n)) for n in under.get(part, (part,)))
+        ]
+        if settled and not total.on_counts:
+            reach = "that does nothing" if len(total.parents) - len(settled) < 2 else "that leaves out some parts"
+            at.warn(
+                f"has a copula {reach}. It joins only the chance that is left once the drivers and quantities are "
+                f"known, and they leave none in {listing(map(repr, settled))}. Give each such loss a distribution as "
+                "its `amount`, or let them share a quantity.",
+                "model",
+            )
+
+
+def _is_settled(loss: Loss | None) -> bool:
+    """Whether the year's drivers and quantities fix the loss, which then has no rank for a copula to set."""
+    return loss is not None and all(
+        case.then.count is ONCE and isinstance(case.then.severity, Formula | Fixed) for case in loss.cases
+    )
 
 
 def _within(inner: Total, outer: Total, under: Mapping[str, tuple[str, ...]]) -> bool:

@@ -139,10 +139,32 @@ def _read_probability(entry: Entry, names: Names) -> Count | Uncertain:
     return count
 
 
+def read_multiplier(entry: Entry) -> float:
+    """A factor, such as 1.5 or 150%. A percentage with a sign is a change: +50% is 1.5, and -20% is 0.8."""
+    text = entry.value.strip().replace("–", "-") if isinstance(entry.value, str) else ""
+    change = parse_number(text)
+    if change is None or not text.startswith(("+", "-", "−")):
+        return entry.number(NOT_NEGATIVE)
+    if not text.endswith("%"):
+        if change < 0:
+            entry.fail(
+                f"has {text} for '{entry.name}', which is a multiplier. For a fall of a fifth, write 0.8 or -20%."
+            )
+        entry.warn(f"has {text} for '{entry.name}', which multiplies it by {change:g} and adds nothing. Drop the sign.")
+        return entry.number(NOT_NEGATIVE)
+    if change < -1:
+        entry.fail(f"has {text} for '{entry.name}', and nothing can fall by more than 100%. Correct it.")
+    entry.store(factor := float(f"{1 + change:.15g}"))
+    entry.warn(
+        f"has {text} for '{entry.name}', which is read as a change: times {factor:g}. Write {factor:g} to say so."
+    )
+    return entry.number(NOT_NEGATIVE)
+
+
 def read_effects(fields: Fields, names: Names) -> tuple[Case[Effect], ...]:
     def read(entry: Entry) -> Case[Effect]:
         given = entry.fields(["when", "frequency", "severity", "note"])
-        factors = {key: given[key].number(NOT_NEGATIVE) for key in ("frequency", "severity") if key in given}
+        factors = {key: read_multiplier(given[key]) for key in ("frequency", "severity") if key in given}
         if not factors:
             entry.fail("has an effect that changes nothing. Give it a `frequency` or `severity` multiplier.")
         return Case(names.read_when(given["when"]) if "when" in given else {}, Effect(**factors))
