@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -62,6 +62,8 @@ class Monitoring(Result):
         The confidence level.
     method : {"exact", "simulation"}
         How the figures were reached.
+    how_read : str
+        The columns, units and date order that were used, if the readings came from a table.
     """
 
     model: Model
@@ -69,6 +71,7 @@ class Monitoring(Result):
     level: float
     dates: Mapping[str, Status]
     method: str
+    how_read: str = field(default="", kw_only=True)
 
     @property
     def within(self) -> bool:
@@ -84,6 +87,7 @@ class Monitoring(Result):
         return {
             "unit": self.model.unit,
             **{key: getattr(self, key) for key in ("method", "target", "level", "within")},
+            "how_read": self.how_read or None,
             "dates": dates,
         }
 
@@ -140,7 +144,7 @@ class Monitoring(Result):
         ]
         columns = [Column("statement"), Column("driver"), *(Column(h, "chance") for h in ("current", "joint", "alone"))]
         limits = [Table(f"Limits on the chance of each adverse state, on {day}", columns, rows)] if rows else []
-        return [self._finding(), self._main_table(), *limits, *method_note(self)]
+        return [self._finding(), self._main_table(), *limits, *filter(None, [self.how_read]), *method_note(self)]
 
 
 @checks_kinds
@@ -227,7 +231,14 @@ def monitor(
     simulation = widest(simulation for *_, simulation in found)
     method = "simulation" if simulation else "exact"
     return Monitoring(
-        model, next(iter(targets), None), level, statuses, method, simulation=simulation, warnings=tuple(notes)
+        model,
+        next(iter(targets), None),
+        level,
+        statuses,
+        method,
+        simulation=simulation,
+        warnings=tuple(notes),
+        how_read=getattr(readings, "how_read", ""),
     )
 
 

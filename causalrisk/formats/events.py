@@ -18,6 +18,7 @@ from causalrisk.formats.tables import (
     read_columns,
     sheets_named,
 )
+from causalrisk.formats.unseen import visible_first
 from causalrisk.model.literals import parse_number
 
 _YES = ["1", "yes", "y", "true", "t", "x", "✓", "✔", "ja", "j", "oui", "si", "sí", "wahr", "vrai"]
@@ -47,7 +48,8 @@ def load_events(source: TableSource, *, sheet: str | None = None, encoding: str 
     >>> len(cr.load_events("trading_events.csv").characteristics)
     14
     """
-    table = _table(max(sheets_named(read_sheets(source, encoding), sheet), key=_answers_in))
+    sheets = sheets_named(read_sheets(source, encoding), sheet)
+    table = _table(max(visible_first(filter(_answers_in, sheets), lambda one: one) or sheets, key=_answers_in))
     if not table.lines:
         raise InputError(f"{table.header.sheet.place()}: the table holds no events. Add some under its header.")
     plain = [heading for heading, cells in table.cells.items() if not _is_yes_or_no(cells)]

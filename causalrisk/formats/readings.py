@@ -1,7 +1,8 @@
 """Tables of observed values: a column for each driver or quantity, or rows of name and value."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from causalrisk.errors import InputError, Notice, listing, suggest, warn
 from causalrisk.formats.csv_text import guarded, unguarded
 from causalrisk.formats.dates import read_dates
-from causalrisk.formats.numbers import read_numbers
+from causalrisk.formats.reading_units import in_model_unit
 from causalrisk.formats.sheets import TableSource, read_sheets
 from causalrisk.formats.tables import (
     BLANKS,
@@ -21,15 +22,30 @@ from causalrisk.formats.tables import (
     read_columns,
     sheets_named,
 )
+from causalrisk.formats.unseen import visible_first
 from causalrisk.model import Model
 from causalrisk.model.literals import parse_number
+from causalrisk.model.units import heading_unit
 
-_DATE, _NAME, _VALUE = "\0date", "\0name", "\0value"
+_DATE, _NAME, _VALUE, _UNIT = "\0date", "\0name", "\0value", "\0unit"
 DATE_HEADINGS = ["date", "as of", "as at", "reading date", "period", "month", "quarter", "year", "datum"]
-_LONG_FORM = {_NAME: ["indicator", "driver", "name", "kri"], _VALUE: ["value", "reading", "state"]}
+_LONG_FORM = {
+    _NAME: ["indicator", "driver", "name", "kri"],
+    _VALUE: ["value", "reading", "state"],
+    _UNIT: ["unit", "units", "currency"],
+}
+_REMARK = re.compile(r" ?[(\[][^()\[\]]*[)\]]$")
+_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _SAME = {"true": "yes", "y": "yes", "false": "no", "n": "no"}
 _UNKNOWN = BLANKS - {"none"}
 """As a reading, "none" may well mean no findings, so it must be a state."""
+
+
+class Readings(dict[date, dict[str, str | float]]):
+    """The findings of each date."""
+
+    how_read: str = ""
+    """A sentence on the columns, units and date order that were used."""
 
 
 def headings_of(model: Model) -> Wanted:
@@ -52,8 +68,9 @@ def read_observed(
     """The columns of the sheet that has the most of them. Other columns are named in a warning."""
     sheets = sheets_named(read_sheets(source, encoding), sheet)
     headers = [header for one in sheets if (header := find_header(one, wanted, required))]
+    headers = visible_first((h for h in headers if h.positions.keys() - {_DATE, _UNIT}), lambda h: h.sheet)
     header = max(headers, key=lambda header: len(header.positions), default=None)
-    if header is None or not header.positions.keys() - {_DATE}:
+    if header is None:
         dated = (
             f"a date column ({listing(wanted[_DATE], 'or', most=3)}; or name it with --date) and " if required else ""
         )
@@ -68,6 +85,7 @@ def read_observed(
                 "input",
             )
         )
+    _refuse_twins(header)
     unused = [
         cell
         for at, cell in enumerate(header.cells)
@@ -88,37 +106,63 @@ def read_observed(
     return table
 
 
+def _refuse_twins(header: Header) -> None:
+    """Of `exposure (EUR m)` and `exposure (USD m)`, neither is the one to read."""
+    for name, at in header.positions.items():
+        if not name.startswith("\0") and (bare := _REMARK.sub("", header.cells[at])) != header.cells[at]:
+            twins = [
+                cell
+                for other, cell in enumerate(header.cells)
+                if other not in header.positions.values() and heading_key(_REMARK.sub("", cell)) == heading_key(bare)
+            ]
+            if twins and heading_key(bare) == heading_key(name) and twins != [header.cells[at]]:
+                raise InputError(
+                    f"{header.sheet.place(header.line)}: '{header.cells[at]}' and '{twins[0]}' may each be the "
+                    f"readings of '{name}'. Rename the one that is not."
+                )
+
+
 def _state_key(text: str) -> object:
     number = parse_number(text.replace(",", "."))
     return _SAME.get(key := heading_key(text).rstrip("."), key) if number is None else number
 
 
-def read_values(table: Columns, name: str, model: Model, decimal: str | None = None) -> list[str | float | None]:
-    """A state or a number for each row, or None where it is blank. A state may differ in case and spacing."""
+def read_values(table: Columns, name: str, model: Model) -> list[str | None]:
+    """A driver's state for each row, or None where it is blank. A state may differ in case and spacing."""
     cells = list(map(unguarded, table.cells[name]))
-    if name in model.quantities:
-        found: dict[str, Any] = dict(zip(cells, read_numbers(table, name, decimal).values.tolist(), strict=True))
-        found = {text: value for text, value in found.items() if not math.isnan(value)}
-    else:
-        states = model.drivers[name].states
-        keys = list(map(_state_key, states))
-        loose = {key: state for key, state in zip(keys, states, strict=True) if keys.count(key) == 1}
-        found = {
-            text: text if text in states else loose[_state_key(text)]
-            for text in set(cells)
-            if text in states or _state_key(text) in loose
-        }
-    faults = [
-        f"{table.place(row)}: '{text}' is not a number, which '{name}' needs. Correct it, or leave it blank."
-        if name in model.quantities
-        else f"{table.place(row)}: '{text}' is not a state of '{name}'. {suggest(text, model.drivers[name].states)}"
-        for row, text in [
-            (row, text) for row, text in enumerate(cells) if text not in found and text.casefold() not in _UNKNOWN
-        ][:MOST_FAULTS]
-    ]
-    if faults:
-        raise InputError(*faults)
-    return [found.get(text) for text in cells]
+    states = model.drivers[name].states
+    keys = list(map(_state_key, states))
+    loose = {key: state for key, state in zip(keys, states, strict=True) if keys.count(key) == 1}
+    found = {
+        text: text if text in states else loose[_state_key(text)]
+        for text in set(cells)
+        if text in states or _state_key(text) in loose
+    }
+    values = [found.get(text) for text in cells]
+    _refuse_unread(table, name, values, lambda text: f"is not a state of '{name}'. {suggest(text, states)}")
+    return values
+
+
+def _refuse_unread(table: Columns, name: str, values: Sequence[object], cause: Callable[[str], str]) -> None:
+    cells = table.cells[name]
+    rows = [row for row, value in enumerate(values) if value is None and cells[row].casefold() not in _UNKNOWN]
+    if texts := {row: unguarded(cells[row]) for row in rows[:MOST_FAULTS]}:
+        raise InputError(*(f"{table.place(row)}: '{text}' {cause(text)}" for row, text in texts.items()))
+
+
+def _read_column(
+    table: Columns, name: str, model: Model, decimal: str | None
+) -> tuple[Sequence[str | float | None], str]:
+    """A node's readings, and words for their column and unit."""
+    heading = table.heading(name)
+    column = repr(heading) + f" as '{name}'" * (heading_key(name) not in heading_key(heading))
+    if name in model.drivers:
+        return read_values(table, name, model), column
+    numbers, done = in_model_unit(table, name, model, decimal)
+    values = [None if math.isnan(value) else value for value in numbers.tolist()]
+    cause = f"is not a number, which '{name}' needs. Correct it, or leave it blank."
+    _refuse_unread(table, name, values, lambda _: cause)
+    return values, column + f" ({done})" * bool(done)
 
 
 def load_readings(
@@ -152,7 +196,7 @@ def load_readings(
     Returns
     -------
     dict of date to dict
-        The state or value of each node that was read, earliest date first.
+        The state or value of each node that was read, earliest date first. Numbers are in the model's unit.
 
     Examples
     --------
@@ -168,12 +212,19 @@ def load_readings(
         sheet,
         encoding,
     )
-    if _LONG_FORM.keys() <= table.cells.keys():
-        table = _widened(table, model)
-    columns = {name: read_values(table, name, model, decimal) for name in table.cells if not name.startswith("\0")}
+    if _UNIT in table.cells and _VALUE not in table.cells and any(table.cells[_UNIT]):
+        unused = f"the column '{table.heading(_UNIT)}' is not used. State each unit in its own column's heading."
+        warn(Notice(f"{table.header.sheet.place(table.header.line)}: {unused}", "input"))
+    parts = (
+        _widened(table, model)
+        if table.cells.keys() >= {_NAME, _VALUE}
+        else [(name, table) for name in table.cells if not name.startswith("\0")]
+    )
+    columns = [(name, *_read_column(part, name, model, decimal)) for name, part in parts]
+    dates = read_dates(table, _DATE, date_order)
     readings: dict[Any, dict[str, str | float]] = {}
-    for row, day in enumerate(read_dates(table, _DATE, date_order).last.tolist()):
-        values = {name: value for name, column in columns.items() if (value := column[row]) is not None}
+    for row, day in enumerate(dates.last.tolist()):
+        values = {name: value for name, column, _ in columns if (value := column[row]) is not None}
         if day is None and (values or table.cells[_DATE][row]):
             raise InputError(
                 f"{table.place(row)}: '{table.cells[_DATE][row]}' is not a date. Write one such as 2025-03-31, or "
@@ -185,25 +236,29 @@ def load_readings(
         readings |= {day: {}} if day and day not in readings else {}
     if not any(readings.values()):
         raise InputError(f"{table.header.sheet.source}: the table holds no readings. Add some under its header.")
-    return dict(sorted(readings.items()))
+    result = Readings(sorted(readings.items()))
+    order = f", as {_ORDERS[dates.order]}" if dates.order else ""
+    result.how_read = (
+        f"Read from {table.header.sheet.place()}: dates from '{table.heading(_DATE)}'{order}; "
+        f"{listing([words for *_, words in columns], most=len(columns))}."
+    )
+    return result
 
 
-def _widened(table: Columns, model: Model) -> Columns:
-    """Rows of name and value, as a column for each name."""
+def _widened(table: Columns, model: Model) -> list[tuple[str, Columns]]:
+    """Rows of name, value and perhaps unit, as a column for each name in each of its units."""
     known: Mapping[str, str] = {heading_key(h): name for name, headings in headings_of(model).items() for h in headings}
-    names = [known.get(heading_key(text)) for text in table.cells[_NAME]]
-    for row, (name, text) in enumerate(zip(names, table.cells[_NAME], strict=True)):
-        if name is None and text:
+    pairs = list(zip(table.cells[_NAME], table.cells.get(_UNIT) or [""] * len(table.lines), strict=True))
+    shared = "".join(_REMARK.findall(table.heading(_VALUE)))
+    parts = []
+    for text, unit in dict.fromkeys(pair for pair in pairs if pair[0]):
+        if not (name := known.get(heading_key(text)) or known.get(heading_key(_REMARK.sub("", text)))):
             raise InputError(
-                f"{table.place(row)}: '{text}' is not a driver or quantity of the model. "
+                f"{table.place(pairs.index((text, unit)))}: '{text}' is not a driver or quantity of the model. "
                 f"{suggest(text, known.values())}"
             )
-    columns = {
-        n: [v if own == n else "" for own, v in zip(names, table.cells[_VALUE], strict=True)]
-        for n in dict.fromkeys(names)
-        if n
-    }
-    positions = {**table.header.positions, **dict.fromkeys(columns, table.header.positions[_VALUE])}
-    return replace(
-        table, header=replace(table.header, positions=positions), cells={_DATE: table.cells[_DATE], **columns}
-    )
+        remark = f" ({unit})" if unit.casefold() not in BLANKS else "" if heading_unit(text).scale else shared
+        header = replace(table.header, cells=[text + remark * (name in model.quantities)], positions={name: 0})
+        cells = [value if pair == (text, unit) else "" for pair, value in zip(pairs, table.cells[_VALUE], strict=True)]
+        parts.append((name, replace(table, header=header, cells={name: cells})))
+    return parts
