@@ -14,6 +14,7 @@ from causalrisk.errors import InputError, listing
 from causalrisk.formats.number_format import PLAIN, NumberFormat
 from causalrisk.formats.sheets import Stored
 from causalrisk.formats.tables import Columns
+from causalrisk.formats.unseen import ERRORS
 from causalrisk.model.units import CURRENCY, SCALES, currency_named, distinct_currencies
 
 _SCALE = "(?i:{})".format("|".join(word + "s?" * (len(word) > 3) for word in sorted(SCALES, key=len, reverse=True)))
@@ -149,6 +150,17 @@ def read_numbers(
         factors < 1,
         factors > 1,
     )
+
+
+def refuse_errors(table: Columns, role: str, rows: BoolArray) -> None:
+    """For a column in which a blank counts as zero, and a failed formula must not."""
+    cells = table.cells[role]
+    for row in () if ERRORS.isdisjoint(cells) else np.flatnonzero(rows).tolist():
+        if cells[row] in ERRORS:
+            raise InputError(
+                f"{table.place(row)}: the formula under '{table.heading(role)}' gives the error {cells[row]}. Mend it, "
+                "or write 0 if there is none."
+            )
 
 
 def _format_factor(shown: NumberFormat, scale: float, table: Columns, role: str, row: int) -> float:

@@ -1,7 +1,9 @@
 """A quantity's readings in the model's unit, from the units of their heading and their cells."""
 
+import itertools
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from causalrisk.arrays import BoolArray, FloatArray
 from causalrisk.distributions import Amount
 from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.formats.numbers import read_numbers
+from causalrisk.formats.register_money import amount_unit
 from causalrisk.formats.tables import Columns
 from causalrisk.model import Model
 from causalrisk.model.nodes import Quantity
@@ -29,41 +32,42 @@ def in_model_unit(table: Columns, name: str, model: Model, decimal: str | None) 
     """
     quantity, heading = model.quantities[name], table.heading(name)
     own = next((text for text in (quantity.label, name) if heading_unit(text).scale), "")
-    theirs, measure = heading_unit(heading), _measure(table, quantity)
-    scale = theirs.scale or 1.0
-    numbers = read_numbers(table, name, decimal, scale, measures=measure)
-    ours = heading_unit(own or model.unit or "")
+    headed = heading_unit(heading)
+    theirs = headed if headed.scale else _title_unit(table, name)
+    scale, ours = theirs.scale or 1.0, heading_unit(own or model.unit or "")
+    numbers = read_numbers(table, name, decimal, scale, measures=_measure(table, quantity))
     currency = _currency(table, name, [theirs.currency, numbers.currency], ours)
-    read = ~np.isnan(numbers.values)
-    marked = np.array([bool(sign) for sign in numbers.currencies], dtype=bool)
-    factors, done = np.ones(len(read)), []
-    for rows, stated, candidates in (
-        (numbers.percent, "fractions", _of_percent(quantity, marked=True)),
-        (~numbers.percent & numbers.scaled, "scaled", _factors(scale, currency, ours, bool(own), sure=True)),
-        (
-            ~numbers.percent & ~numbers.scaled,
-            "bare",
-            _of_percent(quantity, marked=False)
-            if scale == _PERCENT
-            else _factors(scale, currency, ours, bool(own), sure=bool(theirs.scale))
-            if theirs.scale or (marked & ~numbers.scaled).any()
-            else [1.0],
-        ),
+    if headed.currency and numbers.percent.any():
+        place = table.place(int(np.argmax(numbers.percent)))
+        raise InputError(f"{place}: this is a percentage, and '{heading}' is money. Write the amount.")
+    bare = ~numbers.percent & ~numbers.scaled
+    if scale == _PERCENT:
+        of_bare = _of_percent(quantity, marked=False)
+    elif theirs.scale or any(itertools.compress(numbers.currencies, bare)):
+        of_bare = _factors(scale, currency, ours, bool(own), sure=bool(headed.scale))
+    else:
+        of_bare = [1.0]
+    factors, done = np.ones(len(bare)), []
+    for rows, candidates, five_percent in (
+        (numbers.percent, _of_percent(quantity, marked=True), 0.05),
+        (numbers.scaled, _factors(scale, currency, ours, bool(own), sure=True), None),
+        (bare, of_bare, 5 if scale == _PERCENT else None),
     ):
-        if (rows := rows & read).any():
-            is_percent = stated == "fractions" or (stated == "bare" and scale == _PERCENT)
-            factor = _settled(table, quantity, numbers.values, rows, candidates, is_percent)
-            factors[rows] = factor
-            done += [_described(factor, stated, is_percent)]
+        if (rows := rows & ~np.isnan(numbers.values)).any():
+            factors[rows] = factor = _settled(table, quantity, numbers.values, rows, candidates, bool(five_percent))
+            done.append(f"5% as {five_percent * factor:g}" if five_percent else _described(factor))
     # Rounding keeps 0.0012 * 1000 at 1.2.
     values = np.array([float(f"{value:.15g}") for value in numbers.values * factors])
-    unit = f"in {model.unit}" if currency and not own and ours.scale else ""
+    unit = f"in {model.unit}" if (headed.currency or numbers.currency) and not own and ours.scale else ""
     return values, ", ".join(filter(None, dict.fromkeys([*done, unit])))
 
 
-def _described(factor: float, stated: str, is_percent: bool) -> str:
-    if is_percent:
-        return "5% as 5" if factor == (100 if stated == "fractions" else 1) else "5% as 0.05"
+def _title_unit(table: Columns, name: str) -> Unit:
+    """A title such as `Amounts in EUR thousands` may be meant for any column without a unit."""
+    return amount_unit(replace(table, header=replace(table.header, positions={"amount": table.header.positions[name]})))
+
+
+def _described(factor: float) -> str:
     if factor == 1:
         return ""
     return f"times {factor:,.10g}" if factor > 1 else f"divided by {1 / factor:,.10g}"

@@ -16,6 +16,7 @@ from causalrisk.formats.tables import (
     BLANKS,
     MOST_FAULTS,
     Columns,
+    Header,
     Wanted,
     find_header,
     heading_key,

@@ -9,7 +9,7 @@ import numpy as np
 from causalrisk.arrays import BoolArray, FloatArray, IntArray
 from causalrisk.errors import InputError, listing
 from causalrisk.formats.dates import Dates
-from causalrisk.formats.numbers import Numbers, read_numbers
+from causalrisk.formats.numbers import Numbers, read_numbers, refuse_errors
 from causalrisk.formats.rates import Rates, Series
 from causalrisk.formats.register_columns import ORIGINAL, currency_in, currency_role, says_converted, words_of
 from causalrisk.formats.tables import BLANKS, Columns
@@ -194,6 +194,7 @@ def _is_own_column(table: Columns, money: Money) -> bool:
 
 def recovered(table: Columns, role: str, how: Conversion, decimal: str | None) -> FloatArray:
     """A percentage, in the cell or in the heading, is a share of the row's loss."""
+    refuse_errors(table, role, how.used)
     losses = how.amounts.values * how.factors
     values: FloatArray
     if "%" in table.heading(role):

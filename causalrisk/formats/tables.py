@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.formats.sheets import Sheet, tidy
+from causalrisk.formats.unseen import check_unseen, visible_first
 
 BLANKS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "?", "-", "--", "–", "—", "unknown", "missing"}
@@ -114,7 +115,8 @@ def only_header(
     best: Callable[[Sequence[Header]], Sequence[Header]] = list,
 ) -> Header:
     """That of the one sheet with all the roles in `options`, after `best` has chosen among them."""
-    headers = best([header for one in sheets if (header := find_header(one, wanted, options))])
+    found = [header for one in sheets if (header := find_header(one, wanted, options))]
+    headers = best(visible_first(found, lambda header: header.sheet))
     if not headers:
         raise missing_columns(max(sheets, key=lambda one: bool(find_header(one, wanted))), wanted, options)
     if len(headers) > 1:
@@ -147,6 +149,7 @@ def read_columns(header: Header) -> Columns:
         fingerprints.append(hash(tuple(cells)))
         for position, column in columns.items():
             column.append(tidy(cells[position]))
+    check_unseen(header.sheet, header.cells, lines, columns, called_total)
     by_role = {role: columns[at] for role, at in header.positions.items()}
     return Columns(header, lines, by_role, fingerprints, frozenset(overlong), called_total)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from causalrisk.errors import InputError, Notice, listing, warn
-from causalrisk.formats.sheets import UNSAVED, Sheet
+from causalrisk.formats.sheets import UNSAVED, Row, Sheet
 
 ERRORS = frozenset(
     {
@@ -37,6 +37,13 @@ def visible_first(found: Iterable[_Found], sheet_of: Callable[[_Found], Sheet]) 
     return [one for one, hidden in marked if not hidden]
 
 
+def check_grid(sheet: Sheet, rows: Sequence[Row], headings: Sequence[str], first: int) -> None:
+    """`check_unseen` for rows and headings that start in the column `first`. A blank heading is not read."""
+    if sheet.name:
+        columns = {first + at: ["".join(cells[at : at + 1]) for _, cells in rows] for at, h in enumerate(headings) if h}
+        check_unseen(sheet, [*[""] * first, *headings], [line for line, _ in rows], columns)
+
+
 def check_unseen(
     sheet: Sheet,
     headings: Sequence[str],
@@ -51,7 +58,7 @@ def check_unseen(
     if not sheet.name:
         return
     hidden, sums = sheet.hidden(), set(totals)
-    names = {at: repr(headings[at].strip("\0")) for at in columns}
+    names = {at: "the first column" if headings[at].startswith("\0") else repr(headings[at]) for at in columns}
     for at, cells in columns.items():
         if unsaved := [lines[row] for row, cell in enumerate(cells) if cell == UNSAVED and row not in sums]:
             raise InputError(

@@ -8,6 +8,7 @@ from causalrisk.errors import listing
 from causalrisk.formats.csv_text import unguarded
 from causalrisk.formats.maps.reading import Reading
 from causalrisk.formats.sheets import Row, Sheet, tidy
+from causalrisk.formats.unseen import check_grid
 from causalrisk.maps.cognitive_map import Arrow, Mention, name_key
 from causalrisk.maps.signs import as_number, read_sign
 
@@ -78,6 +79,9 @@ def read_matrix(sheet: Sheet, corner: Corner, reading: Reading) -> Iterator[Arro
         return bool(name) and not _SUMMARY.fullmatch(name)
 
     effects = [unguarded(name) if is_concept(name) else "" for name in corner.effects]
+    check_grid(
+        sheet, [(line, cells[1:]) for line, cells in rows if is_concept(tidy(cells[0]))], effects, corner.column + 1
+    )
     yield from (Mention(name) for name in effects if name and name_key(name) in both)
     one_sided: dict[str, None] = {}
     inner = [cells[1:] for _, cells in rows if is_concept(tidy(cells[0]))]

@@ -12,6 +12,7 @@ from causalrisk.formats.maps.matrix import find_matrix, read_matrix
 from causalrisk.formats.maps.reading import Reading, role_in
 from causalrisk.formats.sheets import Sheet, read_sheets
 from causalrisk.formats.tables import Columns, Header, Wanted, find_header, missing_columns, read_columns
+from causalrisk.formats.unseen import visible_first
 from causalrisk.maps.cognitive_map import Arrow, CognitiveMap, Mention, name_key
 from causalrisk.maps.signs import as_number, sign_in
 
@@ -56,7 +57,7 @@ def read(reading: Reading) -> Iterator[Arrow | Mention]:
     sheets = [sheet for sheet in read_sheets(reading.path, reading.encoding) if "(ignore)" not in sheet.name.lower()]
     others = {heading: [heading] for heading in (*_PERHAPS_SIGN, "role")}
     found = [(sheet, find_header(sheet, others | wanted, required) or find_matrix(sheet)) for sheet in sheets]
-    maps = [(sheet, start) for sheet, start in found if start]
+    maps = visible_first(((sheet, start) for sheet, start in found if start), lambda one: one[0])
     if not maps:
         first = max(read_sheets(reading.path, reading.encoding), key=lambda sheet: bool(find_header(sheet, wanted)))
         faults = missing_columns(first, wanted, {role: f"--{role}" for role in required}).faults
@@ -200,7 +201,8 @@ def load_aliases(path: FilePath, encoding: str | None = None) -> dict[str, str]:
         "name": ["name", "concept", "preferred", "canonical", "new", "to"],
     }
     sheets = read_sheets(path, encoding)
-    if not (header := next(filter(None, (find_header(sheet, wanted, wanted) for sheet in sheets)), None)):
+    found = filter(None, (find_header(sheet, wanted, wanted) for sheet in sheets))
+    if not (header := next(iter(visible_first(found, lambda one: one.sheet)), None)):
         raise InputError(f"{path}: an alias file needs the columns `alias` and `name`. Add them as its first row.")
     table, aliases = read_columns(header), dict[str, str]()
     for index, row in enumerate(_rows(table)):
