@@ -238,6 +238,8 @@ def load_register(
         scale=money.scale or 1.0,
         dating=dating,
     )
+    if events:  # a posting of a recovery alone belongs to its event
+        raw.amounts[(np.array(table.cells["amount"]) == "") & (raw.recoveries > 0)] = 0
     read = {role: [role] for role in given if role in table.cells} | {"recovery": recoveries}
     read |= {"date": ["date", *dating.completed_by]} if dating.dates else {}
     read |= {"currency": [money.column] if money.column else []}

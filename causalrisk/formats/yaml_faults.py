@@ -131,9 +131,10 @@ def _touch(left: Any, right: Any) -> bool:
 
 
 def _comma_fault(written: str) -> str:
-    fix = written.replace(",", "_") if re.search(r",\d{3}(?!\d)", written) else written.replace(",", ".")
+    grouped = re.search(r"[1-9]\d*,\d{3}(?!\d)|,.*,", written)
+    fix = f"as {written.replace(',', '_')}" if grouped else f"with a decimal point as in {written.replace(',', '.')}"
     return (
-        f"the comma in {written} splits it, as commas part the items in brackets. Write numbers without commas, as "
+        f"the comma in {written} splits it, as commas part the items in brackets. Write numbers without commas, "
         f"{fix}, or put a space after each comma that parts two items."
     )
 

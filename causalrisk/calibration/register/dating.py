@@ -61,7 +61,7 @@ def placeholders(first: DateArray, last: DateArray) -> BoolArray:
     stand_in, distant = np.isin(first, _PLACEHOLDERS), first >= np.datetime64("2099-01-01")
     suspect = stand_in | (first < _PLACEHOLDERS[0])
     real = first[~suspect & ~distant & ~np.isnat(first)]
-    old = np.unique(first[suspect & ~stand_in])
+    old = np.unique(first[suspect & ~(stand_in & (first == last))])
     earliest = real.min() if len(real) else old[-1] if len(old) > 1 else np.datetime64("2099-01-01")
     exact = np.unique(first[stand_in & (first == last)])
     for day in np.unique(first[suspect])[::-1]:
