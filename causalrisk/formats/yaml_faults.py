@@ -11,6 +11,8 @@ from causalrisk.model.literals import ODD_SPACE, THOUSANDS, has_padded_group
 
 _LOOK_BACK = 3
 """Lines. A parser may notice a fault only on a later line than the one that holds it."""
+_MOST_GROUPS = 4
+"""Of three digits, in an amount: it is below a trillion. A longer run is a list that was typed without spaces."""
 _QUOTED = re.compile(r"""(?<![^\s\[{,:])(?:"(?:[^"\\]|\\.)*"|'(?:[^']|'')*')|(?<!\S)#.*""")
 _KEY = r"[^\s:\[\]{}#][^:\[\]{}]*:(?: |$)"
 _SPACES_FIX = "Replace each with an ordinary space; they come with text pasted from Word, mail or the web."
@@ -46,6 +48,8 @@ def _cause(error: Any, lines: Sequence[str]) -> tuple[int, str]:
     ]
     near = [row for row in range(at, -1, -1) if bare[row].strip(" ")][:_LOOK_BACK]
     symbol = lines[at][mark.column : mark.column + 1]
+    if "nest" in problem:
+        return at, "its brackets nest too deep. Check that each is closed."
     if ("quoted scalar" in context and "escape" in problem + context) or "hex" in problem:
         return at, "a backslash stands inside double quotes. Use single quotes, or write / in a path."
     if "quoted scalar" in context:
@@ -153,7 +157,7 @@ def split_in_list(items: Sequence[Any]) -> tuple[Any, str] | None:
     joined = [(run[0], ",".join(item.value for item in run)) for run in runs if len(run) > 1]
     if not joined:
         return None
-    grouped = [(first, text) for first, text in joined if THOUSANDS.fullmatch(text) and text.count(",") < 4]
+    grouped = [(first, text) for first, text in joined if THOUSANDS.fullmatch(text) and text.count(",") < _MOST_GROUPS]
     decimal = [(first, text) for first, text in joined if re.fullmatch(r"[+-]?\d+,\d+ ?%?", text)]
     found = [(first, text) for first, text in joined if has_padded_group(text)]
     if len(runs) > 1 and len(grouped) == len(joined):
@@ -176,13 +180,13 @@ def split_in_mapping(events: Sequence[Any]) -> tuple[Any, str] | None:
                 f"the formula that starts '{before.value[:40]}' ends at its comma. Put it in quotes.",
             )
         pieces = [key]
-        for other in events[at + 2 :: 2]:
+        for other in events[at + 2 : at + 2 * _MOST_GROUPS : 2]:
             if not (_touch(pieces[-1], other) and other.value[:1].isdigit()):
                 break
             pieces.append(other)
         if before and _touch(before, key):
             pieces.insert(0, before)
-        if match := re.search(r"\d+(?:,\d+)+", ",".join(piece.value for piece in pieces)):
+        if match := re.search(r"(?<!\d)\d+(?:,\d+)+", ",".join(piece.value for piece in pieces)):
             return key, _comma_fault(match[0][:60])
         if cause := odd_space(key.value):
             return key, cause

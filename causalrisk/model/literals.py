@@ -24,7 +24,7 @@ def parse_number(text: str) -> float | None:
 
 def has_padded_group(text: str) -> bool:
     """Whether figures parted by commas hold one such as the 000 of 40,000, which nobody writes as a number."""
-    return bool(re.search(r"(?<![\d.])[1-9]\d{0,2}(?:,\d{3})*,0\d\d(?!\d)", text.replace(",00,", ",000,")))
+    return bool(re.search(r"(?<![\d.])[1-9]\d{0,2},0\d\d(?!\d)", text.replace(",00,", ",000,")))
 
 
 def number_advice(text: str) -> str | None:
@@ -33,7 +33,7 @@ def number_advice(text: str) -> str | None:
     if not match or parse_number(text) is not None:
         return None
     figure, before, after = match["figure"], match["before"], match["after"].casefold()
-    if re.search(r"[ ,'’]|\..*\.", re.sub(ODD_SPACE, " ", figure)):
+    if re.search(r"[\s,'’]|\..*\.", figure):
         return "Write numbers without commas or spaces, and with a decimal point, as 12_500 or 0.5"
     if scale := _SCALES.get(re.split(r"\W", after)[0]):
         return (
