@@ -3,6 +3,7 @@
 import codecs
 import os
 import shutil
+import stat
 import uuid
 from pathlib import Path
 
@@ -104,7 +105,18 @@ def read_text(path: FilePath, limit: int, encoding: str | None = None) -> str:
     return decode(read_bytes(path, limit), str(path), encoding)
 
 
+def _is_read_only(path: FilePath) -> bool:
+    """A rename asks only the folder's leave, and the superuser has access to anything, so the mode is read too."""
+    try:
+        mode = Path(path).stat().st_mode
+    except (OSError, ValueError):
+        return False
+    return stat.S_ISREG(mode) and not (mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) and os.access(path, os.W_OK))
+
+
 def refuse_to_overwrite(path: FilePath, force: bool) -> None:
+    if _is_read_only(path):
+        raise InputError(f"{path}: the file is read-only, so it was left as it is. Make it writable, or use a copy.")
     if not force and os.path.lexists(path):
         raise InputError(f"{path}: the file exists. Choose another name, or overwrite it with --force.")
 
