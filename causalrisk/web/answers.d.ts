@@ -47,9 +47,12 @@ type State = {
   fileFaults: string[];
   model: TextFile;
   map: TextFile;
-  outline: Outline;
   startWithMap: boolean;
 };
+
+/** A tab's model: its text, with the file's version if that is the file's text. */
+type ModelSource = { text: string; version?: string };
+type RequestBody = { model?: ModelSource; [key: string]: unknown };
 
 type Routes = {
   state: State | { stamp?: undefined };
@@ -60,7 +63,7 @@ type Routes = {
   tornado: Result;
   actions: Result;
   map: Result;
-  try: object;
+  outline: Outline;
   draft: object;
   "save/scenario": object;
   "save/model": { version: string };

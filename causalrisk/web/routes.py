@@ -1,24 +1,32 @@
 """The page's requests. Each reads its arguments, calls one function and shows the result."""
 
-from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse
-from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 
 import causalrisk as cr
 from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskError, InputError
+from causalrisk.model import Model
 from causalrisk.model.literals import parse_number
 from causalrisk.model.model import evidence_of, fingerprint
 from causalrisk.web import views
+from causalrisk.web.assets import Assets
 from causalrisk.web.views import Json
-from causalrisk.web.workshop import Workshop, parse_map
+from causalrisk.web.workshop import UnknownVersion, Workshop, parse_map
+
+
+class ModelSource(BaseModel):
+    """The model that a tab holds: its text, or for short the version of the file that has that text."""
+
+    text: str | None = None
+    version: str = ""
 
 
 class Question(BaseModel):
+    model: ModelSource | None = None
     given: list[tuple[str, str]] = []
     do: list[tuple[str, str]] = []
     scenario: str | None = None
@@ -47,37 +55,49 @@ class Text(BaseModel):
 
 async def _refused(_: Request, error: Exception) -> JSONResponse:
     """A refusal is an ordinary answer here: the page explains it, and a browser would log a failing status."""
-    return JSONResponse({"faults": error.faults if isinstance(error, InputError) else [str(error)]})
+    faults = {"faults": error.faults if isinstance(error, InputError) else [str(error)]}
+    return JSONResponse(faults | {"needsText": True} if isinstance(error, UnknownVersion) else faults)
+
+
+def _model(workshop: Workshop, q: Question) -> Model:
+    if q.model is None:
+        workshop.refresh()
+        return workshop.model
+    return workshop.model_at(q.model.version) if q.model.text is None else workshop.model_of(q.model.text)
 
 
 def make_app(workshop: Workshop, settings: Settings) -> FastAPI:
     app = FastAPI(openapi_url=None, exception_handlers={CausalRiskError: _refused})
     _add_questions(app, workshop, settings)
     _add_files(app, workshop)
-    app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
+    app.mount("/", Assets())
     return app
 
 
 def _add_questions(app: FastAPI, workshop: Workshop, settings: Settings) -> None:
+    @app.post("/api/outline")
+    def outline(q: Question) -> Json:
+        return views.outline(_model(workshop, q))
+
     @app.post("/api/network")
     def network(q: Question) -> Json:
-        model = workshop.model
+        model = _model(workshop, q)
         return views.network(model, evidence_of(model, **q.evidence()), q.target, q.level, settings)
 
     @app.post("/api/compare")
     def compare(q: Question) -> Json:
-        return views.shown(cr.stress(workshop.model, target=q.target, levels=q.level, settings=settings))
+        return views.shown(cr.stress(_model(workshop, q), target=q.target, levels=q.level, settings=settings))
 
     @app.post("/api/reverse")
     def reverse(q: Question) -> Json:
         years: dict[str, Any] = {key: q.number(key) for key in ("tail", "above", "best")}
         return views.reverse(
-            cr.reverse_stress(workshop.model, target=q.target, settings=settings, **years | q.evidence())
+            cr.reverse_stress(_model(workshop, q), target=q.target, settings=settings, **years | q.evidence())
         )
 
     @app.post("/api/limits")
     def limits(q: Question) -> Json:
-        result = cr.risk_limits(workshop.model, settings=settings, **q.evidence())
+        result = cr.risk_limits(_model(workshop, q), settings=settings, **q.evidence())
         return views.shown(result, drawn=bool(result.adverse))
 
     @app.post("/api/tornado")
@@ -87,14 +107,14 @@ def _add_questions(app: FastAPI, workshop: Workshop, settings: Settings) -> None
             "imposed": bool(q.options.get("imposed")),
         }
         return views.shown(
-            cr.sensitivity(workshop.model, target=q.target, level=q.level, settings=settings, **how | q.evidence())
+            cr.sensitivity(_model(workshop, q), target=q.target, level=q.level, settings=settings, **how | q.evidence())
         )
 
     @app.post("/api/actions")
     def actions(q: Question) -> Json:
         return views.shown(
             cr.mitigate(
-                workshop.model,
+                _model(workshop, q),
                 budget=q.number("budget"),
                 target=q.target,
                 level=q.level,
@@ -109,43 +129,39 @@ def _add_questions(app: FastAPI, workshop: Workshop, settings: Settings) -> None
 
 
 def _add_files(app: FastAPI, workshop: Workshop) -> None:
-    def state() -> Json:
+    @app.post("/api/state")
+    def state(body: Text) -> Json:
+        """Everything that the page shows of the files, unless it already has this stamp."""
         with workshop.lock:
             workshop.refresh()
-            files = {"model": workshop.file, "map": workshop.map}
-            stamp = "".join(file.name + file.version for file in files.values()) + fingerprint(workshop.model)
-            return {"stamp": stamp, "fileFaults": workshop.faults, "files": files}
-
-    @app.post("/api/state")
-    def current(body: Text) -> Json:
-        """Everything that the page shows of the files, unless it already has this stamp."""
-        if (found := state())["stamp"] == body.text:
-            return {}
-        files = {
-            key: {"name": file.name, "text": file.readable_text(), "version": file.version, "onDisk": bool(file.path)}
-            for key, file in found.pop("files").items()
-        }
-        return found | files | {"outline": views.outline(workshop.model), "startWithMap": workshop.starts_with_map}
+            model = workshop.model
+            if (stamp := workshop.stamp + fingerprint(model)) == body.text:
+                return {}
+            files = {
+                key: {"name": f.name, "text": f.readable_text(), "version": f.version, "onDisk": bool(f.path)}
+                for key, f in (("model", workshop.file), ("map", workshop.map))
+            }
+            found = {"stamp": stamp, "fileFaults": workshop.faults, "startWithMap": workshop.starts_with_map}
+        return found | files | {"outline": views.outline(model)}
 
     @app.post("/api/try")
     def try_text(body: Text) -> Json:
+        """For callers whose questions name no model. The page's always do, so this never reaches a tab."""
         workshop.try_text(body.text)
         return {}
 
     @app.post("/api/save/model")
     def save_model(body: Text) -> Json:
-        workshop.save_model(body.text, body.version)
-        return {"version": workshop.file.version}
+        return {"version": workshop.save_model(body.text, body.version)}
 
     @app.post("/api/save/map")
     def save_map(body: Text) -> Json:
         with workshop.lock:
-            workshop.map.save(body.text, body.version)
-            return {"version": workshop.map.version}
+            return {"version": workshop.map.save(body.text, body.version)}
 
     @app.post("/api/save/scenario")
     def save_scenario(q: Question) -> Json:
-        name, model = str(q.options.get("name", "")).strip(), workshop.model
+        name, model = str(q.options.get("name", "")).strip(), _model(workshop, q)
         if not name or name in model.scenarios or not evidence_of(model, **q.evidence()):
             raise InputError(
                 "a scenario needs some findings, and a name that no other has. Click some states, and type a new name."

@@ -1,22 +1,50 @@
 """Running the page on this machine's loopback address."""
 
+import multiprocessing
+import os
 import secrets
 import socket
+import threading
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from types import FrameType
 
 import uvicorn
 
 from causalrisk.engine import DEFAULT, Settings, for_variants
-from causalrisk.errors import CausalRiskWarning, InputError
+from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError
 from causalrisk.flags import naming_flags
+from causalrisk.parallel import progress
 from causalrisk.web.guard import Guard
 from causalrisk.web.routes import make_app
 from causalrisk.web.workshop import Workshop
 
 _MOST_YEARS = 200_000
 """A room will not wait for a long simulation. The page shows the error."""
+_PATIENCE = 1.5
+"""Seconds that Ctrl-C leaves a question to end by itself. Under uvicorn's own limit, which would log a traceback."""
+
+
+class _Uvicorn(uvicorn.Server):
+    """A thread cannot be interrupted, so on Ctrl-C a question that runs on is ended with the whole process."""
+
+    def __init__(self, config: uvicorn.Config, workshop: Workshop) -> None:
+        super().__init__(config)
+        self.deadline = threading.Timer(_PATIENCE, _abandon, [workshop])
+        self.deadline.daemon = True
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        if not self.should_exit:
+            super().handle_exit(sig, frame)
+            self.deadline.start()
+
+
+def _abandon(workshop: Workshop) -> None:
+    workshop.lock.acquire(timeout=_PATIENCE)  # a save that is under way finishes
+    for worker in multiprocessing.active_children():
+        worker.terminate()
+    os._exit(0)
 
 
 class Server:
@@ -31,7 +59,8 @@ class Server:
         skip_unsupported: bool = False,
     ) -> None:
         brisk = replace(for_variants(settings), max_years=settings.max_years or _MOST_YEARS)
-        app, token = make_app(Workshop(model, cognitive_map, skip_unsupported), brisk), secrets.token_urlsafe(18)
+        workshop = Workshop(model, cognitive_map, skip_unsupported)
+        app, token = make_app(workshop, brisk), secrets.token_urlsafe(18)
         try:
             self._socket = socket.create_server(("127.0.0.1", port))
         except OSError:
@@ -47,14 +76,24 @@ class Server:
             lifespan="off",
             ws="none",
             interface="asgi3",
-            timeout_graceful_shutdown=2,
+            timeout_graceful_shutdown=4,
         )
-        self._server = uvicorn.Server(config)
+        self._server = _Uvicorn(config, workshop)
 
     def run(self) -> None:
         warnings.simplefilter("ignore", CausalRiskWarning)  # the page shows them
-        with self._socket, naming_flags():
-            self._server.run([self._socket])
+        token = progress.set(self._give_up_if_stopping)
+        try:
+            with self._socket, naming_flags():
+                self._server.run([self._socket])
+        finally:
+            self._server.deadline.cancel()
+            progress.reset(token)
+
+    def _give_up_if_stopping(self, what: str, done: int, count: int) -> None:
+        """Long work reports between its parts, where it can stop and dismiss its workers."""
+        if self._server.should_exit and done < count:
+            raise CausalRiskError("the server was stopped. Start `causalrisk serve` again.")
 
     def stop(self) -> None:
         self._server.should_exit = True

@@ -9,9 +9,9 @@ const NO_FILE = { name: "", text: "", version: "", onDisk: false };
 /**
  * @param {HTMLElement} home
  * @param {"model" | "map"} kind
- * @param {{onEdit: () => void, onSaved: () => Promise<void>, placeholder?: string}} options
+ * @param {{onEdit: () => void, onLoad: () => void, onSaved: () => Promise<void>, placeholder?: string}} options
  */
-export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
+export function makeEditor(home, kind, { onEdit, onLoad, onSaved, placeholder }) {
   const numbers = html("div", { class: "numbers", "aria-hidden": true });
   const area = html("textarea", { spellcheck: "false", wrap: "off", "aria-label": `The ${kind} file`, placeholder });
   const status = html("span", { role: "status" });
@@ -28,6 +28,9 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
   let newest = loaded;
   /** @type {Set<number>} */
   let faultyLines = new Set();
+  /** The faults of the text, and why its last save was refused. */
+  let textFaults = /** @type {string[]} */ ([]);
+  let refusal = textFaults;
 
   const edited = () => loaded !== NO_FILE && area.value !== loaded.text;
 
@@ -45,8 +48,10 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
     loadButton.disabled = !edited();
   }
 
-  /** @param {string[]} faults */
-  function showFaults(faults = []) {
+  /** @param {string[]} found */
+  function showFaults(found = []) {
+    textFaults = found;
+    const faults = [...new Set([...refusal, ...found])];
     /** @param {string} fault */
     const lineOf = (fault) => Number(fault.match(/:(\d+): /)?.[1]);
     faultyLines = new Set(faults.map(lineOf).filter(Boolean));
@@ -72,22 +77,24 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
 
   /** @param {TextFile} file */
   function load(file) {
-    const discarding = edited();
     loaded = file;
+    refusal = [];
     if (area.value !== file.text) area.value = file.text;
     showFaults();
-    if (discarding || kind === "map") onEdit();
+    onLoad();
   }
 
   async function save() {
     const text = area.value;
     const answer = await post(`save/${kind}`, { text, version: loaded.version });
     if (!answer.faults) newest = loaded = { ...newest, text, version: answer.version };
+    refusal = answer.faults ?? [];
+    showFaults(textFaults);
     await onSaved();
-    showFaults(answer.faults);
   }
 
   area.oninput = () => {
+    refusal = [];
     draw();
     onEdit();
   };
@@ -104,6 +111,7 @@ export function makeEditor(home, kind, { onEdit, onSaved, placeholder }) {
     edited,
     showFaults,
     text: () => area.value,
+    source: () => ({ text: area.value, version: edited() ? undefined : loaded.version }),
     version: () => loaded.version,
     /** @param {TextFile} file */
     update(file) {

@@ -4,6 +4,7 @@ import { exceedanceCurve, shiftBars } from "./charts.js";
 import { $, $input, $select, debounced, html, sentence, showResult, table, targetOf } from "./dom.js";
 import { makeEditor } from "./editor.js";
 import * as findings from "./findings.js";
+import { followModel } from "./model.js";
 import { drawNetwork, showBars } from "./network.js";
 import { asker, post } from "./server.js";
 
@@ -15,6 +16,7 @@ const notices = new Map();
 /** @type {Outline | null} */
 let outline = null;
 let stamp = "";
+let fileName = "";
 let view = "network";
 
 /**
@@ -66,22 +68,49 @@ const resultIn =
     if ($(selector).checkVisibility()) notify(selector === "#actions" ? "actions" : "view", answer.warnings);
   };
 
+function voidFigures() {
+  $("#network").classList.add("stale");
+  for (const result of document.querySelectorAll("section:not(#map) .result")) result.replaceChildren();
+}
+
+/**
+ * @param {Answer<Outline>} answer
+ * @param {boolean} changed
+ */
+function showOutline(answer, changed) {
+  modelEditor.showFaults(answer.faults);
+  if (answer.faults) {
+    for (const source of ["view", "actions"]) notify(source);
+    const action = html("button", { onclick: () => open("model") }, "Show the faults");
+    const words = "The model has faults, so it gives no figures. Any faded ones are from an earlier text.";
+    return notify("model", [words], { fault: true, action });
+  }
+  notify("model", answer.warnings);
+  const redraw = answer.id !== outline?.id;
+  outline = answer;
+  if (redraw) {
+    document.title = $("#title").textContent = answer.title || fileName;
+    $("#above-unit").textContent = answer.unit;
+    findings.fitTo(answer);
+    drawNetwork(answer);
+  }
+  if (changed) refresh();
+}
+
+const model = followModel(() => modelEditor.source(), { onOutdated: voidFigures, onOutline: showOutline });
+
 const ask = {
-  network: asker("network", (answer) => view === "network" && showNetwork(answer)),
-  compare: asker("compare", resultIn("#compare .result")),
-  reverse: asker("reverse", (answer) =>
+  network: model.asker("network", (answer) => view === "network" && showNetwork(answer)),
+  compare: model.asker("compare", resultIn("#compare .result")),
+  reverse: model.asker("reverse", (answer) =>
     resultIn("#reverse .result")(answer, !answer.faults && answer.bars.length ? shiftBars(answer.bars) : null),
   ),
-  limits: asker("limits", resultIn("#limits .result")),
-  tornado: asker("tornado", resultIn("#tornado")),
-  actions: asker("actions", resultIn("#actions")),
+  limits: model.asker("limits", resultIn("#limits .result")),
+  tornado: model.asker("tornado", resultIn("#tornado")),
+  actions: model.asker("actions", resultIn("#actions")),
   map: asker("map", (answer) => {
     mapEditor.showFaults(mapEditor.text().trim() ? answer.faults : []);
     if (!answer.faults) resultIn("#map .result")(answer);
-  }),
-  model: asker("try", async (answer) => {
-    modelEditor.showFaults(answer.faults);
-    await poll();
   }),
 };
 
@@ -104,7 +133,7 @@ const VIEWS = {
   map: () => ask.map({ text: mapEditor.text() }),
   model() {},
 };
-const refresh = () => outline && VIEWS[view]();
+const refresh = () => VIEWS[view]();
 
 /** @param {string} name */
 function open(name) {
@@ -132,27 +161,23 @@ async function catchUp() {
   const state = await post("state", { text: stamp });
   if (state.faults || notices.get("server")?.length) notify("server", state.faults, { fault: true });
   if (state.faults || state.stamp === undefined) return;
-  const [first, changed] = [!outline, state.outline.id !== outline?.id];
-  ({ stamp, outline } = state);
+  const first = !stamp;
+  stamp = state.stamp;
+  fileName = state.model.name;
   modelEditor.update(state.model);
   mapEditor.update(state.map);
-  if (state.fileFaults.length && !modelEditor.edited()) modelEditor.showFaults(state.fileFaults);
-  const broken = `${state.model.name} has faults, so the last good model is shown. See Model.`;
-  notify("file", state.fileFaults.length ? [broken] : [], { fault: true });
-  if (!changed) return;
-  document.title = $("#title").textContent = outline.title || state.model.name;
-  $("#above-unit").textContent = outline.unit;
-  notify("model", outline.warnings);
-  findings.fitTo(outline);
-  drawNetwork(outline);
+  notify(
+    "file",
+    state.fileFaults.slice(0, 1).map((fault) => `On disk, ${fault}`),
+  );
   if (first && state.startWithMap) open("map");
-  else refresh();
+  await model.read();
 }
 
 /**
  * Both change the model file, which must not happen under unsaved edits.
  * @param {"save/scenario" | "draft"} route
- * @param {object} body
+ * @param {RequestBody} body
  */
 async function changeModel(route, body) {
   const unsaved = { faults: ["The model has unsaved edits. Save or discard them under Model first."] };
@@ -163,11 +188,14 @@ async function changeModel(route, body) {
 }
 
 const modelEditor = makeEditor($("#model .editor-home"), "model", {
-  onEdit: debounced(() => ask.model({ text: modelEditor.text() }), 300),
+  onEdit: model.edited,
+  onLoad: model.read,
   onSaved: poll,
 });
+const analyseMap = debounced(() => view === "map" && refresh(), 300);
 const mapEditor = makeEditor($("#map .editor-home"), "map", {
-  onEdit: debounced(() => view === "map" && refresh(), 300),
+  onEdit: analyseMap,
+  onLoad: analyseMap,
   onSaved: poll,
   placeholder: "Type one link a line:\n\nWorkload -> Errors: +\nTraining -> Errors: -\noutcome: Errors",
 });
@@ -175,7 +203,8 @@ const mapEditor = makeEditor($("#map .editor-home"), "map", {
 $("#save-scenario").onsubmit = async (event) => {
   event.preventDefault();
   const name = $input("#scenario-name").value.trim();
-  if (!(await changeModel("save/scenario", findings.question({ name, version: modelEditor.version() })))) return;
+  const question = findings.question({ name, version: modelEditor.version() });
+  if (!(await changeModel("save/scenario", { ...question, model: modelEditor.source() }))) return;
   $input("#scenario-name").value = "";
   findings.useScenario(name);
 };

@@ -3,12 +3,25 @@
 import { $ } from "./dom.js";
 
 /**
+ * A model that is the file's goes by its version, and as text only if the file has moved on.
+ * @template {keyof Routes} R
+ * @param {R} route
+ * @param {RequestBody} body
+ * @returns {Promise<Answer<Routes[R]>>}
+ */
+export async function post(route, body) {
+  if (!body.model?.version) return send(route, body);
+  const answer = await send(route, { ...body, model: { version: body.model.version } });
+  return "needsText" in answer ? send(route, body) : answer;
+}
+
+/**
  * @template {keyof Routes} R
  * @param {R} route
  * @param {object} body
  * @returns {Promise<Answer<Routes[R]>>}
  */
-export async function post(route, body) {
+async function send(route, body) {
   try {
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
     const response = await fetch(`api/${route}`, options);
@@ -31,28 +44,34 @@ function work(change) {
  * One question at a time goes to a route, and only the answer to the newest is shown.
  * @template {keyof Routes} R
  * @param {R} route
- * @param {(answer: Answer<Routes[R]>) => unknown} show
- * @returns {(body: object) => Promise<void>}
+ * @param {(answer: Answer<Routes[R]>, body: RequestBody) => unknown} show
+ * @returns {(body: RequestBody) => Promise<void>} settles once the newest is answered
  */
 export function asker(route, show) {
-  /** @type {{body: object} | null} */
+  /** @type {RequestBody | null} */
   let newest = null;
-  return async (body) => {
-    const idle = newest === null;
-    newest = { body };
-    if (!idle) return;
+  let answered = Promise.resolve();
+
+  /** @param {RequestBody} asked */
+  async function ask(asked) {
     work(1);
-    let asked = newest;
-    let answer = await post(route, asked.body);
-    while (asked !== newest) {
+    let answer = await post(route, asked);
+    while (newest && asked !== newest) {
       asked = newest;
-      answer = await post(route, asked.body);
+      answer = await post(route, asked);
     }
     newest = null;
     try {
-      await show(answer);
+      await show(answer, asked);
     } finally {
       work(-1);
     }
+  }
+
+  return (body) => {
+    const idle = newest === null;
+    newest = body;
+    if (idle) answered = ask(body);
+    return answered;
   };
 }
