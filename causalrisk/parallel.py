@@ -1,18 +1,20 @@
 """Long work, on every core or on a Dask cluster. Results come in order, so the answer is the same anywhere."""
 
 import itertools
+import logging
 import os
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from causalrisk.cache import cached, remember
-from causalrisk.errors import CausalRiskWarning, InputError
+from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError, Notice, warn
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -29,6 +31,10 @@ _LARGE_BLOCK = 30_000_000
 """Bytes: just under the 32 MiB up to which glibc raises its threshold for mapping memory afresh."""
 _CONNECT_SECONDS = 10
 """A scheduler that is up answers well within this, even over a slow link."""
+_WORKER_SECONDS = 30
+"""How long a cluster may be without workers. One that is being restarted is back well within this."""
+_LOOK_SECONDS = 1
+"""How often a wait for a result looks whether the cluster is still there."""
 _FEW_TASKS = 3
 """So few would leave workers idle."""
 _QUEUED_A_WORKER = 32
@@ -118,13 +124,18 @@ def _on_cores(job: Callable[[T], U], tasks: Sequence[T], workers: int | None) ->
             Parallel(workers or -1, return_as="generator", batch_size=1),
             _QUEUED_A_WORKER * (workers or os.cpu_count() or 1),
         )
-        for first in range(done, len(tasks), step):
-            yield from pool(map(delayed(job), tasks[first : first + step]))
+        try:
+            for first in range(done, len(tasks), step):
+                yield from pool(map(delayed(job), tasks[first : first + step]))
+        except BrokenExecutor:
+            raise CausalRiskError(
+                "a worker process was ended, perhaps for lack of memory. Run it again with fewer workers."
+            ) from None
 
 
 def _on_cluster(job: Callable[[T], U], tasks: Sequence[T], address: str) -> Any:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("a scheduler needs Dask. Install causalrisk with its `dask` extra.") from None
     try:
@@ -133,16 +144,72 @@ def _on_cluster(job: Callable[[T], U], tasks: Sequence[T], address: str) -> Any:
         raise InputError(
             f"no Dask scheduler answers at '{address}'. Check the address, such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+    with _without_dask_logs(), client:
         try:
-            client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"the Dask scheduler at '{address}' has no workers. Start some with `dask worker`."
+            if not (threads := _threads(client) or _await_workers(client, address)):
+                raise InputError(f"the Dask scheduler at '{address}' has no workers. Start some with `dask worker`.")
+            submitted = (client.submit(job, task, pure=False) for task in tasks)
+            running = deque(itertools.islice(submitted, 2 * threads + 2))
+            while running:
+                result = _result(running.popleft(), client, address)
+                running.extend(itertools.islice(submitted, 1))
+                yield result
+        except KilledWorker:
+            raise CausalRiskError(
+                f"the Dask workers at '{address}' keep dying on this work. Look in their logs, and check their memory."
             ) from None
-        submitted = (client.submit(job, task, pure=False) for task in tasks)
-        running = deque(itertools.islice(submitted, 2 * sum(client.nthreads().values()) + 2))
-        while running:
-            result = running.popleft().result()
-            running.extend(itertools.islice(submitted, 1))
-            yield result
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError | _NoAnswer):
+                raise
+            raise CausalRiskError(
+                f"the Dask scheduler at '{address}' was lost, so there is no answer. Restart it, and run this again."
+            ) from None
+
+
+class _NoAnswer(Exception):
+    """The scheduler is gone, or hangs."""
+
+
+@contextmanager
+def _without_dask_logs() -> Iterator[None]:
+    """Dask logs a traceback for each broken connection, where one error of ours says it all."""
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+def _threads(client: Any) -> int:
+    """How many tasks the cluster's workers can run at once."""
+    try:
+        return sum(client.sync(client.scheduler.ncores, callback_timeout=_WORKER_SECONDS).values())
+    except OSError:
+        raise _NoAnswer from None
+
+
+def _await_workers(client: Any, address: str) -> int:
+    """The threads of the first workers to join, or 0 if none does in time."""
+    words = f"the Dask scheduler at '{address}' has no workers. Waiting {_WORKER_SECONDS} seconds for one."
+    warn(Notice(words, "other"))
+    deadline = time.monotonic() + _WORKER_SECONDS
+    while not (threads := _threads(client)) and time.monotonic() < deadline:
+        time.sleep(_LOOK_SECONDS)
+    return threads
+
+
+def _result(future: Any, client: Any, address: str) -> Any:
+    """Dask itself would wait for ever for a new worker."""
+    while True:
+        try:
+            return future.result(timeout=_LOOK_SECONDS)
+        except TimeoutError:
+            if future.status == "error":  # the task's own
+                raise
+        if not (_threads(client) or _await_workers(client, address)):
+            raise CausalRiskError(
+                f"the Dask scheduler at '{address}' lost its last worker, so there is no answer. Start some with "
+                "`dask worker`, and run this again."
+            )
