@@ -116,6 +116,7 @@ DRAWN = {
     "RiskLimits": lambda: cr.risk_limits(demo()),
     "Sensitivity": lambda: cr.sensitivity(SMALL, imposed=True),
     "StressTest": lambda: cr.stress(SMALL, do={"d": "yes"}),
+    "Verification": lambda: cr.verify(SMALL, levels="90%", settings=FEW),
 }
 RESULTS = DRAWN | {
     "Combination": lambda: cr.combine(RELEASED / "sources.yaml"),
@@ -123,7 +124,6 @@ RESULTS = DRAWN | {
     "ModelCheck": lambda: cr.check(SMALL),
     "SimulatedYears": lambda: cr.simulate(SMALL, years=5),
     "StandardCapital": lambda: cr.standard_capital("payments_capital.yaml", model=demo(), level="99%"),
-    "Verification": lambda: cr.verify(SMALL, levels="90%", settings=FEW),
 }
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
 from causalrisk.analysis.losses import LossResult, loss_results
@@ -43,6 +43,10 @@ class Comparison:
     agrees: bool | None
     """None where the tail is too heavy for the simulator to judge."""
 
+    @property
+    def is_var(self) -> bool:
+        return self.figure.startswith("VaR")
+
 
 @dataclass(frozen=True)
 class Classical:
@@ -63,7 +67,9 @@ class Verification(Result):
     Attributes
     ----------
     agrees : bool
-        False if the simulator or pgmpy disagrees on any figure.
+        False if the simulator or pgmpy disagrees on any figure, or if no VaR could be judged.
+    verdict : {"agree", "disagree", "inconclusive"}
+        The last where nothing disagrees, but the years were too few to judge any VaR.
     model : Model
     years, seed : int
         Those of the simulation.
@@ -87,8 +93,35 @@ class Verification(Result):
     pgmpy: SecondOpinion
 
     @property
+    def verdict(self) -> Literal["agree", "disagree", "inconclusive"]:
+        if self.pgmpy.agrees is False or any(row.agrees is False for row in (*self.losses, *self.drivers)):
+            return "disagree"
+        return "inconclusive" if self._judged_no_var() else "agree"
+
+    @property
     def agrees(self) -> bool:
-        return self.pgmpy.agrees is not False and all(row.agrees is not False for row in (*self.losses, *self.drivers))
+        return self.verdict == "agree"
+
+    def _judged_no_var(self) -> bool:
+        return bool(self.losses) and not any(row.agrees is not None for row in self.losses if row.is_var)
+
+    def _findings(self) -> list[str]:
+        """What the simulation found, and what it could not judge."""
+        both = (
+            f"The exact engine and {self.years:,} simulated years"
+            if self.method == "exact"
+            else f"The assessment, itself simulated, and {self.years:,} years drawn event by event"
+        )
+        apart = [row for row in (*self.losses, *self.drivers) if row.agrees is False]
+        unjudged = [row for row in self.losses if row.agrees is None]
+        judged = f"{len(self.losses) - len(unjudged)} of the {len(self.losses)} figures of annual loss"
+        if apart:
+            finding = f"{both} DISAGREE on {_named(apart)}. Do not rely on these figures."
+        elif self._judged_no_var():
+            finding = f"NOT VERIFIED: {self.years:,} simulated years are too few to judge any VaR. They judge {judged}."
+        else:
+            finding = f"{both} agree on {judged}." if unjudged else f"{both} agree."
+        return [finding, f"Not judged: {_named(unjudged)}. Simulate more years."] if unjudged else [finding]
 
     def _facts(self) -> dict[str, Any]:
         rows = {"losses": [asdict(row) for row in self.losses], "drivers": [asdict(row) for row in self.drivers]}
@@ -96,6 +129,7 @@ class Verification(Result):
         return {
             "unit": self.model.unit,
             "agrees": self.agrees,
+            "verdict": self.verdict,
             "method": self.method,
             "years": self.years,
             "seed": self.seed,
@@ -104,11 +138,7 @@ class Verification(Result):
         }
 
     def sections(self) -> list[Section]:
-        apart = [f"{row.name} ({row.figure})" for row in (*self.losses, *self.drivers) if row.agrees is False]
-        verdict = f"DISAGREE on {listing(apart)}. Do not rely on these figures" if apart else "agree"
-        furthest = sorted(self.drivers, key=lambda row: (bool(row.agrees), -abs(row.exact - row.simulated)))[
-            :_DRIVERS_SHOWN
-        ]
+        furthest = furthest_apart(self.drivers, _DRIVERS_SHOWN)
         first = "exact" if self.method == "exact" else "assessed"
         headings = ("exact", "Panjer's recursion", "single-loss approximation", "with mean correction")
         classical = Table(
@@ -133,20 +163,23 @@ class Verification(Result):
                 [[r.name, r.state, r.exact, r.pgmpy, r.exact - r.pgmpy] for r in self.pgmpy.drivers if not r.agrees],
             )
         )
-        verdicts = [
-            f"The exact engine and {self.years:,} simulated years {verdict}."
-            if self.method == "exact"
-            else f"The assessment, itself simulated, and {self.years:,} years drawn event by event {verdict}.",
-            *self.pgmpy.sentences(),
-        ]
-        if self.pgmpy.agrees is False:  # the finding that leads must not be that all is well
-            verdicts.insert(0, verdicts.pop(1))
+        ours, theirs = self._findings(), self.pgmpy.sentences()
+        # The finding that leads must not be that all is well.
+        verdicts = theirs + ours if self.pgmpy.agrees is False else ours + theirs
         return [
             *verdicts,
             *(table for table in tables if table.rows),
             "Low and high bound the simulator's 95% interval, so one exact figure in twenty falls just outside. "
             f"The methods disagree only past {_STANDARD_ERRORS:g} standard errors.",
         ]
+
+
+def _named(rows: Iterable[Comparison]) -> str:
+    return listing(f"{row.name} ({row.figure})" for row in rows)
+
+
+def furthest_apart(drivers: Iterable[Comparison], count: int) -> list[Comparison]:
+    return sorted(drivers, key=lambda row: (bool(row.agrees), -abs(row.exact - row.simulated)))[:count]
 
 
 def _table(title: str, headings: tuple[str, str, str], kind: Any, rows: Sequence[Comparison]) -> Table:

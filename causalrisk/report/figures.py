@@ -34,6 +34,7 @@ _DRAWN_BY = {
     "Allocation": "priority_figures.allocation",
     "Aggregation": "priority_figures.aggregation",
     "Monitoring": "priority_figures.monitoring",
+    "Verification": "verification_figure.verification",
     "RegisterReport": "loss_data_figures.register",
     "Fit": "loss_data_figures.diagnostics",
     "MapAnalysis": "map_figures.cognitive_map",
