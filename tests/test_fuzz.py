@@ -12,6 +12,7 @@ import shutil
 import pytest
 
 import causalrisk as cr
+from tests.formats import test_drawn_maps as drawn
 from tests.formats.test_netica import DNE
 from tests.formats.test_networks import GARDENS
 from tests.support import MODELS, ROOT
@@ -91,6 +92,12 @@ SAMPLES = {
     "loops.mdl": (VENSIM, DRAFT),
     "map.mmp": (MODELER, DRAFT),
     "map.graphml": (GRAPHML, DRAFT),
+    "old.mdl": (drawn.OLD_SKETCH, DRAFT),
+    "map.drawio": (drawn.mxfile(drawn.PAGE), DRAFT),
+    "packed.drawio": (drawn.mxfile(drawn.packed(drawn.PAGE)), DRAFT),
+    "map.mmd": (drawn.FLOWCHART, DRAFT),
+    "map.md": (drawn.MARKDOWN, DRAFT),
+    "kumu.json": (drawn.KUMU_PROJECT, DRAFT),
     "register.csv": (head(NETWORKS / "payments_losses.csv", 12), ["losses", "{}"]),
     "readings.csv": (head(NETWORKS / "payments_readings.csv", 3), ["monitor", PAYMENTS, "{}"]),
     "history.csv": (head(NETWORKS / "payments_readings.csv"), ["learn", PAYMENTS, "{}", "-o", "out.yaml"]),

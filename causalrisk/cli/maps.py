@@ -25,7 +25,12 @@ _Column = Annotated[
 
 def _read_maps(
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="Maps: .map, .csv, .xlsx, .mmp, .mdl or .graphml.", readable=False)
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="Maps: .map, .csv, .xlsx, .drawio, .mmd, .md, .json, .mmp, .mdl or .graphml.",
+            readable=False,
+        ),
     ],
     *,
     aliases: Annotated[

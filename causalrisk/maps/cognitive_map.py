@@ -12,11 +12,13 @@ ROLES = ("goal", "outcome", "driver", "control", "indicator")
 SIGNS = {1: "+", -1: "-", None: "?"}
 MAX_CONCEPTS = 5_000
 MAX_LINKS = 100_000
+_TYPOGRAPHY = str.maketrans("’\u2010\u2012\u2013\u2014\u2212", "'-----")
 
 
 def name_key(name: str) -> str:
-    """What names are matched by: case, spacing and a closing full stop make no difference."""
-    return re.sub(r"[\s_]+|(?<=\w)\.\s*$", "", unicodedata.normalize("NFKC", name).casefold().replace("’", "'"))
+    """What names are matched by: case, spacing, the kind of dash and a closing full stop make no difference."""
+    plain = unicodedata.normalize("NFKC", name).casefold().translate(_TYPOGRAPHY)
+    return re.sub(r"[\s_]+|(?<=\w)\.\s*$", "", plain)
 
 
 @dataclass(frozen=True)

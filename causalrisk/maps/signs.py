@@ -20,8 +20,13 @@ _NUMBER = re.compile(r"([+-]?) ?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?) ?(%?
 
 
 def _plain(text: str) -> str:
-    text = re.sub(r"[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text)).strip().lstrip("'").casefold()
-    return text.replace("↑", "+").replace("↓", "-")
+    text = (
+        re.sub(r"[\u2010-\u2015\u2212\u2796\uf02d]", "-", unicodedata.normalize("NFKC", text))
+        .strip()
+        .lstrip("'")
+        .casefold()
+    )
+    return re.sub("[↑\u2795\uf02b]", "+", text).replace("↓", "-")
 
 
 def as_number(text: str) -> float | None:

@@ -267,3 +267,43 @@ def test_a_loosely_typed_line_is_never_misread_in_silence(tmp_path, line, link, 
 def test_a_matrix_labelled_on_the_right_is_not_read_as_numbered_concepts(tmp_path):
     with pytest.raises(cr.InputError, match="A matrix needs"):
         load(tmp_path, "a.csv", "A,B,C,\n0,1,0,A\n0,0,1,B\n1,0,0,C\n")
+
+
+@pytest.mark.parametrize(
+    "starts",
+    ["\uf0b7\t|\uf0a7 ", "•|◦\t", "o\t|§\t", "– |— ", "1.\t|(2) ", "a) |iv. ", "A. |B. ", "1.1 |1.2 ", "1\t|➢ "],
+)
+@pytest.mark.parametrize("arrow", ["\uf0e0", "\U0001f86a", "⇒", "–>"])
+def test_lines_from_word(tmp_path, starts, arrow):
+    first, second = starts.split("|")
+    found = load(tmp_path, "a.txt", f"{first}Know-how {arrow} Errors – −\n{second}Errors{arrow}Know–how\u200b: +\n")
+    assert (links(found), found.warnings) == ({("Know-how", "Errors", -1), ("Errors", "Know-how", 1)}, ())
+
+
+@pytest.mark.parametrize("name", ["E. coli", "3.5 Tonne vans", "> 5 days late", "Mise à jour", "Score <= 5", "24 h"])
+def test_a_name_is_not_taken_for_a_bullet_or_arrow(tmp_path, name):
+    assert links(load(tmp_path, "a.map", f"{name} -> B: +")) == {(name, "B", 1)}
+
+
+@pytest.mark.parametrize("line", ["B <- A: +", "B ← A: +", "B \uf0df A: +", "A à B: +", "# x\vA -> B: +"])
+def test_an_arrow_points_at_the_effect(tmp_path, line):
+    assert links(load(tmp_path, "a.txt", line)) == {("A", "B", 1)}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "warning"),
+    [
+        ("From,To,Type\nA|B,C | D,+", {(a, b, 1) for a in "AB" for b in "CD"}, ""),
+        ("from,to,Values\nA,B,-0.8\nB,C,0.6", {("A", "B", -1), ("B", "C", 1)}, ""),
+        ("from,to,Year,Rating\nA,B,2020,-2\nB,C,2021,3", {("A", "B", -1), ("B", "C", 1)}, "taken from 'Rating'"),
+        ("from,to,x,y\nA,B,-1,2\nB,C,1,-3", {("A", "B", None), ("B", "C", None)}, "'x' or 'y'"),
+        ("from,to,Values\nA,B,-1\nB,A,\nB,C,0", {("A", "B", -1)}, "no link (2 in all)"),
+        ("from,to,sign\nA,C,+\nA,D,\nB,C,\nB,D,?", {("A", "C", 1), ("B", "D", None)}, "no link (2 in all)"),
+        ("who,from,to,sign\nx,A,B,+\nx,B,C,\ny,A,B,\ny,B,C,", {("A", "B", 1)}, "no link (3 in all)"),
+        ("from,to,sign\nA,B,+\nB,C,", {("A", "B", 1), ("B", "C", None)}, "link of unknown sign"),
+    ],
+)
+def test_which_rows_are_links_and_where_their_signs_stand(tmp_path, text, expected, warning):
+    found = load(tmp_path, "a.csv", text)
+    assert links(found) == expected
+    assert [warning in words for words in found.warnings] == [True] * bool(warning)

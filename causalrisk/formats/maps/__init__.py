@@ -1,25 +1,52 @@
 """Cognitive maps in and out. A format is one file here, and one line in a table."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.formats.files import FilePath, write_file
-from causalrisk.formats.maps import dot, graphml, mental_modeler, table, text, vensim
+from causalrisk.formats.json_text import parse_json
+from causalrisk.formats.maps import dot, drawio, graphml, kumu, mental_modeler, mermaid, table, text, unread, vensim
 from causalrisk.formats.maps.reading import Reading
 from causalrisk.maps.cognitive_map import Arrow, CognitiveMap, Mention, build_map
 
+
+def _read_json(reading: Reading) -> Iterable[Arrow | Mention]:
+    unread.refuse_by_content(reading.path, content := reading.text())
+    document = None if content.lstrip().startswith("<") else parse_json(content, reading.path)
+    if isinstance(document, dict) and "concepts" not in document and document.keys() & {"elements", "connections"}:
+        return kumu.read(document, reading)
+    return mental_modeler.read(reading)
+
+
+def _read_by_content(reading: Reading) -> Iterable[Arrow | Mention]:
+    """A file whose ending does not tell its format."""
+    unread.refuse_by_ending(reading.path)
+    if reading.data().startswith((b"PK", b"\xd0\xcf")):
+        return table.read(reading)
+    unread.refuse_by_content(reading.path, content := reading.text())
+    if tag := re.match(r"\s*(?:<[?!][^>]*>\s*)*<(mxfile|mxGraphModel|svg|graphml)\b", content):
+        return graphml.read(reading) if tag[1] == "graphml" else drawio.read(reading)
+    if mermaid.is_mermaid(content):
+        return mermaid.read(reading)
+    return text.parse(content, reading) if text.has_arrow(content) else table.read(reading)
+
+
 READERS: dict[str, Callable[[Reading], Iterable[Arrow | Mention]]] = {
     ".map": text.read,
-    ".txt": text.read_text_or_table,
     ".csv": table.read,
     ".tsv": table.read,
     ".xlsx": table.read,
     ".mmp": mental_modeler.read,
-    ".json": mental_modeler.read,
+    ".json": _read_json,
     ".mdl": vensim.read,
     ".graphml": graphml.read,
+    ".drawio": drawio.read,
+    ".dio": drawio.read,
+    ".mmd": mermaid.read,
+    ".mermaid": mermaid.read,
 }
 WRITERS: dict[str, Callable[[CognitiveMap], str]] = {
     ".map": text.write,
@@ -61,7 +88,7 @@ def load_map(*paths: FilePath, columns: Mapping[str, str] | None = None, encodin
     warnings: list[str] = []
     for path, stem in zip(paths, stems, strict=True):
         reading = Reading(str(path), columns or {}, encoding, warnings)
-        found = list(READERS.get(Path(path).suffix.lower(), text.read_text_or_table)(reading))
+        found = list(READERS.get(Path(path).suffix.lower(), _read_by_content)(reading))
         if not any(isinstance(item, Arrow) for item in found):
             raise InputError(f"{path}: the file holds no links. Add some, each with a cause and an effect.")
         author = stem if stems.count(stem) == 1 else str(path)

@@ -4,49 +4,59 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element, SubElement
 
 from causalrisk.errors import InputError
-from causalrisk.formats.maps.reading import Reading, role_in
+from causalrisk.formats.maps import drawing
+from causalrisk.formats.maps.reading import Reading, first_of, role_in
 from causalrisk.formats.xml_text import parse_xml, writable, xml_document
 from causalrisk.maps.cognitive_map import SIGNS, Arrow, CognitiveMap, Mention
 from causalrisk.maps.signs import sign_in
 
 _KEYS = {"label": "node", "role": "node", "sign": "edge", "strength": "edge", "person": "edge"}
+_POINTED = ("standard", "delta", "white_delta", "plain", "concave", "convex", "short")
 
 
 def read(reading: Reading) -> Iterator[Arrow | Mention]:
     root = parse_xml(reading.data(), reading.path)
     keys = {key.get("id", ""): key for key in root.iter("key")}
     nodes = {node.get("id", ""): _data(node, keys) for node in root.iter("node") if node.find("graph") is None}
-    names = reading.distinct({key: _first(data, "label", "name") or key for key, data in nodes.items()})
+    names = reading.distinct({key: first_of(data, "label", "name") or key for key, data in nodes.items()})
     edges = [(edge, _data(edge, keys)) for edge in root.iter("edge")]
-    author = _first(edges[0][1], "person", "participant") if edges else ""
+    author = first_of(edges[0][1], "person", "participant") if edges else ""
     if any(graph.get("edgedefault") == "undirected" for graph in root.iter("graph")):
         reading.warn(f"{reading.path}: the graph is undirected. Each link is read from its source to its target.")
     linked = {edge.get(end) for edge, _ in edges for end in ("source", "target")}
+    lines = []
     for edge, data in edges:
-        if missing := [end for end in (edge.get("source", ""), edge.get("target", "")) if end not in names]:
+        source, target = edge.get("source", ""), edge.get("target", "")
+        if missing := [end for end in (source, target) if end not in names]:
             raise InputError(
                 f"{reading.path}: an edge names '{missing[0]}', which is a group or no node. Join it to a concept."
             )
-        loose = next((text for key in ("label", "type") if sign_in(text := data.get(key, ""))), "")
-        sign, strength = (
-            _first(data, "sign", "polarity") or loose,
-            _first(data, "strength", "weight", "influence", "value"),
-        )
-        person = _first(data, "person", "participant")
-        yield reading.arrow(
-            reading.path, names[edge.attrib["source"]], names[edge.attrib["target"]], sign, strength, person
-        )
+        labels = [(label.text or "").strip() for label in edge.iter("edgelabel")] or [data.get("label", "")]
+        loose = drawing.sign_label(filter(sign_in, [*labels, data.get("type", "")]))
+        sign, strength = first_of(data, "sign", "polarity"), first_of(data, "strength", "weight", "influence", "value")
+        person = first_of(data, "person", "participant")
+        lines.append(drawing.Line(source, target, sign or loose, _heads(edge), strength, person))
+    is_drawn = next(root.iter("edgelabel"), None) is not None
+    signed = drawing.without_step_numbers(lines, reading.path, reading) if is_drawn else lines
+    yield from drawing.arrows_of(signed, names, reading.path, reading)
     for key, data in nodes.items():
         if (role := role_in([data.get("role", ""), data.get("type", "")])) or key not in linked:
             first = next(
-                (_first(d, "person", "participant") for e, d in edges if key in (e.get("source"), e.get("target"))),
+                (first_of(d, "person", "participant") for e, d in edges if key in (e.get("source"), e.get("target"))),
                 author,
             )
             yield Mention(names[key], role, first)
 
 
-def _first(data: Mapping[str, str], *keys: str) -> str:
-    return next((data[key] for key in keys if data.get(key)), "")
+def _heads(edge: Element) -> tuple[int, int]:
+    """yEd draws the heads apart from an edge's source and target, and people go by what they see."""
+    if (drawn := next(edge.iter("arrows"), None)) is None:
+        return drawing.NO_HEAD, drawing.NO_HEAD if edge.get("directed") == "false" else drawing.POINT
+    at_source, at_target = (
+        drawing.NO_HEAD if kind == "none" else drawing.POINT if kind in _POINTED else drawing.ORNAMENT
+        for kind in (drawn.get("source", "none"), drawn.get("target", "none"))
+    )
+    return at_source, at_target
 
 
 def _data(element: Element, keys: Mapping[str, Element]) -> dict[str, str]:

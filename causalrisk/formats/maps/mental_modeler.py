@@ -55,5 +55,6 @@ def _from_json(document: Any, source: str) -> list[_Concept]:
         ]
     except (KeyError, TypeError, AttributeError):
         raise InputError(
-            f"{source}: this is not a Mental Modeler map, with `concepts` that each have an `id`. Export it again."
+            f"{source}: this is not a Mental Modeler map, with `concepts` that each have an `id`, nor Kumu's, with "
+            "`connections`. Export it again."
         ) from None

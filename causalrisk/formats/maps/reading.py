@@ -63,6 +63,10 @@ class Reading:
         return Arrow(cause, effect, direction, size if other_size is None else other_size, person)
 
 
+def first_of(fields: Mapping[str, str], *keys: str) -> str:
+    return next((fields[key] for key in keys if fields.get(key)), "")
+
+
 def role_in(texts: Sequence[str]) -> str:
     """The first of our roles among a concept's types or tags. Other types are none of our business."""
     words = (word.strip().casefold().removesuffix("s") for text in texts for word in text.split("|"))

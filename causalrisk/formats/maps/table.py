@@ -8,6 +8,7 @@ from pathlib import Path
 from causalrisk.errors import InputError, listing
 from causalrisk.formats.csv_text import csv_text, unguarded
 from causalrisk.formats.files import FilePath
+from causalrisk.formats.maps.link_rows import unanswered
 from causalrisk.formats.maps.matrix import find_matrix, read_matrix
 from causalrisk.formats.maps.reading import Reading, role_in
 from causalrisk.formats.sheets import Sheet, read_sheets
@@ -30,8 +31,8 @@ HEADINGS = {
         "nach",
         "wirkung",
     ],
-    "sign": ["sign", "polarity", "+/-", "vorzeichen"],
-    "strength": ["strength", "weight", "value", "influence", "gewicht"],
+    "sign": ["sign", "polarity", "+/-", "vorzeichen", "signs"],
+    "strength": ["strength", "weight", "value", "influence", "gewicht", "strengths", "weights", "values"],
     "participant": [
         "participant",
         "person",
@@ -46,6 +47,7 @@ HEADINGS = {
 }
 _PERHAPS_SIGN = ("label", "type", "direction", "relation", "relationship", "link", "effect")
 """Headings that hold the sign in some tools, and anything at all in others."""
+_WRITTEN = ("from", "to", "sign", "strength", "participant", "role")
 _OTHER = "column "
 _ELEMENTS = {"name": ["label", "concept", "name", "element"], "id": ["id"], "role": ["role", "type"], "tags": ["tags"]}
 _UNNAMED_SHEET = re.compile(r"(?i)(sheet|tabelle|feuil|hoja|foglio|blad) ?\d+")
@@ -68,7 +70,7 @@ def read(reading: Reading) -> Iterator[Arrow | Mention]:
     for sheet, start in maps:
         person = f"{Path(sheet.source).stem} {sheet.name}" if _UNNAMED_SHEET.fullmatch(sheet.name) else sheet.name
         items = (
-            _links(read_columns(_with_other_columns(start)), labels, reading)
+            _links(read_columns(_with_other_columns(start)), labels, listed, reading)
             if isinstance(start, Header)
             else read_matrix(sheet, start, reading)
         )
@@ -117,16 +119,24 @@ def _with_other_columns(header: Header) -> Header:
 
 
 def _unusual_sign_column(table: Columns, reading: Reading) -> str:
-    """A column under another heading that is mostly signs, of both kinds, in symbols or words."""
+    """A column under another heading that is mostly signs: symbols or words of both kinds, or else signed numbers."""
+    worded, numeric = [], []
     for role in (role for role in table.cells if role.startswith(_OTHER)):
         cells = [cell for cell in table.cells[role] if cell]
         signs = [sign for cell in cells if as_number(cell) is None and (sign := sign_in(cell))]
-        if len(set(signs)) == 2 and 2 * len(signs) > len(cells):
-            reading.warn(
-                f"{table.header.sheet.place()}: the signs are taken from '{table.heading(role)}'. If they stand "
-                "elsewhere, name the column with --sign."
-            )
-            return role
+        numbers = [number for cell in cells if (number := as_number(cell)) is not None]
+        worded += [role] * (len(set(signs)) == 2 and 2 * len(signs) > len(cells))
+        numeric += [role] * (2 * len(numbers) > len(cells) and min(numbers) < 0)
+    place, found = table.header.sheet.place(), worded or numeric
+    if len(found) > 1:
+        headings = listing([repr(table.heading(role)) for role in found], "or", most=4)
+        reading.warn(f"{place}: the signs could stand in {headings}, so none is used. Name the column with --sign.")
+    elif found:
+        reading.warn(
+            f"{place}: the signs are taken from '{table.heading(found[0])}'. If they stand elsewhere, name the column "
+            "with --sign."
+        )
+        return found[0]
     return "sign"
 
 
@@ -149,7 +159,7 @@ def _has_negative_strengths(table: Columns) -> bool:
     return any(sign_in(cell) == -1 for cell in table.cells.get("strength", ()))
 
 
-def _links(table: Columns, labels: Mapping[str, str], reading: Reading) -> Iterator[Arrow | Mention]:
+def _links(table: Columns, labels: Mapping[str, str], listed: set[str], reading: Reading) -> Iterator[Arrow | Mention]:
     if table.overlong:
         raise InputError(
             f"{table.place(min(table.overlong))}: this row has more cells than the header. Put quotes around a cell "
@@ -157,27 +167,32 @@ def _links(table: Columns, labels: Mapping[str, str], reading: Reading) -> Itera
         )
     sign, person, unfinished = _sign_column(table, reading), "", []
     sizes_only = any(table.cells.get(sign, ())) and not _has_negative_strengths(table)
-    for index, row in enumerate(_rows(table)):
+    rows, is_ours = _rows(table), tuple(table.header.cells) == _WRITTEN
+    skipped = unanswered(table, rows, sign, reading)
+
+    def concepts(cell: str, index: int) -> list[str]:
+        """Kumu's `A|B` is two concepts, unless one is known by that very name."""
+        if is_ours or "|" not in cell or name_key(cell) in listed:
+            return [labels.get(cell, cell)] if cell else []
+        if not (listed or table.cells.keys() & {"direction", "type"}):
+            reading.warn(f"{table.place(index)}: '{cell}' is read as several concepts. Take the | out of a name.")
+        return [labels.get(name, name) for name in map(str.strip, cell.split("|")) if name]
+
+    for index, row in enumerate(rows):
         if sizes_only and not row[sign] and row.get("strength", "")[:1].isdigit():
             row[sign] = "?"  # a bare size does not make the link positive
         person = row.get("participant") or person  # a name may stand once above its rows
-        cause, effects = (
-            labels.get(row["from"], row["from"]),
-            [name.strip() for name in row["to"].split("|")] if labels or "direction" in row else [row["to"]],
-        )
-        if cause and not row["to"] and "role" in row:
-            yield Mention(cause, role_in([row["role"]]), person)
-        elif not cause or not all(effects):
-            unfinished += [table.place(index)] * bool(cause or row["to"])
-        else:
-            for effect in (labels.get(name, name) for name in effects):
-                ways = [(cause, effect), (effect, cause)][
-                    : 1 + (row.get("direction", "").lower() in ("mutual", "undirected"))
-                ]
-                yield from (
-                    reading.arrow(table.place(index), *way, row.get(sign, ""), row.get("strength", ""), person)
-                    for way in ways
-                )
+        causes, effects = concepts(row["from"], index), concepts(row["to"], index)
+        if causes and not effects and "role" in row:
+            yield from (Mention(cause, role_in([row["role"]]), person) for cause in causes)
+        elif not causes or not effects:
+            unfinished += [table.place(index)] * bool(causes or effects)
+        elif index not in skipped:
+            ways = [(cause, effect) for cause in causes for effect in effects]
+            if row.get("direction", "").lower() in ("mutual", "undirected"):
+                ways += [(effect, cause) for cause, effect in ways]
+            for way in ways:
+                yield reading.arrow(table.place(index), *way, row.get(sign, ""), row.get("strength", ""), person)
     if unfinished:
         reading.warn(f"{listing(unfinished, most=3)}: a link needs both a cause and an effect, so the row is not used.")
 
@@ -185,7 +200,7 @@ def _links(table: Columns, labels: Mapping[str, str], reading: Reading) -> Itera
 def write(cognitive_map: CognitiveMap) -> str:
     """A row for each person's link. A concept with a role, or with no link of that person, has a row with no `to`."""
     words, roles = {1: "positive", -1: "negative", None: "unknown"}, cognitive_map.concepts
-    rows: list[Sequence[object]] = [["from", "to", "sign", "strength", "participant", "role"]]
+    rows: list[Sequence[object]] = [_WRITTEN]
     for person, concepts in sorted(cognitive_map.people.items(), key=lambda item: bool(item[0])):
         arrows = [arrow for link in cognitive_map.links for arrow in link.arrows if arrow.person == person]
         linked = {end for arrow in arrows for end in (arrow.cause, arrow.effect)}

@@ -7,22 +7,45 @@ outcome: Errors
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from causalrisk.errors import InputError, listing, suggest
-from causalrisk.formats.maps import table
 from causalrisk.formats.maps.reading import Reading
+from causalrisk.formats.sheets import tidy
 from causalrisk.maps.cognitive_map import ROLES, SIGNS, Arrow, CognitiveMap, Mention
 from causalrisk.maps.signs import read_sign
 
 _MARKS = (*ROLES, "concept", "person")
-_ARROW = r"[-–—=]{1,9}>|→"
+_DASHES = "\\-\u2010-\u2015\u2212"
+_RIGHT = "→⇒⇨⇾⟶⟹➔➙➛➜➝➞➡⭢⮕\U0001f852\U0001f862\U0001f86a\U0001f872\U0001f87a\uf0e0\uf0e8\uf0f0\uf0ae\uf0de"
+_LEFT = "←⇐⇦⟵⟸⬅⭠\U0001f850\U0001f860\U0001f868\U0001f870\U0001f878\uf0df\uf0e7\uf0ef\uf0ac\uf0dc"
+_BOTH = "↔⇔⟷⟺⇄⇆\uf0f3\uf0ab\uf0db"
+"""Word makes --> and its like into Wingdings or Symbol characters, which are saved as U+F0xx or U+1F8xx."""
+_BACKWARD = rf"[{_LEFT}]\ufe0f?|<[{_DASHES}]{{1,9}}+(?![>\d])|<==(?![=>])"
+_ARROW = rf"[{_DASHES}=]{{1,9}}>|[{_DASHES}]{{0,9}}[{_RIGHT}]\ufe0f?|[{_BOTH}]|{_BACKWARD}"
+_FONTLESS_ARROW = re.compile(r"(?<=\S)\s[àè]\s(?=\S)")
+"""Word's right arrows, where their font was lost."""
 _TOKEN = re.compile(
-    rf'(?<!\w)"(?:[^"\\]|\\.)*"|“[^”]*”|{_ARROW}|(?:^|(?<=\s))#.*|[:,\uff1a]|[^\s:,\uff1a"“→=–—-]+|\s+|.'
+    rf'(?<!\w)"(?:[^"\\]|\\.)*"|“[^”]*”|{_ARROW}|(?:^|(?<=\s))#.*|[:,\uff1a]'
+    rf'|[^\s:,\uff1a"“=<{_RIGHT}{_LEFT}{_BOTH}{_DASHES}]+|\s+|.'
 )
-_TRAILING_SIGN = re.compile(r"\s(?:[(\[]([^()\[\]]{1,30})[)\]]|([-+−–?]{1,3}|[-+−–]\d*[.,]?\d+))$")
+_BULLET = re.compile(
+    rf"^\s*(?:[•·‣\u2043∙■-◿➢➣➤✓✔❖\uf020-\uf0ff{_RIGHT}]\s*"  # a bullet
+    rf"|(?:[{_DASHES}*]|\(?(?:\d+(?:\.\d+)*|[a-z]|[ivx]+)[.)]|\(?(?:[A-Z]|[IVX]+)\))\s+"  # a dash, or numbering
+    r"|(?:[o§Øü+]|\d{1,3}(?:\.\d+)*|(?:[A-Z]|[IVX]+)\.) *\t\s*"  # what only a tab tells from a name
+    r"|(?:\d+[.)]|[o§Øü]\s+)(?=[A-Z][a-z]))"
+    rf"(?!\s|{_ARROW})"
+)
+_LISTS = [
+    (re.compile(r"(?m)^[ \t]*([A-Z]|[IVX]+)\.[^\S\n]+(?=\w)"), [{"A", "B"}, {"I", "II"}]),
+    (re.compile(r"(?m)^[ \t]*(\d+(?:\.\d+)+)[^\S\n]+(?=\w)"), [{"1.1", "1.2"}, {"1.1", "2.1"}]),
+]
+"""Numbering that could start a name ("E. coli", "3.5 t vans"), and the first items that show it to be a list."""
+_TRAILING_SIGN = re.compile(
+    rf"(?:\s[–—])?\s(?:[(\[]([^()\[\]]{{1,30}})[)\]]|([{_DASHES}+?]{{1,3}}|[{_DASHES}+]\d*[.,]?\d+))$"
+)
 _TRAILING_WORDS = re.compile(
-    r"(?i)[\s,;]+((?:(?:very|strong(?:ly)?|weak(?:ly)?|slight(?:ly)?|moderate(?:ly)?) )*"
+    r"(?i)(?:\s[-–—]|[–—]|[\s,;])[\s,;]*((?:(?:very|strong(?:ly)?|weak(?:ly)?|slight(?:ly)?|moderate(?:ly)?) )*"
     r"(?:(?:posi|nega)tive(?:ly)?|pos|neg|plus|minus|same|opposite))$"
 )
 _BEFORE_ARROW = re.compile(r"(?:<|(?:\s|-)[(\[]?[-+−–][)\]]?|\+)$")
@@ -36,12 +59,9 @@ def read(reading: Reading) -> list[Arrow | Mention]:
     return parse(reading.text(), reading)
 
 
-def read_text_or_table(reading: Reading) -> Iterable[Arrow | Mention]:
-    data = reading.data()
-    return (
-        read(reading)
-        if not data.startswith((b"PK", b"\xd0\xcf")) and re.search(_ARROW, reading.text())
-        else table.read(reading)
+def has_arrow(text: str) -> bool:
+    return bool(
+        re.search(rf"[{_DASHES}=]>|[{_RIGHT}]|^[^\t,;\n]*(?:{_BACKWARD}| [àè] )[^\t,;\n]*$", text, re.MULTILINE)
     )
 
 
@@ -49,9 +69,13 @@ def parse(text: str, reading: Reading) -> list[Arrow | Mention]:
     statements: list[Arrow | Mention] = []
     faults: list[str] = []
     person = ""
-    for number, line in enumerate(text.split("\n"), 1):
-        tokens = [token for token in _TOKEN.findall(re.sub(r"^\s*(?:[-*•]|\d+[.)])\s+", "", line)) if token[0] != "#"]
+    for numbering, starts in _LISTS:
+        if any(start <= set(numbering.findall(text)) for start in starts):
+            text = numbering.sub("", text)
+    numbered = enumerate(text.split("\n"), 1)
+    for number, line in ((n, part) for n, whole in numbered for part in re.split("[\v\f\u2028\u2029]", whole)):
         place = f"{reading.path}:{number}"
+        tokens = _tokens(line, place, reading)
         try:
             if any(re.fullmatch(_ARROW, token) for token in tokens):
                 statements += _links(tokens, place, person, reading)
@@ -68,6 +92,17 @@ def parse(text: str, reading: Reading) -> list[Arrow | Mention]:
     return statements
 
 
+def _tokens(line: str, place: str, reading: Reading) -> list[str]:
+    line = _BULLET.sub("", line)
+    tokens = [token for token in _TOKEN.findall(line) if token[0] != "#"]
+    said = "".join(tokens)
+    is_mark = said.partition(":")[0].strip().casefold().removesuffix("s") in _MARKS
+    if not is_mark and not re.search(_ARROW, said) and len(letters := _FONTLESS_ARROW.findall(said)) == 1:
+        reading.warn(f"{place}: '{letters[0].strip()}' is read as Word's arrow. Write -> to be sure.")
+        return _TOKEN.findall(_FONTLESS_ARROW.sub(" -> ", said))
+    return tokens
+
+
 def _split(tokens: list[str], separator: str) -> list[list[str]]:
     parts: list[list[str]] = [[]]
     for token in tokens:
@@ -76,7 +111,7 @@ def _split(tokens: list[str], separator: str) -> list[list[str]]:
 
 
 def _name(text: str) -> str:
-    text = text.strip()
+    text = tidy(text)
     if re.fullmatch(r'"(?:[^"\\]|\\["\\])*"|“[^”]*”', text):
         return re.sub(r'\\(["\\])', r"\1", text[1:-1]).strip()
     return text
@@ -86,7 +121,8 @@ def _links(tokens: list[str], place: str, person: str, reading: Reading) -> list
     *causes, last = _split(tokens, _ARROW)
     if len(causes) > 1:
         raise InputError(f"{place}: this line has several arrows. Write one link a line, each with its own sign.")
-    if _BEFORE_ARROW.search("".join(causes[0])) or _AFTER_ARROW.match("".join(last).lstrip()):
+    arrow = tokens[len(causes[0])]
+    if arrow in _BOTH or _BEFORE_ARROW.search("".join(causes[0])) or _AFTER_ARROW.match("".join(last).lstrip()):
         raise InputError(
             f"{place}: this arrow has a sign or a second head on it. Write each direction as `Workload -> Errors: +`."
         )
@@ -106,6 +142,8 @@ def _links(tokens: list[str], place: str, person: str, reading: Reading) -> list
     cause, effect = _name("".join(causes[0])), _name(effect)
     if not cause or not effect:
         raise InputError(f"{place}: a link needs a cause and an effect. Write it as `Workload -> Errors: +`.")
+    if re.fullmatch(_BACKWARD, arrow):
+        cause, effect = effect, cause
     return [reading.arrow(place, cause, effect, sign.strip(), person=person)]
 
 
@@ -125,6 +163,7 @@ def _marked(tokens: list[str], place: str) -> tuple[str, list[str]]:
 
 def _quoted(name: str) -> str:
     plain = re.fullmatch(r"[^\W\d][\w '/&.()-]*", name) and not _TRAILING_SIGN.search(name)
+    plain = plain and not _BULLET.match(name) and not any(numbering.match(name) for numbering, _ in _LISTS)
     return name if plain else '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
 
 
