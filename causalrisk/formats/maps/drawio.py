@@ -59,7 +59,7 @@ def _inflated(packed: str, room: int, place: str) -> bytes:
 
 def _cells(page: Element) -> dict[str, _Cell]:
     """A cell with data of its own is wrapped in an object, which then holds its id and label."""
-    cells = {}
+    cells: dict[str, _Cell] = {}
     for outer in page.iterfind(".//root/*"):
         inner = next(outer.iter("mxcell"), outer)
         style = {key: value for key, _, value in (part.partition("=") for part in inner.get("style", "").split(";"))}
