@@ -28,6 +28,7 @@ _REMARK = re.compile(r"(?i) ?(?<![a-z])\(?(?:approx\.?|est\.?|estimated?|tbc)\)?
 _LAST_WORD = re.compile(r"(.*\d.*?) ?(?<![^\W\d_])([^\W\d_]+)\.?")
 _LONGEST = 100
 """No amount takes more characters, and a longer text is not worth matching."""
+_THREE_DECIMALS = ("BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND", "BTC", "ETH")
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _EITHER_WAY = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _WELL_FORMED = {
@@ -95,6 +96,13 @@ def _vote(digits: str) -> str:
     return allowed[0] if len(allowed) == 1 else ""
 
 
+def _vote_of_money(typed: _Typed) -> str:
+    """Money has at most two decimals, so the mark in `£1,200` or `1.200 €` parts thousands. `$1.200` stays open."""
+    if typed.currency in ("", *_THREE_DECIMALS) or abs(typed.factor) != 1 or not _EITHER_WAY.fullmatch(typed.digits):
+        return ""
+    return "." if "," in typed.digits else "," if typed.currency == "EUR" else ""
+
+
 def read_numbers(
     table: Columns,
     role: str,
@@ -115,6 +123,8 @@ def read_numbers(
     typed = {text: _split(text, measures) for text in texts if not _PLAIN.fullmatch(text)}
     votes = {text: _vote(found.digits) for text, found in typed.items() if found}
     votes |= {text: "?" if _EITHER_WAY.fullmatch(text) else "." for text in texts if "." in text and text not in typed}
+    if scale == 1 and not {".", ","} & set(votes.values()):
+        votes |= {text: vote for text, found in typed.items() if found and (vote := _vote_of_money(found))}
     mark = decimal or _decimal_mark(votes, table, role)
 
     def value(text: str) -> float:

@@ -56,6 +56,8 @@ def test_number_formats(code, says):
         ("3 Mio. €", 3e6, "EUR"),
         ("4 TEUR", 4e3, "EUR"),
         ("$2B", 2e9, "$"),
+        ("£1,200", 1200, "GBP"),
+        ("1.200 €", 1200, "EUR"),
         ("5 MXN", 5, "MXN"),
         ("5 pounds", 5, "GBP"),
         ("5 EST", 5, ""),
@@ -68,6 +70,12 @@ def test_number_formats(code, says):
 def test_words_beside_a_number(text, value, currency):
     numbers = read_numbers(column(text), "x")
     assert (numbers.values[0], numbers.currency) == (pytest.approx(value, nan_ok=True), currency)
+
+
+@pytest.mark.parametrize("text", ["$1.200", "€1,200m", "KWD 1,200"])
+def test_a_currency_does_not_settle_every_mark(text):
+    with pytest.raises(cr.InputError, match="decimal mark or a thousands"):
+        read_numbers(column(text), "x")
 
 
 @pytest.mark.parametrize(
