@@ -49,7 +49,7 @@ def register_dates(table: Columns, order: str | None, named: bool = False) -> tu
         _check_undated(table)
         never = np.full(len(table.lines), np.datetime64("NaT", "D"))
         return Dates(never, never), Dating(undated=True)
-    dates = _with_years(table, order)
+    dates = _with_years(table, order, named)
     own = DateColumn(table.heading("date"), np.array(table.lines, dtype=np.int64), dates.first, dates.last)
     booked = own if named else _further(table, "accounting date", own, order, dates.order)
     if booked:
@@ -91,7 +91,7 @@ def _check_undated(table: Columns) -> None:
         )
 
 
-def _with_years(table: Columns, order: str | None) -> Dates:
+def _with_years(table: Columns, order: str | None, named: bool) -> Dates:
     """The dates, completed by a column of years; or the years, narrowed by a column of months."""
     by_month = _is_same(table, "date", "year")
     if "year" not in table.cells or (by_month and "month" not in table.cells):
@@ -113,6 +113,13 @@ def _with_years(table: Columns, order: str | None) -> Dates:
     both = ~np.isnat(dates.first) & (stated > 0)
     agreeing = (dates.first[both] >= years.first[both]) & (dates.first[both] <= years.last[both])
     if agreeing.sum() < _AGREEING * both.sum():
+        own_years = np.unique(dates.first[both].astype("datetime64[Y]"))
+        if not named and len(own_years) == 1 and np.ptp(stated[both]) > 1:  # Excel gives 23-Nov the year of typing
+            raise InputError(
+                f"{table.header.sheet.place(table.header.line)}: every '{table.heading('date')}' is in {own_years[0]}, "
+                f"and '{table.heading('year')}' runs from {stated[both].min()} to {stated[both].max()}. Name the one "
+                "that is right with --date."
+            )
         return dates
     borrows = dates.borrows_year or bool((np.isnat(dates.first) & (stated > 0)).any())
     return Dates(_filled(dates.first, years.first), _filled(dates.last, years.last), dates.order, borrows)

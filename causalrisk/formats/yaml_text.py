@@ -74,7 +74,7 @@ class _Tree:
         self._count(event, 1, len(path))
         if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.value or event.style else None
-            if event.style == ">" and not value and event.end_mark.index > event.start_mark.index + 1:
+            if event.style == ">" and not value:
                 self._check_folded(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._sequence(event, path)

@@ -60,6 +60,7 @@ def test_the_columns_are_weighed_together(table, header, rows, days):
         ("date", ["21/01/16", "22/06/22"], "21 January 2016.*dmy.*16 January 2021.*ymd"),
         ("date", ["23-Nov", "4-May"], "day with no year, or November 2023"),
         ("date", ["Nov 23", "May 14"], "day with no year, or November 2023"),
+        ("year;date", ["2020;2024-11-23", "2023;2024-05-04"], "every 'date' is in 2024.*2020 to 2023"),
         ("date", ["23/11", "24/11"], "has no year"),
         ("Settled", ["2019-03-04", "2021-03-04"], "perhaps 'Settled'"),
         ("ReportDate", ["44269"], "perhaps 'ReportDate'"),
