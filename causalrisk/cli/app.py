@@ -13,6 +13,7 @@ import typer
 import causalrisk as cr
 from causalrisk.cli import calibrate, exchange, maps, other_views, present, priorities, questions, start
 from causalrisk.cli.output import say
+from causalrisk.cli.quoting import explaining_quotes
 from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError
 from causalrisk.flags import naming_flags
 
@@ -79,7 +80,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             seen.add(str(message))
             say(f"warning: {message}")
 
-    with warnings.catch_warnings(), naming_flags():
+    with warnings.catch_warnings(), naming_flags(), explaining_quotes(sys.argv[1:] if arguments is None else arguments):
         warnings.simplefilter("always", CausalRiskWarning)
         warnings.showwarning = show_warning
         try:

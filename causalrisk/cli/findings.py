@@ -23,7 +23,7 @@ def _parse(text: str, model: "Model", option: str) -> list[Mapping[str, Any]]:
     known = {*model.drivers, *model.quantities, *model.losses, *model.totals}
     splits = [(text[: m.start()].strip(), m[0], text[m.end() :].strip()) for m in _SIGN.finditer(text)]
     if not splits:
-        quoting = " Put a range in quotes, as 'total>100', or the shell takes the > for itself." * (
+        quoting = ' Put a range in quotes, as "total>100", or the shell takes the > for itself.' * (
             text not in model.drivers
         )
         raise InputError(f"{option} has '{text}', where it needs NAME=STATE.{quoting}")

@@ -25,7 +25,7 @@ Given = Annotated[
     Option(
         metavar="FINDING",
         rich_help_panel=_EVIDENCE,
-        help="Observed: NAME=STATE, NAME=A,B, a fixed chance NAME=STATE:30%, likelihoods NAME~A:1,B:3, or 'total>100'.",
+        help='Observed: NAME=STATE, NAME=A,B, a fixed chance NAME=STATE:30%, likelihoods NAME~A:1,B:3, or "total>100".',
     ),
 ]
 Do = Annotated[
