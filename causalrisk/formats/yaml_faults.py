@@ -48,6 +48,8 @@ def _cause(error: Any, lines: Sequence[str]) -> tuple[int, str]:
     ]
     near = [row for row in range(at, -1, -1) if bare[row].strip(" ")][:_LOOK_BACK]
     symbol = lines[at][mark.column : mark.column + 1]
+    if lines[at].lstrip().startswith("```"):
+        return at, "the line is a Markdown fence, copied with the text. Remove it, and its twin."
     if "nest" in problem:
         return at, "its brackets nest too deep. Check that each is closed."
     if ("quoted scalar" in context and "escape" in problem + context) or "hex" in problem:

@@ -25,6 +25,7 @@ LOSS = "quantities: {x: {value: 3}}\nlosses:\n  a:\n    frequency: {dist: poisso
         ("“1”", "5: .*Curly quotes"),
         ("1\n    note:\u00a0a", "6: .*no-break space"),
         ("1\n\u00a0\u00a0\u00a0\u00a0note: a", "6: .*no-break space"),
+        ("{mean: 1, sd: 1}\n```", "6: .*Markdown fence"),
         ("1\n\tnote: a", "6: .*not tabs"),
         ("1\n    note: “a: b”", "6: .*curly quotes"),
         ("1\n    note: [<80%, >95%]", '6: .*in quotes: ">95%"'),
