@@ -123,7 +123,8 @@ def with_amount(table: Columns, *, converting: bool) -> Columns:
     is_mixed = any(
         len(set(map(currency_in, set(table.cells[one]))) - {""}) > 1 for one in rivals_for(table, "currency")
     )
-    if is_mixed and not converting:
+    is_local = all(ORIGINAL.intersection(words_of(h)) or says_converted(h) for h in map(table.heading, best))
+    if (is_mixed and not converting) or (is_local and not is_mixed):
         best = [rival for rival in best if says_converted(table.heading(rival))] or best
     if any(table.cells[rival] != table.cells[best[0]] for rival in best[1:]):
         raise _undecided(table, best, "the gross loss", "Choose one with --amount.")

@@ -25,6 +25,7 @@ def read(tmp_path):
         ("year,Net loss,Amount\n2020,1,10", [10], ""),
         ("year,amount,Amount EUR,ccy\n2020,1600,10,JPY\n2020,5,5,EUR", [10, 5], "EUR"),
         ("year,amount (local),amount (EUR),paid in\n2020,1600,10,JPY\n2020,5,5,EUR", [10, 5], "EUR"),
+        ("year,Gross loss (local),Amount (EUR)\n2020,1600,10", [10], "EUR"),
         ("year,loss,amount\n2020,7,7", [7], ""),
         ("year,loss,amount\n2020,a broken pump,7", [7], ""),
         ("year,amount,whatever\n2020,7,jpy\n2021,8,JPY", [7, 8], "JPY"),
