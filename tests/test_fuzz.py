@@ -13,6 +13,7 @@ import pytest
 
 import causalrisk as cr
 from tests.formats import test_drawn_maps as drawn
+from tests.formats.test_agena_quantities import cmpx
 from tests.formats.test_netica import DNE
 from tests.formats.test_networks import GARDENS
 from tests.support import MODELS, ROOT
@@ -80,6 +81,7 @@ def head(path, lines=30):
 SAMPLES = {
     **{name: (text, ASSESS) for name, text in GARDENS.items()},
     "garden.dne": (DNE, ASSESS),
+    "simulated.cmpx": (cmpx(), ASSESS),
     "every part.yaml": (head(RELEASED / "model.yaml", 99), ["check", "{}"]),
     "payments.yaml": (head(PAYMENTS, 200), ["limits", "{}", "--years", "500"]),
     "formula.yaml": (

@@ -236,6 +236,19 @@ def test_public_networks_open_whole(name, size):
     assert len(cr.assess(cr.load(shared_data(f"networks/{name}"))).drivers) == size
 
 
+REFUSED = {"Bunces_Farm.xdsl": "Irrigate", "CostOfTesting.dne": "Test"}
+"""The public files that hold decisions, and the first of each."""
+
+
+def test_every_public_network_is_read_whole_or_refused_by_name():
+    for path in sorted(shared_data("networks/asia.bif.gz").parent.iterdir()):
+        if path.name in REFUSED:
+            with pytest.raises(cr.InputError, match=rf"cannot hold .{REFUSED[path.name]}. and .\w+. \(decision\)"):
+                cr.load(path)
+        model = cr.load(path, skip_unsupported=path.name in REFUSED)
+        assert any("are left out" in warning for warning in model.warnings) == (path.name in REFUSED)
+
+
 def test_agenarisk_results_stored_in_a_file_are_reproduced():
     path = shared_data("networks/SWProjectRiskDiscrete.cmpx")
     found = cr.assess(cr.load(path)).drivers

@@ -1,5 +1,5 @@
-"""AgenaRisk's .cmpx, by its stored tables and its nodes' ids. A table has a row for each state of the node, and a
-column for each combination of its parents, in the order of their links and with the last changing fastest.
+"""AgenaRisk's .cmpx, by its nodes' ids. A stored table has a row for each state of the node, and a column for each
+combination of its parents, in the order of their links and with the last changing fastest.
 With `pvalues: column` it is listed column by column."""
 
 from collections import Counter
@@ -8,6 +8,7 @@ from typing import Any
 from causalrisk.errors import InputError
 from causalrisk.formats.files import decode
 from causalrisk.formats.json_text import parse_json
+from causalrisk.formats.networks.agena_quantities import add_quantities, ends_of
 from causalrisk.formats.networks.parsed import ParsedNetwork, ParsedNode, numbers
 from causalrisk.model.literals import parse_number
 
@@ -44,9 +45,17 @@ def _read(model: Any, found: ParsedNetwork) -> ParsedNetwork:
             child.parents = [*child.parents, names[network["id"], link["parent"]]]
     for link in model.get("links", ()):
         found.nodes[names[link["targetNetwork"], link["targetNode"]]].unsupported = "an input from another network"
+    setups = {names[net, n["id"]]: {"type": "Boolean", **n.get("configuration", {}), "id": n["id"]} for net, n in nodes}
+    simulated = {name for name, setup in setups.items() if setup.get("simulated")}
+    for name, setup in setups.items():
+        if not found.nodes[name].unsupported and simulated.isdisjoint([name, *found.nodes[name].parents]):
+            _read_table(setup, found.nodes[name])
+    add_quantities(setups, found)
     for scenario in model.get("dataSets", ()):
         found.scenarios[str(scenario["id"])] = dict(
-            _finding(item, names, found) for item in scenario.get("observations", ())
+            _finding(item, names, found)
+            for item in scenario.get("observations", ())
+            if not _is_default(item, setups[names[item["network"], item["node"]]])
         )
     return found
 
@@ -55,28 +64,40 @@ def _node(node: Any, source: str) -> ParsedNode:
     setup = node.get("configuration", {})
     states = list(map(str, setup.get("states") or _USUAL_STATES.get(setup.get("type", "Boolean"), ())))
     note = str(node.get("description") or "")
-    made = ParsedNode(source, states, label=str(node.get("name") or ""), note="" if note == "New Node" else note)
+    return ParsedNode(source, states, label=str(node.get("name") or ""), note="" if note == "New Node" else note)
+
+
+def _read_table(setup: Any, node: ParsedNode) -> None:
     table = setup.get("table", {})
-    if setup.get("simulated") or not table.get("probabilities"):
-        made.unsupported = "simulated, or an expression with no table"
+    if not table.get("probabilities"):
+        node.unsupported = "an expression with no table"
     elif table.get("nptCompiled") is False and table.get("type") != "Manual":
-        made.unsupported = "an expression whose stored table is out of date"
+        node.unsupported = "an expression whose stored table is out of date"
     else:
         rows = [row if isinstance(row, list) else [row] for row in table["probabilities"]]
         columns = rows if table.get("pvalues") == "column" else list(zip(*rows, strict=True))
-        if any(len(column) != len(states) for column in columns):
+        if any(len(column) != len(node.states) for column in columns):
             raise InputError(
-                f"{source}: the table of '{node['id']}' needs a row for each of its {len(states)} states. Correct it."
+                f"{node.place}: the table of '{setup['id']}' needs a row for each of its {len(node.states)} states. "
+                "Correct it."
             )
-        made.chances = numbers((p for column in columns for p in column), node["id"], source)
-    return made
+        node.chances = numbers((p for column in columns for p in column), setup["id"], node.place)
 
 
-def _finding(observation: Any, names: _Names, found: ParsedNetwork) -> tuple[str, dict[int, float]]:
-    """A node and the weights of its states. A finding that is not of states names no node, and voids its scenario."""
+def _is_default(observation: Any, setup: Any) -> bool:
+    """Whether a scenario sets a constant to the value that it has anyway."""
+    usual = [float(c["value"]) for c in setup.get("variables", ()) if c["name"] == observation.get("constantName")]
+    return bool(usual) and usual == [parse_number(str(entry["value"])) for entry in observation["entries"]]
+
+
+def _finding(observation: Any, names: _Names, found: ParsedNetwork) -> tuple[str, dict[int, float] | float]:
+    """A node and the weights of its states, or its value. Any other finding names no node, and voids its scenario."""
     name = names[observation["network"], observation["node"]]
     if observation.get("constantName"):
         return str(observation["constantName"]), {}
+    values = [parse_number(str(entry["value"])) for entry in observation["entries"]]
+    if found.nodes[name].quantity and len(values) == 1 and values[0] is not None:
+        return name, values[0]
     weights = {}
     for entry in observation["entries"]:
         if (index := _position(str(entry["value"]), list(found.nodes[name].states))) is None:
@@ -91,7 +112,6 @@ def _position(value: str, states: list[str]) -> int | None:
     if value in states or (number := parse_number(value)) is None:
         return states.index(value) if value in states else None
     for index in reversed(range(len(states))):
-        ends = [parse_number(end.replace("Infinity", "1e300")) for end in states[index].split(" - ")]
-        if ends[0] is not None and ends[-1] is not None and ends[0] <= number <= ends[-1]:
+        if (ends := ends_of(states[index])) and ends[0] <= number <= ends[1]:
             return index
     return None

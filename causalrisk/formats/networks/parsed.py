@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,10 @@ class ParsedNode:
     """Row after row, the last parent's states changing fastest."""
     rule: dict[str, Any] | None = None
     """Or else the rule, in the model file's words."""
+    quantity: bool = False
+    """Whether it is continuous. Then it has a rule, no states, and a place that no other node shares."""
+    serves: str = ""
+    """For a quantity that is not in the file, the node that needs it and with which it is left out."""
     label: str = ""
     note: str = ""
     kept: str = ""
@@ -106,13 +110,33 @@ def numbers(words: Iterable[Any], name: str, place: str) -> FloatArray:
 
 
 def to_model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
+    """A quantity that the model language refuses, such as one that can divide by zero, counts as unsupported."""
+    while True:
+        try:
+            return _model(replace(found, warnings=list(found.warnings)), skip_unsupported)
+        except InputError as error:
+            places = {f"{node.place}: ": node.serves or key for key, node in found.nodes.items() if node.quantity}
+            refused = {
+                key: fault.removeprefix(place).partition(". ")[0]
+                for place, key in places.items()
+                for fault in error.faults
+                if fault.startswith(place) and not found.nodes[key].unsupported
+            }
+            if not refused:
+                raise
+        for key, reason in refused.items():
+            found.nodes[key].unsupported = reason
+
+
+def _model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
     if not found.nodes:
         raise InputError(f"{found.source}: the file holds no nodes. Check that it is a network, and export it again.")
     if found.cells() > MAX_CELLS:
         size, name = max((node.chances.size, key) for key, node in found.nodes.items() if node.chances is not None)
         raise _too_large(found.nodes[name].place, name, size)
     left_out = _left_out(found, skip_unsupported)
-    nodes = {key: node for key, node in found.nodes.items() if key not in left_out}
+    kept = {key: node for key, node in found.nodes.items() if left_out.isdisjoint((key, node.serves))}
+    nodes = {key: node for key, node in kept.items() if not node.quantity}
     own = {key: restored(_composed(key), _distinct(key, node, found), node.kept) for key, node in nodes.items()}
     names = {key: words.pop("name") for key, words in own.items()}
     if len(set(names.values())) < len(names):  # a node was copied in the other tool
@@ -140,13 +164,20 @@ def to_model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
         found.warnings.append(
             Notice(f"{found.source}: rows of {listing(rescaled)} do not sum to 1, and are rescaled.", "rescaled")
         )
-    places = {names[key]: node.place for key, node in nodes.items()}
+    places = {names.get(key, key): node.place for key, node in kept.items()}
 
     def locate(path: Path) -> str:
         return places.get(str(path[1]), found.source) if len(path) > 1 else found.source
 
-    data = {"title": found.title, "drivers": drivers, "scenarios": _scenarios(found, names, states)}
+    quantities = {key: _quantity(key, node) for key, node in kept.items() if node.quantity}
+    scenarios = _scenarios(found, names | {key: key for key in quantities}, states | dict.fromkeys(quantities, ()))
+    data = {"title": found.title, "drivers": drivers, "quantities": quantities, "scenarios": scenarios}
     return with_warnings(Model.from_dict({key: value for key, value in data.items() if value}, locate), found.warnings)
+
+
+def _quantity(name: str, node: ParsedNode) -> dict[str, Any]:
+    described = {"label": node.label if node.label != name else "", "note": node.note}
+    return {word: text for word, text in described.items() if text} | (node.rule or {})
 
 
 def _left_out(found: ParsedNetwork, allowed: bool) -> set[str]:
@@ -243,13 +274,15 @@ def _scenarios(found: ParsedNetwork, names: dict[str, str], states: States) -> d
             scenarios[f"{name} (scenario)" if name in states else name] = {"given": given}
     if found.saved and _SAVED in scenarios:
         words = (
-            f"was saved with findings on {listing(map(repr, found.saved))}. They count only with --scenario {_SAVED}."
+            f"was saved with findings on {listing(map(repr, found.saved))}. They count only in the scenario '{_SAVED}'."
         )
         found.warnings.append(Notice(f"{found.source} {words}", "input"))
     return scenarios
 
 
-def _finding(weights: dict[int, float], states: Sequence[str]) -> Any:
+def _finding(weights: dict[int, float] | float, states: Sequence[str]) -> Any:
+    if not isinstance(weights, dict):
+        return weights
     if len(set(weights.values())) > 1:
         return {"likelihood": {state: weights.get(i, 0) / max(weights.values()) for i, state in enumerate(states)}}
     return [states[index] for index in weights] if len(weights) > 1 else states[next(iter(weights))]
