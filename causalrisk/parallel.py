@@ -173,13 +173,14 @@ class _NoAnswer(Exception):
 @contextmanager
 def _without_dask_logs() -> Iterator[None]:
     """Dask logs a traceback for each broken connection, where one error of ours says it all."""
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for log in levels:
+        log.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 def _threads(client: Any) -> int:
