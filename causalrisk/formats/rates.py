@@ -69,8 +69,8 @@ def _figures(table: Columns, role: str, decimal: str | None) -> FloatArray:
     for row, (text, value) in enumerate(zip(table.cells[role], values, strict=True)):
         if not value > 0 or "%" in text + table.heading(role) or row in table.overlong:
             raise InputError(
-                f"{table.place(row)}: '{text}' under '{table.heading(role)}' must be a level above 0, and not a "
-                "percentage change. Correct or remove the row."
+                f"{table.place(row)}: '{text}' under '{table.heading(role)}' must be a number above 0. Correct or "
+                "remove the row." + " Give levels, not percentage changes." * ("%" in text + table.heading(role))
             )
     if not len(values):
         raise InputError(f"{table.header.sheet.place()}: the table has no rows. Add some under its header.")

@@ -40,13 +40,15 @@ class Money:
 
 
 def amount_unit(table: Columns) -> Unit:
-    """That of the heading, or else of a title such as `All amounts in EUR thousands`."""
+    """That of the heading, or else of a title such as `All amounts in EUR thousands`, or of a row of units."""
     own = heading_unit(table.heading("amount"))
     if (own.scale or 1) != 1:
         return own
     titles = (" ".join(cells).strip() for line, cells in table.header.sheet.head if line < table.header.line)
+    phrases = [found[1] for title in titles for found in _TITLE_UNIT.finditer(title)]
+    phrases += [cell for cell in table.cells["amount"][:1] if not re.search(r"(?<!0)00?(?!0)", cell)]  # not `€0`
     stated: dict[Unit, str] = {}
-    for words in (found[1] for title in titles for found in _TITLE_UNIT.finditer(title)):
+    for words in phrases:
         try:
             if heading_unit(words).scale and not re.search("[1-9%]", words):
                 stated[stated_unit(words)] = words.strip()

@@ -35,6 +35,8 @@ def read(tmp_path):
         ("year,amount,original currency\n2020,€7,USD\n2021,€8,JPY", [7, 8], "EUR"),
         ("year,amount,unit\n2020,7,EUR k\n2021,8,EUR m", [7e3, 8e6], "EUR"),
         ("All amounts in EUR thousands\nyear,amount\n2020,7", [7], "EUR k"),
+        ("year,amount\n,EUR '000\n2020,7", [7], "EUR k"),
+        ("in EUR m\nyear,amount\n2020,€0\n2020,7", [7], "EUR m"),
         ("Losses in Retail (all)\nyear,amount\n2020,7", [7], ""),
         ("Losses (IT and OPS)\nyear,amount\n2020,7", [7], ""),
         ("year,amount\n2020,-7\n2021,(8)", [7, 8], ""),
@@ -162,6 +164,12 @@ def test_rates_convert_losses_and_recoveries(read, rates):
 def test_rates_that_do_not_settle_it(read, rates, message):
     with pytest.raises(cr.InputError, match=message):
         read(ABROAD, rates=rates)
+
+
+def test_undated_losses_take_only_undated_rates(read):
+    assert read("amount,currency\n10,USD", rates="currency,rate in EUR\nUSD,0.8").amounts.tolist() == [8]
+    with pytest.raises(cr.InputError, match="date"):
+        read("amount,currency\n10,USD", rates="year,currency,rate in EUR\n2020,USD,0.8")
 
 
 def test_an_index_restates_losses_and_the_threshold():
