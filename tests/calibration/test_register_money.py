@@ -166,10 +166,10 @@ def test_rates_that_do_not_settle_it(read, rates, message):
         read(ABROAD, rates=rates)
 
 
-def test_undated_losses_take_only_undated_rates(read):
+def test_undated_losses_cannot_choose_among_dated_rates(read):
     assert read("amount,currency\n10,USD", rates="currency,rate in EUR\nUSD,0.8").amounts.tolist() == [8]
     with pytest.raises(cr.InputError, match="date"):
-        read("amount,currency\n10,USD", rates="year,currency,rate in EUR\n2020,USD,0.8")
+        read("amount,currency\n10,USD", rates="year,currency,rate in EUR\n2020,USD,0.8\n2021,USD,0.9")
 
 
 def test_an_index_restates_losses_and_the_threshold():
