@@ -218,7 +218,8 @@ def load_register(
         series, prices_of = load_index(index, decimal, date_order)
         prices = factors_at(table, series, dates, np.ones_like(used), used, f"{_name(index)} has no index")
     decimal, recoveries = decimal or money.numbers.decimal, recovery_roles(table)
-    numbers = {"threshold": like_amounts(table, "threshold", how, decimal)[0] * prices} if threshold else {}
+    numbers: dict[str, FloatArray] = {}
+    numbers |= {"threshold": like_amounts(table, "threshold", how, decimal)[0] * prices} if threshold else {}
     numbers |= {"size": read_numbers(table, "size", decimal).values} if size else {}
     numbers |= {} if index is None else {"inflation": prices}
     raw = Register(
