@@ -128,6 +128,13 @@ class GeneralisedPareto(Amount):
     def expected(self) -> Floats:
         return self.location + self.scale / (1 - self.shape) if self.shape < 1 else math.inf
 
+    def kinks(self) -> FloatArray:
+        return (
+            np.array([self.location, self.quantile(1.0)], dtype=float)
+            if self.location or self.shape < 0
+            else np.empty(0)
+        )
+
     def survival(self, x: Floats) -> FloatArray:
         return np.exp(-self._hazard(x))
 

@@ -77,6 +77,10 @@ class Amount(Distribution, ABC):
         """The values that have a chance of their own, and those chances."""
         return np.empty(0), np.empty(0)
 
+    def kinks(self) -> FloatArray:
+        """Where the density may jump or bend sharply, so that a quadrature can put a panel's edge there."""
+        return np.empty(0)
+
     def chance_of(self, x: float) -> float:
         """P(X = x)."""
         values, chances = self.atoms()

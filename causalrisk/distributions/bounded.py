@@ -46,6 +46,9 @@ class _OnRange(Amount):
     def expected(self) -> Floats:
         return self.limited_mean(self.high)
 
+    def kinks(self) -> FloatArray:
+        return np.array([self.low, getattr(self, "mode", self.low), self.high], dtype=float)
+
     def survival(self, x: Floats) -> FloatArray:
         return self._survival(self._share(x))
 
@@ -180,6 +183,9 @@ class TruncatedNormal(Amount):
 
     def expected(self) -> Floats:
         return self._partial_mean(self.high)
+
+    def kinks(self) -> FloatArray:
+        return np.array([self.low, self.high], dtype=float)
 
     def survival(self, x: Floats) -> FloatArray:
         return self._between(self._score(x), self._score(self.high)) / self._kept

@@ -29,6 +29,13 @@ class Scaled(Amount):
     def expected(self) -> Floats:
         return self.shift + self.factor * self.base.expected()
 
+    def kinks(self) -> FloatArray:
+        return (
+            self.shift + self.factor * np.append(self.base.kinks(), 0.0)
+            if self.shift
+            else self.factor * self.base.kinks()
+        )
+
     def survival(self, x: Floats) -> FloatArray:
         return self.base.survival((x - self.shift) / self.factor)
 
@@ -66,6 +73,9 @@ class Mixture(Amount):
 
     def expected(self) -> Floats:
         return sum(weight * part.expected() for part, weight in self._possible())
+
+    def kinks(self) -> FloatArray:
+        return np.concatenate([part.kinks() for part, _ in self._possible()])
 
     def survival(self, x: Floats) -> FloatArray:
         return reduce(add, (weight * part.survival(x) for part, weight in self._possible()))
@@ -139,6 +149,9 @@ class Restricted(Amount):
         if math.isinf(self.range.low):
             return self.base.expected()
         return self.range.low + max(self.base.expected() - self.base.limited_mean(self.range.low), 0) / self.chance
+
+    def kinks(self) -> FloatArray:
+        return np.append(self.base.kinks(), [self.range.low, self.range.high])
 
     def survival(self, x: Floats) -> FloatArray:
         return np.clip((self.base.survival(x) - self._tails[1]) / self.chance, 0, 1)

@@ -57,6 +57,9 @@ class Paid(Amount):
     def expected(self) -> Floats:
         return _limited(self.base, self.layer.top) - self.base.limited_mean(self.layer.deductible)
 
+    def kinks(self) -> FloatArray:
+        return self.layer.paid(self.base.kinks())
+
     def survival(self, x: Floats) -> FloatArray:
         return np.where(x < 0, 1.0, np.where(x < self.layer.limit, self.base.survival(x + self.layer.deductible), 0.0))
 
@@ -88,6 +91,9 @@ class Left(Amount):
     def expected(self) -> Floats:
         beyond = self.base.expected() - self.base.limited_mean(self.layer.top) if self.layer.limit < math.inf else 0
         return self.base.limited_mean(self.layer.deductible) + beyond
+
+    def kinks(self) -> FloatArray:
+        return self.layer.left(self.base.kinks())
 
     def survival(self, x: Floats) -> FloatArray:
         beyond = self.base.survival(x + self.layer.limit) if self.layer.limit < math.inf else 0.0

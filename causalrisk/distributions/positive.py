@@ -48,6 +48,9 @@ class _AsGeneralisedPareto(Amount):
     def expected(self) -> Floats:
         return self._same.expected()
 
+    def kinks(self) -> FloatArray:
+        return self._same.kinks()
+
     def survival(self, x: Floats) -> FloatArray:
         return self._same.survival(x)
 

@@ -40,6 +40,9 @@ class Tabulated(Amount):
         share = distance / np.where(width > 0, width, 1)
         return at, distance, self.tails[at] + share * (self.tails[following] - self.tails[at])
 
+    def kinks(self) -> FloatArray:
+        return self.knots
+
     def survival(self, x: Floats) -> FloatArray:
         inside = self._inside(x)[2] * np.where(x > self.knots[-1], self.beyond.survival(x - self.knots[-1]), 1)
         return np.where(x < self.knots[0], 1.0, inside)

@@ -1,12 +1,17 @@
 """A loss as the engine takes it: one compound distribution for each combination of its parents."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from causalrisk.arrays import FloatArray, IntArray
+from causalrisk.arrays import ComplexArray, FloatArray, InexactArray, IntArray
 from causalrisk.distributions import Amount, Count
+from causalrisk.distributions.counts import stacked
+
+Combine = Callable[[Sequence[ComplexArray]], ComplexArray]
+"""The transform of the sum, from the rows of each loss."""
 
 TINY = 1e-300
 """Below any real amount or chance, yet safe to divide by."""
@@ -30,6 +35,15 @@ class CompoundDistribution:
         return events * float(self.severity.expected()) if events else 0.0
 
 
+@dataclass(frozen=True)
+class Batch:
+    """A loss's compound distributions that share a severity and a family of count, whose parameters are columns."""
+
+    rows: list[int]
+    counts: Count
+    severity: Amount
+
+
 @dataclass(frozen=True, eq=False)
 class LossFactor:
     which: IntArray
@@ -43,6 +57,37 @@ class LossFactor:
         severities = {id(compound.severity): compound.severity for compound in self.compounds}
         tables = sum(map(_table_bytes, severities.values()))
         return self.which.nbytes + _BYTES_PER_COMPOUND * len(self.compounds) + _TABLE_COPIES * tables
+
+    @cached_property
+    def batches(self) -> list[Batch]:
+        groups: dict[tuple[type, type, Amount], list[int]] = {}
+        for row, compound in enumerate(self.compounds):
+            family = type(compound.count), type(getattr(compound.count, "base", None))
+            groups.setdefault((*family, compound.severity), []).append(row)
+        return [
+            Batch(rows, stacked([self.compounds[row].count for row in rows]), severity)
+            for (*_, severity), rows in groups.items()
+        ]
+
+    def rows_of(self, of_batches: Sequence[InexactArray]) -> ComplexArray:
+        """A row for each compound distribution, from the rows of each batch."""
+        rows = np.empty((len(self.compounds), of_batches[0].shape[1]), dtype=complex)
+        for batch, part in zip(self.batches, of_batches, strict=True):
+            rows[batch.rows] = part
+        return rows
+
+    @cached_property
+    def with_gains(self) -> list[CompoundDistribution]:
+        return [self.compounds[row] for batch in self.batches if has_gains(batch.severity) for row in batch.rows]
+
+    @cached_property
+    def is_discrete(self) -> bool:
+        """Whether every event is of a fixed amount."""
+        return all(batch.severity.atoms()[1].sum() > CERTAIN for batch in self.batches)
+
+    @cached_property
+    def kinked_severities(self) -> int:
+        return sum(bool(len(batch.severity.kinks())) for batch in self.batches)
 
     def weights(self, joint: FloatArray) -> FloatArray:
         """The chance of each compound distribution, from the joint chances of the parents."""

@@ -7,12 +7,32 @@ import numpy as np
 
 from causalrisk.arrays import FloatArray
 from causalrisk.distributions.counts import Binomial
-from causalrisk.engine.compound.distribution import LossFactor
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.grid import lowest
 
 HEADROOM = 1.5
 """A window reaches this far past a rough quantile, since one that falls short wastes its grids."""
 _RAREST_EVENT = 1e-15
 """About the least chance that can still be taken from 1."""
+_BERNSTEIN_VARIANCE, _BERNSTEIN_RANGE = 55, 19
+"""About 2 L and 2 L / 3, where exp(-L) = 1e-12 is the chance that is left below the floor."""
+
+
+def lowest_sum(losses: Sequence[LossFactor]) -> float:
+    """Below this the sum has a negligible chance. It is zero unless there are gains."""
+    return sum(min(map(_floor, loss.with_gains), default=0.0) for loss in losses)
+
+
+def _floor(compound: CompoundDistribution) -> float:
+    """Bernstein's bound on a year's gains, where it beats the largest gain in every event.
+
+    With gains of mean m a year, each at most b, P(gains > m + sqrt(2 L m b) + 2 L b / 3) <= exp(-L).
+    """
+    largest, events = -lowest(compound.severity), compound.count.most()
+    usual = -events * float(compound.severity.limited_mean(0.0))
+    return -min(
+        events * largest, usual + math.sqrt(_BERNSTEIN_VARIANCE * max(usual, 0) * largest) + _BERNSTEIN_RANGE * largest
+    )
 
 
 def largest_sum(losses: Sequence[LossFactor], weights: Sequence[FloatArray]) -> float:

@@ -4,16 +4,16 @@ VaR is read off the lattice, and the shortfall is VaR + E[(S - VaR)+] / (1 - lev
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from causalrisk.arrays import ComplexArray, FloatArray
+from causalrisk.arrays import FloatArray
 from causalrisk.distributions.base import TIE
 from causalrisk.engine.backend import Figures
-from causalrisk.engine.compound.distribution import TINY, LossFactor
+from causalrisk.engine.compound.distribution import TINY, Combine, LossFactor
 from causalrisk.engine.compound.extent import HEADROOM, first_window, largest_sum
 from causalrisk.engine.compound.grid import ROUNDING, TILT, WRAP, Grid
 from causalrisk.engine.compound.lattice import Lattice
@@ -31,9 +31,6 @@ from causalrisk.engine.compound.refinement import (
 from causalrisk.engine.compound.transforms import transforms_of
 from causalrisk.engine.settings import MAX_WORK, NeedsSimulation, Settings
 from causalrisk.errors import InputError
-
-Combine = Callable[[Sequence[ComplexArray]], ComplexArray]
-"""The transform of the sum, from the rows of each loss."""
 
 _MOST_POINTS = 2**22
 """The finest grid, on which one row of transforms takes 32 MiB."""

@@ -5,9 +5,7 @@ A compound distribution's transform is E[z^S] = pgf(E[z^X]), with the probabilit
 """
 
 import copy
-import dataclasses
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property, partial, reduce
 from typing import Literal, NamedTuple
 
@@ -15,10 +13,10 @@ import numpy as np
 
 from causalrisk.arrays import ComplexArray, FloatArray, InexactArray
 from causalrisk.cache import BUDGET, bytes_in, cached, remember
-from causalrisk.distributions import Amount, Count
-from causalrisk.distributions.counts import stacked
-from causalrisk.engine.compound.distribution import CERTAIN, CompoundDistribution, LossFactor
-from causalrisk.engine.compound.grid import DiscretisedSeverity, Grid, heavy_atoms, lowest
+from causalrisk.distributions import Amount
+from causalrisk.engine.compound.distribution import CERTAIN, Batch, LossFactor
+from causalrisk.engine.compound.extent import lowest_sum
+from causalrisk.engine.compound.grid import DiscretisedSeverity, Grid, heavy_atoms
 
 _NEGLIGIBLE = 1e-15
 """A transform below this is lost in the rounding of the inverse FFT, so the Fourier axis ends there."""
@@ -30,8 +28,6 @@ _KEPT_SEVERITY_BYTES = BUDGET // 4
 """Discretised severities are quick to redo, so they must not push many transforms out of the cache."""
 _FEW_EVENTS = 100
 """Only losses with fewer events a year than this have fixed amounts rounded: the errors would add up."""
-_BERNSTEIN_VARIANCE, _BERNSTEIN_RANGE = 55, 19
-"""About 2 L and 2 L / 3, where exp(-L) = 1e-12 is the chance that is left below the floor."""
 _BYTES_PER_BATCH = 1500
 """Its Python objects, the headers of its arrays, and its atoms."""
 _BYTES_PER_ROW = 100
@@ -40,28 +36,10 @@ _BYTES_PER_ROW = 100
 Weighting = Literal["amount", "rounding"] | None
 
 
-@dataclasses.dataclass(frozen=True)
-class _Batch:
-    """A loss's compound distributions that share a severity and a family of count, whose parameters are columns."""
-
-    rows: list[int]
-    counts: Count
-    severity: Amount
-    few_events: bool
-
-    def discretised(self, grid: Grid) -> DiscretisedSeverity:
-        return DiscretisedSeverity(self.severity, grid, grid.rounds and self.few_events)
-
-
-def _batches(compounds: Sequence[CompoundDistribution]) -> Iterator[_Batch]:
-    groups: dict[tuple[type, type, Amount], list[int]] = {}
-    for row, compound in enumerate(compounds):
-        groups.setdefault(
-            (type(compound.count), type(getattr(compound.count, "base", None)), compound.severity), []
-        ).append(row)
-    for (*_, severity), rows in groups.items():
-        counts = stacked([compounds[row].count for row in rows])
-        yield _Batch(rows, counts, severity, counts.expected().max() < _FEW_EVENTS)
+def _discretised(batch: Batch, grid: Grid) -> DiscretisedSeverity:
+    return DiscretisedSeverity(
+        batch.severity, grid, grid.rounds and bool(np.max(batch.counts.expected()) < _FEW_EVENTS)
+    )
 
 
 class _Severities(NamedTuple):
@@ -79,7 +57,7 @@ class LossTransforms:
         self.losses = losses
         self._key = object()
         """Stands for this object in the cache, whose keys must not keep it alive uncounted."""
-        self.batches = [list(_batches(loss.compounds)) for loss in losses]
+        self.batches = [loss.batches for loss in losses]
         self.rows_held = sum(
             len(loss.compounds) + len(batches) for loss, batches in zip(losses, self.batches, strict=True)
         )
@@ -105,21 +83,11 @@ class LossTransforms:
     @cached_property
     def floor(self) -> float:
         """Below this the sum has a negligible chance."""
-        return sum(
-            min(_floor(loss.compounds[row]) for batch in batches if lowest(batch.severity) for row in batch.rows)
-            for loss, batches in zip(self.losses, self.batches, strict=True)
-            if any(lowest(batch.severity) for batch in batches)
-        )
+        return lowest_sum(self.losses)
 
     def _fill(self, values: Sequence[Sequence[InexactArray]]) -> list[ComplexArray]:
         """One array for each loss, from the rows of each of its batches."""
-        filled = []
-        for loss, batches, parts in zip(self.losses, self.batches, values, strict=True):
-            rows = np.empty((len(loss.compounds), parts[0].shape[1]), dtype=complex)
-            for batch, part in zip(batches, parts, strict=True):
-                rows[batch.rows] = part
-            filled.append(rows)
-        return filled
+        return [loss.rows_of(parts) for loss, parts in zip(self.losses, values, strict=True)]
 
     def _all_events(self, zero_only: bool) -> list[ComplexArray]:
         def chance(severity: Amount) -> float:
@@ -140,7 +108,7 @@ class LossTransforms:
     def mean_shifts(self, grid: Grid) -> list[FloatArray]:
         """What the grid adds to the mean of each compound distribution."""
         shifts = self._fill(
-            [[np.asarray(b.counts.expected()) * b.discretised(grid).mean_shift() for b in bs] for bs in self.batches]
+            [[np.asarray(b.counts.expected()) * _discretised(b, grid).mean_shift() for b in bs] for bs in self.batches]
         )
         return [rows[:, 0].real for rows in shifts]
 
@@ -153,7 +121,7 @@ class LossTransforms:
         return remember((self._key, "rows", grid, atomic, by), lambda: self._compute(grid, atomic, by))
 
     def _severities(self, grid: Grid, atomic: bool) -> _Severities:
-        discretised = [[batch.discretised(grid) for batch in batches] for batches in self.batches]
+        discretised = [[_discretised(batch, grid) for batch in batches] for batches in self.batches]
         count = sum(map(len, discretised))
         tail_bytes = np.dtype(float).itemsize * grid.points * count
         keep = tail_bytes <= _KEPT_SEVERITY_BYTES  # each keeps its tail chances, unless a copy works them out
@@ -170,7 +138,7 @@ class LossTransforms:
         severities = remember(key, discretise, lambda kept: kept.nbytes) if len(self.losses) > 1 else discretise()
         discretised, less_one = severities.discretised, severities.less_one
 
-        def transform(batch: _Batch, severity: DiscretisedSeverity, d: ComplexArray) -> InexactArray:
+        def transform(batch: Batch, severity: DiscretisedSeverity, d: ComplexArray) -> InexactArray:
             if by is None:
                 return batch.counts.pgf(d)
             weighted = copy.copy(severity).by_amount(atomic) if by == "amount" else severity.by_rounding()
@@ -202,18 +170,6 @@ class LossTransforms:
                 worst = np.maximum(worst, batch.counts.pgf(from_here - 1).max(axis=0))
             bound *= worst
         return int(starts[bound < _NEGLIGIBLE][0]) if bound[-1] < _NEGLIGIBLE else grid.points // 2 + 1
-
-
-def _floor(compound: CompoundDistribution) -> float:
-    """Bernstein's bound on a year's gains, where it beats the largest gain in every event.
-
-    With gains of mean m a year, each at most b, P(gains > m + sqrt(2 L m b) + 2 L b / 3) <= exp(-L).
-    """
-    largest, events = -lowest(compound.severity), compound.count.most()
-    usual = -events * float(compound.severity.limited_mean(0.0))
-    return -min(
-        events * largest, usual + math.sqrt(_BERNSTEIN_VARIANCE * max(usual, 0) * largest) + _BERNSTEIN_RANGE * largest
-    )
 
 
 @cached

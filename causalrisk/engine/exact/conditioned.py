@@ -11,8 +11,9 @@ from causalrisk.arrays import ComplexArray, FloatArray
 from causalrisk.distributions import ONCE, Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import Restricted
-from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
-from causalrisk.engine.compound.fft import Combine, GridInversion, TailProbability
+from causalrisk.engine.compound.distribution import Combine, CompoundDistribution, LossFactor
+from causalrisk.engine.compound.fft import TailProbability
+from causalrisk.engine.compound.inversion import Inversion, Tail
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.elimination.passes import Passes, Transforms
@@ -28,8 +29,6 @@ _UNSEEN = 1e-13
 """The chance of a range below this is rounding in a table."""
 _ROUNDING = 1e-12
 """The absolute error of a tabulated chance."""
-_SLACK = 0.01
-"""The share of the tolerance that the reverse pass may lose by leaving out the far Fourier points."""
 _UNDERFLOW = -600.0
 """Below this log-probability a state may have underflowed that later findings made likely."""
 
@@ -40,8 +39,8 @@ class Event:
 
     losses: tuple[str, ...]
     range: Range
-    low: TailProbability
-    high: TailProbability
+    low: Tail
+    high: Tail
 
     @property
     def chance(self) -> float:
@@ -72,7 +71,7 @@ class Conditioned:
         self._inputs = [*map(np.squeeze, weights), *tables]
         self.rescaled = False
         self._passes: dict[tuple[frozenset[str], Scope], Passes] = {}
-        self._totals: dict[tuple[str, ...], GridInversion] = {}
+        self._totals: dict[tuple[str, ...], Inversion] = {}
         if self.passes().log_weight < _UNDERFLOW:
             if rescaling_memory(network.plan()) <= settings.memory:
                 self.rescaled, self._passes = True, {}
@@ -166,24 +165,22 @@ class Conditioned:
     def use_transform(self, names: tuple[str, ...], combine: Combine) -> None:
         """Take the transform of a sum from elsewhere, instead of from passes of this network."""
         losses, weights = tuple(self.losses[name] for name in names), [self.compound_chances(name) for name in names]
-        self._totals[names] = GridInversion(
+        self._totals[names] = Inversion(
             losses, weights, combine, self.network.plan(frozenset(names)).fourier_work, self.settings
         )
 
-    def total(self, names: tuple[str, ...]) -> GridInversion:
+    def total(self, names: tuple[str, ...]) -> Inversion:
         if names not in self._totals:
             losses, weights = (
                 tuple(self.losses[name] for name in names),
                 [self.compound_chances(name) for name in names],
             )
             if len(names) == 1:
-                total = GridInversion(
-                    losses, weights, lambda rows: weights[0] @ rows[0], len(weights[0]), self.settings
-                )
+                total = Inversion(losses, weights, lambda rows: weights[0] @ rows[0], len(weights[0]), self.settings)
             else:
                 passes = self.passes(names)
                 work = passes.program.plan.fourier_work
-                total = GridInversion(
+                total = Inversion(
                     losses, weights, lambda rows: passes.transform(self._transforms(names, rows)), work, self.settings
                 )
             self._totals[names] = total
@@ -192,16 +189,20 @@ class Conditioned:
     def event(self, names: tuple[str, ...], span: Range) -> Event:
         total = self.total(names)
 
-        def between(within: float | None) -> Event:
-            low = total.cut(span.low, not span.with_low, within) if span.low > -math.inf else TailProbability(1.0)
-            high = total.cut(span.high, span.with_high, within) if span.high < math.inf else TailProbability(0.0)
+        def between(tail: Callable[[float, bool, float | None], Tail], within: float | None = None) -> Event:
+            low = tail(span.low, not span.with_low, within) if span.low > -math.inf else TailProbability(1.0)
+            high = tail(span.high, span.with_high, within) if span.high < math.inf else TailProbability(0.0)
             return Event(names, span, low, high)
 
         if span.empty:
             return Event(names, span, TailProbability(0.0), TailProbability(0.0))
-        event = between(None)
+        event = between(total.tail)
+        if not -math.inf < span.low <= span.high < math.inf:
+            return event
+        if not event.chance:  # a contour does not see a light atom, which may be all that the range holds
+            event = between(total.grid.cut)
         narrow = event.chance and event.low.error + event.high.error > self.settings.tolerance * event.chance
-        return between(event.chance / 2) if narrow and -math.inf < span.low < span.high < math.inf else event
+        return between(total.tail, event.chance / 2) if narrow and span.low < span.high else event
 
     def within(
         self, event: Event, together: Scope = (), means: bool = False
@@ -216,34 +217,18 @@ class Conditioned:
         }
 
     def _up_to(
-        self, event: Event, cut: TailProbability, x: float, inclusive: bool, together: Scope, means: bool
+        self, event: Event, tail: Tail, x: float, inclusive: bool, together: Scope, means: bool
     ) -> tuple[list[FloatArray], dict[str, float]]:
         """Joint chances and partial means over the years whose sum is up to x."""
-        names, slack = event.losses, _SLACK * self.settings.tolerance * event.chance
-        wanted, transforms = self._wanted(together), self.total(names).transforms
+        names, wanted = event.losses, self._wanted(together)
         sized = names if means else ()
-        if cut.lattice is None and cut.above == 0:
+        if isinstance(tail, TailProbability) and tail.lattice is None and tail.above == 0:
             return self.joint(together), {name: self.mean(name) for name in sized}
-        found: dict[int, FloatArray] = dict.fromkeys(
-            [*wanted, *(self.network.loss_input[name] for name in sized)], np.zeros(())
-        )
-        parts = []
-        if cut.lattice:
-            grid = cut.lattice.grid
-            for atomic, weights in zip((False, True), cut.lattice.weights(x, inclusive), strict=True):
-                if weights.any():
-                    instead = self._transforms(names, transforms.rows(grid, atomic, "amount")) if means else {}
-                    live = transforms.frequencies_within(grid, atomic, cotangent := grid.cotangent(weights), slack)
-                    instead = {index: (which, rows[:, :live]) for index, (which, rows) in instead.items()}
-                    parts.append(
-                        ([rows[:, :live] for rows in transforms.rows(grid, atomic)], cotangent[:live], instead)
-                    )
-        elif cut.above < 1:
-            parts.append((transforms.all_zero, np.ones(1, dtype=complex), {}))
-        for rows, cotangent, instead in parts:
-            passes = self.passes(names, together)
-            for index, value in passes.joint_with_range(
-                self._transforms(names, rows), cotangent, wanted, instead
-            ).items():
+        inputs = [self.network.loss_input[name] for name in sized]
+        found: dict[int, FloatArray] = dict.fromkeys([*wanted, *inputs], np.zeros(()))
+        for term in self.total(names).terms_up_to(x, inclusive, tail, event.chance, means):
+            instead = self._transforms(names, term.by_amount) if term.by_amount else {}
+            rows, passes = self._transforms(names, term.rows), self.passes(names, together)
+            for index, value in passes.joint_with_range(rows, term.cotangent, wanted, instead).items():
                 found[index] = found[index] + value
-        return [found[index] for index in wanted], {name: float(found[self.network.loss_input[name]]) for name in sized}
+        return [found[index] for index in wanted], {n: float(found[i]) for n, i in zip(sized, inputs, strict=True)}

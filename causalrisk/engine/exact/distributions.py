@@ -10,7 +10,7 @@ from causalrisk.arrays import FloatArray
 from causalrisk.distributions import Amount
 from causalrisk.distributions.derived import Restricted
 from causalrisk.engine.backend import Figures
-from causalrisk.engine.compound.fft import GridInversion
+from causalrisk.engine.compound.inversion import Inversion
 from causalrisk.engine.compound.tabulate import tabulate
 from causalrisk.engine.exact.conditioned import Conditioned, Event
 from causalrisk.engine.settings import NeedsSimulation
@@ -31,7 +31,7 @@ WithNetworkError = Callable[[float, Figures], Figures]
 
 @dataclass(frozen=True)
 class SumDistribution:
-    inversion: GridInversion
+    inversion: Inversion
     with_network_error: WithNetworkError
 
     @property
@@ -42,8 +42,10 @@ class SumDistribution:
         return self.with_network_error(level, self.inversion.figures(level))
 
     def threshold(self, level: float) -> float:
-        """The quantile on the very grid that the chance beyond it will be read from."""
-        total = self.inversion
+        """The quantile on the very contour or grid that the chance beyond it will be read from."""
+        if settled := self.inversion.settled(level):
+            return settled.var
+        total = self.inversion.grid
         value = total.figures(level).var
         for _ in range(_THRESHOLD_ROUNDS):
             lattice = total.cut(value, True).lattice
@@ -59,16 +61,16 @@ class SumDistribution:
         return value
 
     def exceedance(self, amount: float) -> float:
-        return self.inversion.cut(amount, True).above
+        return self.inversion.tail(amount, True).above
 
     def quantiles(self, levels: FloatArray) -> FloatArray:
-        return self.inversion.quantiles(levels)
+        return self.inversion.grid.quantiles(levels)
 
     def rough_exceedance(self, amounts: Sequence[float]) -> FloatArray:
-        return np.array([self.inversion.cut(amount, True, within=1.0).above for amount in amounts])
+        return np.array([self.inversion.tail(amount, True, within=1.0).above for amount in amounts])
 
     def table(self) -> Amount:
-        return tabulate(self.inversion)[0]
+        return tabulate(self.inversion.grid)[0]
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class RangeDistribution:
     @cached_property
     def _narrowed(self) -> tuple[Restricted, float]:
         rarest_low = _LOW_END_SHARE * min(1 - self.event.high.above, 0.1)
-        table, error = tabulate(self.network.total(self.event.losses), rarest_low)
+        table, error = tabulate(self.network.total(self.event.losses).grid, rarest_low)
         return Restricted(table, self.event.range), max(error, self.network.error)
 
     def _on_the_table(self, level: float) -> Figures:
