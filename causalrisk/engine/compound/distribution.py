@@ -17,8 +17,10 @@ TINY = 1e-300
 """Below any real amount or chance, yet safe to divide by."""
 CERTAIN = 1 - 1e-12
 """Chances that add up to more than this are taken as adding up to 1: the rest is rounding."""
-_BYTES_PER_COMPOUND = 500
-"""A compound distribution with its count and severity, as Python objects, and its mean and rate."""
+OCTAVES = 2.0 ** np.arange(-24, 56)
+"""From 1e-7 to 1e16: amounts in any unit that a firm would use."""
+_BYTES_PER_COMPOUND = 1500
+"""A compound distribution with its count and severity, as Python objects, its mean and rate, and `events_above`."""
 _TABLE_COPIES = 3
 """A tabulated severity works out running sums, as long as its table, when it is first used."""
 
@@ -75,6 +77,12 @@ class LossFactor:
         for batch, part in zip(self.batches, of_batches, strict=True):
             rows[batch.rows] = part
         return rows
+
+    @cached_property
+    def events_above(self) -> FloatArray:
+        """For each compound distribution, its mean number of events above each of `OCTAVES`."""
+        with np.errstate(all="ignore"):
+            return self.rows_of([b.counts.expected() * b.severity.survival(OCTAVES) for b in self.batches]).real.copy()
 
     @cached_property
     def with_gains(self) -> list[CompoundDistribution]:

@@ -7,11 +7,13 @@ import numpy as np
 
 from causalrisk.arrays import FloatArray
 from causalrisk.distributions.counts import Binomial
-from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
+from causalrisk.engine.compound.distribution import OCTAVES, TINY, CompoundDistribution, LossFactor
 from causalrisk.engine.compound.grid import lowest
 
 HEADROOM = 1.5
 """A window reaches this far past a rough quantile, since one that falls short wastes its grids."""
+_SHARED_CAUSES = 1.2
+"""A year with one large event has more than its share of others, so that the approximation runs about this low."""
 _RAREST_EVENT = 1e-15
 """About the least chance that can still be taken from 1."""
 _BERNSTEIN_VARIANCE, _BERNSTEIN_RANGE = 55, 19
@@ -60,3 +62,13 @@ def first_window(losses: Sequence[LossFactor], weights: Sequence[FloatArray], ta
         usual += events * abs(float(compound.severity.limited_mean(size)))
         large = max(large, size)
     return HEADROOM * (usual + large) or 1.0
+
+
+def rough_quantile(losses: Sequence[LossFactor], weights: Sequence[FloatArray], tail: float, mean: float) -> float:
+    """The amount that one event of any loss passes with this chance, plus the usual losses (Shevchenko 2009, 5.3)."""
+    passing = np.sum([chances @ loss.events_above for loss, chances in zip(losses, weights, strict=True)], axis=0)
+    if not passing[0] > tail > passing[-1]:
+        return first_window(losses, weights, tail) / HEADROOM
+    large = math.exp(np.interp(-math.log(tail), -np.log(np.maximum(passing, TINY)), np.log(OCTAVES)))
+    usual = float(passing[large > OCTAVES] @ OCTAVES[large > OCTAVES])  # an upper sum for the limited mean
+    return _SHARED_CAUSES * large + min(usual, max(mean, 0.0))

@@ -51,7 +51,7 @@ class SeverityTransform(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Panels:
-    """In units of 2 T. Each row of `nodes` and `weights` is a panel, but the first, [0, edges[1]], has no quadrature."""
+    """In units of 2 T. Each row of `nodes` and `weights` is a panel."""
 
     edges: FloatArray
     nodes: FloatArray

@@ -15,7 +15,7 @@ from causalrisk.arrays import ComplexArray, FloatArray, Floats
 from causalrisk.engine.backend import Figures
 from causalrisk.engine.compound.contour import ALIASING, FIRST_POINTS, Contour, contour_near
 from causalrisk.engine.compound.distribution import Combine, LossFactor
-from causalrisk.engine.compound.extent import HEADROOM, first_window, lowest_sum
+from causalrisk.engine.compound.extent import lowest_sum, rough_quantile
 from causalrisk.engine.compound.laplace import LossesOnContour, losses_on_contour
 
 _MOST_POINTS = 8 * FIRST_POINTS
@@ -28,6 +28,8 @@ _AROUND = np.linspace(-2, 2, 7)
 """In units of T / K: one wave of the ripple that a jump leaves, so that no chance agreement at x hides it."""
 _JUMP_FACTOR = 4
 """Beside a jump, the error is up to so many times the ripple. Where the series converges, it is far less."""
+_HOPEFUL = 0.03
+"""What peaks may hide from the first points, if doubling is to square it down to nothing by the last."""
 _ROUNDING = 1e-15
 """In a transform, before exp(s x) magnifies it."""
 _QUADRATURE = 1e-7
@@ -72,7 +74,7 @@ class Series:
         return float(self.contour.invert(self.laplace, amount))
 
     @cached_property
-    def _hidden(self) -> float:
+    def hidden(self) -> float:
         """A bound on the transform past the last point, over the years with a peaked event.
 
         Many fixed amounts make a comb, whose transform dies and then comes back. No comparison of points sees that.
@@ -95,7 +97,7 @@ class Series:
         """The absolute error in the tail's chance: the part that more points may cure, and the rest."""
         magnified = math.exp(self.contour.points[0].real * amount)
         return (
-            self._ripple(self._survival, amount) + self._hidden * magnified,
+            self._ripple(self._survival, amount) + self.hidden * magnified,
             ALIASING * abs(tail) + _ROUNDING * magnified,
         )
 
@@ -167,9 +169,13 @@ class ContourInversion:
         usable = self._worth_trying and _USABLE[0] < period < _USABLE[1] and amount > _LEAST_SHARE * period
         return self.series(contour_near(period, count)) if usable else None
 
+    def _doubled(self, series: Series) -> Series | None:
+        hopeful = series.hidden <= _HOPEFUL ** (series.contour.count / FIRST_POINTS)
+        return self.series(series.contour.doubled) if hopeful else None
+
     def figures(self, level: float, mean: float) -> Figures | None:
         tail = 1 - level
-        series = self._near(first_window(self.losses, self.weights, tail) / HEADROOM) if self._worth_trying else None
+        series = self._near(rough_quantile(self.losses, self.weights, tail, mean)) if self._worth_trying else None
         for _ in range(_MOST_TRIES):
             if series is None:
                 break
@@ -191,7 +197,7 @@ class ContourInversion:
             if not _CENTRED[0] < var / period < _CENTRED[1] and (moved := self._near(var, count)) is not series:
                 series = moved
             else:
-                series = self.series(series.contour.doubled) if curable > lasting else None
+                series = self._doubled(series) if curable > lasting else None
         return None
 
     def tail(self, amount: float, within: float | None) -> SettledTail | None:
@@ -202,5 +208,5 @@ class ContourInversion:
             curable, lasting = series.tail_error(amount, above)
             if curable + lasting <= self.tolerance * (within or min(above, 1 - above)):
                 return SettledTail(above, curable + lasting, series)
-            series = self.series(series.contour.doubled) if curable > lasting else None
+            series = self._doubled(series) if curable > lasting else None
         return None

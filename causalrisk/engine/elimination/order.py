@@ -15,6 +15,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from causalrisk.cache import cached
+
 FOURIER_AXIS = -1
 Scope = tuple[int, ...]
 
@@ -26,8 +28,8 @@ _MOST_ROUNDS = 12
 """Of rotations. Early rounds save the most, and this bounds the time spent on planning."""
 _WORTH_SEARCHING = 1e6
 """Multiplications. A plan this cheap runs in less time than a search for a better one."""
-_NEARLY_AS_CHEAP = 1.5
-"""A plan within this factor of one for nearly the same network is unlikely to be beaten by much."""
+_SMALL_STEPS = 64
+"""Multiplications a step and point. On a contour, such steps cost little more than their calls, whatever the order."""
 _MOST_NEIGHBOURS = 40
 """Counting fill is quadratic in the neighbours, and a bucket with more than these could never be held."""
 _BYTES_PER_FACTOR = 160
@@ -36,7 +38,7 @@ _PAIRED_AMONG = 8
 """The cheapest pair is sought among this many small factors, so that a large bucket does not take cubic time."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan:
     """Step i multiplies the two factors `steps[i]` into factor `inputs + i`. The last factor has no variables."""
 
@@ -48,12 +50,14 @@ class Plan:
     """Numbers held without a Fourier axis, and for each of its points."""
     plain_work: int
     fourier_work: int
-    order: int
-    """Which of the greedy orders it came from."""
 
     @property
     def inputs(self) -> int:
         return len(self.scopes) - len(self.steps)
+
+    @property
+    def cost(self) -> int:
+        return self.plain_work + _TYPICAL_POINTS * self.fourier_work
 
     @property
     def nbytes(self) -> int:
@@ -64,10 +68,9 @@ _Score = Callable[[int, dict[int, set[int]], int, bool], tuple[float, ...]]
 """Ranks a variable by its neighbours, the cells of its bucket, and whether the bucket has a Fourier axis."""
 
 
-def make_plan(scopes: Sequence[Scope], sizes: Sequence[int], like: Plan | None = None) -> Plan:
-    """The cheapest of a few greedy orders, or one nearly as cheap as a plan that it is `like`.
-
-    Each variable must be in at least two scopes."""
+@cached
+def make_plan(scopes: tuple[Scope, ...], sizes: tuple[int, ...]) -> Plan:
+    """The cheapest of a few greedy orders. Each variable must be in at least two scopes."""
 
     def least_weight(variable: int, near: dict[int, set[int]], cells: int, has_fourier_axis: bool) -> tuple[float, ...]:
         return cells, has_fourier_axis
@@ -82,17 +85,34 @@ def make_plan(scopes: Sequence[Scope], sizes: Sequence[int], like: Plan | None =
         return sum(sizes[a] * sizes[b] for a, b in pairs if b not in near[a]), cells
 
     scores: list[_Score] = [least_weight, least_fill]
+    good_enough = _WORTH_SEARCHING
     if any(FOURIER_AXIS in scope for scope in scopes):
         scores.append(plain_first)
-    like_cost = like.plain_work + _TYPICAL_POINTS * like.fourier_work if like else 0
-    trees = {}
-    for order in sorted(range(len(scores)), key=lambda order: not like or order != like.order):
-        tree = _greedy(scopes, sizes, scores[order])
-        trees[order] = tree.improved() if tree.cost() > _WORTH_SEARCHING else tree
-        if tree.cost() <= max(_WORTH_SEARCHING, _NEARLY_AS_CHEAP * like_cost):
+        good_enough = max(good_enough, _TYPICAL_POINTS * _SMALL_STEPS * len(scopes))
+    trees = []
+    for score in scores:
+        tree = _greedy(scopes, sizes, score)
+        trees.append(tree.improved() if tree.cost() > _WORTH_SEARCHING else tree)
+        if tree.cost() <= good_enough:
             break
-    order = min(trees, key=lambda order: trees[order].cost())
-    return trees[order].plan(scopes, sizes, order)
+    return min(trees, key=_Tree.cost).plan(scopes, sizes)
+
+
+@cached
+def with_joint(plan: Plan, together: Scope) -> Plan:
+    """The same plan with one more input, whose adjoint is the joint weight of these variables.
+
+    They are carried to the end instead of being summed out, so that only the last step is run in reverse.
+    """
+    inputs, carried = plan.inputs, frozenset(together)
+    scopes = [*map(frozenset, plan.scopes[:inputs]), carried]
+    steps = {}
+    for step, scope in zip(plan.steps, plan.scopes[inputs:], strict=True):
+        steps[len(scopes)] = left, right = step[0] + (step[0] >= inputs), step[1] + (step[1] >= inputs)
+        scopes.append(carried.intersection(scopes[left] | scopes[right]).union(scope))
+    steps[len(scopes)] = len(scopes) - 1, inputs
+    scopes.append(scopes[-1] - carried)
+    return _Tree(scopes, steps, plan.sizes).plan([*plan.scopes[:inputs], together], plan.sizes)
 
 
 class _Builder:
@@ -192,7 +212,7 @@ class _Tree:
                 break
         return self
 
-    def plan(self, inputs: Sequence[Scope], sizes: Sequence[int], greedy: int) -> Plan:
+    def plan(self, inputs: Sequence[Scope], sizes: Sequence[int]) -> Plan:
         pending = [len(self.scopes) - 1]
         order: list[int] = []
         while pending:
@@ -208,9 +228,7 @@ class _Tree:
             tuple(sorted(self.scopes[out], key=lambda variable: (variable == FOURIER_AXIS, variable))) for out in order
         ]
         steps = tuple((number[self.steps[out][0]], number[self.steps[out][1]]) for out in order)
-        return Plan(
-            (*inputs, *results), steps, tuple(sizes), cells[False], cells[True], work[False], work[True], greedy
-        )
+        return Plan((*inputs, *results), steps, tuple(sizes), cells[False], cells[True], work[False], work[True])
 
 
 def _greedy(scopes: Sequence[Scope], sizes: Sequence[int], score: _Score) -> _Tree:

@@ -46,6 +46,7 @@ class Program:
         self.fourier = [FOURIER_AXIS in scope for scope in plan.scopes]
         each_point = BYTES_PER_FOURIER_CELL * max(plan.fourier_cells, 1)
         self.block = max(1, min(max(_BLOCK_BYTES // each_point, _MIN_BLOCK), int(memory * _MEMORY_SHARE) // each_point))
+        self._reverse: dict[tuple[int, bool], Product] = {}
         self.forward_block = 2 * self.block  # it holds no adjoints
 
     @property
@@ -66,22 +67,18 @@ class Program:
             (*step, multiply) for step, multiply in zip(self.steps, self.forward, strict=True) if self.fourier[step[2]]
         ]
 
-    @cached_property
-    def reverse(self) -> list[tuple[Product, Product]]:
-        return [(self._product(out, right, left), self._product(out, left, right)) for left, right, out in self.steps]
-
-    @cached_property
-    def reverse_keeping_axis(self) -> list[tuple[Product, Product]]:
-        """As `reverse`, but every adjoint keeps the Fourier axis."""
-        scopes, sizes = self.plan.scopes, self.plan.sizes
-        fourier = [scope if FOURIER_AXIS in scope else (*scope, FOURIER_AXIS) for scope in scopes]
-        return [
-            (
-                product(fourier[out], scopes[right], fourier[left], sizes),
-                product(fourier[out], scopes[left], fourier[right], sizes),
+    def reverse(self, out: int, right: int, left: int, keeping_axis: bool) -> Product:
+        """From the adjoint of `out`, and the factor `right`, to the adjoint of `left`. Each is chosen on first use."""
+        if (key := (left, keeping_axis)) not in self._reverse:
+            self._reverse[key] = (
+                self._keeping_axis(out, right, left) if keeping_axis else self._product(out, right, left)
             )
-            for left, right, out in self.steps
-        ]
+        return self._reverse[key]
+
+    def _keeping_axis(self, out: int, right: int, left: int) -> Product:
+        scopes = self.plan.scopes
+        first, last = (scopes[i] if self.fourier[i] else (*scopes[i], FOURIER_AXIS) for i in (out, left))
+        return product(first, scopes[right], last, self.plan.sizes)
 
 
 class Passes:
@@ -141,14 +138,13 @@ class Passes:
         `fourier` picks the steps with a Fourier axis or those without. None takes all, and never sums that axis.
         """
         program = self.program
-        reverse = program.reverse_keeping_axis if fourier is None else program.reverse
-        for (left, right, out), (to_left, to_right) in zip(program.steps[::-1], reverse[::-1], strict=True):
+        for left, right, out in reversed(program.steps):
             if out in adjoints and fourier in (None, program.fourier[out]):
                 adjoint = adjoints.pop(out) / self.scales[out] if out in self.scales else adjoints.pop(out)
                 if needed[left]:
-                    adjoints[left] = to_left(adjoint, values[right])
+                    adjoints[left] = program.reverse(out, right, left, fourier is None)(adjoint, values[right])
                 if needed[right]:
-                    adjoints[right] = to_right(adjoint, values[left])
+                    adjoints[right] = program.reverse(out, left, right, fourier is None)(adjoint, values[left])
 
     def adjoints(self, transforms: Transforms, wanted: Collection[int]) -> dict[int, InexactArray]:
         """The derivative of the sum's transform by each wanted input, at every point of the Fourier axis."""

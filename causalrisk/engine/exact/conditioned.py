@@ -99,14 +99,15 @@ class Conditioned:
             losses = [
                 self._chances[name][..., None] + 0j if name in key[0] else self._chances[name] for name in self.losses
             ]
-            inputs = [*self._inputs, *losses, np.ones(self.network.variables.shape(together))]
+            ones = [np.ones(()), *([np.ones(self.network.variables.shape(together))] if together else [])]
+            inputs = [*self._inputs, *losses, *ones]
             program = self.network.program(memory := self.settings.memory, *key)
             self._passes[key] = RescaledPasses(program, inputs, memory) if self.rescaled else Passes(program, inputs)
         return self._passes[key]
 
     def _wanted(self, together: Scope) -> list[int]:
         """The input that gives the joint of `together`, or else those of every variable."""
-        return [len(self._inputs) + len(self.losses)] if together else list(range(len(self.network.sizes)))
+        return [len(self._inputs) + len(self.losses) + 1] if together else list(range(len(self.network.sizes)))
 
     @cached_property
     def _posteriors(self) -> dict[int, FloatArray]:

@@ -33,7 +33,7 @@ class ExpectedCounts:
             self.rows[number] = np.squeeze(states), ((column == states[:, None]) | (column < 0)).astype(complex)
         own = [network.variables.scope([number]) for number in range(len(network.sizes))]
         scopes = [(*scope, FOURIER_AXIS) if number in self.rows else scope for number, scope in enumerate(own)]
-        plan = make_plan([*scopes, *network.variables.scopes], network.sizes)
+        plan = make_plan((*scopes, *network.variables.scopes), tuple(network.sizes))
         if memory_needed(plan) > settings.memory or plan.fourier_work * len(distinct) > MAX_WORK:
             raise InputError("the network is too wide to fill in missing values for so many rows. Give complete rows.")
         self.program = Program(plan, settings.memory)

@@ -7,11 +7,11 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from causalrisk.arrays import BoolArray, FloatArray
-from causalrisk.cache import remember
+from causalrisk.cache import cached, remember
 from causalrisk.distributions import Range
 from causalrisk.engine.compound.distribution import LossFactor
 from causalrisk.engine.compound.refinement import LEAST_AFFORDABLE_POINTS
-from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan, Scope, make_plan
+from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan, Scope, make_plan, with_joint
 from causalrisk.engine.elimination.passes import BYTES_PER_FOURIER_CELL, Program
 from causalrisk.engine.factors.driver_tables import add_driver
 from causalrisk.engine.factors.losses import plan_loss
@@ -29,6 +29,8 @@ from causalrisk.results import digits
 
 _BYTES_PER_PLAIN_CELL = 24
 """A value, its adjoint and a working copy."""
+_WORTH_CARRYING = 4
+"""A plan that carries a joint has no reverse pass to speak of, and needs no search. That is worth this factor."""
 _SHORTEST_BLOCK = 4
 """The fewest points of the Fourier axis that are worth running at a time."""
 _BYTES_PER_CHARACTER = 12
@@ -64,8 +66,8 @@ class Network:
         self.planned = {name: plan_loss(loss, self.continuous) for name, loss in model.losses.items()}
         self.sizes = self.variables.sizes
         self.loss_input = {name: 2 * len(self.sizes) + index for index, name in enumerate(model.losses)}
-        self._plans_in_use: WeakValueDictionary[tuple[frozenset[str], Scope], Plan] = WeakValueDictionary()
-        """A large model's transforms can push a plan out of the cache while a question still holds it."""
+        self._plans: WeakValueDictionary[tuple[frozenset[str], Scope], Plan] = WeakValueDictionary()
+        """Plans are cached by structure, for every model that shares it. This saves listing the scopes again."""
         self._key = object()
         """Stands for this network in the cache, whose keys must not keep it alive uncounted."""
 
@@ -95,21 +97,26 @@ class Network:
 
     def plan(self, summed: frozenset[str] = frozenset(), together: Scope = ()) -> Plan:
         """The plan for the sum of some losses. `together` adds a last input, for the joint of those variables."""
-
-        def make() -> Plan:
-            scopes = [self.variables.scope([number]) for number in range(len(self.sizes))] + self.variables.scopes
-            scopes += [
-                (*loss.scope, FOURIER_AXIS) if name in summed else loss.scope for name, loss in self.planned.items()
-            ]
-            return make_plan([*scopes, together], self.sizes, like=self.plan(summed) if together else None)
-
-        plan = self._plans_in_use.get((summed, together)) or remember((self._key, "plan", summed, together), make)
-        self._plans_in_use[summed, together] = plan
+        if (plan := self._plans.get((summed, together))) is None:
+            plan = self._with_joint(self.plan(summed), together) if together else self._planned(summed)
+            self._plans[summed, together] = plan
         return plan
 
+    def _planned(self, summed: frozenset[str]) -> Plan:
+        scopes = [self.variables.scope([number]) for number in range(len(self.sizes))] + self.variables.scopes
+        scopes += [(*loss.scope, FOURIER_AXIS) if name in summed else loss.scope for name, loss in self.planned.items()]
+        return make_plan((*scopes, ()), tuple(self.sizes))
+
+    @staticmethod
+    def _with_joint(plan: Plan, together: Scope) -> Plan:
+        carried = with_joint(plan, together)
+        if carried.cost <= _WORTH_CARRYING * plan.cost:
+            return carried
+        afresh = make_plan((*plan.scopes[: plan.inputs], together), plan.sizes)
+        return min(carried, afresh, key=lambda plan: plan.cost)
+
     def program(self, memory: float, summed: frozenset[str] = frozenset(), together: Scope = ()) -> Program:
-        key = (self._key, "program", summed, together, memory)
-        return remember(key, lambda: _affordable_program(self.plan(summed, together), memory))
+        return _affordable_program(self.plan(summed, together), memory)
 
     @property
     def tables(self) -> list[FloatArray]:
@@ -127,6 +134,7 @@ class Network:
         )
 
 
+@cached
 def _affordable_program(plan: Plan, memory: float) -> Program:
     if (needed := memory_needed(plan)) > memory:
         raise NeedsSimulation(
