@@ -88,9 +88,11 @@ def test_the_two_inversions_agree(seed):
     assert (disagreement(seed) or 0) <= 1
 
 
-def test_the_contour_serves_most_random_models():
-    models = [random_model(seed) for seed in range(30)]
-    assert sum(inversion(model).settled(level) is not None for model, level in models) > 10
+@pytest.mark.parametrize("severity", [lognormal(0, 2), gamma(0.3, 5), {"dist": "pareto", "shape": 0.9, "scale": 1}])
+@pytest.mark.parametrize("rate", [0.2, 20, 2000])
+def test_a_smooth_total_never_needs_the_grid(severity, rate):
+    losses = {"a": {"frequency": poisson(rate), "severity": severity}, "fine": {"probability": 0.02, "severity": 3}}
+    assert inversion(cr.Model(losses=losses)).settled(0.999)
 
 
 @pytest.mark.parametrize("rate", [0.5, 5, 300])
