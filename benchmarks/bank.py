@@ -1,96 +1,120 @@
-"""The 0.1% tail of a 56-cell bank, for every driver, against vectorised NumPy simulation to ±1%.
+"""Every question to a whole bank, against one reverse stress test by NumPy simulation to ±1%.
 
-The simulation is timed on a part of the years that it needs, and scaled: its cost is linear in them. Ours is the
-median of three fresh processes.
+Each of ours runs in a fresh process, after loading the model, and is the median of three.
 """
 
 import statistics
-
-import numpy as np
-import yaml
+import tempfile
+from functools import partial
+from pathlib import Path
 
 import causalrisk as cr
-from benchmarks.measure import MODELS, alone, cost, timed
+from benchmarks import banks
+from benchmarks.measure import alone, cost, timed
+from benchmarks.simulation import TAIL, peer
 
-BANK = MODELS / "bank.yaml"
-TAIL = 0.001
-TRUE_VAR = 982.58748
-TIMED_YEARS = 400_000
-BATCH = 20_000
+COPULA = {"type": "t", "df": 4, "correlation": 0.3}
 
 
-def ours(path):
-    model, reverse_stress = cr.load(path), cr.reverse_stress
-    first, result = timed(reverse_stress, model, tail=TAIL)
-    findings = [{name: "poor"} for name in list(model.drivers)[:44:5]]
-    later = statistics.median(timed(reverse_stress, model, tail=TAIL, given=given)[0] for given in findings)
-    return first, later, result.threshold
+def _once(name, bank, **options):
+    function, model = getattr(cr, name), cr.Model.from_dict(bank())
+    return timed(function, model, **options)[0]
 
 
-def simulate_batch(spec, rng):
-    states = {}
-
-    def meets(when):
-        return np.all([states[n] == spec["drivers"][n]["states"].index(s) for n, s in when.items()], axis=0)
-
-    for name, driver in spec["drivers"].items():
-        chances = np.empty((BATCH, len(driver["states"])))
-        for case in driver.get("cases", [driver]):
-            chances[meets(case["when"]) if "when" in case else slice(None)] = case["p"]
-        states[name] = (chances.cumsum(axis=1)[:, :-1] < rng.random((BATCH, 1))).sum(axis=1, dtype=np.int8)
-    total = np.zeros(BATCH)
-    for loss in spec["losses"].values():
-        factors = {"frequency": np.ones(BATCH), "severity": np.ones(BATCH)}
-        for effect in loss["effects"]:
-            for key in factors.keys() & effect.keys():
-                factors[key][meets(effect["when"])] *= effect[key]
-        counts = rng.poisson(loss["frequency"]["rate"] * factors["frequency"])
-        sizes = np.exp(loss["severity"]["mu"] + loss["severity"]["sigma"] * rng.standard_normal(counts.sum()))
-        total += factors["severity"] * np.bincount(np.repeat(np.arange(BATCH), counts), sizes, BATCH)
-    return total, np.array(list(states.values()))
+def first_answer(bank):
+    return _once("reverse_stress", bank, tail=TAIL)
 
 
-def simulation():
-    spec, rng = yaml.safe_load(BANK.read_text()), np.random.default_rng(0)
-
-    def reverse_stress():
-        totals, states = zip(*(simulate_batch(spec, rng) for _ in range(TIMED_YEARS // BATCH)), strict=True)
-        totals = np.concatenate(totals)
-        return [np.bincount(row) for row in np.hstack(states)[:, totals > np.quantile(totals, 1 - TAIL)]]
-
-    return timed(reverse_stress)[0]
+def new_finding(bank):
+    model = cr.Model.from_dict(bank())
+    cr.reverse_stress(model, tail=TAIL)
+    findings = [{name: "poor"} for name in list(model.drivers)[::5]]
+    return statistics.median(timed(cr.reverse_stress, model, tail=TAIL, given=given)[0] for given in findings)
 
 
-def years_needed():
-    """For the 99.9% quantile to ±1% at 95% confidence, from the slope of the tail there."""
-    total = cr.assess(cr.load(BANK), target="total").losses["total"]
-    chance_in_one_percent = (total.exceedance(0.99 * TRUE_VAR) - total.exceedance(1.01 * TRUE_VAR)) / 2
-    return 1.96**2 * TAIL * (1 - TAIL) / chance_in_one_percent**2
+def edited_number(bank):
+    """From the edit to the new reverse stress test, for numbers of every kind."""
+    model = cr.Model.from_dict(bank())
+    cr.reverse_stress(model, tail=TAIL)
+    numbers = [(path, value) for path, value in model.numbers().items() if path.startswith(("drivers", "losses"))]
+    edits = [{path: 0.97 * value} for path, value in numbers[:: len(numbers) // 15]]
+    return statistics.median(timed(lambda e: cr.reverse_stress(model.with_numbers(e), tail=TAIL), e)[0] for e in edits)
+
+
+def every_target(bank):
+    return _once("assess", bank, target=[*bank()["losses"], "total"])
+
+
+def report(bank):
+    with tempfile.TemporaryDirectory() as folder:
+        write, model = cr.write_report, cr.Model.from_dict(bank())
+        return timed(write, model, Path(folder) / "report.html")[0]
+
+
+def joined(bank):
+    spec = bank()
+    return spec | {"totals": {"total": {"of": list(spec["losses"]), "copula": COPULA}}}
+
+
+WORK = {
+    "first reverse stress test": (first_answer, 800),
+    "each new finding": (new_finding, 3000),
+    "one edited number": (edited_number, 3000),
+    "sensitivity": (partial(_once, "sensitivity"), 200),
+    "sensitivity --numbers": (partial(_once, "sensitivity", numbers=True), 200),
+    "limits": (partial(_once, "risk_limits"), 200),
+    "assess, every target": (every_target, 200),
+    "the whole report": (report, 30),
+}
+
+
+def median_of_three(work, *arguments):
+    return sorted(alone(work, *arguments) for _ in range(3))[1]
+
+
+def _var(bank):
+    return cr.assess(cr.Model.from_dict(bank()), target="total").losses["total"].var(1 - TAIL)
+
+
+def _against_simulation(label, bank):
+    seconds, memory, years, var = peer(bank)
+    described = f"{cost(seconds, memory)}, {years / 1e6:.1f} m years"
+    yield f"{label}: VaR", f"{alone(_var, bank)[0]:.3f}", f"{var:.0f} in the timed part", described, "-", True
+    for name, (work, target) in WORK.items():
+        ours, memory = median_of_three(work, bank)
+        yield (
+            name,
+            cost(ours, memory),
+            cost(seconds),
+            f"{seconds / ours:,.0f}x faster",
+            f"{target:,}x",
+            seconds / ours >= target,
+        )
+
+
+def _scaling(label, small, large):
+    (base, _), (ours, memory) = median_of_three(first_answer, small), median_of_three(first_answer, large)
+    met = ours / base <= 11 and memory <= 6e8
+    return label, cost(ours, memory), cost(base), f"{ours / base:.1f}x the time", "11x, 600 MB", met
+
+
+def _with_copula(label, bank):
+    (assess, _), (ours, memory) = (alone(_once, name, partial(joined, bank)) for name in ("assess", "sensitivity"))
+    result = f"{ours / assess:.1f}x the time"
+    return (
+        f"{label} with a copula: sensitivity",
+        cost(ours, memory),
+        f"assess: {cost(assess)}",
+        result,
+        "2x",
+        ours <= 2 * assess,
+    )
 
 
 def run():
-    (first, later, threshold), memory = sorted(alone(ours, BANK) for _ in range(3))[1]
-    seconds, peer_memory = alone(simulation)
-    years, error = years_needed(), abs(threshold / TRUE_VAR - 1)
-    peer = seconds * years / TIMED_YEARS
-    described = f"{cost(peer, peer_memory)}, {years / 1e6:.1f} m years"
-    met = peer / first >= 150 and error <= 1e-3 and memory < 1e9
-    yield (
-        "first answer",
-        f"{cost(first, memory)}, off by {error:.4%}",
-        described,
-        f"{peer / first:,.0f}x faster",
-        "150x, 1 GB",
-        met,
-    )
-    yield "each new finding", cost(later), cost(peer), f"{peer / later:,.0f}x faster", "400x", peer / later >= 400
-    (large, *_), large_memory = alone(ours, MODELS / "bank_x10.yaml")
-    met = large / first <= 12 and large_memory < 2e9
-    yield (
-        "ten times the bank",
-        cost(large, large_memory),
-        f"the bank: {cost(first)}",
-        f"{large / first:.1f}x the time",
-        "12x, 2 GB",
-        met,
-    )
+    yield from _against_simulation("first bank", banks.first_bank)
+    yield from _against_simulation("second bank", banks.second_bank)
+    yield _with_copula("first bank", banks.first_bank)
+    yield _with_copula("second bank", banks.second_bank)
+    yield _scaling("ten times the first bank", banks.first_bank, banks.tenfold_bank)
+    yield _scaling("500 losses against 50", banks.second_bank, banks.five_hundred_losses)

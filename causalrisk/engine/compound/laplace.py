@@ -13,10 +13,10 @@ import numpy as np
 from causalrisk.arrays import ComplexArray, InexactArray
 from causalrisk.cache import remember
 from causalrisk.engine.compound.contour import Contour
-from causalrisk.engine.compound.distribution import Batch, LossFactor
+from causalrisk.engine.compound.distribution import TINY, Batch, LossFactor
 from causalrisk.engine.compound.quadrature import SeverityTransform, severity_transform
 
-_FEW_PEAKS = 8
+FEW_PEAKS = 8
 """So few peaks, however spaced, leave their mark on the points that are compared, so they cannot hide."""
 _SEEN_SHARE = 2 / 3
 """Of a contour's points. Euler summation gives those beyond too little weight for the comparison to see them."""
@@ -56,16 +56,28 @@ class LossOnContour:
         """
 
         def bounds(batch: Batch, severity: SeverityTransform) -> InexactArray:
-            sizes = np.abs(1 + severity.less_one)
             if severity.peaks:
-                return batch.counts.pgf(np.array([sizes[0], batch.severity.chance_of(0.0)]) - 1)
-            return batch.counts.pgf(np.full(2, sizes[int(_SEEN_SHARE * len(sizes)) :].max() - 1))
+                return batch.counts.pgf(np.array([severity.less_one[0].real, batch.severity.chance_of(0.0) - 1]))
+            return batch.counts.pgf(np.full(2, _far_size(severity) - 1))
 
         return self._rows(bounds)
+
+    @cached_property
+    def unblurred(self) -> float:
+        """The share of another loss's comb that adding this loss leaves standing, in the state that blurs least."""
+        if any(severity.peaks for severity in self.severities):
+            return 1.0
+        shares = (_far_size(severity) / max(1 + severity.less_one[0].real, TINY) for severity in self.severities)
+        pairs = zip(self.loss.batches, shares, strict=True)
+        return max(float(np.max(batch.counts.pgf(min(share, 1.0) - 1).real)) for batch, share in pairs)
 
     @property
     def nbytes(self) -> int:
         return self.loss.nbytes + 2 * self.severities[0].less_one.nbytes * len(self.loss.compounds)
+
+
+def _far_size(severity: SeverityTransform) -> float:
+    return float(np.abs(1 + severity.less_one[int(_SEEN_SHARE * len(severity.less_one)) :]).max())
 
 
 def loss_on_contour(loss: LossFactor, contour: Contour) -> LossOnContour | None:
@@ -97,10 +109,14 @@ class LossesOnContour:
         return [loss.by_amount for loss in self.losses]
 
     @cached_property
-    def envelope(self) -> list[ComplexArray] | None:
-        """None where the sum has too few peaks to hide any between the points."""
-        few = math.prod(float(loss.peaks) for loss in self.losses) <= _FEW_PEAKS
-        return None if few else [loss.envelope for loss in self.losses]
+    def unblurred(self) -> float:
+        """The share of a comb that may hide between the points: none where there are too few peaks to make one."""
+        few = math.prod(float(loss.peaks) for loss in self.losses) <= FEW_PEAKS
+        return 0.0 if few else math.prod(loss.unblurred for loss in self.losses)
+
+    @cached_property
+    def envelope(self) -> list[ComplexArray]:
+        return [loss.envelope for loss in self.losses]
 
     @property
     def nbytes(self) -> int:

@@ -16,7 +16,7 @@ from causalrisk.engine.backend import Figures
 from causalrisk.engine.compound.contour import ALIASING, FIRST_POINTS, Contour, contour_near
 from causalrisk.engine.compound.distribution import Combine, LossFactor
 from causalrisk.engine.compound.extent import lowest_sum, rough_quantile
-from causalrisk.engine.compound.laplace import LossesOnContour, losses_on_contour
+from causalrisk.engine.compound.laplace import FEW_PEAKS, LossesOnContour, losses_on_contour
 
 _MOST_POINTS = 8 * FIRST_POINTS
 """Enough for 100,000 events a year. A total that needs more is quicker on the grid."""
@@ -30,6 +30,10 @@ _JUMP_FACTOR = 4
 """Beside a jump, the error is up to so many times the ripple. Where the series converges, it is far less."""
 _HOPEFUL = 0.03
 """What peaks may hide from the first points, if doubling is to square it down to nothing by the last."""
+_WIDEST_COMB = 3
+"""In units of T / K. The teeth of a wider comb show in the points that are compared."""
+_NO_MATTER = 1e-5
+"""A bound on the relative error below this is not worth a pass to sharpen."""
 _ROUNDING = 1e-15
 """In a transform, before exp(s x) magnifies it."""
 _QUADRATURE = 1e-7
@@ -74,16 +78,25 @@ class Series:
         return float(self.contour.invert(self.laplace, amount))
 
     @cached_property
-    def hidden(self) -> float:
-        """A bound on the transform past the last point, over the years with a peaked event.
-
-        Many fixed amounts make a comb, whose transform dies and then comes back. No comparison of points sees that.
-        """
-        if self.losses.envelope is None:
-            return 0.0
+    def envelope(self) -> float:
+        """A bound on the transform past the last point, over the years with a peaked event."""
         with np.errstate(all="ignore"):
             every, smooth = self.combine(self.losses.envelope).real.tolist()
         return float(abs(every - smooth)) if math.isfinite(every) else math.inf
+
+    def _hidden(self, amount: float, tail: float, magnified: float) -> float:
+        """How far a comb of peaks may move the tail's chance.
+
+        Many fixed amounts make a comb, whose transform dies and then comes back, so that no comparison of points sees
+        it. In the upper tail it moves the chance by at most half a tooth, as far as the smooth losses leave it
+        standing. Anywhere, the envelope bounds it.
+        """
+        if not (unblurred := self.losses.unblurred):
+            return 0.0
+        spacing = _WIDEST_COMB * self.contour.period / self.contour.count
+        tooth = max(self.density(amount) * spacing, tail / FEW_PEAKS)
+        by_tooth = unblurred * tooth / 2 if tail < 0.5 else math.inf
+        return by_tooth if by_tooth < _NO_MATTER * tail else min(by_tooth, self.envelope * magnified)
 
     def _ripple(self, transform: ComplexArray, amount: float) -> float:
         """The most that halving the points moves a function near the amount."""
@@ -97,7 +110,7 @@ class Series:
         """The absolute error in the tail's chance: the part that more points may cure, and the rest."""
         magnified = math.exp(self.contour.points[0].real * amount)
         return (
-            self._ripple(self._survival, amount) + self.hidden * magnified,
+            self._ripple(self._survival, amount) + self._hidden(amount, abs(tail), magnified),
             ALIASING * abs(tail) + _ROUNDING * magnified,
         )
 
@@ -170,7 +183,10 @@ class ContourInversion:
         return self.series(contour_near(period, count)) if usable else None
 
     def _doubled(self, series: Series) -> Series | None:
-        hopeful = series.hidden <= _HOPEFUL ** (series.contour.count / FIRST_POINTS)
+        hopeful = (
+            series.losses.unblurred <= (bar := _HOPEFUL ** (series.contour.count / FIRST_POINTS))
+            or series.envelope <= bar
+        )
         return self.series(series.contour.doubled) if hopeful else None
 
     def figures(self, level: float, mean: float) -> Figures | None:
