@@ -33,7 +33,7 @@ class Contour:
 
     @cached_property
     def points(self) -> ComplexArray:
-        return (DAMPING + 2j * np.pi * np.arange(self.count)) / (2 * self.period)
+        return np.asarray((DAMPING + 2j * np.pi * np.arange(self.count)) / (2 * self.period), dtype=complex)
 
     @cached_property
     def weights(self) -> FloatArray:
