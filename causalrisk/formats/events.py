@@ -7,7 +7,8 @@ from dataclasses import replace
 from causalrisk.emerging.cladogram import EventMatrix
 from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.formats.csv_text import unguarded
-from causalrisk.formats.sheets import Sheet, TableSource, read_sheets
+from causalrisk.formats.sheets import Sheet, TableSource
+from causalrisk.formats.table_source import read_sheets
 from causalrisk.formats.tables import (
     BLANKS,
     MOST_FAULTS,

@@ -11,7 +11,8 @@ from causalrisk.errors import InputError, listing
 from causalrisk.formats.dates import read_dates
 from causalrisk.formats.numbers import read_numbers
 from causalrisk.formats.register_columns import currency_in
-from causalrisk.formats.sheets import TableSource, read_sheets
+from causalrisk.formats.sheets import TableSource
+from causalrisk.formats.table_source import read_sheets
 from causalrisk.formats.tables import Columns, Wanted, only_header, read_columns
 from causalrisk.model.units import distinct_currencies, heading_unit
 

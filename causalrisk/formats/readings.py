@@ -11,7 +11,8 @@ from causalrisk.errors import InputError, Notice, listing, suggest, warn
 from causalrisk.formats.csv_text import guarded, unguarded
 from causalrisk.formats.dates import read_dates
 from causalrisk.formats.reading_units import in_model_unit
-from causalrisk.formats.sheets import TableSource, read_sheets
+from causalrisk.formats.sheets import TableSource
+from causalrisk.formats.table_source import read_sheets
 from causalrisk.formats.tables import (
     BLANKS,
     MOST_FAULTS,

@@ -23,7 +23,8 @@ from causalrisk.formats.register_columns import recovery_roles, with_amount, wit
 from causalrisk.formats.register_dates import DATE_HEADINGS, best_dated, register_dates
 from causalrisk.formats.register_money import amount_unit, converted, factors_at, like_amounts, read_money, recovered
 from causalrisk.formats.register_totals import find_totals, sign_of_losses
-from causalrisk.formats.sheets import TableSource, carried_down, read_sheets
+from causalrisk.formats.sheets import TableSource, carried_down
+from causalrisk.formats.table_source import read_sheets
 from causalrisk.formats.tables import (
     BLANKS,
     TOTAL,

@@ -4,7 +4,6 @@ import csv
 import datetime
 import io
 import itertools
-import os
 import re
 import unicodedata
 from collections import Counter
@@ -14,10 +13,9 @@ from functools import cached_property, partial
 from typing import Any
 
 from causalrisk.errors import InputError
-from causalrisk.formats.files import MEGABYTE, FilePath, decode, read_bytes
+from causalrisk.formats.files import MEGABYTE, FilePath
 from causalrisk.formats.number_format import PLAIN, NumberFormat
 
-MAX_BYTES = 500 * MEGABYTE
 _HEAD_ROWS = 100
 """The rows from which the separator and the header are found: ample for a title block, and quick on any file."""
 _SEPARATORS = "\t;|,"
@@ -98,33 +96,6 @@ class Sheet:
     @cached_property
     def head(self) -> list[Row]:
         return [(line, [tidy(cell) for cell in cells]) for line, cells in itertools.islice(self.rows(), _HEAD_ROWS)]
-
-
-def read_sheets(path: TableSource, encoding: str | None = None) -> list[Sheet]:
-    """The sheets that hold something. A delimited file or a DataFrame is one sheet."""
-    if not isinstance(path, str | os.PathLike):
-        frame = path.reset_index() if any(path.index.names) else path
-        return [Sheet("the data frame", "", "", partial(_frame_rows, frame))]
-    data = read_bytes(path, MAX_BYTES)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path}: this is an old or password-protected Excel file. Save it as .xlsx or CSV, unprotected."
-        )
-    if data.startswith(b"PK\x03\x04"):
-        from causalrisk.formats.workbook import workbook_sheets  # openpyxl is slow to import
-
-        sheets = workbook_sheets(data, str(path))
-    else:
-        sheets = [delimited(decode(data, str(path), encoding), str(path))]
-    if not (filled := [sheet for sheet in sheets if sheet.head]):
-        raise InputError(f"{path}: the file is empty. Check that it was saved.")
-    return filled
-
-
-def _frame_rows(frame: Any) -> Iterator[Row]:
-    yield 0, [str(heading) for heading in frame.columns]
-    for line, values in enumerate(frame.astype(object).where(frame.notna(), None).itertuples(index=False), 1):
-        yield line, [cell_text(value) for value in values]
 
 
 def delimited(text: str, source: str) -> Sheet:

@@ -67,4 +67,5 @@ def placeholders(first: DateArray, last: DateArray) -> BoolArray:
     for day in np.unique(first[suspect])[::-1]:
         if day >= earliest - (_NEAR_DAY if day in exact else _NEAR_YEAR):
             earliest = min(earliest, day)
-    return (suspect & (first < earliest)) | distant
+    empty: BoolArray = (suspect & (first < earliest)) | distant
+    return empty

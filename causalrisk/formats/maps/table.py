@@ -11,7 +11,8 @@ from causalrisk.formats.files import FilePath
 from causalrisk.formats.maps.link_rows import unanswered
 from causalrisk.formats.maps.matrix import find_matrix, read_matrix
 from causalrisk.formats.maps.reading import Reading, role_in
-from causalrisk.formats.sheets import Sheet, read_sheets
+from causalrisk.formats.sheets import Sheet
+from causalrisk.formats.table_source import read_sheets
 from causalrisk.formats.tables import Columns, Header, Wanted, find_header, missing_columns, read_columns
 from causalrisk.formats.unseen import visible_first
 from causalrisk.maps.cognitive_map import Arrow, CognitiveMap, Mention, name_key
