@@ -14,7 +14,7 @@ from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.provenance import provenance, simulated_years
 from causalrisk.analysis.sensitivity_result import Information, Sensitivity, Swing
 from causalrisk.arrays import FloatArray
-from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_each_state, infer
+from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_each_state, infer, settled_in_each_state
 from causalrisk.errors import ImpossibleEvidence, InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Imposed, only
@@ -105,14 +105,20 @@ def sensitivity(
         outcomes = partial(_band_chances, target, edges)
     states: dict[str, dict[str, float]] = {name: {} for name in others}
     joints: dict[str, list[FloatArray]] = {name: [] for name in others}
-    for name, index, changed in in_each_state(situation, target, others, imposed=False):
+    bands = settled_in_each_state(situation, target, others, False, lambda total: total.rough_exceedance(edges))
+    settled = _settled_figures(situation, target, others, imposed, measure, level)
+    for name in (quick := [name for name in bands if imposed or name in settled]):
+        joints[name] = [situation.posteriors[name][index] * _between(tails) for index, tails in bands[name].items()]
+        states[name] = settled.get(name, {})
+    rest = [name for name in others if name not in quick]
+    for name, index, changed in in_each_state(situation, target, rest, imposed=False):
         joints[name].append(situation.posteriors[name][index] * outcomes(changed))
         if not imposed:
             states[name][model.drivers[name].states[index]] = figure(changed)
     base = figure(situation)
     if imposed:
         years = simulated_years(situation)
-        states = _imposing(situation, target, others, figure, base)
+        states = _imposing(situation, target, others, figure, base, settled)
         if simulated_years(situation) != years:  # the base must rest on as many simulated years as the states
             base = figure(situation)
     swings = {name: Swing(found) for name, found in states.items() if found}
@@ -131,13 +137,30 @@ def sensitivity(
     )
 
 
+def _settled_figures(
+    situation: Situation, target: str, drivers: Sequence[str], imposed: bool, measure: str, level: float
+) -> dict[str, dict[str, float]]:
+    found = settled_in_each_state(situation, target, drivers, imposed, lambda total: total.figure(measure, level))
+    return {
+        name: {situation.model.drivers[name].states[index]: value for index, value in values.items()}
+        for name, values in found.items()
+    }
+
+
 def _imposing(
-    situation: Situation, target: str, drivers: Sequence[str], figure: Callable[[Situation], float], base: float
+    situation: Situation,
+    target: str,
+    drivers: Sequence[str],
+    figure: Callable[[Situation], float],
+    base: float,
+    settled: Mapping[str, dict[str, float]],
 ) -> dict[str, dict[str, float]]:
     model, observed = situation.model, {finding.name for finding in situation.evidence.given}
     bearing = causes_of(model, [target, *observed])
     states = {name: {} if name in bearing else dict.fromkeys(model.drivers[name].states, base) for name in drivers}
     unobserved = [name for name in drivers if name in bearing - observed]
+    states |= {name: settled[name] for name in unobserved if name in settled}
+    unobserved = [name for name in unobserved if name not in settled]
     for name, index, changed in in_each_state(situation, target, unobserved, imposed=True):
         states[name][model.drivers[name].states[index]] = figure(changed)
     for name in filter(observed.__contains__, drivers):
@@ -174,7 +197,11 @@ def _band_edges(situation: Situation, target: str) -> list[float]:
 
 
 def _band_chances(target: str, edges: Sequence[float], situation: Situation) -> FloatArray:
-    return -np.diff([1.0, *situation.distribution(target).rough_exceedance(edges), 0.0]).clip(max=0)
+    return _between(situation.distribution(target).rough_exceedance(edges))
+
+
+def _between(tails: FloatArray) -> FloatArray:
+    return -np.diff([1.0, *tails, 0.0]).clip(max=0)
 
 
 def _entropy(chances: FloatArray) -> float:

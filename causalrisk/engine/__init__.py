@@ -13,7 +13,7 @@ from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings, for_variants
-from causalrisk.engine.states import in_each_state
+from causalrisk.engine.states import in_each_state, settled_in_each_state
 
 __all__ = [
     "DEFAULT",
@@ -36,5 +36,6 @@ __all__ = [
     "joined_var",
     "panjer",
     "sample_years",
+    "settled_in_each_state",
     "single_loss",
 ]

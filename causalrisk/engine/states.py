@@ -1,11 +1,33 @@
 """A situation with each state of each driver observed or imposed in turn."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
+from causalrisk.engine.exact.by_state import SumInState
 from causalrisk.engine.query import Situation
 from causalrisk.model.evidence import Evidence, Imposed, Likelihood, only
 from causalrisk.parallel import progress
+
+T = TypeVar("T")
+
+
+def settled_in_each_state(
+    situation: Situation, target: str, drivers: Sequence[str], imposed: bool, ask: Callable[[SumInState], T | None]
+) -> dict[str, dict[int, T]]:
+    """The answer in each possible state, for the drivers whose states all settle on the contours that they share."""
+    if not situation.is_exact or target in situation.model.drivers:
+        return {}
+    sums = situation.exact.sums_by_state(target, imposed)
+    found: dict[str, dict[int, T]] = {}
+    for name in filter(sums.__contains__, drivers):
+        found[name] = {}
+        for index, total in sums[name].items():
+            if (answer := ask(total)) is None:
+                del found[name]
+                break
+            found[name][index] = answer
+    return found
 
 
 def in_each_state(

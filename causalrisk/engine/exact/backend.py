@@ -16,6 +16,7 @@ from causalrisk.distributions import Range
 from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.distribution import CompoundDistribution
 from causalrisk.engine.dependence import require_conditional_independence
+from causalrisk.engine.exact.by_state import SumInState, sums_by_state
 from causalrisk.engine.exact.conditioned import Conditioned, Event
 from causalrisk.engine.exact.distributions import TOO_UNEVEN, UNUSABLE_ERROR, RangeDistribution, SumDistribution
 from causalrisk.engine.factors.network import network_of
@@ -202,6 +203,12 @@ class ExactBackend:
         if moved > _UNSETTLED and self.settings.method == "auto" and not self.evidence.ranges():
             raise NeedsSimulation(f"the bins of the quantities are too coarse for '{target}'")
         return replace(found, error=max(found.error, network.error) + moved)
+
+    def sums_by_state(self, target: str, imposed: bool) -> dict[str, dict[int, SumInState]]:
+        """Empty with quantities, whose bins are judged state by state, and where the states share no pass."""
+        if self.model.quantities or not self.sharing(target, imposed):
+            return {}
+        return sums_by_state(self._main[0], self._losses(target), imposed)
 
     def sharing(self, target: str, imposed: bool) -> "Callable[[ExactBackend, str, int], None] | None":
         """A function that lets this evidence plus one state of a driver read its transforms off one reverse pass."""
