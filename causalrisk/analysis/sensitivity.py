@@ -12,6 +12,7 @@ from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, 
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.provenance import provenance, simulated_years
+from causalrisk.analysis.quantity_swings import quantity_states
 from causalrisk.analysis.sensitivity_result import Information, Sensitivity, Swing
 from causalrisk.arrays import FloatArray
 from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_each_state, infer, settled_in_each_state
@@ -51,7 +52,8 @@ def sensitivity(
     level : float or str, default 0.999
         The confidence level, such as 0.995 or ``"99.5%"``.
     imposed : bool, default False
-        Impose each state of each driver, instead of observing it.
+        Impose each state of each driver, instead of observing it. A quantity is then fixed at its 5% and 95% points,
+        instead of being observed in its lowest and highest tenth.
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
@@ -67,7 +69,8 @@ def sensitivity(
     Returns
     -------
     Sensitivity
-        The figure in each state of each driver, and each driver's mutual information with the target.
+        The figure in each state of each driver and at each end of each quantity, and each driver's mutual information
+        with the target.
 
     References
     ----------
@@ -90,7 +93,7 @@ def sensitivity(
         raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
     driver = target_states(model, target) if model.drivers else None
     level = CAPITAL_LEVEL if driver else checked_level(level)
-    if not (others := [name for name in model.drivers if not driver or name != driver[0]]):
+    if not (others := [name for name in model.drivers if not driver or name != driver[0]]) and not model.quantities:
         raise InputError("the model has no drivers that could move the target. Add some under `drivers:`.")
     target, evidence = driver[0] if driver else choose_target(model, target), evidence_of(model, given, do, scenario)
     situation = infer(model, evidence, for_variants(settings))
@@ -100,7 +103,7 @@ def sensitivity(
         outcomes: Callable[[Situation], FloatArray] = partial(_state_chances, target)
         figure: Callable[[Situation], float] = partial(_chance_of, target, chosen)
     else:
-        edges = _band_edges(situation, target)
+        edges = _band_edges(situation, target) if others else []
         own, figure = (), measuring(target, measure, level)
         outcomes = partial(_band_chances, target, edges)
     states: dict[str, dict[str, float]] = {name: {} for name in others}
@@ -121,6 +124,7 @@ def sensitivity(
         states = _imposing(situation, target, others, figure, base, settled)
         if simulated_years(situation) != years:  # the base must rest on as many simulated years as the states
             base = figure(situation)
+    states |= quantity_states(situation, target, imposed, figure, base)
     swings = {name: Swing(found) for name, found in states.items() if found}
     return Sensitivity(
         model,

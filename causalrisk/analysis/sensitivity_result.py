@@ -49,7 +49,8 @@ class Sensitivity(Result):
     base : float
         The figure with no driver changed.
     tornado : mapping of str to Swing
-        For each driver, the figure in its `states`, the `low` and `high` one and the `size` between; largest first.
+        For each driver and quantity, the figure in its `states`, the `low` and `high` one and the `size` between;
+        largest first. A quantity's states are its lowest and highest tenth, or if imposed its 5% and 95% points.
     information : mapping of str to Information
         Each driver's `mutual_information` with the target and its `entropy`, in bits; largest first.
     measure : {"var", "es", "mean", "probability"}
@@ -110,15 +111,16 @@ class Sensitivity(Result):
         }
 
     def _finding(self) -> str:
-        (name, swing), unit = next(iter(self.tornado.items())), self.model.unit
+        name, unit = next(iter(self.tornado), ""), self.model.unit
         words = f"The {self.figure} is {self.show(self.base, unit)}{f', {self.evidence}' if self.evidence else ''}."
-        if not swing.size:
+        if not name or not (swing := self.tornado[name]).size:
             return f"{words} No driver moves it."
+        best = f" The most informative to measure is {next(iter(self.information))}." if self.information else ""
         return (
             f"{words} {'Imposing' if self.imposed else 'Observing'} {name} moves it most: from "
             f"{self.show(swing.states[swing.low], unit)} ({swing.low}) to "
             f"{self.show(swing.states[swing.high], unit)} "
-            f"({swing.high}). The most informative to measure is {next(iter(self.information))}."
+            f"({swing.high}).{best}"
         )
 
     def _main_table(self, most: int | None = None) -> Table:
@@ -150,4 +152,15 @@ class Sensitivity(Result):
         meaning = (
             "Entropy is how unsure we are of a driver. Mutual information is how much of that bears on the target."
         )
-        return [self._finding(), self._main_table(_ROWS_SHOWN), worth, meaning, *method_note(self)]
+        ends = (
+            "A quantity is fixed at the value that 5% of years stay below, and at the one that 95% do."
+            if self.imposed
+            else "A quantity is taken in the tenth of years when it is lowest, and in the tenth when it is highest."
+        )
+        return [
+            self._finding(),
+            self._main_table(_ROWS_SHOWN),
+            *([ends] if self.tornado.keys() & self.model.quantities.keys() else []),
+            *([worth, meaning] if rows else []),
+            *method_note(self),
+        ]

@@ -119,8 +119,8 @@ def _loss_chapters(model: Model, target: str, level: float, shared: dict[str, An
             settings,
         ),
     )
-    swings = sensitivity(model, target=target, level=level, **shared) if model.drivers else None
-    if model.scenarios or swings:
+    swings = sensitivity(model, target=target, level=level, **shared) if model.drivers or model.quantities else None
+    if model.scenarios or model.drivers:
         stressed = model if model.scenarios or swings is None else _with_worst_states(model, swings)
         chapter = _chapter(
             "What if this happens?", partial(stress, stressed, target=target, levels=level, settings=settings)
@@ -140,7 +140,7 @@ def _loss_chapters(model: Model, target: str, level: float, shared: dict[str, An
 
 def _with_worst_states(model: Model, swings: Sensitivity) -> Model:
     """For a model with no scenarios: the worst state of each of the leading drivers."""
-    worst = list(swings.tornado.items())[:_STAND_IN_SCENARIOS]
+    worst = [pair for pair in swings.tornado.items() if pair[0] in model.drivers][:_STAND_IN_SCENARIOS]
     return Model.from_dict(
         model.to_dict() | {"scenarios": {f"{name} is {s.high}": {"given": {name: s.high}} for name, s in worst}}
     )

@@ -134,6 +134,14 @@ class ExactBackend:
             means[name] = math.inf if bins.endless and chances[-1] else float(chances @ bins.centres)
         return means
 
+    def quantity_points(self, name: str, levels: Sequence[float]) -> list[float]:
+        """Quantiles, with each bin's chance spread evenly over it."""
+        network = self._main[0].network
+        bins, chances = network.continuous.bins[name], self._every_posterior[network.number[name]]
+        at = np.searchsorted(up_to := np.cumsum(chances), levels)
+        halves = np.where(np.isin(bins.centres[at], list(bins.atoms)), 0, bins.halves[at])
+        return list(map(float, bins.centres[at] + halves * (1 - 2 * (up_to[at] - levels) / chances[at])))
+
     def joint(self, drivers: Sequence[str]) -> FloatArray:
         network, event = self._main
         together = network.network.variables.scope_of(drivers)
