@@ -19,7 +19,7 @@ from causalrisk.errors import InputError, warn
 from causalrisk.formats.dates import Dates
 from causalrisk.formats.numbers import read_numbers
 from causalrisk.formats.rates import load_index, load_rates
-from causalrisk.formats.register_columns import recovery_roles, with_amount, with_rivals
+from causalrisk.formats.register_columns import recovery_roles, warn_of_sides, with_amount, with_rivals
 from causalrisk.formats.register_dates import DATE_HEADINGS, best_dated, register_dates
 from causalrisk.formats.register_money import amount_unit, converted, factors_at, like_amounts, read_money, recovered
 from causalrisk.formats.register_totals import find_totals, sign_of_losses
@@ -213,6 +213,7 @@ def load_register(
     how = converted(table, money, None if rates is None else load_rates(rates, decimal, date_order), dates, used)
     counted = np.nan_to_num(counted * how.factors)
     sign = sign_of_losses(table, np.bincount(events.codes, counted).astype(float) if events else counted, loss_sign)
+    warn_of_sides(table, signed=bool((counted < 0).any() and (counted > 0).any()))
     prices: FloatArray = np.ones(len(used))
     prices_of = None
     if index is not None:

@@ -22,6 +22,15 @@ _GROSS_RANK, _NET_RANK = 0, 4
 _RECOVERY = frozenset({"recovery", "recoveries", "recovered"})
 _RECOVERY_KINDS = frozenset({"direct", "indirect", "insurance", "insurer", "non", "other", "third", "party", "client"})
 _FIGURE = re.compile(r"\D{0,6}\d[\d\s.,'’]*(?:[eE][+-]?\d+)?\D{0,14}")
+_FULL_NAMES = {
+    **{"us dollar": "USD", "united states dollar": "USD", "canadian dollar": "CAD", "australian dollar": "AUD"},
+    **{"new zealand dollar": "NZD", "singapore dollar": "SGD", "hong kong dollar": "HKD", "british pound": "GBP"},
+    **{"swiss franc": "CHF", "schweizer franken": "CHF", "japanese yen": "JPY", "chinese yuan": "CNY"},
+    **{"swedish krona": "SEK", "norwegian krone": "NOK", "danish krone": "DKK", "indian rupee": "INR"},
+}
+_UNIT_HEADINGS = frozenset({"unit", "units", "scale", "einheit", "unité", "unidad"})
+_SIDES = dict.fromkeys(("dr", "d", "debit", "soll"), "debit") | dict.fromkeys(("cr", "c", "credit", "haben"), "credit")
+_SIDE_HEADINGS = ({"dr", "cr"}, {"d", "c"}, {"dc"}, {"drcr"}, {"debit", "credit"}, {"soll", "haben"}, {"side"})
 _MOSTLY = 0.8
 """The share of a column's first cells that must be currencies, for it to be a currency column by its cells alone."""
 
@@ -32,10 +41,19 @@ def words_of(heading: str) -> list[str]:
 
 def currency_in(cell: str) -> str:
     """The currency of a cell that names one and at most a scale, such as `usd`, `€` or `EUR k`."""
+    if code := _FULL_NAMES.get(" ".join(cell.casefold().replace(".", "").replace("-", " ").split()).removesuffix("s")):
+        return code
     try:
         return stated_unit(cell).currency if len(cell) < 20 and not re.search("[1-9]", cell) else ""
     except InputError:
         return ""
+
+
+def _scale_in(cell: str) -> float | None:
+    """The scale of a cell that names one and nothing else, such as `thousands`. `MM` may be a desk's initials."""
+    unit = heading_unit(cell)
+    is_scale = len(words_of(cell)) <= 1 + ("in" in words_of(cell)) and not unit.currency and (unit.scale or 1) > 1
+    return unit.scale if is_scale and not (cell.isupper() and len(cell) == 2) else None
 
 
 def says_converted(heading: str) -> bool:
@@ -71,7 +89,7 @@ def _holds_figures(cells: Sequence[str]) -> bool:
 
 
 def _holds_currencies(heading: str, cells: Sequence[str]) -> bool:
-    known = sum(bool(currency_in(cell) and heading_unit(cell).currency) for cell in cells)
+    known = sum(bool(heading_unit(currency_in(cell)).currency) for cell in cells)
     if _CURRENCY.search(" ".join(words_of(heading))):
         named = sum(bool(currency_in(cell)) and cell.casefold() != "yes" for cell in cells)
         return bool(known) or 2 * named >= len(cells)
@@ -79,13 +97,17 @@ def _holds_currencies(heading: str, cells: Sequence[str]) -> bool:
 
 
 def with_rivals(header: Header, named: Collection[str]) -> Header:
-    """Adds the roles `amount? N`, `recovery? N` and `currency? N`, for every column N that may hold one."""
+    """Adds the roles `amount? N`, `recovery? N`, `currency? N`, `scale? N` and `side? N`, for each column N."""
     taken = {at for role, at in header.positions.items() if role in named}
     rivals = {}
     for at, heading in enumerate(header.cells):
         cells = _first_cells(header, at)
         if header.positions.get("currency") == at or _holds_currencies(heading, cells):
             rivals[f"currency? {at}"] = at
+        elif _UNIT_HEADINGS.intersection(words_of(heading)) and any(map(_scale_in, cells)):
+            rivals[f"scale? {at}"] = at
+        elif any(words <= set(words_of(heading)) for words in _SIDE_HEADINGS) and not _holds_figures(cells):
+            rivals[f"side? {at}"] = at
         elif at in taken or not _holds_figures(cells):
             continue
         elif "recovery" not in named and _is_recovery(heading):
@@ -99,6 +121,29 @@ def rivals_for(table: Columns, role: str) -> list[str]:
     """The roles that `with_rivals` added, without those that are empty."""
     found = (rival for rival in table.cells if rival.startswith(f"{role}? "))
     return [rival for rival in found if any(cell.casefold() not in BLANKS for cell in table.cells[rival])]
+
+
+def listed_scale(table: Columns, stated: float | None) -> float | None:
+    """The scale in a column of units. It must be the same for all amounts, and agree with the `stated` one."""
+    for role in rivals_for(table, "scale"):
+        cells = {cell for cell, amount in zip(table.cells[role], table.cells["amount"], strict=True) if cell and amount}
+        scales = {_scale_in(cell) or 1.0 for cell in cells} | ({stated} if stated and stated != 1 else set())
+        if len(scales) > 1:
+            raise InputError(
+                f"{table.header.sheet.place(table.header.line)}: '{table.heading(role)}' has "
+                f"{listing(map(repr, sorted(cells)), most=6)}, so '{table.heading('amount')}' has more than one unit. "
+                "Bring the amounts to one unit, state it in their heading, and remove that column."
+            )
+        stated = next(iter(scales), stated)
+    return stated
+
+
+def warn_of_sides(table: Columns, *, signed: bool) -> None:
+    """A ledger may tell losses from refunds by a column of debits and credits, and not by their sign."""
+    for role in rivals_for(table, "side"):
+        if not signed and len({_SIDES.get(cell.casefold().rstrip(".")) for cell in table.cells[role]} - {None}) > 1:
+            found = f"{table.header.sheet.place()}: '{table.heading(role)}' has debits and credits"
+            warn(Notice(f"{found}, and both are read as losses. Make those that are not losses negative.", "input"))
 
 
 def _as(table: Columns, role: str, rival: str) -> Columns:

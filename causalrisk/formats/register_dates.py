@@ -139,5 +139,6 @@ def _further(table: Columns, role: str, own: DateColumn, order: str | None, show
             fault = error.args[0]
             continue
         empty, nat = placeholders(dates.first, dates.last), np.datetime64("NaT", "D")
-        return DateColumn(table.heading(role), own.lines, *(np.where(empty, nat, d) for d in (dates.first, dates.last)))
+        first, last = (np.where(empty, nat, days) for days in (dates.first, dates.last))
+        return DateColumn(table.heading(role), own.lines, first, last)
     return replace(own, heading=table.heading(role), fault=fault)

@@ -11,11 +11,19 @@ from causalrisk.errors import InputError, listing
 from causalrisk.formats.dates import Dates
 from causalrisk.formats.numbers import Numbers, read_numbers, refuse_errors
 from causalrisk.formats.rates import Rates, Series
-from causalrisk.formats.register_columns import ORIGINAL, currency_in, currency_role, says_converted, words_of
+from causalrisk.formats.register_columns import (
+    ORIGINAL,
+    currency_in,
+    currency_role,
+    listed_scale,
+    says_converted,
+    words_of,
+)
 from causalrisk.formats.tables import BLANKS, Columns
 from causalrisk.model.units import Unit, distinct_currencies, heading_unit, stated_unit
 
 _TITLE_UNIT = re.compile(r"(?i)(?:\bin |^(?:units?|currency) ?[:=] ?|\()(?=([^().;:]{1,30})(?:[).;]|$))")
+_UNIT_NOTE = re.compile(r"(?i)\W*(?:notes?\W+)?(?:all )?(?:amounts|figures|values|losses) (?:\w+ ){0,2}in ")
 
 
 @dataclass(frozen=True)
@@ -40,12 +48,24 @@ class Money:
 
 
 def amount_unit(table: Columns) -> Unit:
+    """By the heading, the titles, the footnotes and a column of units."""
+    unit = _written_unit(table)
+    return Unit(unit.currency, listed_scale(table, unit.scale))
+
+
+def _footnotes(table: Columns) -> list[str]:
+    """The rows under the header that hold only a remark such as `Amounts in EUR thousands`."""
+    rows = (cells for line, cells in table.header.sheet.rows() if line > table.header.line and not any(cells[1:]))
+    return [cells[0].strip() for cells in rows if _UNIT_NOTE.match(cells[0])]
+
+
+def _written_unit(table: Columns) -> Unit:
     """That of the heading, or else of a title such as `All amounts in EUR thousands`, or of a row of units."""
     own = heading_unit(table.heading("amount"))
     if (own.scale or 1) != 1:
         return own
     titles = (" ".join(cells).strip() for line, cells in table.header.sheet.head if line < table.header.line)
-    phrases = [found[1] for title in titles for found in _TITLE_UNIT.finditer(title)]
+    phrases = [found[1] for title in (*titles, *_footnotes(table)) for found in _TITLE_UNIT.finditer(title)]
     phrases += [cell for cell in table.cells["amount"][:1] if not re.search(r"(?<!0)00?(?!0)", cell)]  # not `€0`
     stated: dict[Unit, str] = {}
     for words in phrases:
