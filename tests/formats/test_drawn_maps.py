@@ -216,3 +216,21 @@ def test_real_drawings_have_as_many_arrows_as_their_text(name):
     assert sum(len(link.arrows) for link in found.links) == COUNTS[name](path.read_text("utf-8", "replace"))
     assert not [warning for warning in found.warnings if "loose end" in warning]
     assert cr.draft_model(found).model
+
+
+@pytest.mark.parametrize("name", ["kumu.json", "kumu.csv"])
+@pytest.mark.parametrize(
+    ("signs", "words"),
+    [({"++": 1, "--": 1, "+-": -1, "-+": -1}, "positive"), ({"+": 1, "--": -1, "-": -1}, "read as negative")],
+)
+def test_kumus_types_may_hold_a_sign_for_each_end(tmp_path, name, signs, words):
+    rows = [{"from": "a", "to": f"b{at}", "type": kind} for at, kind in enumerate(signs)]
+    table = "From,To,Type\n" + "\n".join(",".join(row.values()) for row in rows)
+    found = load(tmp_path, name, table if name.endswith("csv") else json.dumps({"connections": rows}))
+    assert links(found) == {("a", row["to"], signs[row["type"]]) for row in rows}
+    assert any(words in warning for warning in found.warnings)
+
+
+def test_a_flowchart_in_a_markdown_quotation_is_read(tmp_path):
+    found = load(tmp_path, "notes.md", "> [!note]\n> ```mermaid\n> graph LR\n> a -->|-| b\n> ```\n")
+    assert links(found) == {("a", "b", -1)}

@@ -326,3 +326,9 @@ def test_names_with_brackets_and_half_written_comments(opened):
 def test_a_format_that_is_not_read_is_named(opened, name, instead):
     with pytest.raises(cr.InputError, match=instead):
         opened(name, b"\xac\xed\x00\x05sr\x00")
+
+
+def test_a_hugin_header_may_carry_a_name(tmp_path):
+    path = tmp_path / "named.net"
+    path.write_text('net "New" { };\nnode a { states = ("y", "n"); }\npotential (a) { data = (0.2 0.8); }')
+    assert len(cr.load(path).drivers) == 1

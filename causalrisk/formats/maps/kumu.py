@@ -1,6 +1,6 @@
 """Kumu's JSON: a blueprint, whose connections name labels or ids, or a whole project, whose fields are `attributes`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from causalrisk.errors import InputError
@@ -10,6 +10,26 @@ from causalrisk.maps.cognitive_map import Arrow, Mention, name_key
 from causalrisk.maps.signs import sign_in
 
 _HEADS = {"mutual": (drawing.POINT, drawing.POINT), "undirected": (drawing.NO_HEAD, drawing.NO_HEAD)}
+_END_SIGNS = {"++": "+", "--": "+", "+-": "-", "-+": "-"}
+"""A sign at each end of a connection: less bringing less is a positive link."""
+
+
+def end_signs(types: Iterable[str], place: str, reading: Reading) -> Mapping[str, str]:
+    """The sign that each type stands for, if the types are signs at both ends and not a scale from `--` to `++`."""
+    used = {text for text in types if text in _END_SIGNS or sign_in(text)}
+    mixed = used & {"+-", "-+"}
+    if mixed and used <= _END_SIGNS.keys():
+        reading.warn(
+            f"{place}: the types are read as a sign at each end, so ++ and -- are positive, and +- and -+ negative. "
+            "If they mean something else, write + or -."
+        )
+        return _END_SIGNS
+    if mixed or "--" in used:
+        reading.warn(
+            f"{place}: the type -- is read as negative, and +- and -+ as unknown. If they are a sign at each end, "
+            "write + for --, and - for the others."
+        )
+    return {}
 
 
 def read(document: Mapping[str, Any], reading: Reading) -> Iterator[Arrow | Mention]:
@@ -32,6 +52,7 @@ def read(document: Mapping[str, Any], reading: Reading) -> Iterator[Arrow | Ment
         return found
 
     lines = []
+    paired = end_signs((first_of(one, "connection type", "type") for one in connections), reading.path, reading)
     for connection in connections:
         sources, targets = (ends(connection.get(end, ""), "_id" in connection) for end in ("from", "to"))
         if connection.get("reversed") == "True":
@@ -41,7 +62,9 @@ def read(document: Mapping[str, Any], reading: Reading) -> Iterator[Arrow | Ment
             )
             sources, targets = targets, sources
         said = [connection.get(key, "") for key in ("connection type", "type", "label")]
-        sign = first_of(connection, "sign", "polarity") or drawing.sign_label(filter(sign_in, said))
+        sign = first_of(connection, "sign", "polarity") or drawing.sign_label(
+            filter(sign_in, map(paired.get, said, said))
+        )
         heads = _HEADS.get(connection.get("direction", "").lower(), (drawing.NO_HEAD, drawing.POINT))
         strength = first_of(connection, "strength", "weight", "influence", "value")
         lines += [drawing.Line(source, target, sign, heads, strength) for source in sources for target in targets]

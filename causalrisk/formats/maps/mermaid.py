@@ -10,6 +10,8 @@ from causalrisk.formats.maps.reading import Reading
 from causalrisk.maps.cognitive_map import MAX_LINKS, Arrow, Mention
 
 _FENCE = re.compile(r"(?im)^[ \t>]*(`{3,9}|~{3,9}|:::)[ \t]*\{?mermaid\b.*\n")
+_QUOTED = re.compile(r"(?m)^(?:[ \t]*+>)++")
+"""Markdown's marks before each line of a quotation or a callout."""
 _PREAMBLE = re.compile(r"\s*+(?:---[ \t]*\n(?s:.*?)\n[ \t]*---)?(?:\s++|%%\{(?s:.{0,5000}?)\}%%|%%.*)*+")
 _HEADER = re.compile(r"(?i)(?:flowchart(?:-elk)?|graph)(?:[ \t]+(?:TB|TD|BT|RL|LR)\b|(?=[ \t]*(?:[;\n]|%%|\Z)))")
 _PASSED_OVER = re.compile(
@@ -82,9 +84,9 @@ def read(reading: Reading) -> Iterator[Arrow | Mention]:
 
 
 def _charts(text: str) -> Iterator[_Chart]:
-    at = 0
+    text, at = _QUOTED.sub("", text) if _FENCE.search(text) else text, 0
     while fence := _FENCE.search(text, at):
-        close = re.compile(rf"(?m)^[ \t>]*{fence[1]}").search(text, fence.end())
+        close = re.compile(rf"(?m)^[ \t]*{fence[1]}").search(text, fence.end())
         yield _Chart(text, fence.end(), close.start() if close else len(text))
         at = close.end() if close else len(text)
     if not at:

@@ -8,6 +8,7 @@ from pathlib import Path
 from causalrisk.errors import InputError, listing
 from causalrisk.formats.csv_text import csv_text, unguarded
 from causalrisk.formats.files import FilePath
+from causalrisk.formats.maps.kumu import end_signs
 from causalrisk.formats.maps.link_rows import unanswered
 from causalrisk.formats.maps.matrix import find_matrix, read_matrix
 from causalrisk.formats.maps.reading import Reading, role_in
@@ -143,7 +144,9 @@ def _unusual_sign_column(table: Columns, reading: Reading) -> str:
 
 def _sign_column(table: Columns, reading: Reading) -> str:
     def signed(role: str) -> int:
-        return sum(bool(sign_in(cell)) and not cell.isdigit() for cell in table.cells.get(role, ()))
+        return sum(
+            bool(sign_in(cell) or cell in ("+-", "-+")) and not cell.isdigit() for cell in table.cells.get(role, ())
+        )
 
     if "sign" in table.cells:
         return "sign"
@@ -170,6 +173,8 @@ def _links(table: Columns, labels: Mapping[str, str], listed: set[str], reading:
     sizes_only = any(table.cells.get(sign, ())) and not _has_negative_strengths(table)
     rows, is_ours = _rows(table), tuple(table.header.cells) == _WRITTEN
     skipped = unanswered(table, rows, sign, reading)
+    if sign == "type" and (paired := end_signs(table.cells[sign], table.header.sheet.place(), reading)):
+        rows = [row | {sign: paired.get(row[sign], row[sign])} for row in rows]
 
     def concepts(cell: str, index: int) -> list[str]:
         """Kumu's `A|B` is two concepts, unless one is known by that very name."""

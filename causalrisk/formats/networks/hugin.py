@@ -101,7 +101,7 @@ def read(data: bytes, source: str) -> ParsedNetwork:
     found, blocks = ParsedNetwork(source, weights=True), list(_blocks(decode(data, source), source))
     outputs: dict[str, str] = {}
     for heading, place, attributes in blocks:
-        if heading == ["net"]:
+        if heading[0] == "net":
             found.title = _attribute(attributes, "name")
         elif heading[0] == "instance" and len(heading) > 1:
             outputs |= dict.fromkeys((a for a, b in itertools.pairwise(heading) if b == "="), heading[1])
