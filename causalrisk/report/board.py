@@ -27,7 +27,7 @@ from causalrisk.model import Model
 from causalrisk.model.model import Findings, choose_target, evidence_of
 from causalrisk.model.parsing.cases import DESCRIPTION
 from causalrisk.model.parsing.sections import SECTIONS
-from causalrisk.report.figures import styled_figure
+from causalrisk.report.figures import drawing
 from causalrisk.report.network import network_figure
 from causalrisk.results import Column, Result, Section, Table, digits
 
@@ -62,7 +62,7 @@ def _chapter(title: str, ask: Callable[[], Result], drawn: bool = True) -> Chapt
         return Chapter(title, [f"Not available: {reason}"])
     sections = result.sections()
     finding = sections[0] if isinstance(sections[0], str) else ""
-    return Chapter(title, sections, result.plot if drawn else None, result.warnings, finding)
+    return Chapter(title, sections, partial(drawing(result), result) if drawn else None, result.warnings, finding)
 
 
 def board_report(
@@ -105,7 +105,7 @@ def _network(model: Model) -> Chapter:
     words = f"The model has {listing(counts)}. " * bool(counts) + (
         "Each arrow leads from a cause to its effect." if drawn else "It is too large to draw."
     )
-    return Chapter("The network", [words], partial(styled_figure, network_figure, model) if drawn else None)
+    return Chapter("The network", [words], partial(network_figure, model) if drawn else None)
 
 
 def _loss_chapters(model: Model, target: str, level: float, shared: dict[str, Any]) -> Iterator[Chapter]:

@@ -20,7 +20,7 @@ from causalrisk.formats.yaml_text import to_yaml
 from causalrisk.model import Model
 from causalrisk.model.model import Findings
 from causalrisk.report.board import Chapter, Report, board_report
-from causalrisk.report.figures import picture
+from causalrisk.report.figures import svg_of
 from causalrisk.results import Column, Section, Table
 from causalrisk.results.tables import as_html
 
@@ -43,9 +43,7 @@ def image_address(svg: bytes) -> str:
 def _html_chapter(number: int, chapter: Chapter) -> str:
     lead = int(isinstance(chapter.sections[0], str))
     title = html.escape(chapter.title)
-    figure = (
-        f'<img alt="Figure: {title}" src="{image_address(picture(chapter.figure(), "svg"))}">' if chapter.figure else ""
-    )
+    figure = f'<img alt="Figure: {title}" src="{image_address(svg_of(chapter.figure))}">' if chapter.figure else ""
     return (
         f"<section><h2>{number}. "
         f"{title}</h2>{as_html(chapter.sections[:lead])}{figure}{as_html(chapter.sections[lead:])}</section>"

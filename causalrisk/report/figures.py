@@ -44,11 +44,16 @@ _DRAWN_BY = {
 }
 
 
-def figure_of(result: Result, ax: Axes | None = None) -> Figure:
+def drawing(result: Result, ax: Axes | None = None) -> Callable[[Result], Figure]:
+    """The function that draws this kind of result, in whatever style is in force."""
     if type(result).__name__ not in _DRAWN_BY:
         raise InputError("this result has no figure. Use its tables.")
     module, function = _DRAWN_BY[type(result).__name__].split(".")
-    draw = partial(getattr(import_module(f"causalrisk.report.{module}"), function), ax=ax)
+    return partial(getattr(import_module(f"causalrisk.report.{module}"), function), ax=ax)
+
+
+def figure_of(result: Result, ax: Axes | None = None) -> Figure:
+    draw = drawing(result, ax)
     if ax is None:
         return styled_figure(draw, result)
     if not isinstance(ax, Axes):
@@ -81,6 +86,16 @@ def picture(figure: Figure, kind: str) -> bytes:
     with _styled():
         figure.savefig(data := io.BytesIO(), format=kind, dpi="figure", metadata=_NO_DATE[kind])
     return data.getvalue()
+
+
+def svg_of(draw: Callable[[], Figure]) -> bytes:
+    """A figure that nobody keeps is laid out once and drawn once, where `picture` of a `figure_of` draws it thrice."""
+    with _styled():
+        figure = draw()
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        return picture(figure, "svg")
 
 
 def save_figure(result: Result, path: FilePath, force: bool = False) -> None:

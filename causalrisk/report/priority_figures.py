@@ -44,7 +44,7 @@ def tornado(result: Sensitivity, ax: Axes | None) -> Figure:
                 )
     axes.axvline(base, color=INK, linewidth=1)
     axes.use_sticky_edges = False
-    axes.margins(x=0.25)
+    axes.margins(x=0.3)
     axes.set_xlabel(f"The line is the base, {result.show(result.base, result.model.unit)}")
     axes.xaxis.set_major_formatter(PERCENT if result.states else AMOUNT)
     axes.locator_params(axis="x", nbins=6)

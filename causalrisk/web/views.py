@@ -13,7 +13,7 @@ from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Likelihood
 from causalrisk.model.model import cautions, fingerprint, linked_nodes, losses_in
 from causalrisk.report.documents import image_address
-from causalrisk.report.figures import picture
+from causalrisk.report.figures import drawing, svg_of
 from causalrisk.report.layout import layered
 from causalrisk.report.network import drawn_nodes
 from causalrisk.results import Result, Section, Table, digits
@@ -36,7 +36,7 @@ def _sections(sections: Sequence[Section]) -> list[Any]:
 
 
 def shown(result: Result, drawn: bool = True) -> Json:
-    figure = image_address(picture(result.plot(), "svg")) if drawn else None
+    figure = image_address(svg_of(lambda: drawing(result)(result))) if drawn else None
     return {"sections": _sections(result.sections()), "figure": figure, "warnings": result.warnings}
 
 

@@ -13,6 +13,7 @@ from causalrisk.engine.backend import Figures
 from causalrisk.engine.compound.inversion import Inversion
 from causalrisk.engine.compound.tabulate import tabulate
 from causalrisk.engine.exact.conditioned import Conditioned, Event
+from causalrisk.engine.exact.curve import smooth_quantiles
 from causalrisk.engine.settings import NeedsSimulation
 
 TOO_UNEVEN = "the amounts differ too much in size for one grid"
@@ -64,7 +65,8 @@ class SumDistribution:
         return self.inversion.tail(amount, True).above
 
     def quantiles(self, levels: FloatArray) -> FloatArray:
-        return self.inversion.grid.quantiles(levels)
+        smooth = smooth_quantiles(self.inversion, levels)
+        return self.inversion.grid.quantiles(levels) if smooth is None else smooth
 
     def rough_exceedance(self, amounts: Sequence[float]) -> FloatArray:
         return np.array([self.inversion.tail(amount, True, within=1.0).above for amount in amounts])
