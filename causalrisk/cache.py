@@ -5,6 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -15,6 +16,7 @@ _LEAST_CHARGE = 2**12
 """Bytes for an entry's key and bookkeeping, so that small entries are bounded in number too."""
 
 _entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+_shared: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 _held = 0
 _lock = threading.Lock()
 
@@ -59,6 +61,31 @@ def cached(function: Callable[P, T]) -> Callable[P, T]:
     return keeping
 
 
+class _Identity:
+    """Equal only for the very same object, which it keeps alive so that no other can take its address."""
+
+    def __init__(self, of: object) -> None:
+        self.of = of
+
+    def __hash__(self) -> int:
+        return id(self.of)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and self.of is other.of
+
+
+def shared(source: object, key: Hashable, compute: Callable[[], T]) -> T:
+    """What was computed from this very object under this key, if anything still holds it. Its holder is charged."""
+    place = _Identity(source), key
+    with _lock:
+        value: T | None = _shared.get(place)
+    if value is None:
+        value = compute()
+        with _lock:
+            _shared[place] = value
+    return value
+
+
 def bytes_held() -> int:
     return _held
 
@@ -80,4 +107,5 @@ def clear_cache() -> None:
     global _held
     with _lock:
         _entries.clear()
+        _shared.clear()
         _held = 0

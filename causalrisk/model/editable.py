@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 from causalrisk.errors import InputError
 from causalrisk.model import edits
 from causalrisk.model.nodes import Driver, Quantity
-from causalrisk.model.numbers import numbers_in, set_numbers
+from causalrisk.model.numbers import numbers_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +24,9 @@ class Editable(ABC):
 
     @abstractmethod
     def _edited(self, edit: Callable[..., None], *arguments: Any) -> Self: ...
+
+    @abstractmethod
+    def _renumbered(self, values: Mapping[str, Any]) -> Self: ...
 
     def numbers(self) -> dict[str, float]:
         """Every number of the model.
@@ -62,7 +65,7 @@ class Editable(ABC):
         """
         if not hasattr(values, "items"):
             raise InputError("`values` needs paths with their numbers, such as {'losses.fine.severity': 30}.")
-        return self._edited(set_numbers, dict(values.items()))
+        return self._renumbered(dict(values.items()))
 
     def with_node(self, section: str, name: str, node: Any) -> Self:
         """The model with a node added, or replaced. A new loss joins the total named `total`.

@@ -9,11 +9,12 @@ from causalrisk.cache import cached
 from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model.editable import Editable
 from causalrisk.model.evidence import Evidence
-from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Policy, Quantity, Scenario, Shock, Total
-from causalrisk.model.parsing.entries import Locate, reading
+from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Node, Policy, Quantity, Scenario, Shock, Total
+from causalrisk.model.numbers import set_numbers
+from causalrisk.model.parsing.entries import Entry, Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
-from causalrisk.model.parsing.sections import FORMAT, read_model
+from causalrisk.model.parsing.sections import FORMAT, Unchanged, read_model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +64,8 @@ class Model(Editable):
     _order: tuple[str, ...]
     _under: Mapping[str, tuple[str, ...]]
     _bounds: Mapping[str, tuple[float, float]]
+    _sound: Mapping[str, Node]
+    """The nodes that were read with no warning, as they were before shocks and policies were attached."""
     _specification: str
     _carried: tuple[str, ...] = ()
     """Warnings that came with its files, which reading its specification would not raise again."""
@@ -72,8 +75,12 @@ class Model(Editable):
 
     def _read(self, data: Any, locate: Locate | None) -> None:
         with reading(data, "the model", locate) as root:
-            self.__dict__.update(read_model(root))
-        self.__dict__["_specification"] = json.dumps({"format": FORMAT} | root.value, default=str)
+            self._fill(root)
+
+    def _fill(self, root: Entry, unchanged: Unchanged | None = None) -> None:
+        self.__dict__.update(read_model(root, unchanged))
+        if not root.log.faults:
+            self.__dict__["_specification"] = json.dumps({"format": FORMAT} | root.value, default=str)
 
     @classmethod
     def from_dict(cls, data: Any, locate: Locate | None = None) -> Self:
@@ -130,6 +137,16 @@ class Model(Editable):
         specification = self.to_dict()
         edit(specification, *arguments)
         return with_warnings(self.from_dict(specification), self._carried)
+
+    def _renumbered(self, values: Mapping[str, Any]) -> Self:
+        """Only the nodes that hold the numbers are read again. The rest stay the same objects, with their factors."""
+        specification, model = self.to_dict(), object.__new__(type(self))
+        touched = set_numbers(specification, values)
+        kept = {name: node for name, node in self._sound.items() if name not in touched}
+        with reading(None, "the model") as root:
+            root.store(specification)  # it is plain and fresh, so it needs no copy
+            model._fill(root, Unchanged(self._names, kept))
+        return with_warnings(model, self._carried)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A model is immutable. Methods such as `with_numbers` return a changed one.")

@@ -163,8 +163,11 @@ def _scale(specification: Specification, at: Path) -> Scale:
     return "correlation" if at[2:4] == ("copula", "correlation") else _SCALES.get(at[-1], "positive")
 
 
-def set_numbers(specification: Specification, values: Mapping[str, Any]) -> None:
-    """Set numbers by their paths, in place. The other chances of a row share what is left, in their proportions."""
+def set_numbers(specification: Specification, values: Mapping[str, Any]) -> set[str]:
+    """Set numbers by their paths, in place, and name the nodes that hold them.
+
+    The other chances of a row share what is left, in their proportions.
+    """
     starts = {path[:index] for path in map(str, values) for index, letter in enumerate(path) if letter == "."}
     nodes = [(section, name) for name, section in sections_by_name(specification).items()]
     near = [number for keys in nodes if _joined(keys) in starts for number in _of(specification, *keys)]
@@ -188,6 +191,7 @@ def set_numbers(specification: Specification, values: Mapping[str, Any]) -> None
             _store(specification, number, value)
     for row, moved in rows.items():
         _move_chances(specification, [number for number in near if number.row == row], moved)
+    return {str(by_path[path][0].keys[1]) for path in values}
 
 
 def _no_number(path: str, numbers: list[Number]) -> InputError:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from causalrisk.arrays import FloatArray
+from causalrisk.cache import shared
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.ranked_tables import ranked_table
 from causalrisk.engine.factors.variables import Variables
@@ -26,7 +27,8 @@ def add_driver(variables: Variables, driver: Driver) -> int:
         number = _add_chain(variables, rule)
     else:
         parents = variables.scope_of(driver.parents)
-        number = variables.add(len(driver.states), parents, partial(_table, variables, driver, parents))
+        build = partial(shared, driver, variables.layout(driver.parents), partial(_table, variables, driver, parents))
+        number = variables.add(len(driver.states), parents, build)
     variables.tested[driver.name] = number, driver.states
     return number
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from causalrisk.arrays import IntArray, distinct_rows
+from causalrisk.cache import shared
 from causalrisk.distributions import ONCE
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import scaled
@@ -77,7 +78,8 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
         if slot == ("count", "probability") and all(e.then.frequency == 1 for e in loss.effects):
             binned[slot] = _whether_it_occurs(continuous, *binned[slot])
     hidden = [*([] if selector is None else [selector]), *(number for number, _ in binned.values())]
-    scope = variables.scope([*variables.scope_of(mentioned([*([] if slots else loss.cases), *loss.effects])), *hidden])
+    tested = mentioned([*([] if slots else loss.cases), *loss.effects])
+    scope = variables.scope([*variables.scope_of(tested), *hidden])
 
     def states(variable: int) -> IntArray:
         return np.arange(variables.sizes[variable]).reshape([-1 if other == variable else 1 for other in scope])
@@ -103,8 +105,12 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
         compounds, error = _insured(loss, compounds, view, tolerance)
         return LossFactor(which.reshape(variables.shape(scope)), tuple(compounds), error)
 
+    def build_once(view: View, tolerance: float) -> LossFactor:
+        """Without bins, the factor serves every model that holds this loss, and so do its transforms."""
+        return shared(loss, (variables.layout(tested), view, tolerance), lambda: build(view, tolerance))
+
     heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
-    return PlannedLoss(scope, build, heavy)
+    return PlannedLoss(scope, build if slots else build_once, heavy)
 
 
 def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tuple[int, Bins]:

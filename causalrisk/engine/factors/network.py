@@ -1,6 +1,5 @@
 """A model as numbered variables and factors. Scopes come first, so that a plan is costed before a table is built."""
 
-import json
 from collections.abc import Iterator, Mapping
 from weakref import WeakValueDictionary
 
@@ -33,8 +32,6 @@ _WORTH_CARRYING = 4
 """A plan that carries a joint has no reverse pass to speak of, and needs no search. That is worth this factor."""
 _SHORTEST_BLOCK = 4
 """The fewest points of the Fourier axis that are worth running at a time."""
-_BYTES_PER_CHARACTER = 12
-"""A parsed model's size in memory, for each character of its specification."""
 _BYTES_PER_NODE = 2500
 """The scope of a variable or a loss, and the closures that build its factor."""
 
@@ -74,8 +71,7 @@ class Network:
     @property
     def nbytes(self) -> int:
         """With the model that it keeps alive."""
-        model = _BYTES_PER_CHARACTER * len(json.dumps(self.model.to_dict()))
-        return model + _BYTES_PER_NODE * (len(self.sizes) + len(self.planned)) + self.continuous.nbytes
+        return self.model.nbytes + _BYTES_PER_NODE * (len(self.sizes) + len(self.planned)) + self.continuous.nbytes
 
     def _add_quantity(self, quantity: Quantity, tested: list[Range], observed: list[Range]) -> int:
         cuts = {end for span in (*tested, *observed) for end in span.ends}

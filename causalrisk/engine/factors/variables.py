@@ -37,6 +37,10 @@ class Variables:
     def shape(self, scope: Sequence[int]) -> tuple[int, ...]:
         return tuple(self.sizes[variable] for variable in scope)
 
+    def layout(self, names: Sequence[str]) -> tuple[tuple[str | Range, ...], ...]:
+        """All that the factor of a node which tests these names takes from the rest of the network."""
+        return tuple(tuple(self.tested[name][1]) for name in names)
+
     def where(self, when: When, parents: Scope) -> tuple[IntArray, ...]:
         """The index of the combinations of `parents` that meet a condition."""
         chosen: Mapping[int, list[int]] = {

@@ -1,6 +1,7 @@
 """Reading a whole model: its sections, and the names that they share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
@@ -40,16 +41,31 @@ SECTIONS: dict[str, tuple[str, Callable[[Entry, Names], Node]]] = {
 _LINKED = ("drivers", "quantities", "shocks", "losses", "totals")
 
 
-def read_model(root: Entry) -> dict[str, Any]:
-    """The attributes of a Model."""
+@dataclass(frozen=True)
+class Unchanged:
+    """What an earlier reading found that still holds. A node depends only on its own entry and on the names."""
+
+    names: Names
+    nodes: Mapping[str, Node]
+
+
+def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any]:
+    """The attributes of a Model. What ties nodes together is checked afresh, whichever of them are unchanged."""
     top = _read_top(root)
     entries = _named_entries(top, root)
-    names = _read_names(entries, root)
+    names = unchanged.names if unchanged else _read_names(entries, root)
+    sound = dict(unchanged.nodes) if unchanged else {}
     nodes: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
     for section, (_, read) in SECTIONS.items():
         for name, entry in entries[section].items():
+            if unchanged and name in sound:
+                nodes[section][name] = sound[name]
+                continue
             with carrying_on():
+                warned = len(root.log.warnings)
                 nodes[section][name] = read(entry, names)
+                if len(root.log.warnings) == warned:
+                    sound[name] = nodes[section][name]
     if names.kinds.get("total") == "total" and not entries["totals"]:
         nodes["totals"]["total"] = Total("total", tuple(entries["losses"]))
     places = {name: entry for section in _LINKED for name, entry in entries[section].items()}
@@ -65,6 +81,7 @@ def read_model(root: Entry) -> dict[str, Any]:
         **{key: top[key].text() if key in top else "" for key in ("title", "unit")},
         "warnings": tuple(dict.fromkeys(root.log.warnings)),
         "_names": names,
+        "_sound": sound,
         "_order": order,
         "_under": under,
         "_bounds": check_values(order, nodes["quantities"], processes, places, names),
