@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from causalrisk.arrays import ComplexArray, FloatArray, Floats
+from causalrisk.cache import cached
 from causalrisk.engine.backend import Figures
 from causalrisk.engine.compound.contour import ALIASING, FIRST_POINTS, Contour, contour_near
 from causalrisk.engine.compound.distribution import Combine, LossFactor
@@ -58,6 +59,15 @@ _MOST_KINKED = 64
 """Severities of one loss that need panels of their own, as the bins of a formula do. With more, the grid is quicker."""
 
 
+@cached
+def _ripple_waves(contour: Contour) -> ComplexArray:
+    """The series less that of half its points, at the amounts around zero."""
+    weights = contour.weights.copy()
+    weights[: contour.halved.count] -= contour.halved.weights
+    waves = np.exp(np.outer(_AROUND * contour.period / contour.count, contour.points))
+    return np.asarray(waves * weights / contour.period)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """A sum's transform on one contour."""
@@ -100,11 +110,8 @@ class Series:
 
     def _ripple(self, transform: ComplexArray, amount: float) -> float:
         """The most that halving the points moves a function near the amount."""
-        contour, half = self.contour, self.contour.halved
-        weights = contour.weights.copy()
-        weights[: half.count] -= half.weights
-        waves = np.exp(np.outer(amount + _AROUND * contour.period / contour.count, contour.points))
-        return _JUMP_FACTOR * float(np.abs((waves @ (weights * transform)).real).max()) / contour.period
+        shifted = np.exp(amount * self.contour.points) * transform
+        return _JUMP_FACTOR * float(np.abs((_ripple_waves(self.contour) @ shifted).real).max())
 
     def tail_error(self, amount: float, tail: float) -> tuple[float, float]:
         """The absolute error in the tail's chance: the part that more points may cure, and the rest."""
