@@ -19,7 +19,13 @@ from causalrisk.errors import InputError, warn
 from causalrisk.formats.dates import Dates
 from causalrisk.formats.numbers import read_numbers
 from causalrisk.formats.rates import load_index, load_rates
-from causalrisk.formats.register_columns import recovery_roles, warn_of_sides, with_amount, with_rivals
+from causalrisk.formats.register_columns import (
+    amounts_with_units,
+    recovery_roles,
+    warn_of_sides,
+    with_amount,
+    with_rivals,
+)
 from causalrisk.formats.register_dates import DATE_HEADINGS, best_dated, register_dates
 from causalrisk.formats.register_money import amount_unit, converted, factors_at, like_amounts, read_money, recovered
 from causalrisk.formats.register_totals import find_totals, sign_of_losses
@@ -29,6 +35,7 @@ from causalrisk.formats.tables import (
     BLANKS,
     TOTAL,
     Columns,
+    find_header,
     heading_key,
     only_header,
     read_columns,
@@ -115,7 +122,10 @@ def _read_table(
     """`named` has the heading of each role that the user gave."""
     wanted = USUAL | {role: [heading] for role, heading in named.items()}
     options = {role: f"--{role}" for role in ("amount", *named)}
-    header = only_header(sheets_named(read_sheets(source, encoding), sheet), wanted, options, best_dated)
+    sheets = sheets_named(read_sheets(source, encoding), sheet)
+    if "amount" not in named and not any(find_header(one, wanted, ["amount"]) for one in sheets):
+        wanted["amount"] = [*wanted["amount"], *amounts_with_units(sheets)]
+    header = only_header(sheets, wanted, options, best_dated)
     is_recovery_named = any(role.startswith("named recovery") for role in named)
     table = read_columns(with_rivals(header, [*named, *["recovery"] * is_recovery_named]))
     return _with_merged_figures(with_amount(table, converting=converting))

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from causalrisk.errors import InputError, Notice, listing, warn
-from causalrisk.formats.sheets import tidy
-from causalrisk.formats.tables import BLANKS, Columns, Header
+from causalrisk.formats.sheets import Sheet, tidy
+from causalrisk.formats.tables import BLANKS, Columns, Header, likely_header
 from causalrisk.model.units import distinct_currencies, heading_unit, stated_unit
 
 CONVERTED = frozenset({"base", "reporting", "converted", "group", "functional", "equivalent", "equiv", "rcy"})
@@ -70,6 +70,12 @@ def _amount_rank(heading: str) -> int | None:
     if core not in _AMOUNT_RANKS or "%" in heading or not (core or words & {"gross", "net"} or is_currency):
         return None
     return _NET_RANK if "net" in words else _GROSS_RANK if "gross" in words else _AMOUNT_RANKS[core]
+
+
+def amounts_with_units(sheets: Sequence[Sheet]) -> list[str]:
+    """Headings such as `Loss £'000`: a usual one, with a unit that is not in brackets."""
+    headings = (heading for sheet in sheets for heading in likely_header(sheet).cells)
+    return [h for h in headings if heading_unit(h).scale and _core(h) and _amount_rank(h) is not None]
 
 
 def _is_recovery(heading: str) -> bool:

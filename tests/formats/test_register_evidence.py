@@ -42,3 +42,11 @@ def test_a_footnote_gives_the_unit(load):
 def test_credits_among_debits_are_pointed_out(load):
     with pytest.warns(UserWarning, match="debits and credits"):
         load("Dr/Cr", "Dr", "Cr")
+
+
+@pytest.mark.parametrize(("heading", "unit"), [("Loss £'000", "GBP k"), ("Gross loss in EUR m", "EUR m")])
+def test_a_unit_outside_brackets_does_not_hide_the_amounts(tmp_path, heading, unit):
+    path = tmp_path / "losses.csv"
+    path.write_text(f"date,{heading}\n2021-03-15,120\n2022-04-16,75\n", "utf-8")
+    register = cr.load_register(path)
+    assert (register.unit, register.amounts.tolist()) == (unit, [120, 75])
