@@ -36,6 +36,8 @@ def in_each_state(
     """Each driver, the position of each possible state, and the situation then. They share their passes."""
     model = situation.model
     shared = situation.exact.sharing(target, imposed) if situation.is_exact and target not in model.drivers else None
+    simulated = situation.record.method == "simulation" and target not in model.drivers
+    lend = situation.simulator.sharing(target, drivers, imposed) if simulated else None
     for done, name in enumerate(drivers):
         progress.get()("Trying the states of driver", done, len(drivers))
         for index, state in enumerate(states := model.drivers[name].states):
@@ -46,6 +48,8 @@ def in_each_state(
                 else Evidence((Likelihood(name, chances, words),))
             )
             changed = Situation(model, situation.evidence + change, situation.settings, situation)
+            if lend:
+                lend(changed.simulator, name, index)
             if changed.log_probability > -math.inf:
                 if shared:
                     shared(changed.exact, name, index)

@@ -35,6 +35,7 @@ class HybridBackend(MonteCarloBackend):
     def __init__(self, exact: ExactBackend, effort: Effort, record: Record) -> None:
         super().__init__(exact.model, exact.evidence, effort, record)
         self.exact = exact
+        self._exact_means: dict[str, float] = {}
 
     def _is_exact(self, target: str) -> bool:
         with suppress(NeedsSimulation):
@@ -61,17 +62,24 @@ class HybridBackend(MonteCarloBackend):
     def _before_insurance(self) -> ExactBackend:
         return ExactBackend(self.model, replace(self.evidence, view="gross"), self.exact.settings, self.exact)
 
+    def _exact_mean(self, loss: str) -> float:
+        if loss not in self._exact_means:
+            self._exact_means[loss] = self.exact.means(loss)[loss]
+        return self._exact_means[loss]
+
     def best_mean(self, target: str) -> float | None:
         """No copula changes a mean, so what can be computed of one is not left to chance."""
         model, view = self.model, self.evidence.view
         if (model.quantities and not has_copula(model)) or self.evidence.ranges():
             return None
         sampled = without_exact_mean(model)
+        if self._subset_of and any(name in sampled for name in losses_in(model, target)):
+            return None
         with suppress(NeedsSimulation):
             return sum(
                 control_variate_mean(name, self.run_of(target)[name, "moments"], view, self._before_insurance)
                 if name in sampled and (view != "gross" or model.losses[name].shocks)
-                else self.exact.means(name)[name]
+                else self._exact_mean(name)
                 for name in losses_in(model, target)
             )
         return None

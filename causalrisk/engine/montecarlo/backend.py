@@ -15,6 +15,7 @@ from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.dependence import rank_reordered_subtotals, rare_shocks
 from causalrisk.engine.montecarlo import summaries
 from causalrisk.engine.montecarlo.accumulator import Accumulator, Summary
+from causalrisk.engine.montecarlo.by_state import can_reweight, sketch_by_state
 from causalrisk.engine.montecarlo.sampling import Recipe, draw_years
 from causalrisk.engine.montecarlo.sketch import BUCKET, Z_95, Sketch
 from causalrisk.engine.montecarlo.stopping import Effort
@@ -33,6 +34,11 @@ _CLOSER_LOOKS = 4
 """Each narrows a bucket 2,048 times, so four reach the last digits of a float."""
 _ROUGH_SHORTFALL = 0.1
 """The relative error past which a shortfall comes with a warning."""
+_RARE_STATE = 0.04
+"""A state with a smaller share of the effective years draws its own. With this share, a run that gives the whole a
+precision of 1% gives the state 5%."""
+_FEW_STATES = 10
+"""A set number of years cannot grow to make up for a state's share. So few states can each afford them all."""
 
 
 def _margin_of_a_chance(years: float) -> float:
@@ -44,7 +50,9 @@ class MonteCarloBackend:
     def __init__(self, model: Model, evidence: Evidence, effort: Effort, record: Record) -> None:
         self.model, self.evidence, self.effort, self.record = model, evidence, effort, record
         self.rounds = effort.rounds
-        self._sketches: dict[str, Accumulator] = {}
+        self._sketches: dict[str, Callable[[], Summary]] = {}
+        self._subset_of: str | None = None
+        """The target whose sketch is cut from a wider situation's years."""
         self._ranges_losses = bool(evidence.ranges().keys() - model.quantities.keys())
 
     def go_on_record(self) -> None:
@@ -83,6 +91,8 @@ class MonteCarloBackend:
         return summaries.effective_sample_size(self._counts)
 
     def log_probability(self) -> float:
+        if self._subset_of:
+            return math.log(self.sketch(self._subset_of).sums[0].sum() / self.rounds.years)
         return math.log(self._counts[None][0] / self.years) if self.effective_years() else -math.inf
 
     def error(self) -> float:
@@ -142,6 +152,31 @@ class MonteCarloBackend:
         missing = [target for target in targets if target not in self._sketches]
         run = self.accumulator(partial(summaries.sketch_targets, missing), with_losses=True)
         self._sketches |= dict.fromkeys(missing, run)
+
+    def sharing(
+        self, target: str, drivers: Sequence[str], imposed: bool
+    ) -> Callable[["MonteCarloBackend", str, int], None]:
+        """Lends one run of years to the back ends that each add a state of one of these drivers."""
+        if self.effort.settings.years and sum(len(self.model.drivers[name].states) for name in drivers) <= _FEW_STATES:
+            return lambda changed, name, state: None
+        run = self._sketches[target] = self.accumulator(partial(sketch_by_state, target, drivers, imposed), True)
+
+        def lend(changed: MonteCarloBackend, name: str, state: int) -> None:
+            if (
+                (not imposed or can_reweight(self.model.drivers[name], state, self.evidence))
+                and not run()[target, "unbounded"]  # the state may be one whose mean is finite
+                and (sketch := run()[None].sketches.get((name, state)))
+                and sketch.effective_years() >= _RARE_STATE * run()[target].effective_years()
+            ):
+                changed._sketches[target] = lambda: {
+                    target: run()[None].sketches[name, state],
+                    (target, "unbounded"): 0,
+                }
+                changed._subset_of = target
+            else:
+                changed.rounds = self.rounds.for_one_state()
+
+        return lend
 
     def run_of(self, target: str) -> Summary:
         """What `summaries.sketch_targets` makes of all the years so far."""

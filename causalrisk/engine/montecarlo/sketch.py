@@ -5,12 +5,13 @@ amount comes back exactly, and any other within 0.025%.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from causalrisk.arrays import FloatArray
+from causalrisk.arrays import FloatArray, IntArray
 
 Z_95 = 1.96
 """Standard errors to either side of a 95% interval."""
@@ -56,6 +57,24 @@ class Sketch:
             order = np.argsort(amounts)
             amounts, weights = amounts[order] + 0.0, weights[order]
         return cls._bucketed(amounts, np.stack([weights, weights**2, weights * amounts]))
+
+    @classmethod
+    def splitting(cls, amounts: FloatArray) -> Callable[[IntArray, FloatArray], dict[int, Self]]:
+        """From each amount's group and weight to a sketch of each group. The buckets are found once for all splits."""
+        amounts = amounts + 0.0
+        keys, buckets = np.unique(amounts.view(np.int64) >> _DROPPED_BITS, return_inverse=True)
+        rising = np.argsort((keys << _DROPPED_BITS).view(np.float64), kind="stable")
+
+        def split(groups: IntArray, weights: FloatArray) -> dict[int, Self]:
+            count, cells = int(groups.max(initial=0)) + 1, groups.astype(np.intp) * len(keys) + buckets
+            largest = np.full(count * len(keys), -np.inf)
+            np.maximum.at(largest, cells, amounts)
+            sums = np.stack([np.bincount(cells, v, len(largest)) for v in (weights, weights**2, weights * amounts)])
+            rows = (rising + group * len(keys) for group in range(count))
+            filled = (row[sums[0, row] > 0] for row in rows)
+            return {group: cls(largest[row], sums.take(row, 1)) for group, row in enumerate(filled) if len(row)}
+
+        return split
 
     @classmethod
     def _bucketed(cls, ordered: FloatArray, sums: FloatArray) -> Self:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 
 from causalrisk.distributions import ONCE
@@ -16,6 +17,8 @@ FIRST_YEARS = 1_000_000
 """The first round, which puts a thousand years beyond a 99.9% VaR."""
 _CAP = 10
 """By default, a simulation may grow to this many times its first round."""
+_SHARE_OF_A_STATE = 0.1
+"""Of the first round. A hundred years beyond a 99.9% VaR are enough to tell how many more are needed."""
 _USUAL_PRECISION = 0.01
 _SPARE = 1.1
 """A round aims a tenth past the years that should just do, since the error that it goes by is itself noisy."""
@@ -48,12 +51,19 @@ class Rounds:
         self.batch, self.precision = batch, settings.precision or _USUAL_PRECISION
         self.cap = settings.years or settings.max_years or _CAP * first
         self.years = settings.years or min(first, self.cap)
+        self.first_of_a_state = settings.years or min(math.ceil(first * _SHARE_OF_A_STATE), self.cap)
 
     def grow_until(self, error: Callable[[], float]) -> None:
         """An error falls with the root of the years, so (error / precision)^2 times as many are needed."""
         while self.years < self.cap and (now := error()) > self.precision:
             growth = min(max(_SPARE * (now / self.precision) ** 2, _LEAST_GROWTH), _MOST_GROWTH)
             self.years = min(_rounded(self.years * growth, 2), self.cap)
+
+    def for_one_state(self) -> "Rounds":
+        """For a state that needs years of its own: it starts small, and grows without making the others grow."""
+        own = copy(self)
+        own.years = self.first_of_a_state
+        return own
 
     def batches(self) -> list[tuple[int, int]]:
         """The number and size of each."""
