@@ -64,7 +64,8 @@ def in_model_unit(table: Columns, name: str, model: Model, decimal: str | None) 
 
 def _title_unit(table: Columns, name: str) -> Unit:
     """A title such as `Amounts in EUR thousands` may be meant for any column without a unit."""
-    return amount_unit(replace(table, header=replace(table.header, positions={"amount": table.header.positions[name]})))
+    header = replace(table.header, positions={"amount": table.header.positions[name]})
+    return amount_unit(replace(table, header=header, cells={"amount": []}))
 
 
 def _described(factor: float) -> str:
