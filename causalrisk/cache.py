@@ -1,8 +1,8 @@
 """The one cache. All that is kept between questions lives here, within one budget, and can be dropped at once."""
 
 import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Hashable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 from weakref import WeakValueDictionary
@@ -15,7 +15,10 @@ BUDGET = 2**27
 _LEAST_CHARGE = 2**12
 """Bytes for an entry's key and bookkeeping, so that small entries are bounded in number too."""
 
-_entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+_entries: OrderedDict[Hashable, tuple[Any, int, list[tuple[object, int]]]] = OrderedDict()
+"""Each value, its own charge, and its parts with theirs."""
+_holders: Counter[int] = Counter()
+"""How many entries hold each part, by its address."""
 _shared: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 _held = 0
 _lock = threading.Lock()
@@ -30,10 +33,16 @@ def bytes_in(value: object) -> int:
     return len(value) if isinstance(value, str | bytes) else int(getattr(value, "nbytes", 0))
 
 
-def remember(key: Hashable, compute: Callable[[], T], size: Callable[[T], int] = bytes_in) -> T:
+def remember(
+    key: Hashable,
+    compute: Callable[[], T],
+    size: Callable[[T], int] = bytes_in,
+    parts: Callable[[T], Iterable[object]] | None = None,
+) -> T:
     """The value kept under this key, computed if need be. Those used longest ago make room for it.
 
     The newest entry stays even if it passes the budget by itself, since its user is about to ask for it again.
+    A value made of `parts` that other entries hold too names them in place of a `size`: each is charged only once.
     """
     global _held
     with _lock:
@@ -42,13 +51,30 @@ def remember(key: Hashable, compute: Callable[[], T], size: Callable[[T], int] =
             kept: T = entry[0]
             return kept
     value = compute()
-    charge = _LEAST_CHARGE + size(value)
+    charge = _LEAST_CHARGE + (0 if parts else size(value))
+    held = [(part, bytes_in(part)) for part in parts(value)] if parts else []
     with _lock:
-        _held += charge - _entries.pop(key, (None, 0))[1]
-        _entries[key] = value, charge
+        if key in _entries:
+            _drop(key)
+        _entries[key] = value, charge, held
+        _held += charge
+        for part, its_charge in held:
+            _holders[id(part)] += 1
+            _held += its_charge * (_holders[id(part)] == 1)
         while _held > BUDGET and len(_entries) > 1:
-            _held -= _entries.popitem(last=False)[1][1]
+            _drop(next(iter(_entries)))
     return value
+
+
+def _drop(key: Hashable) -> None:
+    global _held
+    _, charge, held = _entries.pop(key)
+    _held -= charge
+    for part, its_charge in held:
+        _holders[id(part)] -= 1
+        if not _holders[id(part)]:
+            del _holders[id(part)]
+            _held -= its_charge
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:
@@ -107,5 +133,6 @@ def clear_cache() -> None:
     global _held
     with _lock:
         _entries.clear()
+        _holders.clear()
         _shared.clear()
         _held = 0

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import causalrisk as cr
+from causalrisk import cache
 from causalrisk.engine.factors.network import network_of
 from causalrisk.model.numbers import set_numbers
 from causalrisk.model.parsing.sections import SECTIONS
@@ -49,3 +50,14 @@ def test_only_the_touched_factor_is_built_again():
     assert after["outage"] is before["outage"]
     assert networks[0].tables[0].base is networks[1].tables[0].base is not None
     assert (*before["fine"].means, *after["fine"].means) == pytest.approx((0.1 * 20, 0.1 * 30))
+
+
+def test_a_shared_part_is_charged_once_and_until_its_last_holder_goes(monkeypatch):
+    part = bytes(2**20)
+    cr.clear_cache()
+    for key in "ab":
+        cache.remember(key, lambda: [part], parts=list)
+    assert len(part) < cache.bytes_held() < 2 * len(part)
+    monkeypatch.setattr(cache, "BUDGET", len(part))
+    cache.remember("c", list)
+    assert 0 < cache.bytes_held() < len(part)

@@ -73,7 +73,8 @@ class LossOnContour:
 
     @property
     def nbytes(self) -> int:
-        return self.loss.nbytes + 2 * self.severities[0].less_one.nbytes * len(self.loss.compounds)
+        """Without the loss, which is charged by itself."""
+        return 2 * self.severities[0].less_one.nbytes * len(self.loss.compounds)
 
 
 def _far_size(severity: SeverityTransform) -> float:
@@ -91,7 +92,7 @@ def loss_on_contour(loss: LossFactor, contour: Contour) -> LossOnContour | None:
             severities.append(severity)
         return LossOnContour(loss, severities)
 
-    return remember((loss, contour), compute)
+    return remember((loss, contour), compute, parts=lambda found: (loss, found))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,10 +119,6 @@ class LossesOnContour:
     def envelope(self) -> list[ComplexArray]:
         return [loss.envelope for loss in self.losses]
 
-    @property
-    def nbytes(self) -> int:
-        return sum(loss.nbytes for loss in self.losses)
-
 
 def losses_on_contour(losses: tuple[LossFactor, ...], contour: Contour) -> LossesOnContour | None:
     def compute() -> LossesOnContour | None:
@@ -132,4 +129,4 @@ def losses_on_contour(losses: tuple[LossFactor, ...], contour: Contour) -> Losse
             found.append(one)
         return LossesOnContour(found)
 
-    return remember((losses, contour), compute)
+    return remember((losses, contour), compute, parts=lambda found: (*losses, *(found.losses if found else ())))

@@ -127,6 +127,7 @@ class Network:
         return remember(
             (self._key, "losses", view, tolerance),
             lambda: {name: loss.build(view, tolerance) for name, loss in self.planned.items()},
+            parts=dict.values,
         )
 
 
