@@ -15,6 +15,7 @@ from .analysis.mitigate import Mitigation as Mitigation
 from .analysis.mitigate import mitigate as mitigate
 from .analysis.monitor import Monitoring as Monitoring
 from .analysis.monitor import monitor as monitor
+from .analysis.number_sensitivity import NumberSensitivity as NumberSensitivity
 from .analysis.reverse import reverse_stress as reverse_stress
 from .analysis.reverse_result import ReverseStressTest as ReverseStressTest
 from .analysis.sensitivity import sensitivity as sensitivity

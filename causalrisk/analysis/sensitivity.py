@@ -11,6 +11,7 @@ from scipy import special
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
+from causalrisk.analysis.number_sensitivity import number_sensitivity
 from causalrisk.analysis.provenance import provenance, simulated_years
 from causalrisk.analysis.quantity_swings import quantity_states
 from causalrisk.analysis.sensitivity_result import Information, Sensitivity, Swing
@@ -35,6 +36,7 @@ def sensitivity(
     measure: str = "var",
     level: Chance = CAPITAL_LEVEL,
     imposed: bool = False,
+    numbers: bool = False,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -54,6 +56,9 @@ def sensitivity(
     imposed : bool, default False
         Impose each state of each driver, instead of observing it. A quantity is then fixed at its 5% and 95% points,
         instead of being observed in its lowest and highest tenth.
+    numbers : bool, default False
+        Rank the model's numbers instead of its drivers. The result's `numbers` gives each path's `value`, `slope` and
+        `elasticity`. The target may then be an appetite statement, for the chance of its breach.
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
@@ -91,6 +96,11 @@ def sensitivity(
     """
     if measure not in MEASURES:
         raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
+    if numbers:
+        if imposed:
+            raise InputError("--imposed is about the states of drivers, and --numbers ranks numbers. Drop one of them.")
+        evidence_of(model, given, do, scenario)  # refuses an unknown scenario
+        return number_sensitivity(model, measure, level, target, evidence_of(model, given, do), scenario, settings)
     driver = target_states(model, target) if model.drivers else None
     level = CAPITAL_LEVEL if driver else checked_level(level)
     if not (others := [name for name in model.drivers if not driver or name != driver[0]]) and not model.quantities:

@@ -17,6 +17,7 @@ def sensitivity(
     measure: Annotated[str, Option(metavar="NAME", help="mean, var or es.")] = "var",
     level: Level = LEVEL,
     imposed: Annotated[bool, Option("--imposed", help="Impose each state instead of observing it.")] = False,
+    numbers: Annotated[bool, Option("--numbers", help="Rank the numbers of the model instead of its drivers.")] = False,
     target: options.TargetOrDriver = None,
     scenario: Scenario = None,
 ) -> None:
@@ -30,6 +31,7 @@ def sensitivity(
             measure=measure,
             level=number(level, "--level"),
             imposed=imposed,
+            numbers=numbers,
             target=target,
             scenario=scenario,
             **query.shared,

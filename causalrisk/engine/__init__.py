@@ -7,6 +7,8 @@ from causalrisk.engine.driver_tilt import Watched, adverse_weighting
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.exact.expected_counts import ExpectedCounts
 from causalrisk.engine.factors.driver_tables import full_table
+from causalrisk.engine.gradient.measure import Measure
+from causalrisk.engine.gradient.slopes import Gradient, slopes_of
 from causalrisk.engine.hybrid.margins import independent_var, joined_var
 from causalrisk.engine.hybrid.rejection import sample_years
 from causalrisk.engine.montecarlo.sketch import Sketch
@@ -21,7 +23,9 @@ __all__ = [
     "FIRST_YEARS",
     "ExpectedCounts",
     "Figures",
+    "Gradient",
     "LossDistribution",
+    "Measure",
     "Settings",
     "Situation",
     "Sketch",
@@ -40,4 +44,5 @@ __all__ = [
     "sample_years",
     "settled_in_each_state",
     "single_loss",
+    "slopes_of",
 ]

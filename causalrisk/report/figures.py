@@ -29,6 +29,7 @@ _DRAWN_BY = {
     "StressTest": "loss_figures.stress_test",
     "ReverseStressTest": "driver_figures.reverse_stress_test",
     "RiskLimits": "driver_figures.risk_limits",
+    "NumberSensitivity": "number_figures.tornado",
     "Sensitivity": "priority_figures.tornado",
     "Mitigation": "priority_figures.mitigation",
     "Allocation": "priority_figures.allocation",

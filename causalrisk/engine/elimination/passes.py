@@ -168,6 +168,26 @@ class Passes:
         self._reverse(self.values, adjoints, self._needed(wanted), fourier=False)
         return {index: (adjoints[index] * self.values[index]).astype(float) for index in wanted}
 
+    def gradient(
+        self, transforms: Transforms, cotangent: ComplexArray, wanted: Collection[int]
+    ) -> dict[int, InexactArray]:
+        """The derivative of cotangent · transform by each wanted input, with the norm held. Only the inputs in
+        `transforms` keep the Fourier axis. With none, it is the derivative of the log of the norm."""
+        needed, last = self._needed(wanted), len(self.values) - 1
+        plain: dict[int, InexactArray] = {} if transforms else {last: np.asarray(1 / self._norm)}
+        parts: dict[int, list[InexactArray]] = {index: [] for index in transforms}
+        with one_thread():
+            for block, values in self._blocks(transforms) if transforms else ():
+                adjoints = {last: cotangent[block] / self._norm}
+                self._reverse(values, adjoints, needed, fourier=True)
+                for index, adjoint in adjoints.items():
+                    if index in parts:
+                        parts[index].append(adjoint)
+                    else:
+                        plain[index] = plain.get(index, 0.0) + np.asarray(adjoint)
+        self._reverse(self.values, plain, needed, fourier=False)
+        return plain | {index: np.concatenate(part, axis=-1) for index, part in parts.items() if part}
+
     def joint_with_range(
         self, transforms: Transforms, cotangent: ComplexArray, wanted: Collection[int], instead: Transforms
     ) -> dict[int, FloatArray]:

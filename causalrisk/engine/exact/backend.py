@@ -95,6 +95,11 @@ class ExactBackend:
             raise NeedsSimulation(TOO_UNEVEN)
         return network, event
 
+    @property
+    def main(self) -> tuple[Conditioned, Event | None]:
+        """The network under all the evidence but the widest sum's range, and that range."""
+        return self._main
+
     def log_probability(self) -> float:
         network, event = self._main
         return network.log_probability + (0 if event is None else math.log(event.chance) if event.chance else -math.inf)

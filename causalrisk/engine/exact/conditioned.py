@@ -79,6 +79,11 @@ class Conditioned:
                 raise NeedsSimulation("the findings are too unlikely together to compute with on so wide a network")
         self.log_probability = self.passes().log_weight
 
+    @property
+    def has_ranges(self) -> bool:
+        """Whether ranges of single losses have been taken into the network."""
+        return bool(self._restricted)
+
     def _restrict(self, name: str, span: Range) -> None:
         loss = self.losses[name]
         if sum(compound.count.most() > 1 for compound in loss.compounds) > MOST_TABULATED:

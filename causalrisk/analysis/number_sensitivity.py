@@ -1,0 +1,145 @@
+"""Which numbers of the model move a figure most?"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, cast
+
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
+from causalrisk.analysis.provenance import method_note, provenance
+from causalrisk.analysis.sensitivity_result import Sensitivity
+from causalrisk.engine import Measure, Settings, for_variants, infer, slopes_of
+from causalrisk.model import Model
+from causalrisk.model.evidence import Evidence
+from causalrisk.model.model import choose_target, target_states
+from causalrisk.model.wording import in_words
+from causalrisk.results import Column, Section, Table, digits
+
+_ROWS_SHOWN = 15
+
+
+@dataclass(frozen=True)
+class Slope:
+    value: float
+    slope: float
+    """The change in the figure for each unit of the number."""
+    elasticity: float
+    """slope * value / figure, or 0 where the figure is 0."""
+    description: str
+    rough: bool
+    """Whether the slope is within the figure's noise, or beside a jump."""
+
+
+@dataclass(frozen=True, repr=False)
+class NumberSensitivity(Sensitivity):
+    """How far each number of the model moves a figure. Its `tornado` and `information` are empty.
+
+    Attributes
+    ----------
+    numbers : mapping of str to Slope
+        By path, each number's `value`, `slope`, `elasticity` and `description`, and whether it is `rough`. The largest
+        elasticity, of either sign, is first.
+    """
+
+    numbers: Mapping[str, Slope] = field(kw_only=True)
+
+    def show(self, value: float, unit: str = "") -> str:
+        return digits.chance(value) if self.measure == "probability" else digits.amount(value, unit)
+
+    @property
+    def figure(self) -> str:
+        """The figure in words."""
+        return f"chance of breaching '{self.target}'" if self.target in self.model.appetite else super().figure
+
+    def _facts(self) -> dict[str, Any]:
+        asked = {
+            key: getattr(self, key) for key in ("evidence", "method", "target", "states", "measure", "level", "base")
+        }
+        return {"unit": self.model.unit, **asked, "numbers": {path: asdict(one) for path, one in self.numbers.items()}}
+
+    def _finding(self) -> str:
+        words = (
+            f"The {self.figure} is {self.show(self.base, self.model.unit)}{f', {self.evidence}' * bool(self.evidence)}."
+        )
+        first = next(iter(self.numbers.values()), None)
+        if not first or not first.elasticity:
+            return f"{words} No number moves it by a small change in proportion."
+        return (
+            f'{words} It rests most on "{first.description}": a 1% larger size of that number '
+            f"{'raises' if first.elasticity > 0 else 'lowers'} it by {digits.number(abs(first.elasticity), 2)}%."
+        )
+
+    def _main_table(self, most: int | None = None) -> Table:
+        shown = list(self.numbers.items())[:most]
+        columns = [
+            Column("number"),
+            *(Column(name, "number") for name in ("value", "slope", "elasticity")),
+            Column("path"),
+        ]
+        rows = [
+            [one.description + " (rough)" * one.rough, one.value, one.slope, one.elasticity, path]
+            for path, one in shown
+        ]
+        return Table(f"What the {self.figure} rests on" + digits.first_of(len(rows), len(self.numbers)), columns, rows)
+
+    def sections(self) -> list[Section]:
+        meaning = (
+            "The slope is the change in the figure for each unit of the number. The elasticity is its change in "
+            "percent for 1% more of the number. Both hold for small changes."
+        )
+        if any(one.value < 0 for one in list(self.numbers.values())[:_ROWS_SHOWN]):
+            meaning += " For a negative number, 1% more is further below 0."
+        if any(one.rough for one in list(self.numbers.values())[:_ROWS_SHOWN]):
+            meaning += " A rough slope is within the figure's own error, or beside a jump."
+        # A path goes under its description, as the two side by side are wider than a terminal.
+        wide = self._main_table(_ROWS_SHOWN)
+        rows = [line for *row, path in wide.rows for line in (row, [f"  {path}", "", "", ""])]
+        return [self._finding(), Table(wide.title, wide.columns[:-1], rows), meaning, *method_note(self)]
+
+
+def _measure(
+    model: Model, kind: str, level: Chance, target: str | None, evidence: Evidence, settings: Settings
+) -> Measure:
+    if target is not None and target in model.appetite:
+        return Measure("probability", target)
+    if driver := target_states(model, target) if model.drivers else None:
+        name, states = driver
+        if not states:
+            states = (model.drivers[name].states[int(infer(model, evidence, settings).posteriors[name].argmin())],)
+        return Measure("probability", name, CAPITAL_LEVEL, states)
+    return Measure(cast(Any, kind), choose_target(model, target), checked_level(level))
+
+
+def number_sensitivity(
+    model: Model,
+    kind: str,
+    level: Chance,
+    target: str | None,
+    evidence: Evidence,
+    scenario: str | None,
+    settings: Settings,
+) -> NumberSensitivity:
+    """`evidence` adds to the scenario."""
+    whole = evidence if scenario is None else model.scenarios[scenario].evidence + evidence
+    measure = _measure(model, kind, level, target, whole, settings := for_variants(settings))
+    found, specification = slopes_of(model, measure, evidence, settings, scenario=scenario), model.to_dict()
+    slopes = {}
+    for path, number in found.numbers.items():
+        slope = found.slopes[path]
+        elasticity = slope * number.value / found.figure if found.figure and slope and number.value else 0.0
+        slopes[path] = Slope(
+            float(number.value), slope, elasticity, in_words(specification, number), path in found.rough
+        )
+    return NumberSensitivity(
+        model=model,
+        evidence=str(whole),
+        target=measure.target,
+        measure=measure.kind,
+        level=measure.level if measure.kind in ("var", "es") else None,
+        imposed=False,
+        base=found.figure,
+        tornado={},
+        information={},
+        states=measure.states,
+        numbers=dict(sorted(slopes.items(), key=lambda item: (-abs(item[1].elasticity), -abs(item[1].slope)))),
+        **provenance(found.situation),
+    )

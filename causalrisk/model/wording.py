@@ -1,0 +1,78 @@
+"""A number in a few plain words, with the model's own labels."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from causalrisk.model.numbers import Number
+from causalrisk.model.parsing.sections import SECTIONS
+from causalrisk.model.references import Specification
+
+_WORDS: dict[tuple[str, ...], str] = {
+    ("frequency", "rate"): "events a year",
+    ("frequency", "mean"): "events a year",
+    ("frequency", "size"): "steadiness of the count",
+    ("frequency", "p"): "chance of each event",
+    ("frequency",): "events a year",
+    ("probability",): "chance in a year",
+    ("once_in_years",): "years between events",
+    ("severity",): "size of a loss",
+    ("severity", "mean"): "average loss",
+    ("severity", "median"): "typical loss",
+    ("severity", "typically"): "typical loss",
+    ("severity", "above"): "severe loss",
+    ("severity", "mu"): "typical loss (its logarithm)",
+    ("severity", "sigma"): "spread of losses",
+    ("severity", "sd"): "spread of losses",
+    ("noisy_or", "leak"): "chance with no cause present",
+    ("noisy_or", "causes", "p"): "chance of being set off",
+    ("ranked", "variance"): "looseness of the link to its causes",
+    ("above",): "amount that is a breach",
+}
+"""By the keys within a node or case. Any other number is worded by its keys."""
+_PLAIN_KEYS = {"severity": "loss size", "frequency": "count", "xi": "tail weight", "p": "chance", "sd": "spread"}
+
+
+def in_words(specification: Specification, number: Number) -> str:
+    """Such as `Errors: multiplier of the count, when Controls is weak`."""
+    holder = specification[number.keys[0]][number.keys[1]]
+    states, keys, when = holder.get("states"), [], ""
+    for key in number.keys[2:-1]:
+        holder = holder[key]
+        if isinstance(holder, dict) and isinstance(key, int) and keys[-1] in ("cases", "effects", "causes"):
+            when = _condition(specification, holder.get("when")) or (", otherwise" if keys[-1] == "cases" else "")
+            keys = keys[:-1] if keys[-1] == "cases" else keys
+        else:
+            keys.append(key)
+    keys = [key for key in (*keys, number.keys[-1]) if key != "best" or states]
+    return f"{_label(specification, str(number.keys[1]))}: {_what(specification, keys, states)}{when}"
+
+
+def _what(specification: Specification, keys: list[str | int], states: list[str] | None) -> str:
+    match keys:
+        case ["p", state] if states:
+            return f"chance of {states[state] if isinstance(state, int) else state}"
+        case ["effects", "frequency" | "severity" as key]:
+            return f"multiplier of the {_PLAIN_KEYS[key]}"
+        case ["ranked", "weights", str(parent)]:
+            return f"weight of {_label(specification, parent)}"
+        case ["hits", str(loss)]:
+            return f"chance of striking {_label(specification, loss)}"
+        case [*_, "when", str(name)]:
+            return f"threshold of {_label(specification, name)}"
+    spelt = (str(key + 1) if isinstance(key, int) else _PLAIN_KEYS.get(key, key.replace("_", " ")) for key in keys)
+    return _WORDS.get(tuple(map(str, keys))) or " ".join(spelt)
+
+
+def _label(specification: Specification, name: str) -> str:
+    nodes = ((specification.get(section) or {}).get(name) for section in SECTIONS)
+    return next(
+        (str(node["label"]) for node in nodes if isinstance(node, dict) and node.get("label")), name.replace("_", " ")
+    )
+
+
+def _condition(specification: Specification, when: Mapping[str, Any] | None) -> str:
+    tests = [
+        f"{_label(specification, name)} is {' or '.join(map(str, test)) if isinstance(test, list) else test}"
+        for name, test in (when or {}).items()
+    ]
+    return f", when {' and '.join(tests)}" if tests else ""

@@ -1,0 +1,30 @@
+"""The tornado of a model's numbers."""
+
+from textwrap import fill
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from causalrisk.analysis.number_sensitivity import NumberSensitivity
+from causalrisk.report.style import BLUE, INK, RED, label, rows_figure
+from causalrisk.results import digits
+
+_MOST_NUMBERS, _LINE = 12, 48
+"""Bars, and characters in each of the two lines that describe one."""
+
+
+def tornado(result: NumberSensitivity, ax: Axes | None) -> Figure:
+    shown = list(result.numbers.values())[:_MOST_NUMBERS]
+    title = f"What the {result.figure} rests on" + digits.first_of(len(shown), len(result.numbers))
+    figure, axes = rows_figure([one.description for one in shown], title, ax)
+    axes.set_yticks(
+        range(len(shown)), [fill(label(one.description, 2 * _LINE - 10), _LINE) for one in shown], fontsize=8
+    )
+    lengths = [one.elasticity for one in shown]
+    bars = axes.barh(range(len(shown)), lengths, 0.6, color=[RED if length > 0 else BLUE for length in lengths])
+    axes.bar_label(bars, [f"{one.elasticity:+.2f}%" + " (rough)" * one.rough for one in shown], padding=3, fontsize=8)
+    axes.axvline(0, color=INK, linewidth=1)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.2)
+    axes.set_xlabel(f"% change from {result.show(result.base, result.model.unit)}, with the number 1% further from 0")
+    return figure

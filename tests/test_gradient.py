@@ -1,0 +1,118 @@
+"""Slopes against formulas, and against differences of whole figures."""
+
+import math
+
+import numpy as np
+import pytest
+
+import causalrisk as cr
+from causalrisk.engine import Measure, infer, slopes_of
+from causalrisk.engine.gradient import slopes as slopes_module
+from causalrisk.model.model import evidence_of
+
+FINE = cr.Settings(tolerance=1e-5)
+
+
+def desk():
+    errors = {
+        "frequency": {"dist": "poisson", "rate": 5},
+        "severity": {"dist": "exponential", "mean": 2.0},
+        "effects": [{"when": {"controls": "weak"}, "frequency": 3.0}],
+    }
+    return cr.Model(drivers={"controls": {"states": ["strong", "weak"], "p": [0.9, 0.1]}}, losses={"errors": errors})
+
+
+def random_model(seed):
+    rng = np.random.default_rng(seed)
+    three, near = ["low", "mid", "high"], lambda x: float(x * rng.uniform(0.8, 1.2))
+
+    def row():
+        return rng.dirichlet([4, 4, 4]).tolist()
+
+    causes = [{"when": {name: state}, "p": near(0.2)} for name in "ab" for state in three]
+    return cr.Model(
+        drivers={
+            "a": {"states": three, "p": row()},
+            "b": {"states": three, "cases": [{"when": {"a": "low"}, "p": row()}, {"p": row()}]},
+            "c": {
+                "states": three,
+                "ranked": {"function": "wmean", "weights": {"a": near(2), "b": 1}, "variance": 0.1},
+            },
+            "d": {"states": ["no", "yes"], "noisy_or": {"leak": near(0.05), "causes": causes}},
+        },
+        losses={
+            "x": {
+                "frequency": {"dist": "poisson", "rate": near(6)},
+                "severity": {"dist": "lognormal", "mu": near(0.3), "sigma": near(1)},
+                "effects": [{"when": {"c": "high"}, "frequency": near(2), "severity": near(1.5)}],
+            },
+            "y": {
+                "frequency": {"dist": "poisson", "rate": near(8)},
+                "severity": {"dist": "exponential", "mean": near(3)},
+                "effects": [{"when": {"d": "yes"}, "severity": near(2)}],
+                "insurance": {"deductible": near(2), "limit": near(3)},
+            },
+        },
+        appetite={"board": {"target": "total", "above": 90, "once_in_years": 20}},
+    )
+
+
+def test_the_desk_has_the_slopes_of_its_poisson_gamma_mixture():
+    numbers = cr.sensitivity(desk(), numbers=True).to_dict()["numbers"]
+    expected = {
+        "losses.errors.severity.mean": 29.85561,
+        "losses.errors.frequency.rate": 8.557563,
+        "losses.errors.effects.0.frequency": 14.24147,
+        "drivers.controls.p.weak": 58.12726,
+    }
+    assert {path: numbers[path]["slope"] for path in expected} == pytest.approx(expected, rel=1e-3)
+    assert next(iter(numbers)) == "losses.errors.severity.mean"
+    assert numbers["losses.errors.severity.mean"]["elasticity"] == pytest.approx(1, rel=1e-5)
+    assert numbers["drivers.controls.p.weak"]["description"] == "controls: chance of weak"
+
+
+@pytest.mark.parametrize(
+    ("seed", "measure", "given", "do"),
+    [
+        (0, Measure("var", "total"), {"d": "yes"}, None),
+        (1, Measure("es", "total", 0.99), {"c": "high"}, {"b": "mid"}),
+        (2, Measure("mean", "total"), {"d": {"probability": {"yes": 0.7}}, "c": {"probability": {"low": 0.5}}}, None),
+        (3, Measure("probability", "board"), {"c": {"probability": {"high": 0.6}}}, None),
+        (4, Measure("probability", "a", states=("low",)), {"total": ">80"}, None),
+        (5, Measure("var", "x", 0.99), {"d": "no"}, None),
+    ],
+)
+def test_the_reverse_pass_agrees_with_differences(seed, measure, given, do, monkeypatch):
+    model = random_model(seed)
+    evidence = evidence_of(model, given, do)
+    monkeypatch.delattr(slopes_module, "differences")
+    values = {path: value for path, value in model.numbers().items() if not path.startswith("appetite")}
+    found = slopes_of(model, measure, evidence, FINE, values)
+    for path, value in values.items():
+        low, high = (
+            measure.of(infer(model.with_numbers({path: value * by}), evidence, FINE))[0] for by in (0.998, 1.002)
+        )
+        assert found.slopes[path] * value == pytest.approx((high - low) / 0.004, rel=1e-3, abs=2e-5 * found.figure), (
+            path
+        )
+
+
+def test_a_var_on_an_atom_moves_only_with_its_amount():
+    numbers = cr.sensitivity(cr.Model(losses={"fine": {"probability": 0.05, "severity": 100}}), numbers=True).numbers
+    assert numbers["losses.fine.severity"].slope == pytest.approx(1, rel=1e-2)
+    assert numbers["losses.fine.probability"].slope == 0
+
+
+def test_a_breach_moves_with_its_amount_by_the_density():
+    model = cr.Model(
+        losses={"x": {"amount": {"dist": "exponential", "mean": 10}}},
+        appetite={"board": {"target": "x", "above": 30, "once_in_years": 10}},
+    )
+    found = cr.sensitivity(model, numbers=True, target="board")
+    assert found.numbers["appetite.board.above"].slope == pytest.approx(-math.exp(-3) / 10, rel=2e-3)
+    assert found.numbers["losses.x.amount.mean"].elasticity == pytest.approx(3, rel=1e-3)
+
+
+def test_simulated_slopes_share_their_random_numbers():
+    found = cr.sensitivity(desk(), numbers=True, settings=cr.Settings(method="simulation", years=20_000, workers=1))
+    assert found.numbers["losses.errors.severity.mean"].elasticity == pytest.approx(1, rel=0.03)
