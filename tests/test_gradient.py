@@ -88,13 +88,12 @@ def test_the_reverse_pass_agrees_with_differences(seed, measure, given, do, monk
     monkeypatch.delattr(slopes_module, "differences")
     values = {path: value for path, value in model.numbers().items() if not path.startswith("appetite")}
     found = slopes_of(model, measure, evidence, FINE, values)
+    # A five-point difference, whose wide step averages out the noise of the grid that an insured total is on.
+    step, stencil = 0.04, {-2: 1 / 12, -1: -8 / 12, 1: 8 / 12, 2: -1 / 12}
     for path, value in values.items():
-        low, high = (
-            measure.of(infer(model.with_numbers({path: value * by}), evidence, FINE))[0] for by in (0.998, 1.002)
-        )
-        assert found.slopes[path] * value == pytest.approx((high - low) / 0.004, rel=1e-3, abs=2e-5 * found.figure), (
-            path
-        )
+        moved = {k: model.with_numbers({path: value * (1 + k * step)}) for k in stencil}
+        expected = sum(weight * measure.of(infer(moved[k], evidence, FINE))[0] for k, weight in stencil.items()) / step
+        assert found.slopes[path] * value == pytest.approx(expected, rel=1e-3, abs=2e-5 * found.figure), path
 
 
 def test_a_var_on_an_atom_moves_only_with_its_amount():
