@@ -113,7 +113,9 @@ class Sensitivity(Result):
     def _finding(self) -> str:
         name, unit = next(iter(self.tornado), ""), self.model.unit
         words = f"The {self.figure} is {self.show(self.base, unit)}{f', {self.evidence}' if self.evidence else ''}."
-        if not name or not (swing := self.tornado[name]).size:
+        if not name:
+            return f"{words} The findings leave no driver or quantity to vary."
+        if not (swing := self.tornado[name]).size:
             return f"{words} No driver moves it."
         best = f" The most informative to measure is {next(iter(self.information))}." if self.information else ""
         return (
@@ -159,7 +161,7 @@ class Sensitivity(Result):
         )
         return [
             self._finding(),
-            self._main_table(_ROWS_SHOWN),
+            *([self._main_table(_ROWS_SHOWN)] if self.tornado else []),
             *([ends] if self.tornado.keys() & self.model.quantities.keys() else []),
             *([worth, meaning] if rows else []),
             *method_note(self),
