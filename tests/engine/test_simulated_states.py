@@ -1,10 +1,12 @@
 """The states of a tornado share one run. A copula of independence lets the exact engine tell the answers."""
 
+import json
+
 import numpy as np
 import pytest
 
 import causalrisk as cr
-from causalrisk.engine.montecarlo import backend, by_state
+from causalrisk.engine.montecarlo import backend, by_state, tail_years
 from causalrisk.engine.montecarlo.sketch import Sketch
 
 pytestmark = pytest.mark.filterwarnings("ignore::causalrisk.errors.CausalRiskWarning")
@@ -47,7 +49,7 @@ def test_states_agree_with_the_exact_engine_within_the_stated_error(imposed, giv
 @pytest.mark.parametrize("imposed", [False, True])
 def test_common_states_draw_no_years_of_their_own(monkeypatch, imposed):
     drawn, draw = [], backend.draw_years
-    monkeypatch.setattr(backend, "draw_years", lambda recipe, *rest: drawn.append(recipe) or draw(recipe, *rest))
+    monkeypatch.setattr(backend, "draw_years", lambda recipe, *a, **k: drawn.append(recipe) or draw(recipe, *a, **k))
     cr.sensitivity(model(INDEPENDENT), level=0.95, imposed=imposed, settings=cr.Settings(max_years=10_000))
     assert drawn
     assert not any(recipe.evidence for recipe in drawn)
@@ -69,3 +71,20 @@ def test_a_split_sketch_is_the_sketch_of_each_group():
         alone = Sketch.of(amounts[groups == group], weights[groups == group])
         assert sketch.largest.tolist() == alone.largest.tolist()
         assert sketch.sums == pytest.approx(alone.sums)
+
+
+def test_the_years_of_a_tail_are_drawn_once(monkeypatch):
+    drawn, draw = [], tail_years.draw_years
+    monkeypatch.setattr(tail_years, "draw_years", lambda *batch: drawn.append(batch) or draw(*batch))
+    cr.clear_cache()
+    settings = cr.Settings(years=50_000)
+    kept = cr.reverse_stress(model(INDEPENDENT), tail=0.01, settings=settings).to_dict()
+    assert len(drawn) == len(set(drawn)) > 0
+    cr.clear_cache()
+    monkeypatch.setattr(tail_years, "_MOST_KEPT", 0)
+    whole = cr.reverse_stress(model(INDEPENDENT), tail=0.01, settings=settings).to_dict()
+    assert rounded(kept) == rounded(whole)
+
+
+def rounded(data):
+    return json.loads(json.dumps(data), parse_float=lambda text: round(float(text), 8))

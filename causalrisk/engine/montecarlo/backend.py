@@ -16,9 +16,10 @@ from causalrisk.engine.dependence import rank_reordered_subtotals, rare_shocks
 from causalrisk.engine.montecarlo import summaries
 from causalrisk.engine.montecarlo.accumulator import Accumulator, Summary
 from causalrisk.engine.montecarlo.by_state import can_reweight, sketch_by_state
-from causalrisk.engine.montecarlo.sampling import Recipe, draw_years
+from causalrisk.engine.montecarlo.sampling import draw_years
 from causalrisk.engine.montecarlo.sketch import BUCKET, Z_95, Sketch
 from causalrisk.engine.montecarlo.stopping import Effort
+from causalrisk.engine.montecarlo.tail_years import matching_years
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.engine.record import Record, SimulatedError
 from causalrisk.errors import InputError, Notice
@@ -71,7 +72,8 @@ class MonteCarloBackend:
             self.record.warnings += [Notice(words, "accuracy") for words in (*reordered, *rare)]
 
     def accumulator(self, summarise: Callable[[Years], Summary], with_losses: bool = False) -> Accumulator:
-        work = partial(_summary_of, summarise, self.effort.recipe(self.evidence), with_losses or self._ranges_losses)
+        draw = matching_years if self._ranges_losses else partial(draw_years, with_losses=with_losses)
+        work = partial(_summary_of, summarise, partial(draw, self.effort.recipe(self.evidence)))
         return Accumulator(work, self.rounds, self.effort.settings)
 
     @cached_property
@@ -197,9 +199,9 @@ class MonteCarloBackend:
 
 
 def _summary_of(
-    summarise: Callable[[Years], Summary], recipe: Recipe, with_losses: bool, batch: tuple[int, int]
+    summarise: Callable[[Years], Summary], draw: Callable[[int, int], Years], batch: tuple[int, int]
 ) -> Summary:
-    return summarise(draw_years(recipe, *batch, with_losses))
+    return summarise(draw(*batch))
 
 
 @dataclass(frozen=True)

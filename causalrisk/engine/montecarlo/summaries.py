@@ -15,7 +15,7 @@ def count_states(years: Years) -> Summary:
     """Under None, the sums of weight, of squared weight and of years. For a driver, the weight in each state."""
     kept = np.flatnonzero(years.weights)
     weights = years.weights[kept]
-    summary: Summary = {None: np.array([weights.sum(), (weights**2).sum(), len(years.weights)])}
+    summary: Summary = {None: np.array([weights.sum(), (weights**2).sum(), len(years.weights) + years.dropped])}
     for name, values in years.values.items():
         if driver := years.model.drivers.get(name):
             summary[name] = np.bincount(values[kept], weights, len(driver.states)).astype(float)

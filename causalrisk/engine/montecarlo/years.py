@@ -46,6 +46,8 @@ class Years:
     """The number of events of each loss, or its mean where the year was drawn whole."""
     unbounded: set[str] = field(default_factory=set)
     """The nodes drawn, in some year, from a distribution with an infinite mean."""
+    dropped: int = 0
+    """Further years that were drawn, and left out because they weigh nothing."""
 
     def distinct(self, names: Sequence[str]) -> tuple["Years", IntArray]:
         """A year for each combination of these drivers, and which of them each year is like. Rules run faster there."""
