@@ -154,6 +154,7 @@ class Sensitivity(Result):
         meaning = (
             "Entropy is how unsure we are of a driver. Mutual information is how much of that bears on the target."
         )
+        informative: list[Section] = [worth, meaning]
         ends = (
             "A quantity is fixed at the value that 5% of years stay below, and at the one that 95% do."
             if self.imposed
@@ -163,6 +164,6 @@ class Sensitivity(Result):
             self._finding(),
             *([self._main_table(_ROWS_SHOWN)] if self.tornado else []),
             *([ends] if self.tornado.keys() & self.model.quantities.keys() else []),
-            *([worth, meaning] if rows else []),
+            *(informative if rows else []),
             *method_note(self),
         ]
