@@ -22,7 +22,7 @@ def desk():
     return cr.Model(drivers={"controls": {"states": ["strong", "weak"], "p": [0.9, 0.1]}}, losses={"errors": errors})
 
 
-def random_model(seed):
+def random_model(seed, **terms):
     rng = np.random.default_rng(seed)
     three, near = ["low", "mid", "high"], lambda x: float(x * rng.uniform(0.8, 1.2))
 
@@ -50,7 +50,7 @@ def random_model(seed):
                 "frequency": {"dist": "poisson", "rate": near(8)},
                 "severity": {"dist": "exponential", "mean": near(3)},
                 "effects": [{"when": {"d": "yes"}, "severity": near(2)}],
-                "insurance": {"deductible": near(2), "limit": near(3)},
+                "insurance": {"limit": near(3), **terms},
             },
         },
         appetite={"board": {"target": "total", "above": 90, "once_in_years": 20}},
@@ -88,12 +88,28 @@ def test_the_reverse_pass_agrees_with_differences(seed, measure, given, do, monk
     monkeypatch.delattr(slopes_module, "differences")
     values = {path: value for path, value in model.numbers().items() if not path.startswith("appetite")}
     found = slopes_of(model, measure, evidence, FINE, values)
-    # A five-point difference, whose wide step averages out the noise of the grid that an insured total is on.
-    step, stencil = 0.04, {-2: 1 / 12, -1: -8 / 12, 1: 8 / 12, 2: -1 / 12}
     for path, value in values.items():
-        moved = {k: model.with_numbers({path: value * (1 + k * step)}) for k in stencil}
-        expected = sum(weight * measure.of(infer(moved[k], evidence, FINE))[0] for k, weight in stencil.items()) / step
+        expected = difference(model, measure, evidence, path, 0.002)[0]
         assert found.slopes[path] * value == pytest.approx(expected, rel=1e-3, abs=2e-5 * found.figure), path
+
+
+def difference(model, measure, evidence, path, step):
+    """The derivative by the number's logarithm, and how far the two figures' stated errors may move it."""
+    value = model.numbers()[path]
+    (low, low_error), (high, high_error) = (
+        measure.of(infer(model.with_numbers({path: value * (1 + by)}), evidence, FINE)) for by in (-step, step)
+    )
+    return (high - low) / (2 * step), (low * low_error + high * high_error) / (2 * step)
+
+
+def test_a_total_that_a_deductible_puts_on_the_grid_still_takes_the_reverse_pass(monkeypatch):
+    model, measure = random_model(0, deductible=2), Measure("var", "total")
+    paths = ["losses.x.frequency.rate", "losses.y.insurance.deductible", "losses.y.severity.mean", "drivers.a.p.high"]
+    monkeypatch.delattr(slopes_module, "differences")
+    found = slopes_of(model, measure, evidence := evidence_of(model), FINE, paths)
+    for path in paths:
+        expected, noise = difference(model, measure, evidence, path, 0.02)
+        assert found.slopes[path] * found.numbers[path].value == pytest.approx(expected, rel=1e-3, abs=noise), path
 
 
 def test_a_var_on_an_atom_moves_only_with_its_amount():
