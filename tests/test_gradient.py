@@ -131,3 +131,16 @@ def test_a_breach_moves_with_its_amount_by_the_density():
 def test_simulated_slopes_share_their_random_numbers():
     found = cr.sensitivity(desk(), numbers=True, settings=cr.Settings(method="simulation", years=20_000, workers=1))
     assert found.numbers["losses.errors.severity.mean"].elasticity == pytest.approx(1, rel=0.03)
+
+
+def test_the_chances_of_drivers_take_the_reverse_pass_on_the_grid(monkeypatch):
+    """P(total > 150) = p * 0.3 * 0.1 + (1 - p) * 0.05 * 0.1, as both fines must fall."""
+    cases = [{"when": {"controls": "weak"}, "probability": 0.3}, {"probability": 0.05}]
+    model = cr.Model(
+        drivers={"controls": {"states": ["weak", "sound"], "p": [0.2, 0.8]}},
+        losses={"a": {"severity": 100, "cases": cases}, "b": {"severity": 70, "probability": 0.1}},
+        appetite={"board": {"target": "total", "above": 150, "once_in_years": 10}},
+    )
+    monkeypatch.delattr(slopes_module, "differences")
+    found = slopes_of(model, Measure("probability", "board"), evidence_of(model), FINE, ["drivers.controls.p.weak"])
+    assert found.slopes == pytest.approx({"drivers.controls.p.weak": 0.025}, rel=1e-6)

@@ -32,6 +32,8 @@ _AGREEMENT = 3e-3
 """A series serves if its tail and density are this close, relatively. Differences on the grid are no better."""
 _AROUND = np.linspace(-2, 2, 7)
 """In units of T / K: one wave of the ripple that a jump leaves."""
+_WINDOWS, _EVEN = (0.005, 0.02), 0.02
+"""Shares of the VaR over which the grid's density is taken, and how closely the two must agree."""
 _DOUBLINGS = 4
 """As many sizes of contour as the figures themselves try."""
 
@@ -46,8 +48,12 @@ class Points:
 
     contour: Contour | None = None
     with_mean: bool = False
+    on_grid: bool = False
+    """The points are then a grid's frequencies, and only the adjoints of tables are used."""
 
     def rows(self, loss: LossFactor) -> ComplexArray:
+        if self.on_grid:
+            raise NeedsDifferences
         last = 1 + 1j * COMPLEX_STEP * (loss.means if self.with_mean else np.zeros(len(loss.compounds)))
         if not np.isfinite(last).all():
             raise NeedsDifferences
@@ -125,8 +131,13 @@ def _log_probability(situation: Situation) -> list[Term]:
     if event:
         for sign, amount, tail in ((-1, event.range.low, event.low), (1, event.range.high, event.high)):
             if math.isfinite(amount):
-                series = _series_at(conditioned.total(event.losses), amount, tail.above)
-                terms += _scaled([_below(conditioned, event.losses, series, amount)], sign / event.chance)
+                inclusive = event.range.with_high if sign > 0 else not event.range.with_low
+                try:
+                    series = _series_at(conditioned.total(event.losses), amount, tail.above)
+                    below = [_below(conditioned, event.losses, series, amount)]
+                except NeedsDifferences:
+                    below = _below_on_grid(conditioned, event.losses, amount, inclusive)
+                terms += _scaled(below, sign / event.chance)
     return terms
 
 
@@ -134,6 +145,38 @@ def _below(conditioned: Conditioned, losses: tuple[str, ...], series: Series, am
     cotangent = series.contour.cotangent(amount)
     chance = (cotangent @ series.laplace).real
     return _term(conditioned, losses, Points(series.contour), np.append(cotangent, -chance))
+
+
+def _below_on_grid(conditioned: Conditioned, losses: tuple[str, ...], amount: float, inclusive: bool) -> list[Term]:
+    if conditioned.rescaled or conditioned.has_ranges:
+        raise NeedsDifferences
+    total, passes, network = conditioned.total(losses), conditioned.passes(losses), conditioned.network
+    tail, terms = total.grid.cut(amount, inclusive), []
+    for part in total.terms_up_to(amount, inclusive, tail, min(tail.above, 1 - tail.above), False):
+        transforms = {
+            network.loss_input[name]: (
+                conditioned.losses[name].which,
+                np.pad(rows, ((0, 0), (0, 1)), constant_values=1),
+            )
+            for name, rows in zip(losses, part.rows, strict=True)
+        }
+        cotangent = np.append(part.cotangent, -(part.cotangent @ passes.transform(transforms)[:-1]).real)
+        adjoints = passes.gradient(transforms, cotangent.astype(complex), range(2 * len(network.sizes)))
+        terms.append(Term(conditioned, Points(on_grid=True), losses, adjoints))
+    if not terms:
+        raise NeedsDifferences
+    return terms
+
+
+def _density_on_grid(total: Inversion, amount: float) -> float:
+    """The same over a narrow window and a wide one, or else there is an atom or a gap."""
+    narrow, wide = (
+        (total.grid.cut(amount - width, True).above - total.grid.cut(amount + width, True).above) / (2 * width)
+        for width in (share * (abs(amount) or 1) for share in _WINDOWS)
+    )
+    if amount <= 0 or all(loss.is_discrete for loss in total.contour.losses) or not abs(narrow - wide) < _EVEN * wide:
+        raise NeedsDifferences
+    return wide
 
 
 def _of_amount(situation: Situation, measure: Measure, figure: float) -> list[Term]:
@@ -146,7 +189,13 @@ def _of_amount(situation: Situation, measure: Measure, figure: float) -> list[Te
         return [_term(conditioned, losses, Points(None, True), np.array([-figure - 1j / COMPLEX_STEP]))]
     total = conditioned.total(losses)
     figures = total.figures(measure.level)
-    series = _series_at(total, figures.var, 1 - measure.level)
+    try:
+        series = _series_at(total, figures.var, 1 - measure.level)
+    except NeedsDifferences:
+        if measure.kind != "var":
+            raise
+        density = _density_on_grid(total, figures.var)
+        return _scaled(_below_on_grid(conditioned, losses, figures.var, True), -1 / density)
     if measure.kind == "var":
         return _scaled([_below(conditioned, losses, series, figures.var)], -1 / series.density(figures.var))
     # The excess has the transform mean / s - (1 - L) / s^2.
