@@ -1,13 +1,17 @@
 """What the results share: how they were reached, their unit, and their drivers by state."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from causalrisk.engine import Situation
+from causalrisk.errors import Notice, as_notice
 from causalrisk.model import Model
 from causalrisk.model.model import cautions
 from causalrisk.results import Result
 from causalrisk.results.result import Simulation
+
+_MOST_OF_ACCURACY = 8
+"""Warnings of that kind in one result. More than these are counted."""
 
 
 def by_state(situation: Situation) -> dict[str, dict[str, float]]:
@@ -25,6 +29,16 @@ def simulated_years(situation: Situation) -> int:
     return max((rounds.years for rounds in situation.record.rounds), default=0)
 
 
+def _few_of_accuracy(warnings: Iterable[str]) -> list[str]:
+    """A question about many variants would warn of the accuracy of each, and bury the other warnings."""
+    distinct = list(dict.fromkeys(warnings))
+    rest = [words for words in distinct if as_notice(words).kind == "accuracy"][_MOST_OF_ACCURACY:]
+    if len(rest) < 2:
+        return distinct
+    more = Notice(f"{len(rest)} more figures fall short of their accuracy too.", "accuracy")
+    return [*(words for words in distinct if words not in rest), more]
+
+
 def provenance(situation: Situation) -> dict[str, Any]:
     """The method and warnings of a result. Call it after every question has been asked."""
     record = situation.record
@@ -32,7 +46,7 @@ def provenance(situation: Situation) -> dict[str, Any]:
     return {
         "method": record.method,
         "simulation": Simulation(years, situation.settings.seed, record.error) if years else None,
-        "warnings": (*cautions(situation.model), *record.warnings),
+        "warnings": (*cautions(situation.model), *_few_of_accuracy(record.warnings)),
     }
 
 

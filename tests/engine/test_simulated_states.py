@@ -88,3 +88,11 @@ def test_the_years_of_a_tail_are_drawn_once(monkeypatch):
 
 def rounded(data):
     return json.loads(json.dumps(data), parse_float=lambda text: round(float(text), 8))
+
+
+def test_many_rough_states_make_few_warnings():
+    drivers = {f"d{n}": {"states": ["a", "b"], "p": [0.5, 0.5]} for n in range(15)}
+    model = cr.Model(drivers=drivers, losses={"x": {"amount": {"dist": "lognormal", "mu": 0, "sigma": 2}}})
+    warnings = cr.sensitivity(model, settings=cr.Settings(method="simulation", years=20_000)).warnings
+    assert len(warnings) <= 9
+    assert "more figures" in warnings[-1]
