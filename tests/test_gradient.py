@@ -144,3 +144,20 @@ def test_the_chances_of_drivers_take_the_reverse_pass_on_the_grid(monkeypatch):
     monkeypatch.delattr(slopes_module, "differences")
     found = slopes_of(model, Measure("probability", "board"), evidence_of(model), FINE, ["drivers.controls.p.weak"])
     assert found.slopes == pytest.approx({"drivers.controls.p.weak": 0.025}, rel=1e-6)
+
+
+@pytest.mark.parametrize("mu", [0, -7, 14])
+def test_a_logarithm_is_ranked_by_its_typical_size_in_any_unit(mu):
+    """VaR = exp(mu + sigma z), so a 1% larger median adds 1%, and a 1% larger sigma adds sigma z percent."""
+    model = cr.Model(losses={"x": {"amount": {"dist": "lognormal", "mu": mu, "sigma": 0.2}}})
+    found = cr.sensitivity(model, numbers=True)
+    assert [one.effect for one in found.numbers.values()] == pytest.approx([1, 0.2 * 3.0902], rel=2e-3)
+    assert found.numbers["losses.x.amount.mu"].elasticity == pytest.approx(mu, rel=2e-3)
+    assert "a 1% larger typical size raises it by 1.0%" in " ".join(str(found).split())
+
+
+def test_a_quantity_that_stands_as_a_logarithm_is_ranked_as_one():
+    model = cr.Model(
+        quantities={"m": {"value": 0}}, losses={"x": {"amount": {"dist": "lognormal", "mu": "m", "sigma": 1}}}
+    )
+    assert cr.sensitivity(model, numbers=True).numbers["quantities.m.value"].effect == pytest.approx(1, rel=0.01)

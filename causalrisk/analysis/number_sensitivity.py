@@ -11,7 +11,7 @@ from causalrisk.engine import Measure, Settings, for_variants, infer, slopes_of
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import choose_target, target_states
-from causalrisk.model.wording import in_words
+from causalrisk.model.wording import in_words, is_logarithm
 from causalrisk.results import Column, Section, Table, digits
 
 _ROWS_SHOWN = 15
@@ -27,6 +27,8 @@ class Slope:
     description: str
     rough: bool
     """Whether the slope is within the figure's noise, or beside a jump."""
+    effect: float
+    """The elasticity, or for a logarithm such as `mu`, that of the size which it stands for: slope / figure."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,8 +38,9 @@ class NumberSensitivity(Sensitivity):
     Attributes
     ----------
     numbers : mapping of str to Slope
-        By path, each number's `value`, `slope`, `elasticity` and `description`, and whether it is `rough`. The largest
-        elasticity, of either sign, is first.
+        By path, each number's `value`, `slope`, `elasticity`, `effect` and `description`, and whether it is `rough`.
+        The effect is the elasticity, but for a logarithm such as `mu` it is that of the typical size. The largest
+        effect, of either sign, is first.
     """
 
     numbers: Mapping[str, Slope] = field(kw_only=True)
@@ -61,34 +64,37 @@ class NumberSensitivity(Sensitivity):
             f"The {self.figure} is {self.show(self.base, self.model.unit)}{f', {self.evidence}' * bool(self.evidence)}."
         )
         first = next(iter(self.numbers.values()), None)
-        if not first or not first.elasticity:
+        if not first or not first.effect:
             return f"{words} No number moves it by a small change in proportion."
+        moved = "size of that number" if first.effect == first.elasticity else "typical size"
         return (
-            f'{words} It rests most on "{first.description}": a 1% larger size of that number '
-            f"{'raises' if first.elasticity > 0 else 'lowers'} it by {digits.number(abs(first.elasticity), 2)}%."
+            f'{words} It rests most on "{first.description}": a 1% larger {moved} '
+            f"{'raises' if first.effect > 0 else 'lowers'} it by {digits.number(abs(first.effect), 2)}%."
         )
 
     def _main_table(self, most: int | None = None) -> Table:
         shown = list(self.numbers.items())[:most]
         columns = [
             Column("number"),
-            *(Column(name, "number") for name in ("value", "slope", "elasticity")),
+            *(Column(name, "number") for name in ("value", "slope", "effect of 1%")),
             Column("path"),
         ]
         rows = [
-            [one.description + " (rough)" * one.rough, one.value, one.slope, one.elasticity, path]
-            for path, one in shown
+            [one.description + " (rough)" * one.rough, one.value, one.slope, one.effect, path] for path, one in shown
         ]
         return Table(f"What the {self.figure} rests on" + digits.first_of(len(rows), len(self.numbers)), columns, rows)
 
     def sections(self) -> list[Section]:
         meaning = (
-            "The slope is the change in the figure for each unit of the number. The elasticity is its change in "
+            "The slope is the change in the figure for each unit of the number. The effect is its change in "
             "percent for 1% more of the number. Both hold for small changes."
         )
-        if any(one.value < 0 for one in list(self.numbers.values())[:_ROWS_SHOWN]):
+        shown = list(self.numbers.values())[:_ROWS_SHOWN]
+        if any(one.effect != one.elasticity for one in shown):
+            meaning += " For a logarithm, such as mu, it is the typical size that is 1% more."
+        if any(one.value < 0 and one.effect == one.elasticity for one in shown):
             meaning += " For a negative number, 1% more is further below 0."
-        if any(one.rough for one in list(self.numbers.values())[:_ROWS_SHOWN]):
+        if any(one.rough for one in shown):
             meaning += " A rough slope is within the figure's own error, or beside a jump."
         # A path goes under its description, as the two side by side are wider than a terminal.
         wide = self._main_table(_ROWS_SHOWN)
@@ -126,8 +132,9 @@ def number_sensitivity(
     for path, number in found.numbers.items():
         slope = found.slopes[path]
         elasticity = slope * number.value / found.figure if found.figure and slope and number.value else 0.0
+        effect = slope / found.figure if found.figure and is_logarithm(specification, number) else elasticity
         slopes[path] = Slope(
-            float(number.value), slope, elasticity, in_words(specification, number), path in found.rough
+            float(number.value), slope, elasticity, in_words(specification, number), path in found.rough, effect
         )
     return NumberSensitivity(
         model=model,
@@ -140,6 +147,6 @@ def number_sensitivity(
         tornado={},
         information={},
         states=measure.states,
-        numbers=dict(sorted(slopes.items(), key=lambda item: (-abs(item[1].elasticity), -abs(item[1].slope)))),
+        numbers=dict(sorted(slopes.items(), key=lambda item: (-abs(item[1].effect), -abs(item[1].slope)))),
         **provenance(found.situation),
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from causalrisk.model.numbers import Number
 from causalrisk.model.parsing.sections import SECTIONS
-from causalrisk.model.references import Specification
+from causalrisk.model.references import Specification, leaves, value_at
 
 _WORDS: dict[tuple[str, ...], str] = {
     ("frequency", "rate"): "events a year",
@@ -34,8 +34,9 @@ _PLAIN_KEYS = {"severity": "loss size", "frequency": "count", "xi": "tail weight
 
 def in_words(specification: Specification, number: Number) -> str:
     """Such as `Errors: multiplier of the count, when Controls is weak`."""
-    holder = specification[number.keys[0]][number.keys[1]]
-    states, keys, when = holder.get("states"), [], ""
+    holder = value_at(specification, number.keys[:2])
+    states, when = holder.get("states"), ""
+    keys: list[str | int] = []
     for key in number.keys[2:-1]:
         holder = holder[key]
         if isinstance(holder, dict) and isinstance(key, int) and keys[-1] in ("cases", "effects", "causes"):
@@ -45,6 +46,24 @@ def in_words(specification: Specification, number: Number) -> str:
             keys.append(key)
     keys = [key for key in (*keys, number.keys[-1]) if key != "best" or states]
     return f"{_label(specification, str(number.keys[1]))}: {_what(specification, keys, states)}{when}"
+
+
+def is_logarithm(specification: Specification, number: Number) -> bool:
+    """Whether it is the logarithm of a typical size: a `mu`, or the centre of a quantity that stands as one."""
+    *_, holder, key = (key for key in number.keys if key != "best")
+    if number.scale != "real" or "when" in number.keys[2:]:
+        return False
+    if key == "mu" or (holder == "mu" and isinstance(key, int)):
+        return True
+    if number.keys[0] != "quantities" or key not in ("value", "mean", "typically"):
+        return False
+    name = number.keys[1]
+    return any(
+        (at[-1] == "mu" and written == name) or f"exp({name})" in written.replace(" ", "")
+        for section in ("quantities", "losses")
+        for at, written in leaves(specification.get(section) or {}, (section,))
+        if isinstance(written, str) and at[-1] not in ("label", "note")
+    )
 
 
 def _what(specification: Specification, keys: list[str | int], states: list[str] | None) -> str:

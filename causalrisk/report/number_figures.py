@@ -20,11 +20,14 @@ def tornado(result: NumberSensitivity, ax: Axes | None) -> Figure:
     axes.set_yticks(
         range(len(shown)), [fill(label(one.description, 2 * _LINE - 10), _LINE) for one in shown], fontsize=8
     )
-    lengths = [one.elasticity for one in shown]
+    lengths = [one.effect for one in shown]
     bars = axes.barh(range(len(shown)), lengths, 0.6, color=[RED if length > 0 else BLUE for length in lengths])
-    axes.bar_label(bars, [f"{one.elasticity:+.2f}%" + " (rough)" * one.rough for one in shown], padding=3, fontsize=8)
+    axes.bar_label(bars, [f"{one.effect:+.2f}%" + " (rough)" * one.rough for one in shown], padding=3, fontsize=8)
     axes.axvline(0, color=INK, linewidth=1)
     axes.use_sticky_edges = False
     axes.margins(x=0.2)
-    axes.set_xlabel(f"% change from {result.show(result.base, result.model.unit)}, with the number 1% further from 0")
+    moved = "the number 1% further from 0"
+    if any(one.effect != one.elasticity for one in shown):
+        moved += "\n(for a logarithm, with the typical size 1% larger)"
+    axes.set_xlabel(f"% change from {result.show(result.base, result.model.unit)}, with {moved}")
     return figure

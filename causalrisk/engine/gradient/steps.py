@@ -15,7 +15,7 @@ def size_of(number: Number) -> float:
         return min(value, 1 - value) or _LEAST_CHANCE
     if number.scale == "correlation":
         return max(1 - value, _LEAST_REAL)
-    if "mu" in number.keys[2:]:  # a logarithm, whose size only reflects the unit of money
+    if "mu" in number.keys[2:] and number.scale == "real":  # a logarithm, whose size only reflects the unit of money
         return 1.0
     return max(value, _LEAST_REAL) if number.scale == "real" else value or _LEAST_REAL
 
