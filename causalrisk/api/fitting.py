@@ -48,8 +48,8 @@ def fit(
     period : str, optional
         The years or days observed, as "2015:2024" or "2015-04-01:2025-03-31". By default, as the dates suggest.
     severity : str, optional
-        "lognormal", "gamma", "weibull", "gpd", "champernowne", "exponential", "gb2" or "spliced". By default, the
-        best of the first six by AIC.
+        "lognormal", "gamma", "weibull", "gpd", "champernowne", "exponential", "gb2", "spliced" or "mixture" (of two
+        lognormals). By default, the best of the first six by AIC, or one of the last two if the data rejects all six.
     frequency : {"poisson", "negbinomial"}, optional
         By default a Poisson, unless the yearly counts reject it at 5%.
     tail_from : float, optional
@@ -65,8 +65,8 @@ def fit(
     exposure : dict, optional
         The time or volume spent in each state of the register's `drivers`, or in each tuple of states.
     bootstrap : int, optional
-        Samples for the p-values and intervals. By default 200, or none past 5,000 losses. With 0 there are no
-        p-values, and the intervals are normal ones.
+        Samples for the p-values and intervals. By default 200; past 5,000 losses, large-sample formulas serve.
+        With 0 there are no p-values, and the intervals are normal ones.
     block_maxima : {"year", "quarter", "month"}, optional
         Also fit the largest loss of each such block.
     posterior : bool, default False
@@ -83,7 +83,8 @@ def fit(
     Returns
     -------
     Fit
-        Each cell's fit, the parameters as the frame `summary`, and the losses as a `model`.
+        Each cell's fit, their `total` with the 90% range of its VaR, the parameters as the frame `summary`, and the
+        losses as a `model`.
 
     References
     ----------

@@ -89,7 +89,8 @@ def fit(
         str | None,
         _choice(
             "FAMILY",
-            "lognormal, gamma, weibull, gpd, champernowne, exponential, gb2 or spliced. By default, the best by AIC.",
+            "lognormal, gamma, weibull, gpd, champernowne, exponential, gb2, spliced or mixture. "
+            "By default, the best fit.",
         ),
     ] = None,
     frequency: Annotated[

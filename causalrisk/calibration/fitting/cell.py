@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from causalrisk.arrays import DateArray, FloatArray, IntArray
+from causalrisk.calibration.fitting.approximate_var import Terms
 from causalrisk.calibration.fitting.effects import Exposure
 from causalrisk.calibration.fitting.severity import Estimate
 from causalrisk.calibration.register.period import Period
@@ -51,6 +52,12 @@ class CellFit:
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: Sequence[Notice] = ()
     estimate: Estimate | None = None
+    terms: Terms | None = None
+    """Those of the approximate VaR, at the fit."""
+    draws: Terms | None = None
+    """The same for each draw of the family and the parameters."""
+    stops_abruptly: bool = False
+    """Whether its smallest losses look cut off."""
 
 
 class NoFit(Exception):

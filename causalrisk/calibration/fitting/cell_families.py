@@ -17,49 +17,32 @@ from causalrisk.calibration.fitting.cell_figures import (
     severity_specification,
 )
 from causalrisk.calibration.fitting.effects import Exposure, poisson_regression
-from causalrisk.calibration.fitting.families import COMPARED, FAMILIES
+from causalrisk.calibration.fitting.families import FAMILIES
+from causalrisk.calibration.fitting.mixture import MIXTURE, estimate_mixture
 from causalrisk.calibration.fitting.posterior import carried_draws, recorded_margin, sample_posterior
 from causalrisk.calibration.fitting.severity import Estimate, Sample, estimate
 from causalrisk.errors import InputError, Notice
 
 _FEWEST_FOR_EFFECT = 5
 """With fewer losses in a state, its multiplier on severity would be mostly noise."""
-_LEAST_RECORDED = 1e-3
-"""Fits that record less are chosen only for want of another."""
 _CLEAR_MARGIN = 10
 """If 1% of the draws come within this factor of the sampler's bound, the bound shapes the posterior."""
 _MOST_ENTRIES = 4_000_000
 """Of draws times distinct thresholds. The draws are thinned to it, which keeps an array to 32 MB."""
 
 
-def fit_families(method: Method, bare: CellFit, rng: Generator) -> CellFit:
-    cell, sized = bare.cell, _severity_terms(method, bare.cell)
-    design = method.exposure.design[cell.states][:, sized] if method.exposure else None
+def sample_of(method: Method, cell: Cell) -> Sample:
+    design = method.exposure.design[cell.states][:, _severity_terms(method, cell)] if method.exposure else None
     with np.errstate(divide="ignore"):
-        sample = Sample(np.log(cell.amounts), np.log(cell.thresholds), design=design)
-    fits: dict[str, CellFit] = {}
-    for name in [method.severity] if method.severity else COMPARED:
-        if (fit := estimate(FAMILIES[name], sample)).converged:
-            with suppress(InputError):  # too many events below the threshold to model
-                fits[name] = _with_severity(method, bare, fit, rng)
-    if not fits:
-        raise NoFit(
-            f"{f'the {method.severity} fit did not converge' if method.severity else 'no family converged'}. Try "
-            "another, or --severity spliced"
-        )
-    best = min(fits.values(), key=lambda fit: (_is_last_resort(fit, method), fit.details["aic"]))
-    tried = dict.fromkeys([method.severity] if method.severity else COMPARED, {"converged": False})  # noqa: RUF024
-    families = tried | {name: fit.details["families"][name] for name, fit in fits.items()}
-    best = replace(
-        best, details={**{key: value for key, value in best.details.items() if key != "aic"}, "families": families}
-    )
-    return _with_posterior(method, best, rng) if method.posterior else best
+        return Sample(np.log(cell.amounts), np.log(cell.thresholds), design=design)
 
 
-def _is_last_resort(fit: CellFit, method: Method) -> bool:
-    """Whether it rests almost wholly on unseen losses, or claims that losses have a ceiling."""
-    unseen = fit.details["below_threshold"] > 1 - _LEAST_RECORDED and not method.above_threshold
-    return bool(unseen or fit.node["severity"].get("shape", 0) < 0)
+def fit_family(method: Method, bare: CellFit, sample: Sample, name: str, rng: Generator) -> CellFit | None:
+    """None if it does not converge."""
+    if (fit := estimate_mixture(sample) if name == MIXTURE.name else estimate(FAMILIES[name], sample)).converged:
+        with suppress(InputError):  # too many events below the threshold to model
+            return _with_severity(method, bare, fit, rng)
+    return None
 
 
 def _severity_terms(method: Method, cell: Cell) -> BoolArray:
@@ -94,7 +77,6 @@ def _with_severity(method: Method, bare: CellFit, fit: Estimate, rng: Generator)
         "below_threshold": below,
         "parameters": {"rate": rate, **parameters},
         **facts,
-        "aic": quality["aic"],
     }
     return replace(bare, node=node, details=details | {"families": {fit.family.name: family}}, estimate=fit)
 
@@ -130,7 +112,7 @@ def _effects(
     return effects, multiplier_of(logs[0], errors[0]), facts
 
 
-def _with_posterior(method: Method, fit: CellFit, rng: Generator) -> CellFit:
+def with_posterior(method: Method, fit: CellFit, rng: Generator) -> CellFit:
     """Flat priors on the parameters as they are fitted, and on the logarithm of the recorded rate."""
     assert fit.estimate is not None
     family, sample, rate = fit.estimate.family, fit.estimate.sample, fit.details["parameters"]["rate"]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy import special
 
 from causalrisk.arrays import FloatArray
 from causalrisk.calibration.fitting import tails
@@ -59,6 +60,20 @@ def fit_spliced(method: Method, bare: CellFit, rng: Generator) -> CellFit:
         **facts,
     }
     return replace(bare, node=node, details=details | {"families": {"spliced": family}}, estimate=fit)
+
+
+def scored_whole(fit: CellFit) -> CellFit:
+    """With the AIC and BIC of all its losses, to stand beside other families'. The body counts as a histogram."""
+    family, amounts = fit.details["families"]["spliced"], fit.cell.amounts
+    logs = np.log(amounts[amounts <= fit.node["severity"]["threshold"]])
+    counts, edges = np.histogram(logs, round(2 * len(logs) ** (1 / 3)))
+    body = special.xlogy(counts, counts / len(amounts) / np.diff(edges)).sum() - logs.sum()
+    likelihood = float(family["log_likelihood"] + body + fit.details["excesses"] * np.log1p(-len(logs) / len(amounts)))
+    size = len(counts) + 2
+    scores = {"aic": 2 * size - 2 * likelihood, "bic": float(np.log(len(amounts))) * size - 2 * likelihood}
+    return replace(
+        fit, details={**fit.details, "families": {"spliced": family | scores | {"log_likelihood": likelihood}}}
+    )
 
 
 def _body(name: str, amounts: FloatArray, threshold: float, start: float) -> dict[str, Any]:

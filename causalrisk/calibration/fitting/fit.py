@@ -18,6 +18,7 @@ from causalrisk.calibration.fitting.frequency import FREQUENCIES
 from causalrisk.calibration.fitting.rounding import rounded
 from causalrisk.calibration.fitting.summary import parameter_frame
 from causalrisk.calibration.fitting.tails import BLOCKS
+from causalrisk.calibration.fitting.total import overall_doubts, total_of
 from causalrisk.calibration.register.losses import BELOW_THRESHOLD, RECOVERED, Register
 from causalrisk.calibration.register.period import timing_doubts, within
 from causalrisk.calibration.register.quality import doubtful_rows, faulty_rows, row_facts
@@ -52,12 +53,15 @@ class Fit(Result):
         The period and the choices.
     basis : str
         What data was fitted.
+    total : dict or None
+        The `mean`, `var` and 90% `var_range` of the fitted cells' sum. An open upper end is None.
     """
 
     register: Register = field()  # not the `register` that an abstract class has
     method: Method
     cells: Mapping[str, CellFit]
     basis: str
+    total: Mapping[str, Any] | None = None
 
     @property
     def summary(self) -> "DataFrame":
@@ -73,18 +77,25 @@ class Fit(Result):
             for name, fit in self.cells.items()
         }
         span = {"from": str(period.first), "to": str(period.last), "years": period.years}
-        return {**row_facts(self.register), "period": span, "level": self.method.level, "cells": cells}
+        return {
+            **row_facts(self.register),
+            "period": span,
+            "level": self.method.level,
+            "cells": cells,
+            "total": self.total,
+        }
 
     def _main_table(self) -> Table:
         return summary_table(self.cells, self.method, self.register.unit)
 
     def sections(self) -> list[Section]:
-        return fit_sections(self.cells, self.method, self.register, self.basis)
+        return fit_sections(self.cells, self.method, self.register, self.basis, self.total)
 
     def _note(self, fit: CellFit) -> str:
         severity = fit.node["severity"]
         how = "Peaks over threshold" if severity["dist"] == "spliced" else "Maximum likelihood"
-        how += "" if self.method.severity else ", the best family by AIC"
+        why = ", as no single family fits" if severity["dist"] in ("spliced", "mixture") else ", the best family by AIC"
+        how += "" if self.method.severity else why
         recorded_only = "given" in severity or severity["dist"] == "spliced"
         extent = "; recorded losses only" if recorded_only else "; frequency corrected for losses below the threshold"
         return (
@@ -136,7 +147,7 @@ def fit_register(
     """A frequency and a severity for each cell. `threshold` and `tail_from` are in the register's own unit."""
     severity = severity or ("spliced" if tail_from is not None else None)
     _check_choices(
-        severity=(severity, [*FAMILIES, "spliced"]),
+        severity=(severity, [*FAMILIES, "spliced", "mixture"]),
         frequency=(frequency, FREQUENCIES),
         body=(body, ["empirical", *FAMILIES]),
         block=(block_maxima, BLOCKS),
@@ -193,11 +204,13 @@ def fit_register(
     positions = {cell: members.get(cell, np.zeros(0, dtype=int)) for cell in names}
     cells = [Cell(cell, amounts[at], thresholds[at], register.days[at], states[at]) for cell, at in positions.items()]
     fits = dict(zip(names, run_all(partial(fit_cell, method), cells, settings, "Fitting cells"), strict=True))
-    notes += [*_cell_warnings(fits), *doubtful_rows(register), *faulty_rows(register)]
+    total = total_of(method, fits)
+    notes += [*_cell_warnings(fits), *(Notice(doubt, "fit") for doubt in overall_doubts(method, fits, total))]
+    notes += [*doubtful_rows(register), *faulty_rows(register)]
     basis = f"{'net ' * net}losses in {PurePath(register.source).name}, column '{register.amount_heading}'"
     basis += f" from {threshold:,.10g}" if threshold else ""
     basis += f", divided by {divide_by:,.10g}" * (divide_by != 1)
-    return Fit(replace(register, scale=register.scale * divide_by), method, fits, basis, warnings=tuple(notes))
+    return Fit(replace(register, scale=register.scale * divide_by), method, fits, basis, total, warnings=tuple(notes))
 
 
 def _check_choices(**choices: tuple[str | None, Collection[str]]) -> None:
@@ -220,10 +233,10 @@ def _check_together(
         "the effects of drivers need both --driver and --exposure. Give both.": bool(register.drivers)
         != bool(exposure),
         "effects are fitted with a Poisson count and one family for all losses. Drop --driver, or the other choices.": (
-            bool(exposure) and (altered or posterior or severity == "spliced")
+            bool(exposure) and (altered or posterior or severity in ("spliced", "mixture"))
         ),
-        "a posterior is sampled for one family, not for a spliced severity. Choose a family.": posterior
-        and severity == "spliced",
+        "a posterior is sampled for one family, not for a spliced severity or a mixture. Choose a family.": posterior
+        and severity in ("spliced", "mixture"),
         "--name names the one cell of a register without --by. Drop one.": bool(name and register.by),
     }
     if faults := [message for message, clash in clashes.items() if clash]:

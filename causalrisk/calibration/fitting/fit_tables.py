@@ -1,9 +1,11 @@
 """A fit in sentences and tables."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from causalrisk.calibration.fitting.cell import CellFit, Method
+from causalrisk.calibration.fitting.total import cannot_tell
 from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.quality import how_read, row_table
 from causalrisk.results import Column, Section, Table, digits
@@ -15,6 +17,8 @@ def _distribution_text(distribution: Mapping[str, Any]) -> str:
     if distribution["dist"] == "spliced":
         body, tail = distribution["body"]["dist"], _distribution_text(distribution["tail"])
         return f"{body} to {distribution['threshold']:,.4g}, then {tail}"
+    if distribution["dist"] == "mixture":
+        return "mixture of two lognormals"
     numbers = (
         f"{key} {digits.number(value, 3)}" for key, value in distribution.items() if isinstance(value, int | float)
     )
@@ -45,6 +49,46 @@ def summary_table(fits: Mapping[str, CellFit], method: Method, unit: str) -> Tab
         for name, cell in fits.items()
     ]
     return Table("Fitted annual losses" + f" ({unit})" * bool(unit), columns, rows)
+
+
+def _supported(figures: Mapping[str, Any]) -> tuple[str, str, str | None]:
+    """The VaR and its range, to the second digit of the range's width. Each keeps two digits at least."""
+    var, (low, high) = figures["var"], figures["var_range"]
+    width = math.inf if high is None else high - low
+
+    def shown(value: float) -> str:
+        known = math.floor(math.log10(value)) - math.floor(math.log10(width)) if 0 < width < value else 0
+        return digits.number(value, 2 + known)
+
+    return shown(var), shown(low), None if high is None else shown(high)
+
+
+def _range_table(fits: Mapping[str, CellFit], method: Method, unit: str, total: Mapping[str, Any]) -> Table:
+    def row(name: str, figures: Mapping[str, Any]) -> list[Any]:
+        var, low, high = _supported(figures)
+        return [name, var, low, high or "open", "the data cannot tell" * cannot_tell(figures)]
+
+    rows = [row(name, fit.details) for name, fit in fits.items()] + [row("(total)", total)]
+    columns = [Column("cell"), *(Column(h, "number") for h in (f"VaR {digits.level(method.level)}", "low", "high"))]
+    columns += [Column("note")] * any(row[-1] for row in rows)
+    title = "VaR and its 90% range" + f" ({unit})" * bool(unit)
+    return Table(title, columns, [row[: len(columns)] for row in rows])
+
+
+def _finding(method: Method, unit: str, total: Mapping[str, Any], cells: int) -> str:
+    var, low, high = (figure and digits.with_unit(figure, unit) for figure in _supported(total))
+    subject = f"{digits.level(method.level)} VaR" + " of the total" * (cells > 1)
+    span = f"{low} to {high}" if high else f"{low} upwards, with no upper end"
+    if cannot_tell(total):
+        finding = f"The data cannot tell the {subject}: its 90% range runs from {span}. The best fit gives {var}."
+    else:
+        finding = f"The {subject} is about {var}, with a 90% range of {span}."
+    if method.severity:
+        finding += f" The range takes the {method.severity} severity as right, and allows for its parameters."
+    else:
+        finding += " The range allows for the choice of family and for the parameters."
+    shared = ", apart from their drivers" * bool(method.exposure)
+    return finding + f" The cells are taken as independent{shared}." * (cells > 1)
 
 
 def _details(fits: Mapping[str, CellFit], method: Method) -> Iterator[Table]:
@@ -91,6 +135,7 @@ def _details(fits: Mapping[str, CellFit], method: Method) -> Iterator[Table]:
     rows = [
         [name, *(details[key] for key in ("poisson_aic", "negbinomial_aic", "overdispersion_p"))]
         for name, details in cells.items()
+        if len(details["counts"]) > 1
     ]
     yield table(
         "Counts: a small p favours the negative binomial",
@@ -150,19 +195,15 @@ def _details(fits: Mapping[str, CellFit], method: Method) -> Iterator[Table]:
     )
 
 
-def fit_sections(fits: Mapping[str, CellFit], method: Method, register: Register, basis: str) -> list[Section]:
+def fit_sections(
+    fits: Mapping[str, CellFit], method: Method, register: Register, basis: str, total: Mapping[str, Any] | None
+) -> list[Section]:
     fitted = {name: cell for name, cell in fits.items() if not cell.problem}
     finding = f"{len(fitted)} of {len(fits)} cells fitted" if len(fits) > 1 else "Fitted" if fitted else "No fit"
     finding += (
         f" to {len(register.amounts):,} {basis}, {method.period} ({digits.number(method.period.years, 3)} years)."
     )
-    if fitted:
-        name = max(fitted, key=lambda name: fitted[name].details["var"])
-        which = (
-            f"The highest {digits.level(method.level)} VaR is that of '{name}':"
-            if len(fitted) > 1
-            else f"The {digits.level(method.level)} VaR is"
-        )
-        finding += f" {which} {digits.amount(fitted[name].details['var'], register.unit)}."
+    ranges = [_range_table(fitted, method, register.unit, total)] if total and len(fitted) > 1 else []
     tables = summary_table(fits, method, register.unit), *_details(fits, method), row_table(register)
-    return [finding, how_read(register), *(table for table in tables if table.rows)]
+    lead = [_finding(method, register.unit, total, len(fitted))] if total else []
+    return [*lead, *ranges, finding, how_read(register), *(table for table in tables if table.rows)]

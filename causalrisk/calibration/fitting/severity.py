@@ -29,6 +29,8 @@ _LONGEST_STEP = 3
 """In any parameter: a factor of 20. Further off, the quadratic model means nothing."""
 _SHRINK, _MOST_SHRINKS = 0.4, 14
 """The line search backtracks by this factor, down to about 1e-5 of the step."""
+_BINS = 24
+"""A condensed sample is cut at this many even steps, and at as many quantiles."""
 LEAST_RECORDED = 1e-6
 """A fit that puts a smaller share of all losses above the threshold has run off, and not converged."""
 
@@ -42,6 +44,10 @@ class Sample:
     high: float = np.inf
     design: FloatArray | None = None
     """For each loss, which multipliers of the scale apply. Their logarithms follow the family's parameters."""
+    weights: FloatArray | None = None
+    """In a condensed sample, how many losses each of `logs` stands for."""
+    caution: float = 0
+    """The likelihood is multiplied by the recorded share to this power."""
 
     @cached_property
     def _groups(self) -> tuple[FloatArray, IntArray, IntArray]:
@@ -72,6 +78,29 @@ class Sample:
         """For each loss, the chance that a loss like it passes its threshold."""
         return np.exp(self._ends(family, theta)[0])[..., self._groups[1]]
 
+    def least_recorded(self, family: Family, theta: FloatArray) -> FloatArray:
+        least: FloatArray = np.exp(self._ends(family, theta)[0].min(axis=-1))
+        return least
+
+    def condensed(self, caution: float = 0) -> "Sample":
+        """Nearly the same likelihood from about 100 points: two for each bin, with the bin's mean and variance."""
+        part = replace(self, caution=caution)
+        if self.design is None and len(self.logs) > 4 * _BINS:
+            steps = np.linspace(0, 1, _BINS + 1)[1:-1]
+            edges = np.append(np.quantile(self.logs, steps), self.logs.min() + steps * np.ptp(self.logs))
+            _, bins, counts = np.unique(np.sort(edges).searchsorted(self.logs), return_inverse=True, return_counts=True)
+            means = np.bincount(bins, self.logs) / counts
+            spreads = np.sqrt(np.bincount(bins, (self.logs - means[bins]) ** 2) / counts)
+            logs = np.minimum(np.append(means - spreads, means + spreads), self.logs.max())
+            part = replace(part, logs=logs, weights=np.tile(counts / 2, 2))
+        part.__dict__["_groups"] = self._groups
+        return part
+
+    def log_densities(self, family: Family, theta: FloatArray) -> FloatArray:
+        """Of each loss's logarithm, given that it passed its threshold."""
+        reached = self._ends(family, theta)[0][..., self._groups[1]]
+        return family.at(family.log_density, theta, self._unscaled(family, theta)) - reached
+
     def _unscaled(self, family: Family, theta: FloatArray) -> FloatArray:
         return self.logs if self.design is None else self.logs - self.shifts(family, theta)[..., self._groups[1]]
 
@@ -79,9 +108,9 @@ class Sample:
         """sum(ln(S(low) - S(high)) - ln f(x)) over the logarithms x, for each row of `theta`."""
         reached, passing = self._ends(family, theta)
         with np.errstate(all="ignore"):
-            total = (reached + np.log1p(-passing)) @ self._groups[2] - family.at(
-                family.log_density, theta, self._unscaled(family, theta)
-            ).sum(axis=-1)
+            densities = family.at(family.log_density, theta, self._unscaled(family, theta))
+            total = (reached + np.log1p(-passing)) @ self._groups[2] * (1 - self.caution / len(self.lows))
+            total -= densities.sum(axis=-1) if self.weights is None else densities @ self.weights
         return np.where(np.isfinite(total), total, np.inf)
 
     def tails(self, family: Family, theta: FloatArray) -> FloatArray:
@@ -133,7 +162,7 @@ def estimate(family: Family, sample: Sample) -> Estimate:
     start[: len(family.keys)] = family.start(max(float(sample.logs.std()), 1e-3))
     start[len(family.keys) - 1] += sample.logs.mean()
     theta, hessian, settled = (
-        rows[0] for rows in _minimise(family, sample, np.clip(start, low + 0.01, high - 0.01)[None], bounds)
+        rows[0] for rows in minimise(family, sample, np.clip(start, low + 0.01, high - 0.01)[None], bounds)
     )
     inside = (
         bool(((theta > low + 1e-3) & (theta < high - 1e-3)).all())
@@ -164,12 +193,17 @@ def _derivatives(
     return np.nan_to_num(gradient, posinf=0, neginf=0), np.nan_to_num(hessian / _STEP**2, posinf=0, neginf=0)
 
 
-def _minimise(
-    family: Family, sample: Sample, start: FloatArray, bounds: FloatArray, iterations: int = _MOST_ITERATIONS
+def minimise(
+    family: Family,
+    sample: Sample,
+    start: FloatArray,
+    bounds: FloatArray,
+    iterations: int = _MOST_ITERATIONS,
+    hold_first: bool = False,
 ) -> tuple[FloatArray, FloatArray, BoolArray]:
     """Newton's method with a line search, on all rows at once: a bootstrap is hundreds of small fits.
 
-    Gives the parameters, the Hessian there, and whether each row settled.
+    Gives the parameters, the Hessian there, and whether each row settled. `hold_first` fixes the first parameter.
     """
     theta, value = start.copy(), sample.negative_log_likelihood(family, start)
     hessians, settled = np.zeros((*theta.shape, theta.shape[1])), np.zeros(len(theta), dtype=bool)
@@ -181,6 +215,8 @@ def _minimise(
         gradient, hessians[active] = _derivatives(
             partial(part.negative_log_likelihood, family), theta[active], value[active]
         )
+        if hold_first:
+            gradient[:, 0] = hessians[active, 0] = hessians[active, :, 0] = 0
         eigenvalues, axes = np.linalg.eigh(hessians[active])
         # The step is -|H|^-1 gradient. Taking the eigenvalues' sizes keeps it downhill where H is indefinite.
         step = -np.einsum("bij,bj,bkj,bk->bi", axes, 1 / np.maximum(np.abs(eigenvalues), 1e-6), axes, gradient)
@@ -215,7 +251,7 @@ def bootstrap(fit: Estimate, copies: int, rng: Generator) -> tuple[FloatArray, F
     for batch in np.array_split(np.arange(copies), min(-(-copies * len(fit.sample.logs) // _CELLS_AT_ONCE), copies)):
         drawn = fit.sample.redrawn(fit.family, fit.theta, rng, len(batch))
         thetas.append(
-            _minimise(
+            minimise(
                 fit.family,
                 drawn,
                 np.tile(fit.theta, (len(batch), 1)),
