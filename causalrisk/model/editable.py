@@ -1,5 +1,6 @@
 """The methods by which a model gives a changed one."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self
@@ -18,6 +19,7 @@ class Editable(ABC):
 
     drivers: Mapping[str, Driver]
     quantities: Mapping[str, Quantity]
+    _at_best: str
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]: ...
@@ -29,7 +31,7 @@ class Editable(ABC):
     def _renumbered(self, values: Mapping[str, Any]) -> Self: ...
 
     def numbers(self) -> dict[str, float]:
-        """Every number of the model.
+        """Every number of the model. One with a doubt has its best value.
 
         Returns
         -------
@@ -42,15 +44,17 @@ class Editable(ABC):
         >>> cr.Model(drivers={"power": {"states": ["on", "off"], "p": ["90%", "10%"]}}).numbers()
         {'drivers.power.p.on': 0.9, 'drivers.power.p.off': 0.1}
         """
-        return {number.path: float(number.value) for number in numbers_in(self.to_dict())}
+        return {number.path: float(number.value) for number in numbers_in(json.loads(self._at_best))}
 
-    def with_numbers(self, values: "Mapping[str, float | str] | pd.Series") -> Self:
+    def with_numbers(self, values: "Mapping[str, float | str | Mapping[str, Any]] | pd.Series") -> Self:
         """The model with other numbers. When one chance of a row moves, the others keep their proportions.
 
         Parameters
         ----------
         values : mapping or Series
-            New values by their paths, as in `numbers`. Text such as "5%" is read as in a file.
+            New values by their paths, as in `numbers`. Text such as "5%" is read as in a file, and so is a doubt,
+            such as ``{"best": 5, "between": [3, 10]}``. A plain value takes the number's range along with it;
+            ``{"best": 5}`` removes the doubt.
 
         Returns
         -------

@@ -15,6 +15,7 @@ from causalrisk.model.parsing.entries import Entry, Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.sections import FORMAT, Unchanged, read_model
+from causalrisk.model.stated_doubts import Stated, put, stated_doubts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,6 +68,9 @@ class Model(Editable):
     _sound: Mapping[str, Node]
     """The nodes that were read with no warning, as they were before shocks and policies were attached."""
     _specification: str
+    _at_best: str
+    """The specification with a plain number in place of each doubt."""
+    _doubts: tuple[Stated, ...]
     _carried: tuple[str, ...] = ()
     """Warnings that came with its files, which reading its specification would not raise again."""
 
@@ -77,10 +81,16 @@ class Model(Editable):
         with reading(data, "the model", locate) as root:
             self._fill(root)
 
-    def _fill(self, root: Entry, unchanged: Unchanged | None = None) -> None:
+    def _fill(self, root: Entry, unchanged: Unchanged | None = None, doubts: tuple[Stated, ...] = ()) -> None:
         self.__dict__.update(read_model(root, unchanged))
-        if not root.log.faults:
-            self.__dict__["_specification"] = json.dumps({"format": FORMAT} | root.value, default=str)
+        if root.log.faults:
+            return
+        doubts += tuple(stated_doubts(root))
+        written = plain = json.dumps({"format": FORMAT} | root.value, default=str)
+        if doubts:
+            put(root.value, doubts, at_best=False)
+            written = json.dumps({"format": FORMAT} | root.value, default=str)
+        self.__dict__.update(_specification=written, _at_best=plain, _doubts=doubts)
 
     @classmethod
     def from_dict(cls, data: Any, locate: Locate | None = None) -> Self:
@@ -143,9 +153,11 @@ class Model(Editable):
         specification, model = self.to_dict(), object.__new__(type(self))
         touched = set_numbers(specification, values)
         kept = {name: node for name, node in self._sound.items() if name not in touched}
+        doubts = tuple(stated for stated in self._doubts if stated.keys[1] in kept)
+        put(specification, doubts, at_best=True)
         with reading(None, "the model") as root:
             root.store(specification)  # it is plain and fresh, so it needs no copy
-            model._fill(root, Unchanged(self._names, kept))
+            model._fill(root, Unchanged(self._names, kept), doubts)
         return with_warnings(model, self._carried)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

@@ -1,5 +1,6 @@
 """The numbers of a specification, each with its path: its keys joined by dots, a chance by its state."""
 
+import copy
 import dataclasses
 import re
 from collections.abc import Iterator, Mapping
@@ -11,28 +12,33 @@ from causalrisk.distributions.base import CHANCE, WHOLE
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.model.formula import FormulaError, parse_formula
 from causalrisk.model.literals import parse_number
-from causalrisk.model.parsing.entries import Path
+from causalrisk.model.parsing.entries import Path, reading
 from causalrisk.model.references import (
     Specification,
     correlation_cells,
+    doubts_in,
     formulas,
     leaves,
     node_and_cases,
     sections_by_name,
     value_at,
 )
+from causalrisk.model.spread import Axis, Doubt, answers_in
 
 Scale = Literal["positive", "chance", "correlation", "real", "whole"]
 """Where a number may lie. Some positive numbers may also be 0, and some have narrower limits, which reading checks."""
 
+_SIZES = ("value", "amount", "severity", "sizes", "threshold", "body", "tail")
+"""These may be negative. A doubt on one is on its logarithm if all its figures are positive."""
 _SCALES: dict[Any, Scale] = {
     **dict.fromkeys(("p", "leak", "probability", "p_zero", "tail_probability", "haircut", "tau"), "chance"),
-    **dict.fromkeys(("value", "amount", "severity", "sizes", "threshold", "body", "tail"), "real"),
+    **dict.fromkeys(_SIZES, "real"),
     "max_probability": "chance",
     "correlation": "correlation",
 }
 _BY_NAME = ("hits", "weights", "quantiles", "likelihood")
 """Keys under which the user chooses the keys."""
+_AXES: dict[Scale, Axis] = {"positive": "log", "chance": "logit", "correlation": "correlation"}
 _COMPARISON = re.compile(r"(\s*[<>]?=?\s*)(\S.*)")
 _DIGITS = 12
 """Kept of a rescaled chance: 0.3 stays clear of 0.30000000000000004, and a difference quotient has digits to spare."""
@@ -55,7 +61,30 @@ class Number:
 
 def numbers_in(specification: Specification) -> list[Number]:
     """Every number, node by node. A state that a row leaves out has the chance 0. A formula's numbers are its text."""
-    return [n for name, section in sections_by_name(specification).items() for n in _of(specification, section, name)]
+    nodes = sections_by_name(specification).items()
+    return [number for name, section in nodes for number in numbers_of(specification, section, name)]
+
+
+def numbers_of(specification: Specification, section: str, name: str) -> list[Number]:
+    """The numbers of one node. One with a doubt has its best value."""
+    if doubts_in(node := specification[section][name], (section, name)):
+        specification = specification | {section: specification[section] | {name: copy.deepcopy(node)}}
+        _take_doubts(specification, (section, name))
+    return list(_of(specification, section, name))
+
+
+def _take_doubts(specification: Specification, node: Path) -> dict[Path, dict[str, Any]]:
+    """Leave best values in the places of a node's doubts."""
+    doubts = doubts_in(value_at(specification, node), node)
+    for keys, written in doubts.items():
+        value_at(specification, keys[:-1])[keys[-1]] = _plain(Doubt(answers_in(written)).best)
+    return doubts
+
+
+def doubt_on(number: Number, written: Mapping[str, Any]) -> Doubt:
+    answers, key = answers_in(written), next(key for key in reversed(number.keys) if isinstance(key, str))
+    is_size = number.scale == "real" and key in _SIZES and all(answer.low > 0 for answer in answers)
+    return Doubt(answers, "log" if is_size else _AXES.get(number.scale, "linear"))
 
 
 def _joined(keys: Path) -> str:
@@ -166,11 +195,15 @@ def _scale(specification: Specification, at: Path) -> Scale:
 def set_numbers(specification: Specification, values: Mapping[str, Any]) -> set[str]:
     """Set numbers by their paths, in place, and name the nodes that hold them.
 
-    The other chances of a row share what is left, in their proportions.
+    The other chances of a row share what is left, in their proportions. A value may be a doubt. A number that has
+    one, and moves, takes it along.
     """
     starts = {path[:index] for path in map(str, values) for index, letter in enumerate(path) if letter == "."}
     nodes = [(section, name) for name, section in sections_by_name(specification).items()]
-    near = [number for keys in nodes if _joined(keys) in starts for number in _of(specification, *keys)]
+    nodes = [keys for keys in nodes if _joined(keys) in starts]
+    doubts = {at: written for keys in nodes for at, written in _take_doubts(specification, keys).items()}
+    near = [number for keys in nodes for number in _of(specification, *keys)]
+    stated: dict[Number, dict[str, Any] | None] = {}
     by_path: dict[str, list[Number]] = {}
     for number in near:
         by_path.setdefault(number.path, []).append(number)
@@ -181,6 +214,8 @@ def set_numbers(specification: Specification, values: Mapping[str, Any]) -> set[
         number, *others = by_path[path]
         if others:
             raise InputError(f"'{path}' is the path of two numbers, as names hold dots. Rename '{number.keys[1]}'.")
+        if isinstance(given, Mapping):
+            given, stated[number] = _read_doubt(path, given)
         if (value := parse_number(str(given))) is None:
             raise InputError(f"'{path}' needs a number, such as 0.5, '5%' or 1e6, and has {str(given)[:60]!r}.")
         if number.scale == "chance" and not 0 <= value <= 1:
@@ -190,8 +225,43 @@ def set_numbers(specification: Specification, values: Mapping[str, Any]) -> set[
         else:
             _store(specification, number, value)
     for row, moved in rows.items():
-        _move_chances(specification, [number for number in near if number.row == row], moved)
+        chances = [number for number in near if number.row == row]
+        answered = {number: number.value for number in chances if "experts" in doubts.get(number.keys, ())}
+        if not any(stated.get(number) for number in moved):
+            _move_chances(specification, chances, moved)
+        elif not _can_balance(specification, chances, moved := answered | moved):
+            for number, value in moved.items():  # reading rescales experts' means, and refuses any other such row
+                _store(specification, number, value)
+        else:
+            _move_chances(specification, chances, moved)
+    for number in near if doubts or stated else ():
+        _put_doubt(specification, number, doubts, stated)
     return {str(by_path[path][0].keys[1]) for path in values}
+
+
+def _read_doubt(path: str, given: Mapping[str, Any]) -> tuple[float, dict[str, Any] | None]:
+    """The best value, and the doubt in the file's words."""
+    with reading({path: given}, "the model") as root:
+        best = root.mapping()[path].number()
+    return best, next((written for _, written in root.log.doubts.values()), None)
+
+
+def _put_doubt(
+    specification: Specification, number: Number, old: Mapping[Path, Any], new: Mapping[Number, Any]
+) -> None:
+    for keys in filter(None, (number.keys, number.mirror)):
+        holder, written = value_at(specification, keys[:-1]), old.get(keys)
+        if number in new:
+            written = new[number]
+        elif written and holder[keys[-1]] != number.value:
+            written = doubt_on(number, written).moved_to(holder[keys[-1]])
+        if written:
+            holder[keys[-1]] = copy.deepcopy(written)
+
+
+def _can_balance(specification: Specification, row: list[Number], moved: dict[Number, float]) -> bool:
+    takers = len(moved) < len(row) or _unnamed_chance(specification, row) is not None
+    return takers and sum(moved.values()) <= 1 + _SLACK
 
 
 def _no_number(path: str, numbers: list[Number]) -> InputError:

@@ -34,6 +34,39 @@ def children(value: Any) -> list[tuple[str | int, Any]]:
     return list(value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ())
 
 
+def is_doubt(value: Any, keys: Path) -> bool:
+    """Nodes and states may be named `best` or `experts`, so the shape and the place decide together."""
+    if not isinstance(value, dict) or "experts" not in value:
+        return _is_range_of_doubt(value)
+    named = keys[:-1] if keys and isinstance(keys[-1], int) else keys
+    if named[-1:] in (("when",), ("given",), ("do",)) and named[-2:-1] not in (("p",), ("hits",), ("weights",)):
+        return False
+    return (
+        value.keys() <= {"experts", "weights"}
+        and isinstance(value["experts"], dict)
+        and all(isinstance(one, int | float) or _is_range_of_doubt(one) for one in value["experts"].values())
+    )
+
+
+def _is_range_of_doubt(value: Any) -> bool:
+    if not isinstance(value, dict) or value.keys() != {"best", "between"} or not isinstance(value["between"], list):
+        return False
+    return all(isinstance(figure, int | float) for figure in (value["best"], *value["between"]))
+
+
+def doubts_in(node: Any, keys: Path) -> dict[Path, dict[str, Any]]:
+    """The doubts of one node, as they are written."""
+    pairs = (*keys, "copula", "correlation") if keys[0] == "totals" and correlation_cells(node, keys) else None
+    found, waiting = {}, [((*keys, key), item) for key, item in children(node)]
+    while waiting:
+        at, value = waiting.pop()
+        if at != pairs and is_doubt(value, at):
+            found[at] = value
+        else:
+            waiting += [((*at, key), item) for key, item in children(value) if isinstance(item, dict | list)]
+    return found
+
+
 def leaves(value: Any, keys: Path) -> Iterator[tuple[Path, Any]]:
     if not isinstance(value, dict | list):
         yield keys, value
@@ -71,7 +104,7 @@ def names_in_formula(text: str, known: Collection[str]) -> list[tuple[str, int, 
 def correlation_cells(total: Any, keys: Path) -> list[tuple[str, str, Path]]:
     """The two parts and the keys of each correlation that a total states pair by pair."""
     stated = total.get("copula", {}).get("correlation") if isinstance(total, dict) else None
-    if not isinstance(stated, dict):
+    if not isinstance(stated, dict) or (is_doubt(stated, ()) and stated.keys().isdisjoint(total["of"])):
         return []
     at = (*keys, "copula", "correlation")
     if is_matrix(total):

@@ -89,7 +89,7 @@ def read_correlation(entry: Entry, parts: Sequence[str]) -> Matrix:
     """One number, `{a: {b: 0.3}, otherwise: 0}` by pairs, or `{labels: [a, b], matrix: [[1, 0.3], [0.3, 1]]}`."""
     if isinstance(entry.value, list):
         entry.fail("has correlations with no labels. Write `{labels: [a, b], matrix: [[1, 0.3], [0.3, 1]]}`.")
-    if not isinstance(entry.value, dict):
+    if not entry.is_mapping(parts):
         if (value := entry.number(_CORRELATION)) < (lowest := -1 / (len(parts) - 1)) - _ROUNDING:
             entry.fail(
                 f"has a correlation of {value:g}, which {len(parts)} losses cannot all have with each other: it is not "

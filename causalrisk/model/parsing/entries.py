@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeVar
 from causalrisk.distributions.base import REAL, Rule
 from causalrisk.errors import InputError, Kind, Notice, suggest
 from causalrisk.model.literals import ODD_SPACE, number_advice, parse_number
+from causalrisk.model.parsing.doubts import looks_doubtful, read_doubt
 from causalrisk.model.parsing.plain import MAX_DEPTH as MAX_DEPTH
 from causalrisk.model.parsing.plain import Labelled, repeated
 from causalrisk.model.parsing.plain import Path as Path
@@ -39,6 +40,8 @@ class Log:
     locate: Locate
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    doubts: dict[Path, tuple["Entry", dict[str, Any]]] = field(default_factory=dict)
+    """Each doubt that was read, with the entry that its best value then took."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,15 @@ class Entry:
     @property
     def place(self) -> str:
         return self.log.locate(self.path)
+
+    @property
+    def label(self) -> str:
+        """The nearest key that is no position in a list."""
+        return next((step for step in reversed(self.path) if isinstance(step, str)), "")
+
+    def at(self, *keys: str | int) -> "Entry":
+        """The same entry, with its faults placed further inside it."""
+        return replace(self, path=(*self.path, *keys))
 
     def about(self, subject: str) -> "Entry":
         return replace(self, subject=subject)
@@ -99,12 +111,14 @@ class Entry:
         """Where other forms are allowed too: whether this is a mapping, or a Series labelled with some of `keys`."""
         if isinstance(self.value, Labelled) and not self.value.numbered and any(k in keys for k in self.value.labels):
             self.mapping()
+        if looks_doubtful(self.value):  # it stands for a number
+            return any(key in keys for key in self.value)
         return isinstance(self.value, dict)
 
     def _expected(self, form: str, fix: str | None = None) -> NoReturn:
         shapes = {dict: "a mapping", list: "a list", Labelled: "a Series", type(None): "nothing"}
         found = shapes.get(type(self.value)) or repr(str(self.value)[:60])
-        key = next((step for step in reversed(self.path) if isinstance(step, str)), None)
+        key = self.label
         self.fail(f"has {found}{f' for {key!r}' if key else ''}, where it needs {form}." + f" {fix}." * bool(fix))
 
     def _child(self, key: str | int) -> "Entry":
@@ -161,6 +175,8 @@ class Entry:
 
     def number(self, rule: Rule = REAL) -> float:
         given = self.value
+        if looks_doubtful(given):
+            return read_doubt(self, lambda figure: figure.number(rule))
         value = parse_number(str(given)) if isinstance(given, str | Real) else None
         if value is None and isinstance(given, str) and (advice := number_advice(given)):
             self._expected("a number", advice)

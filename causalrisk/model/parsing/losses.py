@@ -21,6 +21,7 @@ from causalrisk.model.parsing.cases import (
     tests_of,
 )
 from causalrisk.model.parsing.distributions import read_amount, read_count, read_once_in_years, read_parameters
+from causalrisk.model.parsing.doubts import looks_doubtful, read_doubt
 from causalrisk.model.parsing.entries import Entry, both, each
 from causalrisk.model.parsing.labels import align_together
 from causalrisk.model.parsing.names import Names
@@ -141,6 +142,8 @@ def _read_probability(entry: Entry, names: Names) -> Count | Uncertain:
 
 def read_multiplier(entry: Entry) -> float:
     """A factor, such as 1.5 or 150%. A percentage with a sign is a change: +50% is 1.5, and -20% is 0.8."""
+    if looks_doubtful(entry.value):
+        return read_doubt(entry, read_multiplier)
     text = entry.value.strip().replace("–", "-") if isinstance(entry.value, str) else ""
     change = parse_number(text)
     if change is None or not text.startswith(("+", "-", "−")):

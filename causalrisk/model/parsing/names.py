@@ -9,6 +9,7 @@ from causalrisk.distributions.base import CHANCE
 from causalrisk.errors import listing, suggest
 from causalrisk.model.literals import parse_number
 from causalrisk.model.nodes import When
+from causalrisk.model.parsing.doubts import balance_row
 from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import key_by_state
 
@@ -77,8 +78,10 @@ class Names:
 
     def read_chances(self, driver: str, entry: Entry) -> tuple[float, ...]:
         """A chance for each state. States that a mapping leaves out have none."""
-        chances = each(lambda item: item.number(CHANCE) if item else 0.0, self.read_by_state(driver, entry))
-        return summing_to_one(chances, entry)
+        items = self.read_by_state(driver, entry)
+        each(lambda item: item.number(CHANCE), given := [item for item in items if item])
+        balance_row(entry, given)
+        return summing_to_one([float(item.value) if item else 0.0 for item in items], entry)
 
 
 def read_range(entry: Entry) -> Range:
