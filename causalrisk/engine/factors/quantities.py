@@ -76,6 +76,8 @@ class Continuous:
         self.variables, self.fineness = variables, fineness
         self.number: dict[str, int] = {}
         self.bins: dict[str, Bins] = {}
+        self.edges: dict[str, FloatArray] = {}
+        """Between each variable's bins."""
         self._from_endless: set[str] = set()
         self._steps = 0
         self.nbytes = 0
@@ -111,6 +113,7 @@ class Continuous:
             profiles=fewer_profiles(bins),
             endless=name in self._from_endless and bins.unbounded_above(),
         )
+        self.edges[name] = edges[np.flatnonzero(kept)[:-1]]
         self.nbytes += self.bins[name].nbytes + sum(case.nbytes for case in used)
         parents = [*([] if selector is None else [selector]), *(self.number[other] for other in inputs)]
         self.number[name] = self.variables.add(

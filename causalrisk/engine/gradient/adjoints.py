@@ -16,9 +16,11 @@ from causalrisk.arrays import ComplexArray, FloatArray, InexactArray
 from causalrisk.engine.compound.contour import FIRST_POINTS, Contour, contour_near
 from causalrisk.engine.compound.distribution import LossFactor
 from causalrisk.engine.compound.inversion import Inversion
+from causalrisk.engine.compound.inversion import Term as FourierTerm
 from causalrisk.engine.compound.laplace import loss_on_contour
 from causalrisk.engine.compound.series import Series
 from causalrisk.engine.exact.conditioned import Conditioned
+from causalrisk.engine.gradient.density import density_across_bins, density_on_grid
 from causalrisk.engine.gradient.measure import Measure
 from causalrisk.engine.query import Situation
 from causalrisk.model.evidence import Likelihood, SoftEvidence, only
@@ -32,8 +34,6 @@ _AGREEMENT = 3e-3
 """A series serves if its tail and density are this close, relatively. Differences on the grid are no better."""
 _AROUND = np.linspace(-2, 2, 7)
 """In units of T / K: one wave of the ripple that a jump leaves."""
-_WINDOWS, _EVEN = (0.005, 0.02), 0.02
-"""Shares of the VaR over which the grid's density is taken, and how closely the two must agree."""
 _DOUBLINGS = 4
 """As many sizes of contour as the figures themselves try."""
 
@@ -148,11 +148,32 @@ def _below(conditioned: Conditioned, losses: tuple[str, ...], series: Series, am
 
 
 def _below_on_grid(conditioned: Conditioned, losses: tuple[str, ...], amount: float, inclusive: bool) -> list[Term]:
+    total = conditioned.total(losses)
+    tail = total.grid.cut(amount, inclusive)
+    parts = total.terms_up_to(amount, inclusive, tail, min(tail.above, 1 - tail.above), False)
+    return _on_grid(conditioned, losses, parts)
+
+
+def _excess_on_grid(conditioned: Conditioned, losses: tuple[str, ...], amount: float) -> list[Term]:
+    """E[(S - amount)+] = E[S] - amount + E[(amount - S)+], on a grid that keeps the mean."""
+    total = conditioned.total(losses)
+    lattice = total.grid.cut(amount, True).lattice
+    if lattice is None or (grid := lattice.grid).first or grid.rounds:
+        raise NeedsDifferences
+    short = (amount - grid.step * np.arange(grid.trusted)).clip(0)
+    below = _on_grid(conditioned, losses, [FourierTerm(total.grid.transforms.rows(grid), grid.cotangent(short))])
+    return [*below, _of_mean(conditioned, losses, total.mean)]
+
+
+def _of_mean(conditioned: Conditioned, losses: tuple[str, ...], mean: float) -> Term:
+    return _term(conditioned, losses, Points(None, True), np.array([-mean - 1j / COMPLEX_STEP]))
+
+
+def _on_grid(conditioned: Conditioned, losses: tuple[str, ...], parts: Sequence[FourierTerm]) -> list[Term]:
     if conditioned.rescaled or conditioned.has_ranges:
         raise NeedsDifferences
-    total, passes, network = conditioned.total(losses), conditioned.passes(losses), conditioned.network
-    tail, terms = total.grid.cut(amount, inclusive), []
-    for part in total.terms_up_to(amount, inclusive, tail, min(tail.above, 1 - tail.above), False):
+    passes, network, terms = conditioned.passes(losses), conditioned.network, []
+    for part in parts:
         transforms = {
             network.loss_input[name]: (
                 conditioned.losses[name].which,
@@ -168,17 +189,6 @@ def _below_on_grid(conditioned: Conditioned, losses: tuple[str, ...], amount: fl
     return terms
 
 
-def _density_on_grid(total: Inversion, amount: float) -> float:
-    """The same over a narrow window and a wide one, or else there is an atom or a gap."""
-    narrow, wide = (
-        (total.grid.cut(amount - width, True).above - total.grid.cut(amount + width, True).above) / (2 * width)
-        for width in (share * (abs(amount) or 1) for share in _WINDOWS)
-    )
-    if amount <= 0 or all(loss.is_discrete for loss in total.contour.losses) or not abs(narrow - wide) < _EVEN * wide:
-        raise NeedsDifferences
-    return wide
-
-
 def _of_amount(situation: Situation, measure: Measure, figure: float) -> list[Term]:
     """dVaR = -dP(S <= VaR) / density, and dES = dE[(S - VaR)+] / (1 - level), both with the VaR held."""
     losses = tuple(sorted(losses_in(situation.model, measure.target)))
@@ -186,15 +196,17 @@ def _of_amount(situation: Situation, measure: Measure, figure: float) -> list[Te
     if event:
         raise NeedsDifferences
     if measure.kind == "mean":
-        return [_term(conditioned, losses, Points(None, True), np.array([-figure - 1j / COMPLEX_STEP]))]
+        return [_of_mean(conditioned, losses, figure)]
     total = conditioned.total(losses)
     figures = total.figures(measure.level)
     try:
         series = _series_at(total, figures.var, 1 - measure.level)
     except NeedsDifferences:
-        if measure.kind != "var":
+        if measure.kind == "es":
+            return _scaled(_excess_on_grid(conditioned, losses, figures.var), 1 / (1 - measure.level))
+        binned = density_across_bins(total, measure.level) if situation.model.quantities else None
+        if not (density := binned or density_on_grid(total, figures.var)):
             raise
-        density = _density_on_grid(total, figures.var)
         return _scaled(_below_on_grid(conditioned, losses, figures.var, True), -1 / density)
     if measure.kind == "var":
         return _scaled([_below(conditioned, losses, series, figures.var)], -1 / series.density(figures.var))

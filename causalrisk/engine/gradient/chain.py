@@ -17,6 +17,7 @@ from causalrisk.engine.compound.laplace import loss_on_contour
 from causalrisk.engine.factors.driver_tables import add_driver
 from causalrisk.engine.factors.losses import plan_loss
 from causalrisk.engine.gradient.adjoints import COMPLEX_STEP, NeedsDifferences, Points, Term
+from causalrisk.engine.gradient.binned import change_by
 from causalrisk.engine.gradient.steps import either_side
 from causalrisk.engine.settings import NeedsSimulation
 from causalrisk.errors import InputError
@@ -47,6 +48,11 @@ def node_slopes(
             yield from ((number.path, 0.0) for number in numbers)
         else:
             yield from _of_driver(terms, model.drivers[name], specification, numbers)
+    elif section == "quantities":
+        quantity, read = model.quantities[name], partial(node_with, model, specification)
+        change = change_by(terms, quantity)
+        for number in numbers:
+            yield from _differenced(change, quantity, read, number, _STEP)
     elif section == "losses":
         loss = model.losses[name]
         parts = [part for case in loss.cases for part in (case.then.count, case.then.severity)]

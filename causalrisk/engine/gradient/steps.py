@@ -3,7 +3,9 @@
 from causalrisk.model.numbers import Number
 
 _LEAST_REAL = 0.1
-"""A number that may have either sign, and a number at 0, moves as if it were at least this large."""
+"""A shape that may have either sign, and a number at 0, moves as if it were at least this large."""
+_SHAPES = frozenset(("shape", "g"))
+"""Other numbers of either sign are amounts, whose steps must follow the unit of money."""
 _LEAST_CHANCE = 1e-3
 """The same for a chance at 0 or 1."""
 
@@ -17,7 +19,9 @@ def size_of(number: Number) -> float:
         return max(1 - value, _LEAST_REAL)
     if "mu" in number.keys[2:] and number.scale == "real":  # a logarithm, whose size only reflects the unit of money
         return 1.0
-    return max(value, _LEAST_REAL) if number.scale == "real" else value or _LEAST_REAL
+    return (
+        max(value, _LEAST_REAL) if number.scale == "real" and _SHAPES & set(number.keys[2:]) else value or _LEAST_REAL
+    )
 
 
 def either_side(number: Number, share: float) -> tuple[float, float]:
