@@ -5,7 +5,19 @@ from importlib import import_module
 
 from causalrisk.results.tables import Column, Table, as_text
 
-NAMES = ["bank", "networks", "compound", "startup", "page", "copula", "maps", "register", "fit_study", "cladogram"]
+NAMES = [
+    "bank",
+    "doubt",
+    "networks",
+    "compound",
+    "startup",
+    "page",
+    "copula",
+    "maps",
+    "register",
+    "fit_study",
+    "cladogram",
+]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
-from causalrisk.analysis.losses import LossResult, loss_results, rough_shortfalls
+from causalrisk.analysis.doubt.ranges import DoubtedLoss
+from causalrisk.analysis.doubt.shown import CERTAIN, headline, range_sections, range_warnings, ranges_of, rounded
+from causalrisk.analysis.doubt.variants import Variants
+from causalrisk.analysis.losses import LossResult, level_key, loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import by_state, in_unit, method_note, provenance
 from causalrisk.analysis.uncertainty import PlugIn, plug_in_figures
 from causalrisk.engine import DEFAULT, Settings, Situation, infer
@@ -47,6 +51,9 @@ class Assessment(Result):
     ----------
     losses : mapping of str to LossResult
         Each assessed loss or total, net of insurance.
+    ranges : mapping of str to DoubtedLoss
+        Where numbers are in doubt: by level, the VaR's `low`, `high` and `predictive`; each number's share of that
+        range; and the VaR by each expert. Among many targets, only the first is sure to be here.
     drivers : mapping
         For each driver, the chance of each state.
     quantities : mapping of str to float
@@ -76,6 +83,8 @@ class Assessment(Result):
     insurance: Mapping[str, Mapping[View, LossResult]]
     plug_in: Mapping[str, PlugIn]
     method: str
+    ranges: Mapping[str, DoubtedLoss] = field(default_factory=dict)
+    _says_certain: bool = False
 
     @property
     def relief(self) -> dict[str, Relief]:
@@ -90,13 +99,19 @@ class Assessment(Result):
             "method": self.method,
             "drivers": self.drivers,
             "quantities": {name: {"mean": mean} for name, mean in self.quantities.items()},
-            "losses": {name: loss.to_dict() for name, loss in self.losses.items()},
+            "losses": {name: loss.to_dict() | self._doubt_facts(name) for name, loss in self.losses.items()},
             "plug_in": {name: asdict(found) for name, found in self.plug_in.items()},
             "relief": {name: asdict(relief) for name, relief in self.relief.items()},
             "insurance": {
                 name: {view: loss.to_dict() for view, loss in views.items()} for name, views in self.insurance.items()
             },
         }
+
+    def _doubt_facts(self, name: str) -> dict[str, Any]:
+        if name not in self.ranges:
+            return {}
+        facts = asdict(self.ranges[name])
+        return {"range": {level_key(level): found for level, found in facts.pop("levels").items()}, "doubt": facts}
 
     def _finding(self) -> str:
         loss, unit = next(iter(self.losses.values())), self.model.unit
@@ -108,8 +123,11 @@ class Assessment(Result):
             f"The loss '{loss.name}' {average}. It exceeds {digits.amount(loss.var(level), unit)} "
             f"at most {digits.once_in(1 - level)} (VaR {digits.level(level)})."
         )
+        if doubted := self.ranges.get(loss.name):
+            words = headline(loss, doubted, unit)
         if (relief := self.relief.get(loss.name)) and relief.capped:
-            capital = digits.amount(relief.capital, unit)
+            ends = (doubted.levels[level].low, doubted.levels[level].high) if doubted else (0, 0)
+            capital = digits.with_unit(digits.within(relief.capital, *ends), unit)
             words += f" That is net of insurance; with the relief capped at {MOST_RELIEF:.0%}, it is {capital}."
         return words
 
@@ -185,19 +203,25 @@ class Assessment(Result):
         return Table("Drivers", [Column("driver"), Column("state"), Column("chance", "chance")], rows)
 
     def sections(self) -> list[Section]:
-        sections: list[Section] = [self._finding(), self._loss_table()] if self.losses else []
+        leading, closing = (
+            range_sections(self.model, self.losses, self.ranges, bool(self.evidence))
+            if self.ranges
+            else ([], [CERTAIN] * self._says_certain)
+        )
+        shown = partial(rounded, losses=self.losses, ranges=self.ranges)
+        sections: list[Section] = [self._finding(), *leading, shown(self._loss_table())] if self.losses else []
         if self.evidence:
             chance = f" What is given has a chance of {digits.chance(self.evidence_probability)}."
             has_chance = self.evidence_probability < _CERTAIN and not self.quantities
             sections.insert(bool(sections), f"This is {self.evidence}.{chance * has_chance}")
         quantities = Table("Quantities", [Column("quantity"), Column("mean", "number")], list(self.quantities.items()))
         tables = [
-            *([self._plug_in_table()] if self.plug_in else []),
-            *([self._insurance_table()] if self.insurance else []),
+            *([shown(self._plug_in_table())] if self.plug_in else []),
+            *([shown(self._insurance_table())] if self.insurance else []),
             self._driver_table(),
             quantities,
         ]
-        return [*sections, *(table for table in tables if table.rows), *method_note(self)]
+        return [*sections, *(table for table in tables if table.rows), *closing, *method_note(self)]
 
 
 @checks_kinds
@@ -233,7 +257,8 @@ def assess(
     Returns
     -------
     Assessment
-        Every driver's posterior, and the mean, VaR and shortfall of each target.
+        Every driver's posterior, and the mean, VaR and shortfall of each target. Where numbers are in doubt, also
+        the range of the VaR.
 
     References
     ----------
@@ -252,9 +277,11 @@ def assess(
     ([4.6, 9.2], 11.2)
     """
     targets = chosen_targets(model, target, dict.fromkeys([*main_target(model), *model.totals, *model.losses]))
-    return assessment(
-        model, evidence_of(model, given, do, scenario), targets, checked_levels(levels), settings, with_plug_in=True
+    evidence, variants = (
+        evidence_of(model, given, do, scenario),
+        Variants(model, evidence_of(model, given, do), scenario, settings),
     )
+    return assessment(model, evidence, targets, checked_levels(levels), settings, variants)
 
 
 def assessment(
@@ -263,15 +290,20 @@ def assessment(
     targets: Sequence[str],
     levels: tuple[float, ...],
     settings: Settings,
-    with_plug_in: bool = False,
+    variants: Variants | None = None,
 ) -> Assessment:
+    """With `variants`, also how sure the figures are, which takes many more runs."""
     situation = infer(model, evidence, settings)
     probability = min(math.exp(situation.log_probability), 1.0) if evidence.given else 1.0
     losses, insurance = _with_insurance(situation, targets, levels)
     situation.record.warnings += rough_shortfalls(losses.values())
     found = by_state(situation), losses, situation.quantity_means(), insurance
-    plug_in = plug_in_figures(situation, targets, levels[-1]) if with_plug_in else {}
-    return Assessment(model, str(evidence), probability, *found, plug_in, **provenance(situation))
+    plug_in = plug_in_figures(situation, targets, levels[-1]) if variants else {}
+    ranges = ranges_of(variants, losses) if variants else {}
+    situation.record.warnings += range_warnings(ranges)
+    says_certain = bool(variants and losses and not plug_in)
+    sure: dict[str, Any] = {"ranges": ranges, "_says_certain": says_certain}
+    return Assessment(model, str(evidence), probability, *found, plug_in, **sure, **provenance(situation))
 
 
 def _with_insurance(

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from causalrisk.analysis.arguments import as_names, checks_kinds
+from causalrisk.analysis.doubt.ranges import chance_of_holding
+from causalrisk.analysis.doubt.shown import adjustment_warnings
 from causalrisk.analysis.limits_result import Limit, RiskLimits, Statement
 from causalrisk.analysis.provenance import provenance
 from causalrisk.arrays import BoolArray
 from causalrisk.engine import DEFAULT, Settings, Situation, Watched, adverse_weighting, infer
 from causalrisk.errors import InputError, Notice, suggest
 from causalrisk.model import Model
+from causalrisk.model.doubt import doubts_of
 from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood
 from causalrisk.model.model import Findings, choose_target, evidence_of
 from causalrisk.model.nodes import Appetite
@@ -91,7 +94,10 @@ def risk_limits(
             Notice("no driver has `adverse` states, so there are no limits to set. Mark some.", "model")
         )
     appetite = {statement.name: _assess_statement(situation, statement, watched) for statement in statements}
-    return RiskLimits(model, str(evidence), adverse, appetite, **provenance(situation))
+    added = evidence_of(model, given, do)
+    holding = {name: chance_of_holding(model, name, added, scenario, settings) for name in appetite if doubts_of(model)}
+    situation.record.warnings += adjustment_warnings(list(holding.values()))
+    return RiskLimits(model, str(evidence), adverse, appetite, holding=holding, **provenance(situation))
 
 
 def _statements(model: Model, target: str | None) -> list[Appetite]:

@@ -1,9 +1,12 @@
 """What `risk_limits` finds, and how it is shown."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from causalrisk.analysis.doubt.ranges import Holding
+from causalrisk.analysis.doubt.shown import NOT_REWEIGHED, adjustment_note
 from causalrisk.analysis.provenance import method_note
 from causalrisk.errors import listing
 from causalrisk.model import Model
@@ -14,6 +17,11 @@ MEANING = (
     "it may slip if only it does; joint, if all slip together. Implied is how a breach year looks, and guarantees "
     "nothing."
 )
+
+
+def _roughly(chance: float) -> str:
+    """Draws cannot tell a chance from certainty any closer."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,8 @@ class RiskLimits(Result):
     appetite : mapping of str to Statement
         Each with its `breach_probability`, the `allowed` chance, and `limits`: for each driver the `current`, `alone`,
         `joint` and `implied` chance of an adverse state.
+    holding : mapping of str to Holding
+        Where numbers are in doubt, the `chance` that each statement holds, and its `error`.
     tightest : mapping
         Each driver's lowest limits over all statements.
     adverse : mapping of str to tuple of str
@@ -64,6 +74,7 @@ class RiskLimits(Result):
     adverse: Mapping[str, tuple[str, ...]]
     appetite: Mapping[str, Statement]
     method: str
+    holding: Mapping[str, Holding] = field(default_factory=dict)
 
     @property
     def within(self) -> bool:
@@ -85,6 +96,8 @@ class RiskLimits(Result):
 
     def _facts(self) -> dict[str, Any]:
         appetite = {name: asdict(statement) for name, statement in self.appetite.items()}
+        for name, found in self.holding.items():
+            appetite[name] |= {"chance_holds": found.chance, "chance_holds_error": found.error}
         return {key: getattr(self, key) for key in ("evidence", "method", "within", "adverse", "tightest")} | {
             "appetite": appetite
         }
@@ -121,7 +134,28 @@ class RiskLimits(Result):
             [name, s.breach, s.breach_probability, s.allowed, "holds" if s.within else "BREACHED"]
             for name, s in self.appetite.items()
         ]
+        if self.holding:
+            columns.append(Column("chance it holds", "number"))
+            rows = [[*row, _roughly(found.chance)] for row, found in zip(rows, self.holding.values(), strict=True)]
         return Table("Appetite", columns, rows)
+
+    def _doubt(self) -> str:
+        if not self.holding:
+            return ""
+        name = min(self.holding, key=lambda name: self.holding[name].chance)
+        return (
+            f" Given the doubt about the model's numbers, the chance that '{name}' holds is "
+            f"{_roughly(self.holding[name].chance)}{', the lowest of any statement' * (len(self.holding) > 1)}."
+        )
+
+    def _doubt_note(self) -> list[str]:
+        points = max(1, math.ceil(100 * max(found.error for found in self.holding.values())))
+        notes = [
+            f"The chance that a statement holds is computed to {points} in 100. All else is at the best values.",
+            *adjustment_note(list(self.holding.values())),
+            *[NOT_REWEIGHED] * bool(self.evidence),
+        ]
+        return [" ".join(notes)]
 
     def _main_table(self) -> Table:
         figures = ("current", "joint", "alone", "implied")
@@ -141,9 +175,9 @@ class RiskLimits(Result):
         return Table("Tightest limits over all statements", [Column("driver"), *columns], rows)
 
     def sections(self) -> list[Section]:
-        sections: list[Section] = [self._finding(), self._status_table()]
+        sections: list[Section] = [self._finding() + self._doubt(), self._status_table()]
         if self.adverse:
             limits = self._main_table()
             dash = " A dash under joint or alone: no limit is enough." * any(None in row[4:6] for row in limits.rows)
             sections += [limits, *([self._tightest_table()] if len(self.appetite) > 1 else []), MEANING + dash]
-        return [*sections, *method_note(self)]
+        return [*sections, *(self._doubt_note() if self.holding else []), *method_note(self)]

@@ -23,6 +23,7 @@ from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.engine import DEFAULT, Settings, for_variants
 from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, Notice, as_notice, listing
 from causalrisk.model import Model
+from causalrisk.model.doubt import at_best
 from causalrisk.model.model import Findings, cautions, evidence_of
 from causalrisk.parallel import run_many
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -258,7 +259,7 @@ def _status(
     try:
         evidence = evidence_of(model, given, shared["do"], shared["scenario"])
         assessed = assessment(model, evidence, targets, (level,), shared["settings"])
-        limits = risk_limits(model, given=given, **shared) if model.appetite else None
+        limits = risk_limits(at_best(model), given=given, **shared) if model.appetite else None
     except ImpossibleEvidence as clash:
         return Status(values, problem=str(clash)), [Notice(str(clash), "data")], None
     status = Status(values, appetite=limits.appetite if limits else None)

@@ -8,7 +8,8 @@ from causalrisk.engine.evidence import infer
 from causalrisk.engine.exact.expected_counts import ExpectedCounts
 from causalrisk.engine.factors.driver_tables import full_table
 from causalrisk.engine.gradient.measure import Measure
-from causalrisk.engine.gradient.slopes import Gradient, slopes_of
+from causalrisk.engine.gradient.one_node import OneNode
+from causalrisk.engine.gradient.slopes import Gradient, bearing_on, slopes_of
 from causalrisk.engine.hybrid.margins import independent_var, joined_var
 from causalrisk.engine.hybrid.rejection import sample_years
 from causalrisk.engine.montecarlo.sketch import Sketch
@@ -26,12 +27,14 @@ __all__ = [
     "Gradient",
     "LossDistribution",
     "Measure",
+    "OneNode",
     "Settings",
     "Situation",
     "Sketch",
     "Watched",
     "adverse_weighting",
     "are_compound",
+    "bearing_on",
     "cost_of",
     "for_variants",
     "full_table",

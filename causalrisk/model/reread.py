@@ -1,4 +1,6 @@
-"""One node with one number changed, without reading the rest of its model."""
+"""One node with its numbers changed, without reading the rest of its model."""
+
+from collections.abc import Mapping
 
 from causalrisk.model.model import Model
 from causalrisk.model.nodes import Node
@@ -9,10 +11,14 @@ from causalrisk.model.references import Specification
 
 
 def node_with(model: Model, specification: Specification, number: Number, value: float) -> Node:
+    return node_with_numbers(model, specification, {number: value})
+
+
+def node_with_numbers(model: Model, specification: Specification, values: Mapping[Number, float]) -> Node:
     """`specification` is the model's. What other nodes attach to a loss, such as a shock or a policy, is left off."""
-    section, name = map(str, number.keys[:2])
+    section, name = map(str, next(iter(values)).keys[:2])
     part = {section: {name: plain_copy(specification[section][name])}}
-    set_numbers(part, {number.path: value})
+    set_numbers(part, {number.path: value for number, value in values.items()})
     with reading(part[section], name) as root:
         node = SECTIONS[section][1](root.mapping()[name], model._names)
     return node

@@ -10,6 +10,8 @@ from matplotlib.ticker import NullFormatter
 from matplotlib.transforms import Bbox
 
 from causalrisk.analysis.assess import Assessment
+from causalrisk.analysis.doubt.ranges import DoubtedLoss
+from causalrisk.analysis.doubt.shown import range_words
 from causalrisk.analysis.losses import LossResult
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.analysis.risk_map import RiskMap
@@ -22,6 +24,7 @@ from causalrisk.report.style import (
     INK,
     MOST_ROWS,
     PERCENT,
+    RED,
     SERIES,
     canvas,
     label,
@@ -29,16 +32,21 @@ from causalrisk.report.style import (
 from causalrisk.results import digits
 
 
-def exceedance(curves: Mapping[str, LossResult], model: Model, ax: Axes | None) -> Figure:
-    """The first curve is the base. Each is marked at its VaR."""
+def exceedance(
+    curves: Mapping[str, LossResult], model: Model, ax: Axes | None, doubted: DoubtedLoss | None = None
+) -> Figure:
+    """The first curve is the base, and `doubted` its range. Each is marked at its VaR."""
     figure, axes = canvas(ax)
     first = next(iter(curves.values()))
     level = first.levels[-1]
     for index, (name, loss) in enumerate(curves.items()):
         colour, dashes = (INK, "-") if index == 0 and len(curves) > 1 else SERIES[max(index - 1, 0) % len(SERIES)]
-        words = f"{label(name)}: VaR {digits.level(level)} is {digits.number(loss.var(level))}"
+        var = range_words(loss, doubted, level)[0] if doubted else digits.number(loss.var(level))
+        words = f"{label(name)}: VaR {digits.level(level)} is {var}"
         axes.plot(*loss.curve(), color=colour, linestyle=dashes, linewidth=2, label=words)
         axes.plot(loss.var(level), 1 - level, "o", color=colour)
+    if doubted:
+        _mark_ranges(axes, first, doubted)
     axes.set(yscale="log", ylim=((1 - level) / 3, 1.05), ylabel="Chance of a larger loss in a year")
     axes.set(xlabel=in_unit("Annual loss", model), title=f"How often '{label(first.name)}' exceeds an amount")
     axes.xaxis.set_major_formatter(AMOUNT)
@@ -53,7 +61,19 @@ def assessment(result: Assessment, ax: Axes | None) -> Figure:
     if not result.losses:
         return posteriors(result.drivers, ax)
     name, loss = next(iter(result.losses.items()))
-    return exceedance({name: loss}, result.model, ax)
+    doubted = result.ranges.get(name)
+    return exceedance({name: loss}, result.model, ax, doubted if doubted and doubted.shares else None)
+
+
+def _mark_ranges(axes: Axes, loss: LossResult, doubted: DoubtedLoss) -> None:
+    """At each level's chance, a bar over the VaR's range and a mark at the predictive VaR."""
+    for level, found in doubted.levels.items():
+        _, low, high, predictive = range_words(loss, doubted, level)
+        named = "" if level == loss.levels[-1] else "_"  # which keeps the others out of the legend
+        bar = f"{named}90% range of that VaR: {low} to {high}"
+        axes.plot([found.low, found.high], [1 - level] * 2, "|-", color=INK, markersize=10, zorder=1.9, label=bar)
+        axes.plot(found.predictive, 1 - level, "D", color=RED, label=f"{named}predictive VaR: {predictive}")
+        axes.plot(loss.var(level), 1 - level, "o", color=BLUE)
 
 
 def stress_test(result: StressTest, ax: Axes | None) -> Figure:

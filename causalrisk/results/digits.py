@@ -3,8 +3,11 @@
 import math
 import re
 
+FEWEST, MOST = 2, 4
+"""Significant digits. One would move a figure by up to a third, and nobody reads a fifth."""
 
-def number(value: float, digits: int = 4) -> str:
+
+def number(value: float, digits: int = MOST) -> str:
     """`digits` significant digits with thousands separators."""
     if math.isinf(value):
         return "infinite"
@@ -14,6 +17,18 @@ def number(value: float, digits: int = 4) -> str:
     if not 1e-5 <= abs(rounded) < 1e15:
         return f"{rounded:.{digits - 1}g}"
     return f"{rounded:,.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
+
+
+def supported(value: float, low: float, high: float) -> int:
+    """The significant digits of a figure down to the second digit of its range's width."""
+    if not (0 < high - low < math.inf and 0 < abs(value) < math.inf):
+        return MOST
+    return min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(high - low)) + 2, FEWEST), MOST)
+
+
+def within(value: float, low: float, high: float) -> str:
+    """A figure with the digits that its range supports."""
+    return number(value, supported(value, low, high))
 
 
 def amount(value: float, unit: str = "") -> str:

@@ -56,7 +56,7 @@ def slopes_of(
     numbers = {number.path: number for number in numbers_in(specification)}
     for path in (path for path in paths or () if path not in numbers):
         raise InputError(f"the model has no number '{path}'. {suggest(path, numbers)}")
-    bearing = _bearing(model, measure, evidence) | {scenario}
+    bearing = bearing_on(model, measure, evidence) | {scenario}
     wanted = [
         number
         for path, number in numbers.items()
@@ -81,7 +81,7 @@ def slopes_of(
     return Gradient(figure, slopes, frozenset(rough), {path: numbers[path] for path in slopes}, situation)
 
 
-def _bearing(model: Model, measure: Measure, evidence: Evidence) -> set[str]:
+def bearing_on(model: Model, measure: Measure, evidence: Evidence) -> set[str]:
     """The nodes whose numbers may move the figure."""
     asked = [f.name for f in measure.findings(model)] if measure.kind == "probability" else [measure.target]
     nodes = causes_of(model, [*asked, *(finding.name for finding in evidence.given)])
