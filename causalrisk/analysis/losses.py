@@ -9,8 +9,9 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 
 from causalrisk.analysis.arguments import Chance, checked_level, for_each
+from causalrisk.analysis.uncertainty import draw_doubts
 from causalrisk.arrays import FloatArray, NumberArray
-from causalrisk.engine import Figures, LossDistribution, Situation
+from causalrisk.engine import Figures, LossDistribution, Situation, error_of_draws
 from causalrisk.errors import InputError, Notice, warn
 from causalrisk.model.arguments import real_number
 from causalrisk.results import digits
@@ -49,6 +50,7 @@ class LossResult:
     _distribution: LossDistribution
     _tolerance: float
     _known: dict[float, Figures] = field(default_factory=dict)
+    _draws_error: float = 0.0
 
     def __post_init__(self) -> None:
         missing = [level for level in reversed(self.levels) if level not in self._known]
@@ -65,7 +67,11 @@ class LossResult:
 
     @property
     def error(self) -> float:
-        """The largest relative error in the VaR at the assessed levels."""
+        """The largest relative error in the VaR at the assessed levels, with what a posterior's draws leave."""
+        return self._own_error + self._draws_error
+
+    @property
+    def _own_error(self) -> float:
         return float(max(self._known[level].error for level in self.levels))
 
     def _at(self, level: Chance) -> Figures:
@@ -147,13 +153,18 @@ def loss_results(situation: Situation, targets: Sequence[str], levels: tuple[flo
         lambda: {name: LossResult(name, levels, found, situation.tolerance) for name, found in distributions.items()}
     )
     notes: list[Notice] = []
-    for result in results.values():
-        notes += _doubts(result, levels)
-        if result.method != "exact" and (situation.settings.precision or math.inf) < result.error <= ROUGH_SIMULATION:
+    for name, result in results.items():
+        if error := error_of_draws(situation, name, max(levels)):
+            results[name] = replace(result, _draws_error=error)
+        notes += [*_doubts(result, levels), *draw_doubts(situation.model, name, error, result.mean)]
+        if (
+            result.method != "exact"
+            and (situation.settings.precision or math.inf) < result._own_error <= ROUGH_SIMULATION
+        ):
             notes.append(
                 Notice(
                     f"the simulation stopped at its cap, with the VaR of '{result.name}' good to "
-                    f"{digits.error(result.error)}. Allow more years.",
+                    f"{digits.error(result._own_error)}. Allow more years.",
                     "accuracy",
                 )
             )
@@ -172,7 +183,7 @@ def rough_shortfalls(results: Iterable[LossResult]) -> list[Notice]:
             "accuracy",
         )
         for result in results
-        if result._known[top := result.levels[-1]].es_is_rough and result.error <= ROUGH_SIMULATION
+        if result._known[top := result.levels[-1]].es_is_rough and result._own_error <= ROUGH_SIMULATION
     ]
 
 

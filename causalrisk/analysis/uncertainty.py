@@ -1,5 +1,6 @@
 """Capital with the parameters taken as known, to set beside the predictive figure (Shevchenko 2009, 10)."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,11 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from causalrisk.distributions import Amount, Count
 from causalrisk.engine import Settings, Situation, infer
+from causalrisk.errors import Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import losses_in
+from causalrisk.model.nodes import Loss
 from causalrisk.parallel import run_all
+from causalrisk.results import digits
 
 _DRAWS, _DRAWS_IF_LARGE, _LARGE = 100, 40, 10
 """Each draw is a run of the engine, so a model of many losses gets fewer. Forty leave two beyond each end."""
@@ -19,6 +24,11 @@ _MOST_TARGETS = 4
 """With more, only the first gets an interval, since each target adds to every run."""
 _TAIL_YEARS = 100
 """Beyond the VaR, where each draw has to be simulated."""
+_ROUGH_DRAWS = 0.02
+"""Draws that leave a larger error in the VaR come with a warning."""
+_FARTHEST, _FAR_SHARE, _FAR_RATIO = 1e-5, 0.03, 5
+"""The farthest draws have this chance, or are a sample's last. A mean rests on them if they hold this share of it,
+and so many times their due."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +48,7 @@ def plug_in_figures(situation: Situation, targets: Sequence[str], level: float) 
     data, rng = model.to_dict(), np.random.default_rng(situation.settings.seed)
     count = _DRAWS if len(model.losses) <= _LARGE else _DRAWS_IF_LARGE
     rows = {
-        n: rng.permutation((np.arange(count) + 0.5) * len(loss.draws) // count).astype(int)
+        n: rng.permutation(np.searchsorted(np.cumsum(loss.draw_chances), (np.arange(count) + 0.5) / count))
         for n, loss in model.losses.items()
         if loss.draws
     }
@@ -64,9 +74,58 @@ def _settled(data: Mapping[str, Any], rows: Mapping[str, int]) -> dict[str, Any]
     losses = {}
     for name, loss in data["losses"].items():
         losses[name] = {key: value for key, value in loss.items() if key != "posterior"}
-        for part, columns in loss["posterior"].items() if name in rows else ():
-            losses[name][part] = loss[part] | {key: values[rows[name]] for key, values in columns.items()}
+        for part, values in _drawn(loss["posterior"], rows[name]).items() if name in rows else ():
+            losses[name][part] = loss[part] | values
     return {**data, "losses": losses}
+
+
+def _drawn(posterior: Mapping[str, Any], row: int) -> dict[str, dict[str, Any]]:
+    """The parameters of one draw. Independent parts are paired with the frequency's position running fastest."""
+    parts = {part: posterior[part] for part in ("frequency", "severity") if part in posterior}
+    at = dict.fromkeys(parts, row)
+    if len(parts) > 1 and "weights" in parts["frequency"]:
+        at["severity"], at["frequency"] = divmod(row, len(parts["frequency"]["weights"]))
+    return {
+        part: {key: values[at[part]] for key, values in columns.items() if key != "weights"}
+        for part, columns in parts.items()
+    }
+
+
+def draw_doubts(model: Model, target: str, error: float, mean: float) -> list[Notice]:
+    """Warnings where the draws of a posterior are too few for the target's VaR, or for its finite mean."""
+    words = []
+    if error > _ROUGH_DRAWS:
+        words.append(
+            f"the draws in a `posterior` fix the VaR of '{target}' only to {digits.error(error)}. Write the posterior "
+            "again with `fit --posterior` or `combine`, whose weighted draws reach the tail; if they wrote it, give "
+            "more data or narrower priors."
+        )
+    far = [
+        f"the mean and shortfall of '{name}' rest on the farthest draws of its `posterior`, and may be much larger or "
+        "infinite."
+        for name in losses_in(model, target)
+        if math.isfinite(mean) and _rests_on_farthest(model.losses[name])
+    ]
+    return [*(Notice(text, "accuracy") for text in words), *(Notice(text, "tail") for text in far)]
+
+
+def _rests_on_farthest(loss: Loss) -> bool:
+    if loss.draws_error == 0:
+        return False
+    means = np.array(
+        [
+            float(draw.count.expected() * draw.severity.expected())
+            if isinstance(draw.count, Count) and isinstance(draw.severity, Amount)
+            else 0.0
+            for draw in loss.draws
+        ]
+    )
+    if not np.isfinite(means).all():
+        return False
+    order = np.argsort(-means)
+    chances, parts = np.array(loss.draw_chances)[order], (means * loss.draw_chances)[order]
+    farthest = np.cumsum(chances) <= max(_FARTHEST, chances[0] * (loss.draws_error is None))
+    return bool(parts[farthest].sum() > max(_FAR_SHARE, _FAR_RATIO * chances[farthest].sum()) * parts.sum())
 
 
 def _vars(

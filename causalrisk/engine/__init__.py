@@ -3,6 +3,7 @@
 from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.panjer import are_compound, panjer, single_loss
 from causalrisk.engine.cost import cost_of
+from causalrisk.engine.draws import error_of_draws
 from causalrisk.engine.driver_tilt import Watched, adverse_weighting
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.exact.expected_counts import ExpectedCounts
@@ -36,6 +37,7 @@ __all__ = [
     "are_compound",
     "bearing_on",
     "cost_of",
+    "error_of_draws",
     "for_variants",
     "full_table",
     "in_each_state",

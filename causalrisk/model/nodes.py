@@ -87,7 +87,10 @@ class Loss(Node):
     effects: tuple[Case[Effect], ...]
     insurance: Insurance | None
     draws: tuple[Events, ...] = ()
-    """Equally likely versions of the events, from the posterior of their parameters. One holds for a whole year."""
+    """Versions of the events, from the posterior of their parameters. One holds for a whole year."""
+    draw_chances: tuple[float, ...] = ()
+    draws_error: float | None = 0.0
+    """The relative error that the draws leave in the VaR. None for a plain sample, whose scatter tells it."""
     shocks: tuple[tuple[str, float], ...] = ()
     """The shocks that add events to it, each with the chance that an event of the shock does."""
 

@@ -171,6 +171,8 @@ def _scale(specification: Specification, at: Path) -> Scale:
     if _is_range(at) or (at[0] == "appetite" and at[-1] == "above"):
         return "real"
     if at[2] == "posterior":
+        if at[3] == "error" or "weights" in at[3:]:
+            return "positive"
         at = (*at[:2], *at[3:-1])
     while isinstance(at[-1], int):
         at = at[:-1]

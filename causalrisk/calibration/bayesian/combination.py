@@ -1,5 +1,6 @@
 """What comes of combining sources: the belief about each parameter, and the loss."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -91,9 +92,12 @@ class Combination(Result):
             weight = (
                 "" if b.credibility is None else f", with a weight of {digits.chance(b.credibility)} on our own data"
             )
-            if key in self.details.get("experts", {}):
+            if weight and key in self.details.get("experts", {}):
                 weight += " against the prior, before the experts are counted"
             sentences.append(f"The best estimate of {key} is {digits.number(b.mean)}{weight}.")
+        if mu := self.parameters.get("mu"):
+            typical, low, high = (digits.amount(math.exp(log), self.unit) for log in (mu.mean, mu.low, mu.high))
+            sentences.append(f"That makes a typical loss of {typical}, with a 95% interval from {low} to {high}.")
         if self.parameters:
             columns = [
                 Column("parameter"),

@@ -1,12 +1,13 @@
 """Internal data, external data and experts, combined into one loss."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from causalrisk.arrays import FloatArray
-from causalrisk.calibration.bayesian import conjugate, priors
+from causalrisk.calibration.bayesian import conjugate, opinions, priors
 from causalrisk.calibration.bayesian.combination import Combination
 from causalrisk.calibration.bayesian.combine_data import (
     Data,
@@ -17,13 +18,11 @@ from causalrisk.calibration.bayesian.combine_data import (
     read_experts,
 )
 from causalrisk.calibration.bayesian.combine_severity import update_severity
-from causalrisk.calibration.fitting.families import FAMILIES
-from causalrisk.calibration.fitting.posterior import carried_draws
+from causalrisk.calibration.fitting.carrying import carrying
 from causalrisk.calibration.register.losses import Register
-from causalrisk.distributions import AMOUNTS
 from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, WHOLE
 from causalrisk.engine import Settings
-from causalrisk.errors import Notice, listing
+from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model.parsing.entries import Entry, Locate, each, reading
 from causalrisk.model.parsing.labels import require_every_year
 from causalrisk.model.units import distinct_currencies, heading_unit, units_agree
@@ -87,8 +86,10 @@ def _is_used(register: str, fields: Mapping[str, Entry]) -> bool:
 
 
 def _frequency(entry: Entry, gathered: Gathered, internal: Data | None, external: Data | None) -> None:
-    fields = entry.fields(["prior", "counts", "experts"], ["prior"])
-    if fields["prior"].value == "external":
+    fields = entry.fields(["prior", "counts", "experts", "weights"])
+    if "prior" not in fields:
+        prior = None
+    elif fields["prior"].value == "external":
         firms = firm_losses(fields["prior"], external)
         assert external is not None
         if external.thresholds.max(initial=0) > gathered.threshold * (1 + 1e-9):
@@ -103,16 +104,37 @@ def _frequency(entry: Entry, gathered: Gathered, internal: Data | None, external
         require_every_year(fields["counts"])
     counts = own_figures(fields, "counts", WHOLE, internal)
     events, years = (len(internal.register.amounts), internal.years) if internal else (counts.sum(), len(counts))
-    gathered.add("rate", conjugate.update_rate(prior, events, years, *read_experts(fields, "variation", POSITIVE)))
+    named = gathered.named_experts(fields, of_sizes=False)
+    said, variation = ([], 1.0) if named else read_experts(fields, "variation", POSITIVE)
+    logs, sd = np.log(said).tolist(), math.sqrt(math.log1p(variation**2))
+    if named or (said and prior is None):
+        update = _pooled_rate(named or opinions.opinions_from(logs, sd), prior, events, years)
+    elif prior is None and not events:
+        entry.fail("has no events to tell a rate by. Give `counts` with some, `experts` or a `prior`.")
+    else:
+        update = conjugate.update_rate(prior, events, years, said, variation)
+        gathered.warnings += opinions.disagreement("the rate", logs, sd)
+    gathered.add("rate", update)
+    gathered.count = update.posterior
     gathered.node["frequency"] = {"dist": "poisson", "rate": gathered.beliefs["rate"].mean}
+
+
+def _pooled_rate(experts: Sequence[opinions.Opinion], prior: Any, events: float, years: float) -> conjugate.Update:
+    def before(logs: FloatArray) -> FloatArray:
+        return opinions.pooled(experts, logs) + (prior.logpdf(np.exp(logs)) + logs if prior else 0)
+
+    def after(logs: FloatArray) -> FloatArray:
+        return before(logs) + events * logs - years * np.exp(logs)
+
+    first, last = (opinions.gridded(density, experts, logged=False) for density in (before, after))
+    return conjugate.Update(first, last, events / years if years else None, None, len(experts))
 
 
 def _probability(entry: Entry, gathered: Gathered, internal: Data | None, external: Data | None) -> None:
     fields = entry.fields(["prior", "losses", "trials", "trials_a_year"], ["prior"])
-    gathered.add(
-        "probability",
-        conjugate.update_probability(priors.probability_prior(fields["prior"]), *priors.losses_in_trials(fields)),
-    )
+    update = conjugate.update_probability(priors.probability_prior(fields["prior"]), *priors.losses_in_trials(fields))
+    gathered.add("probability", update)
+    gathered.count = update.posterior
     if "trials_a_year" in fields:
         gathered.node["frequency"] = {
             "dist": "binomial",
@@ -138,18 +160,13 @@ def _node(gathered: Gathered) -> dict[str, Any]:
     """The loss at its posterior means, carrying draws from the posterior."""
     if not {"frequency", "severity"} <= gathered.node.keys():
         return gathered.node
-    frequency, severity = gathered.node["frequency"], dict(gathered.node["severity"])
-    key, counts = ("rate", gathered.draws["rate"]) if "rate" in frequency else ("p", gathered.draws["probability"])
-    parameters = {name: gathered.draws.get(name, value) for name, value in severity.items() if name != "dist"}
-    family = FAMILIES[severity["dist"]]
-    recorded: FloatArray = np.ones(1)
-    if gathered.threshold:
-        severity["given"] = {"at_least": gathered.threshold}
-        recorded = AMOUNTS[family.name](**parameters).survival(gathered.threshold)
-    chosen = carried_draws(counts * frequency.get("trials", 1), family.name, parameters, recorded)
-    posterior = {
-        "frequency": {key: counts[chosen].tolist()},
-        "severity": {n: gathered.draws[n][chosen].tolist() for n in parameters if n in gathered.draws},
-    }
+    given = {"given": {"at_least": gathered.threshold}} if gathered.threshold else {}
+    node = {"frequency": gathered.node["frequency"], "severity": gathered.node["severity"] | given}
     note = "Posterior means from internal data, external data and experts, as far as each was given."
-    return {"frequency": frequency, "severity": severity, "posterior": posterior, "note": note}
+    try:
+        return carrying(node, gathered.count, gathered.severity, gathered.rng) | {"note": note}
+    except InputError:
+        raise InputError(
+            "the sources leave room for losses too extreme to compute with. Give narrower priors or ranges, or more "
+            "data."
+        ) from None

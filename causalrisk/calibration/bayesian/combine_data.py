@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from causalrisk.arrays import FloatArray
-from causalrisk.calibration.bayesian import conjugate, priors
+from causalrisk.calibration.bayesian import conjugate, opinions, priors
 from causalrisk.calibration.bayesian.combination import Belief
 from causalrisk.calibration.fitting.cell import FEWEST_LOSSES
 from causalrisk.calibration.register.losses import BELOW_THRESHOLD, Register
@@ -18,8 +18,6 @@ from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, Rule
 from causalrisk.errors import Notice
 from causalrisk.model.parsing.entries import Entry
 
-DRAWS = 40_000
-"""From each posterior: 200 for each of the draws that a model carries."""
 _EXTERNAL_KEYS = ("threshold", "our_size", "exponent", "weight")
 
 
@@ -30,26 +28,34 @@ class Gathered:
     rng: Generator
     threshold: float = 0.0
     beliefs: dict[str, Belief] = field(default_factory=dict)
-    draws: dict[str, FloatArray] = field(default_factory=dict)
+    count: Any = None
+    severity: Any = None
+    """The posteriors, as `carrying` takes them."""
     node: dict[str, Any] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
 
     def add(self, key: str, update: conjugate.Update) -> None:
         prior, posterior = update.prior, update.posterior
-        specification = {
-            "dist": prior.dist.name.replace("norm", "normal"),
-            "mean": float(prior.mean()),
-            "sd": float(prior.std()),
-        }
-        specification |= (
-            {"shape": float(prior.args[0]), "scale": float(prior.kwds["scale"])} if prior.dist.name == "gamma" else {}
-        )
-        figures = map(float, (update.credibility, posterior.mean(), posterior.std(), *posterior.ppf([0.025, 0.975])))
-        self.beliefs[key] = Belief(specification["mean"], update.observed, *figures, prior=specification)  # type: ignore[misc, arg-type]
+        specification: dict[str, Any] = {}
+        if prior:
+            name = prior.dist.name.replace("norm", "normal")
+            specification = {"dist": name, "mean": float(prior.mean()), "sd": float(prior.std())}
+            if name == "gamma":
+                specification |= {"shape": float(prior.args[0]), "scale": float(prior.kwds["scale"])}
+        credibility = None if update.credibility is None else float(update.credibility)
+        mean, sd, low, high = map(float, (posterior.mean(), posterior.std(), *posterior.ppf([0.025, 0.975])))
+        before = specification.get("mean"), update.observed, credibility
+        self.beliefs[key] = Belief(*before, mean, sd, low, high, specification)
         if update.experts:
             self.facts.setdefault("experts", {})[key] = update.experts
-        self.draws[key] = posterior.ppf(self.rng.permutation(np.arange(DRAWS) + 0.5) / DRAWS)
+
+    def named_experts(self, fields: Mapping[str, Entry], of_sizes: bool) -> list[opinions.Opinion]:
+        if opinions.are_named(fields):
+            return opinions.read_opinions(fields, self.warnings, of_sizes)
+        if "weights" in fields:
+            fields["weights"].fail("has `weights`, which need `experts` by name.")
+        return []
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,14 +36,14 @@ _POSTERIOR_EDGES, _POSTERIOR_REACH = 20_001, 15
 
 @dataclass(frozen=True)
 class Update:
-    """Beliefs about one parameter, as frozen scipy distributions."""
+    """Beliefs about one parameter, as frozen scipy distributions. The prior may be None, for a flat one."""
 
     prior: Any
     posterior: Any
     observed: float | None
     """What the internal data says alone."""
-    credibility: float
-    """The weight of the internal data in the posterior mean, before any experts."""
+    credibility: float | None
+    """The weight of the internal data in the posterior mean, before any experts. None where no one weight holds."""
     experts: int = 0
 
 
@@ -112,7 +112,8 @@ def update_rate(
 
     With experts' estimates, the three-source posterior of Shevchenko's 7.3.
     """
-    shape, rate = prior.mean() ** 2 / prior.var() + events, prior.mean() / prior.var() + years
+    shape, rate = (prior.mean() ** 2 / prior.var(), prior.mean() / prior.var()) if prior else (0.0, 0.0)
+    shape, rate = shape + events, rate + years
     posterior = stats.gamma(shape, scale=1 / rate)
     if experts:
         weight = variation**-2
@@ -146,13 +147,13 @@ def update_log_mean(
 ) -> Update:
     """Normal-lognormal, with sigma known. Each expert's estimate is one more normal observation."""
     data = [(float(logs.mean()), sigma / math.sqrt(len(logs)))] if len(logs) else []
-    sources = [(prior.mean(), prior.std()), *data]
+    sources = [(prior.mean(), prior.std()), *data] if prior else data
     mean, sd, _ = minimum_variance([*sources, *((estimate, expert_sd) for estimate in experts)])
     return Update(
         prior,
         stats.norm(mean, sd),
         data[0][0] if data else None,
-        minimum_variance(sources)[2][1] if data else 0.0,
+        minimum_variance(sources)[2][-1] if data else 0.0,
         len(experts),
     )
 

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy import stats
 
-from causalrisk.arrays import BoolArray
+from causalrisk.arrays import BoolArray, FloatArray
+from causalrisk.calibration.fitting.carrying import SampledSeverity, carrying
 from causalrisk.calibration.fitting.cell import Cell, CellFit, Method, NoFit
 from causalrisk.calibration.fitting.cell_figures import (
     capital_of,
@@ -19,7 +21,7 @@ from causalrisk.calibration.fitting.cell_figures import (
 from causalrisk.calibration.fitting.effects import Exposure, poisson_regression
 from causalrisk.calibration.fitting.families import FAMILIES
 from causalrisk.calibration.fitting.mixture import MIXTURE, estimate_mixture
-from causalrisk.calibration.fitting.posterior import carried_draws, recorded_margin, sample_posterior
+from causalrisk.calibration.fitting.posterior import Posterior, recorded_margin, sample_posterior
 from causalrisk.calibration.fitting.severity import Estimate, Sample, estimate
 from causalrisk.errors import InputError, Notice
 
@@ -28,7 +30,7 @@ _FEWEST_FOR_EFFECT = 5
 _CLEAR_MARGIN = 10
 """If 1% of the draws come within this factor of the sampler's bound, the bound shapes the posterior."""
 _MOST_ENTRIES = 4_000_000
-"""Of draws times distinct thresholds. The draws are thinned to it, which keeps an array to 32 MB."""
+"""Of draws times distinct thresholds. The draws are taken in pieces of this size, which keeps an array to 32 MB."""
 
 
 def sample_of(method: Method, cell: Cell) -> Sample:
@@ -118,9 +120,8 @@ def with_posterior(method: Method, fit: CellFit, rng: Generator) -> CellFit:
     family, sample, rate = fit.estimate.family, fit.estimate.sample, fit.details["parameters"]["rate"]
     if recorded_margin(family, sample, fit.estimate.theta[None])[0] <= 1:
         raise NoFit(f"the {family.name} puts too many losses below the threshold for a posterior. Try another family")
-    thetas, convergence = sample_posterior(
-        family, [(sample, 1.0)], fit.estimate.theta, lambda theta: np.zeros(len(theta)), rng
-    )
+    posterior = Posterior(family, [(sample, 1.0)], lambda theta: np.zeros(len(theta)))
+    thetas, convergence = sample_posterior(posterior, fit.estimate.theta, rng)
     warnings = [] if convergence.converged else [Notice(str(convergence), "fit")]
     if np.quantile(recorded_margin(family, sample, thetas), 0.01) < _CLEAR_MARGIN:
         warnings.append(
@@ -131,22 +132,21 @@ def with_posterior(method: Method, fit: CellFit, rng: Generator) -> CellFit:
             )
         )
     lows, counts = np.unique(sample.lows, return_counts=True)
-    thetas = thetas[:: max(len(thetas) * len(lows) // _MOST_ENTRIES, 1)]
-    recorded = Sample(lows, lows).recorded(family, np.vstack([thetas, fit.estimate.theta]))
-    kept = recorded[:, :1] if "given" in fit.node["severity"] else np.ones((len(recorded), 1))
-    implied = (kept / recorded) @ counts
+    given = "given" in fit.node["severity"]
+
+    def implied(points: FloatArray) -> FloatArray:
+        """The losses that the recorded ones stand for."""
+        pieces = np.array_split(points, len(points) * len(lows) // _MOST_ENTRIES + 1)
+        shares = (Sample(lows, lows).recorded(family, piece) for piece in pieces)
+        return np.concatenate([((recorded[:, :1] if given else 1) / recorded) @ counts for recorded in shares])
+
     # The recorded rate is a gamma of the fitted mean and error. Each draw scales it by the losses that it implies.
-    shape = (rate["value"] / rate["standard_error"]) ** 2
-    rates = rng.gamma(shape, rate["value"] / shape, len(thetas)) * implied[:-1] / implied[-1]
-    parameters = family.parameters(thetas)
-    chosen = carried_draws(rates, family.name, parameters, kept[:-1, 0])
-    key = "rate" if fit.node["frequency"]["dist"] == "poisson" else "mean"
-    posterior = {
-        "frequency": {key: rates[chosen].tolist()},
-        "severity": {k: values[chosen].tolist() for k, values in parameters.items()},
-    }
-    node = {**fit.node, "posterior": posterior}
+    shape, fitted = (rate["value"] / rate["standard_error"]) ** 2, implied(fit.estimate.theta[None])
+    unrecorded = len(lows) > 1 or not (given or np.isinf(lows[0]))
+    factors = (lambda points: implied(points) / fitted) if unrecorded else None
+    severity = SampledSeverity(posterior.halves(thetas, rng), family.parameters, factors)
     try:
+        node = carrying(fit.node, stats.gamma(shape, scale=rate["value"] / shape), severity, rng)
         details = {**fit.details, "predictive_var": capital_of(node, method)["var"], "convergence": asdict(convergence)}
     except InputError:
         raise NoFit(

@@ -1,18 +1,17 @@
-"""Sampling the posterior of a severity's parameters, and choosing the draws that a model carries."""
+"""Sampling the posterior of a severity's parameters."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
-from causalrisk.arrays import FloatArray, Floats, IntArray
+from causalrisk.arrays import FloatArray
 from causalrisk.calibration.fitting.families import Family
+from causalrisk.calibration.fitting.importance import LogDensity, Pool, importance_pool
 from causalrisk.calibration.fitting.severity import Sample, limits
-from causalrisk.distributions import AMOUNTS
 
-CARRIED = 200
-"""The draws that a model file holds: few enough to compute with, as `carried_draws` makes them stand for the rest."""
 _WALKERS = 32
 """Many times the parameters, which are at most four. They are evaluated as one array."""
 _STEPS, _MOST_STEPS = 800, 6400
@@ -48,28 +47,42 @@ def recorded_margin(family: Family, sample: Sample, thetas: FloatArray) -> Float
     return lowest.recorded(family, thetas[:, : len(family.keys)])[:, 0] / _LEAST_RECORDED
 
 
-def sample_posterior(
-    family: Family,
-    samples: Sequence[tuple[Sample, float]],
-    start: FloatArray,
-    log_prior: Callable[[FloatArray], FloatArray],
-    rng: Generator,
-) -> tuple[FloatArray, Convergence]:
-    """Draws by emcee's ensemble sampler, from samples that each count with a weight. It runs on until it converges."""
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Of a family's parameters, given samples that each count with a weight."""
+
+    family: Family
+    samples: Sequence[tuple[Sample, float]]
+    log_prior: LogDensity
+
+    @property
+    def terms(self) -> int:
+        return sum(len(sample.logs) for sample, _ in self.samples)
+
+    @cached_property
+    def _limits(self) -> FloatArray:
+        return limits(self.family, self.samples[0][0] if self.samples else Sample(np.zeros(1), np.zeros(1)))
+
+    def log_density(self, theta: FloatArray) -> FloatArray:
+        inside = np.clip(theta, *self._limits)
+        allowed, logs = (inside == theta).all(axis=1), self.log_prior(inside)
+        if self.samples:
+            allowed &= recorded_margin(self.family, self.samples[0][0], inside) > 1
+        for sample, weight in self.samples:
+            logs = logs - weight * sample.negative_log_likelihood(self.family, inside)
+        return np.where(allowed, logs, -np.inf)
+
+    def halves(self, cloud: FloatArray, rng: Generator) -> list[Pool]:
+        """Two independent pools, from proposals around a cloud of draws."""
+        return [importance_pool(self.log_density, cloud, self.terms, rng) for _ in range(2)]
+
+
+def sample_posterior(posterior: Posterior, start: FloatArray, rng: Generator) -> tuple[FloatArray, Convergence]:
+    """Draws by emcee's ensemble sampler. It runs on until it converges."""
     import emcee
 
-    low, high = limits(family, samples[0][0])
-
-    def log_posterior(theta: FloatArray) -> FloatArray:
-        inside = np.clip(theta, low, high)
-        negative_log_likelihood = sum(
-            weight * sample.negative_log_likelihood(family, inside) for sample, weight in samples
-        )
-        allowed = (inside == theta).all(axis=1) & (recorded_margin(family, samples[0][0], inside) > 1)
-        return np.where(allowed, log_prior(inside) - negative_log_likelihood, -np.inf)
-
     moves = [(emcee.moves.DEMove(), 0.7), (emcee.moves.StretchMove(), 0.3)]
-    sampler = emcee.EnsembleSampler(_WALKERS, len(start), log_posterior, vectorize=True, moves=moves)
+    sampler = emcee.EnsembleSampler(_WALKERS, len(start), posterior.log_density, vectorize=True, moves=moves)
     state = emcee.State(
         start + 1e-3 * rng.standard_normal((_WALKERS, len(start))),
         random_state=np.random.RandomState(rng.integers(2**32)).get_state(),
@@ -99,26 +112,3 @@ def _convergence(chain: FloatArray, acceptance: float) -> Convergence:
     return Convergence(
         draws, draws / time, time, r_hat, acceptance, r_hat < _MOST_R_HAT and len(chain) > _AUTOCORRELATION_TIMES * time
     )
-
-
-def carried_draws(
-    events: FloatArray, family: str, parameters: Mapping[str, Floats], recorded: Floats = 1.0
-) -> IntArray:
-    """The positions of CARRIED equally likely draws, in rising order of risk.
-
-    Draws are ranked by the single-loss approximation of their capital, and each of CARRIED equal groups sends a draw
-    near its mean, chosen so that the usual losses add up too. That is much steadier than as many random draws.
-    """
-    # The single-loss approximation: the 99.9% VaR is near the severity's quantile at 1 - 0.001 / events.
-    level = 1 - recorded * np.minimum(1e-3 / np.maximum(events, 1e-12), 0.5)
-    amounts = AMOUNTS[family](**parameters)
-    usual = np.nan_to_num(events * amounts.quantile(1 - recorded * 0.3), posinf=1e150)
-    risk = np.nan_to_num(
-        amounts.quantile(np.minimum(level, 1 - 1e-15)) * np.minimum(events * 100, 1) + usual, posinf=1e150
-    )
-    chosen, owed = [], 0.0
-    for group in np.array_split(np.argsort(risk), CARRIED)[::-1]:
-        near = group[np.argsort(np.abs(risk[group] - risk[group].mean()))[: len(group) // 10 + 1]]
-        chosen.append(near[np.argmin(np.abs(usual[near] - usual[group].mean() - owed))])
-        owed += usual[group].mean() - usual[chosen[-1]]
-    return np.array(chosen[::-1])

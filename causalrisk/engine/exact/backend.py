@@ -179,6 +179,14 @@ class ExactBackend:
         pairs = zip(network.losses[loss].compounds, network.compound_chances(loss).tolist(), strict=True)
         return [(compound, chance) for compound, chance in pairs if chance > 0 and not self._ranges]
 
+    def draw_shares(self, target: str, span: Range, losses: Sequence[str]) -> list[FloatArray]:
+        """For each of these losses, the chance of each of its draws, given that the target lies in a range."""
+        network = self._apart_from(names := self._losses(target))
+        if not (event := network.event(names, span)).chance:
+            return []
+        chances, selectors = network.within(event)[0], (network.network.planned[name].selector for name in losses)
+        return [chances[selector] for selector in selectors if selector is not None]
+
     def doubts(self, targets: Sequence[str]) -> list[Notice]:
         network = self._main[0].network
         heavy = [

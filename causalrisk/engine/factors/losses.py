@@ -1,5 +1,6 @@
 """A loss as a factor of the network: its parents, and its compound distribution for each combination of them."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ from causalrisk.engine.compound.distribution import CompoundDistribution, LossFa
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.bins import Bins
+from causalrisk.engine.factors.parameter_bins import Slot, bin_counts, formulas_of
 from causalrisk.engine.factors.quantities import BINS, Continuous
 from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.model.evidence import View
@@ -28,25 +30,8 @@ MAX_COMPOUNDS = 20_000
 """For one loss. Each takes a row of transforms, so that more would be slower than simulating."""
 MOST_TABULATED = 100
 """Compound distributions of one loss that may be tabulated, each by many inversions of its own."""
-_SHARED_BINS = {2: 48, 3: 14}
-"""For each uncertain parameter of a loss, by how many it has: their combinations must stay few."""
-_FEWEST_SHARED_BINS = 6
-"""The same for four or more."""
-_COUNT_BINS = 2 * BINS
-"""For a count's only uncertain parameter. Its bins share one discretised severity, so they are cheap."""
 _FIRST_SLOT = 3
 """A row that defines a compound distribution holds its case, its two multipliers, then a bin for each slot."""
-
-_Slot = tuple[str, str]
-"""`count` or `severity`, and the parameter that depends on quantities: none where the severity is itself a formula."""
-
-
-def _formulas(events: Events) -> dict[_Slot, Formula]:
-    formulas = {("severity", ""): events.severity} if isinstance(events.severity, Formula) else {}
-    for part, value in (("count", events.count), ("severity", events.severity)):
-        if isinstance(value, Uncertain):
-            formulas |= {(part, key): formula for key, formula in value.formulas.items()}
-    return formulas
 
 
 @dataclass(frozen=True)
@@ -55,25 +40,22 @@ class PlannedLoss:
     build: Callable[[View, float], LossFactor]
     heavy_tailed: bool
     """Whether a finite mean rests on years beyond the reach of the bins."""
+    selector: int | None
+    """The variable that picks its case or its draw."""
 
 
 def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
-    variables, formulas = continuous.variables, [_formulas(case.then) for case in loss.cases]
+    variables, formulas = continuous.variables, [formulas_of(case.then) for case in loss.cases]
     slots = list(dict.fromkeys(slot for of_case in formulas for slot in of_case))
     selector = variables.add_selector(loss.cases) if slots else None
     if loss.draws:
-        selector = variables.add(len(loss.draws), (), lambda: np.full(len(loss.draws), 1 / len(loss.draws)))
-    binned: dict[_Slot, tuple[int, Bins]] = {}
+        selector = variables.add(len(loss.draws), (), lambda: np.array(loss.draw_chances))
+    binned: dict[Slot, tuple[int, Bins]] = {}
+    states_tested = math.prod(variables.shape(variables.scope_of(mentioned([*loss.cases, *loss.effects]))))
+    variants = min(len(loss.cases) * 2 ** len(loss.effects), states_tested)
+    counts = bin_counts([case.then for case in loss.cases], continuous.bins, variants) if slots else {}
     for slot in slots:
-        sharing = sum(other != ("count", "probability") for other in slots)
-        count = (
-            _SHARED_BINS.get(sharing, _FEWEST_SHARED_BINS)
-            if sharing > 1
-            else _COUNT_BINS
-            if slot[0] == "count"
-            else BINS
-        )
-        name = continuous.add([of_case.get(slot) for of_case in formulas], selector, count)
+        name = continuous.add([of_case.get(slot) for of_case in formulas], selector, counts[slot])
         binned[slot] = continuous.number[name], continuous.bins[name]
         if slot == ("count", "probability") and all(e.then.frequency == 1 for e in loss.effects):
             binned[slot] = _whether_it_occurs(continuous, *binned[slot])
@@ -110,7 +92,7 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
         return shared(loss, (variables.layout(tested), view, tolerance), lambda: build(view, tolerance))
 
     heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
-    return PlannedLoss(scope, build if slots else build_once, heavy)
+    return PlannedLoss(scope, build if slots else build_once, heavy, selector)
 
 
 def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tuple[int, Bins]:
@@ -121,7 +103,7 @@ def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tu
     return occurs, Bins(np.array([0.0, 1.0]), np.zeros(2), np.full((1, 2), 0.5))
 
 
-def _compound(loss: Loss, row: Sequence[float], bins: Mapping[_Slot, Bins]) -> CompoundDistribution:
+def _compound(loss: Loss, row: Sequence[float], bins: Mapping[Slot, Bins]) -> CompoundDistribution:
     events = loss.draws[int(row[0])] if loss.draws else loss.cases[int(row[0])].then
     at = dict(zip(bins, map(int, row[_FIRST_SLOT:]), strict=True))
 

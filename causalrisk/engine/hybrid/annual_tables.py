@@ -25,9 +25,9 @@ _WORTH_A_TABLE = 8
 
 @cached
 def annual_table(versions: Versions) -> Amount | None:
-    """A year's loss under one of several equally likely compound distributions."""
-    compounds = tuple(CompoundDistribution(count, severity) for count, severity in versions)
-    weights = np.full(len(compounds), 1 / len(compounds))
+    """A year's loss under one of several compound distributions."""
+    compounds = tuple(CompoundDistribution(count, severity) for count, severity, _ in versions)
+    weights = np.array([chance for *_, chance in versions])
     try:
         if len(compounds) == 1:
             table, error = annual_amount(compounds[0], DEFAULT)

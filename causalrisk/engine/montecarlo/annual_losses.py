@@ -21,15 +21,15 @@ from causalrisk.model.uncertain import names_in
 _MOST_TABLES = 100
 """For one loss. With more, building the tables costs more than drawing the events."""
 
-Versions = tuple[tuple[Count, Amount], ...]
-"""Equally likely pairs of a count and a severity."""
+Versions = tuple[tuple[Count, Amount, float], ...]
+"""Pairs of a count and a severity, each with its chance."""
 AnnualTable = Callable[[Versions], Amount | None]
 """The distribution of a year's loss, or None if it cannot be had."""
 
 
 def single_event_table(versions: Versions) -> Amount | None:
     """A year of at most one event needs no summing: it is the severity, or nothing."""
-    (count, severity), *others = versions
+    (count, severity, _), *others = versions
     if others or count.most() > 1 or (chance := float(count.expected())) > 1:
         return None
     return severity if chance == 1 else Mixture((Fixed(0.0), severity), (1 - chance, chance))
@@ -67,23 +67,23 @@ def draw_whole(
         return None
     if len((kinds := kinds_of(loss, years)).rows) > _MOST_TABLES:
         return None
-    groups = [_versions(loss.draws or (stated[int(case)],), factor) for case, factor in kinds.rows.tolist()]
-    if each_event and not all(_claim_follows(*version, each_event) for group in groups for version in group):
+    groups = [_versions(loss, stated[int(case)], factor) for case, factor in kinds.rows.tolist()]
+    if each_event and not all(_claim_follows(n, size, each_event) for group in groups for n, size, _ in group):
         return None
     if None in (tables := list(map(annual_table, groups))):
         return None
     lookup = Lookup.of([table for table in tables if table], scale)
     gross = lookup(scores, kinds.which if len(groups) > 1 else None) * kinds.severity
-    events = np.array([np.mean([count.expected() for count, _ in group]) for group in groups], dtype=np.float32)
-    endless = np.array([any(n.expected() and math.isinf(size.expected()) for n, size in group) for group in groups])
+    events = np.array([sum(p * count.expected() for count, _, p in group) for group in groups], dtype=np.float32)
+    endless = np.array([any(n.expected() and math.isinf(size.expected()) for n, size, _ in group) for group in groups])
     unbounded = bool(endless.any() and (endless[kinds.which] * kinds.severity * years.weights).any())
     return SampledLoss(gross, each_event.paid(gross) if each_event else gross, events[kinds.which], unbounded)
 
 
-def _versions(stated: tuple[Events, ...], factor: float) -> Versions:
+def _versions(loss: Loss, stated: Events, factor: float) -> Versions:
     return tuple(
-        (events.count.times(factor), events.severity)
-        for events in stated
+        (events.count.times(factor), events.severity, chance)
+        for events, chance in zip(loss.draws or [stated], loss.draw_chances or [1.0], strict=True)
         if isinstance(events.count, Count) and isinstance(events.severity, Amount)
     )
 

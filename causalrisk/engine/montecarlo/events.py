@@ -59,13 +59,15 @@ def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Co
         drawn.events[matched] = counts * (drawn.gross[matched] != 0)
         possible = matched[(scaled.expected() + bool(loss.shocks)) * severity[matched] > 0]
         drawn.unbounded |= years.has_infinite_mean(events.severity, possible)
+    if loss.draws:  # the last may be too rare ever to be drawn, and stand for an infinite mean
+        drawn.unbounded |= years.has_infinite_mean(loss.draws[-1].severity, np.flatnonzero(drawn.gross))
     return drawn
 
 
 def _versions(loss: Loss, years: Years) -> Iterator[tuple[Events, IntArray]]:
     if not loss.draws:
         return years.first_matches(loss.cases)
-    drawn = years.rng.integers(len(loss.draws), size=len(years.weights))
+    drawn = years.rng.choice(len(loss.draws), len(years.weights), p=loss.draw_chances)
     groups = np.split(np.argsort(drawn, kind="stable"), np.cumsum(np.bincount(drawn, minlength=len(loss.draws)))[:-1])
     return ((events, matched) for events, matched in zip(loss.draws, groups, strict=True) if len(matched))
 

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 from causalrisk.distributions import ONCE, Count
@@ -23,9 +22,9 @@ from causalrisk.model.parsing.cases import (
 from causalrisk.model.parsing.distributions import read_amount, read_count, read_once_in_years, read_parameters
 from causalrisk.model.parsing.doubts import looks_doubtful, read_doubt
 from causalrisk.model.parsing.entries import Entry, both, each
-from causalrisk.model.parsing.labels import align_together
 from causalrisk.model.parsing.names import Names
-from causalrisk.model.uncertain import Uncertain, names_in
+from causalrisk.model.parsing.posteriors import with_posterior
+from causalrisk.model.uncertain import Uncertain
 
 COUNT_KEYS = ("frequency", "probability", "once_in_years")
 _FORMS = (*({count, "severity"} for count in COUNT_KEYS), {"amount"})
@@ -38,8 +37,6 @@ _TERMS = {"deductible": NOT_NEGATIVE, "limit": POSITIVE}
 TERMS = (*_TERMS, *(f"annual_{term}" for term in _TERMS))
 MAX_EVENTS = 1e9
 """Over 30 events a second. More is a slip, such as an amount typed as a rate."""
-MAX_DRAWS = 10_000
-"""Each draw is read and assessed as a loss of its own. `fit` writes 200."""
 _MAX_COMBINATIONS = 100_000
 """Combinations of conditions that are tried one by one before a doubtful loss is refused."""
 
@@ -58,48 +55,12 @@ def read_loss(node: Entry, names: Names) -> Loss:
         read_terms(fields["insurance"], fields["insurance"].fields([*TERMS, "note"])) if "insurance" in fields else None
     )
     loss = Loss(node.name, cases, effects, insurance, **read_description(fields))
-    return replace(loss, draws=_read_draws(loss, fields, names)) if "posterior" in fields else loss
-
-
-def _read_draws(loss: Loss, fields: Fields, names: Names) -> tuple[Events, ...]:
-    """`posterior` lists values for parameters of the frequency and severity. Each position is one joint draw."""
-    entry, stated = fields["posterior"], loss.cases[0].then
-    parts = [part for part in ("frequency", "severity") if part in fields and isinstance(fields[part].value, dict)]
-    if "cases" in fields or not parts or names_in(stated.count, stated.severity):
-        entry.fail(
-            "has a `posterior`, which needs a frequency or severity distribution with plain numbers, and no `cases`."
-        )
-    listed = {
-        (part, key): column
-        for part, given in entry.fields(parts).items()
-        for key, column in given.fields(
-            [key for key, value in fields[part].value.items() if not isinstance(value, str | dict | list)] or ["dist"]
-        ).items()
-    }
-    align_together(list(listed.values()))
-    columns = {key: column.items() for key, column in listed.items()}
-    if len(lengths := set(map(len, columns.values()))) != 1 or max(lengths) > MAX_DRAWS:
-        entry.fail(
-            f"has a `posterior` whose lists differ in length, or pass {MAX_DRAWS:,}. Give each parameter one value a "
-            "draw."
-        )
-
-    def draw(row: int) -> Events:
-        values = {part: dict(fields[part].value) for part in parts}
-        for (part, key), column in columns.items():
-            values[part][key] = column[row].number()
-        return _read_events(
-            names, entry, {**fields, **{part: replace(entry, holder=values, key=part) for part in parts}}
-        )
-
-    draws = tuple(map(draw, range(lengths.pop())))
-    check_counts(
-        loss,
-        [max((d.count for d in draws if isinstance(d.count, Count)), key=lambda count: count.expected())],
-        entry,
-        names,
-    )
-    return draws
+    if "posterior" not in fields:
+        return loss
+    loss = with_posterior(loss, fields, partial(_read_events, names))
+    counts = (draw.count for draw in loss.draws if isinstance(draw.count, Count))
+    check_counts(loss, [max(counts, key=lambda count: count.expected())], fields["posterior"], names)
+    return loss
 
 
 def _is_complete(given: Fields) -> bool:

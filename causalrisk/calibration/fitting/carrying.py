@@ -1,0 +1,116 @@
+"""The `posterior` that a model file carries: weighted points for the frequency and the severity, and their error."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy import special
+
+from causalrisk.arrays import FloatArray
+from causalrisk.calibration.fitting.importance import Pool
+from causalrisk.calibration.fitting.rounding import rounded
+from causalrisk.calibration.fitting.rules import Years, gauss_rule, has_endless_mean, stratified_rule
+from causalrisk.distributions import AMOUNTS
+from causalrisk.engine import DEFAULT, infer
+from causalrisk.model import Model
+from causalrisk.model.evidence import Evidence
+
+_SEVERITIES, _JOINT_DRAWS = 80, 240
+"""Strata for a severity that is independent of the frequency, and for draws of both together."""
+_LEVEL = 0.999
+"""At which the error is measured."""
+_MARGIN = 1.5
+"""On the larger gap to two other rules, which by itself falls short of the true error about one time in four."""
+_NARROW_PARAMETER = 0.8
+"""The share of the year's spread that a rule for mu is held to. It has few nodes, so it can afford more."""
+
+
+@dataclass(frozen=True, eq=False)
+class SampledSeverity:
+    halves: Sequence[Pool]
+    """Two independent pools from the posterior."""
+    parameters: Callable[[FloatArray], dict[str, FloatArray]]
+    """Of the points, as the model file names them."""
+    rate_factors: Callable[[FloatArray], FloatArray] | None = None
+    """Where the rate includes unrecorded losses: what each point multiplies it by."""
+
+
+def carrying(node: Mapping[str, Any], count: Any, severity: Any, rng: Generator) -> dict[str, Any]:
+    """The loss with its `posterior`.
+
+    `count` is the belief about the frequency's parameter, as a frozen scipy distribution. `severity` is a
+    `SampledSeverity`, or the belief about a lognormal's mu. The error is measured against two more rules, which have
+    other nodes and each rest on half of the pool.
+    """
+    if isinstance(severity, SampledSeverity):
+        pools = [severity.halves[0].joined(severity.halves[1]), *severity.halves]
+        rules = [_sampled(node, count, severity, pool, extra, rng) for extra, pool in enumerate(pools)]
+    else:
+        rules = [_conjugate(node, count, severity, extra) for extra in range(3)]
+    var, *others = (_predictive_var({**node, "posterior": rounded(rule)}) for rule in rules)
+    error = _MARGIN * max(abs(other - var) for other in others) / (max(var, min(others)) or 1)
+    return {**node, "posterior": rules[0] | {"error": float(f"{error:.2g}")}}
+
+
+def _predictive_var(node: Mapping[str, Any]) -> float:
+    return infer(Model(losses={"loss": node}), Evidence(), DEFAULT).distribution("loss").figures(_LEVEL).var
+
+
+def _key(node: Mapping[str, Any]) -> str:
+    return next(key for key in ("rate", "mean", "p") if key in node["frequency"])
+
+
+def _noise(node: Mapping[str, Any], count: Any) -> float:
+    """The least relative spread of a busy year's loss, with its parameters known: 1 / sqrt(events)."""
+    return 1 / math.sqrt(max(float(count.ppf(0.99)) * node["frequency"].get("trials", 1), 1))
+
+
+def _frequency(node: Mapping[str, Any], count: Any, size_spread: float, extra: int) -> dict[str, list[float]]:
+    values, weights = gauss_rule(count, math.hypot(_noise(node, count), size_spread), extra)
+    return {_key(node): values.clip(0, count.support()[1]).tolist(), "weights": weights.tolist()}
+
+
+def _conjugate(node: Mapping[str, Any], count: Any, mu: Any, extra: int) -> dict[str, Any]:
+    values, weights = gauss_rule(mu, _NARROW_PARAMETER * _noise(node, count), extra, positive=False)
+    return {
+        "frequency": _frequency(node, count, float(mu.std()), extra),
+        "severity": {"mu": values.tolist(), "weights": weights.tolist()},
+    }
+
+
+def _sampled(
+    node: Mapping[str, Any], count: Any, severity: SampledSeverity, pool: Pool, extra: int, rng: Generator
+) -> dict[str, Any]:
+    stated, parameters = node["severity"], severity.parameters(pool.points)
+    fixed = {key: value for key, value in stated.items() if key not in ("dist", "given")}
+    sizes, points = AMOUNTS[stated["dist"]](**(fixed | parameters)), pool.points
+    rates = np.full(len(points), float(count.mean()))
+    if severity.rate_factors:
+        scores = _independent_scores(pool.weights, rng)
+        rates = count.ppf(special.ndtr(scores)) * severity.rate_factors(points)
+        points = np.column_stack([points, scores])
+    threshold = max(stated.get("given", {}).values(), default=0.0)
+    years = Years(sizes, rates * node["frequency"].get("trials", 1), threshold)
+    strata = _JOINT_DRAWS if severity.rate_factors else _SEVERITIES
+    chosen, weights = stratified_rule(years, points, pool.weights, strata, rng)
+    drawn = {key: values[chosen].tolist() for key, values in parameters.items()}
+    endless = {"mean": "infinite"} if has_endless_mean(years.mean, pool.weights) else {}
+    if severity.rate_factors:
+        joint = {"frequency": {_key(node): rates[chosen].tolist()}, "severity": drawn, "weights": weights.tolist()}
+        return joint | endless
+    spread = math.sqrt(np.cov(np.log(years.usual[chosen].clip(1e-300)), aweights=weights, ddof=0))
+    independent = {
+        "frequency": _frequency(node, count, spread, extra),
+        "severity": drawn | {"weights": weights.tolist()},
+    }
+    return independent | endless
+
+
+def _independent_scores(weights: FloatArray, rng: Generator) -> FloatArray:
+    """A standard normal for each point. Points of like weight get well-spread ones, by the golden ratio."""
+    levels = np.empty(len(weights))
+    levels[np.argsort(weights)] = (rng.random() + np.arange(len(weights)) * (math.sqrt(5) - 1) / 2) % 1
+    return np.asarray(special.ndtri(levels.clip(1e-9, 1 - 1e-9)))
