@@ -14,9 +14,9 @@ from causalrisk.calibration.bayesian import priors
 from causalrisk.distributions.base import POSITIVE, Rule
 from causalrisk.errors import Notice, listing
 from causalrisk.model.parsing.entries import Entry, each
+from causalrisk.model.spread import ENDS
 
-_Z_90 = float(special.ndtri(0.95))
-"""`between` holds the truth with a chance of 90%."""
+_Z_90 = float(special.ndtri(ENDS[1]))
 _USUAL_FACTOR = 2
 """An answer with no `between` is taken as good to this factor, with a warning. Else no data could ever move it."""
 _ONE_IN = Rule("above 2, since half of all losses are above the typical one", lambda n: n > 2)

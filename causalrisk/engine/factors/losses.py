@@ -18,11 +18,11 @@ from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.bins import Bins
 from causalrisk.engine.factors.parameter_bins import Slot, bin_counts, formulas_of
-from causalrisk.engine.factors.quantities import BINS, Continuous
+from causalrisk.engine.factors.quantities import Continuous
 from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.model.evidence import View
 from causalrisk.model.formula import Formula
-from causalrisk.model.nodes import Events, Insurance, Loss, mentioned
+from causalrisk.model.nodes import Insurance, Loss, mentioned
 from causalrisk.model.parsing.losses import at_most_once
 from causalrisk.model.uncertain import Uncertain
 
