@@ -14,6 +14,7 @@ from causalrisk.distributions.copulas import Comonotonic, Copula, Correlated, Ma
 from causalrisk.engine import DEFAULT, Settings, Situation, independent_var, infer, joined_var
 from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
+from causalrisk.model.doubt import at_best
 from causalrisk.model.model import Findings, choose_target, evidence_of, has_copula
 from causalrisk.model.parsing.copulas import MAX_PARTS, read_copula, read_correlation
 from causalrisk.model.parsing.entries import reading
@@ -196,7 +197,9 @@ def aggregate(
         )
     if correlation is None:
         stated = isinstance(total.copula, Correlated) and not total.on_counts
-        correlation = model.to_dict()["totals"][target]["copula"]["correlation"] if stated else USUAL_CORRELATION
+        correlation = (
+            at_best(model).to_dict()["totals"][target]["copula"]["correlation"] if stated else USUAL_CORRELATION
+        )
     with reading(correlation, "the aggregation") as root:
         matrix = read_correlation(root, parts)
     chosen = dict(

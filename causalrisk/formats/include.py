@@ -14,6 +14,7 @@ import numpy as np
 from causalrisk.engine import full_table
 from causalrisk.errors import InputError
 from causalrisk.model import Model
+from causalrisk.model.doubt import doubts_within
 from causalrisk.model.edits import rename_nodes
 from causalrisk.model.model import choose_target, losses_in
 from causalrisk.model.parsing.cases import DESCRIPTION
@@ -186,7 +187,8 @@ def _require_same(name: str, model: Model, place: str, other: Model, other_place
         )
         what = "their values" * (ours != theirs)
     else:
-        what = _difference(name, model, other)
+        ours, theirs = (dict(doubts_within(m, "drivers", name)) for m in (model, other))
+        what = _difference(name, model, other) or "their doubts" * (ours != theirs)
     if what:
         raise _differently(name, place, other_place, what)
 

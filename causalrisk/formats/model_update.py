@@ -19,6 +19,7 @@ from causalrisk.formats.tables import heading_key
 from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.model import Model
+from causalrisk.model.doubt import doubts_within
 from causalrisk.model.units import distinct_currencies, heading_unit, stated_unit, units_agree
 
 Change = tuple[Sequence[str], Any]
@@ -120,13 +121,14 @@ def save_losses(fitted: Model, path: FilePath, *, same_unit: bool = False) -> No
     changes: list[Change] = [
         (("drivers", name), node) for name, node in new.get("drivers", {}).items() if heading_key(name) not in names
     ]
-    added = []
+    added: list[str] = []
     for name, node in new["losses"].items():
         if (name := names.get(heading_key(name), name)) in model.losses:
             changes += _replacing(name, old["losses"][name], node)
         else:
             changes.append((("losses", name), node))
             added.append(name)
+    doubted = [found for keys, _ in changes for found in doubts_within(model, *keys)]
     own_totals = parse_yaml(text, str(path)).data.get("totals") or {}
     if added and isinstance(total := own_totals.get("total"), list | dict):
         listed = total if isinstance(total, list) else total["of"]
@@ -144,7 +146,16 @@ def save_losses(fitted: Model, path: FilePath, *, same_unit: bool = False) -> No
                 "model",
             )
         )
-    return change_file(path, changes)
+    change_file(path, changes)
+    if doubted:
+        warn(
+            Notice(
+                f"the new figures in {path} replace the doubts on {listing(doubted, most=5)}. To weigh those views "
+                "against the data, give both to `combine`.",
+                "model",
+            )
+        )
+    return None
 
 
 def _check_units(source: str, theirs: str, ours: str, same_unit: bool) -> None:

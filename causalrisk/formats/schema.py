@@ -21,7 +21,8 @@ from causalrisk.model.ranked import FUNCTIONS
 Schema = dict[str, Any]
 
 NAME: Schema = {"type": ["string", "number", "boolean"]}
-NUMBER: Schema = {"type": ["number", "string"]}
+PLAIN: Schema = {"type": ["number", "string"]}
+NUMBER: Schema = {"anyOf": [PLAIN, {"$ref": "#/definitions/doubt"}]}
 FLAG: Schema = {"type": ["boolean", "string"]}
 
 
@@ -94,7 +95,11 @@ def _amount() -> Schema:
 def _definitions() -> Schema:
     by_state = _either(_list(NUMBER), _by_name(NUMBER))
     soft = _keys({"likelihood": by_state, "probability": _either(NUMBER, by_state), "states": _some(NAME)})
+    between = _list(PLAIN) | {"minItems": 2, "maxItems": 2, "description": "Holds the truth with a chance of 90%."}
+    answer = _keys({"best": PLAIN | {"description": "The median."}, "between": between}, ["best"])
+    experts = {"experts": _by_name(_either(PLAIN, answer), "Each one's answer."), "weights": _by_name(PLAIN)}
     return {
+        "doubt": _either(answer, _keys(experts, ["experts"])),
         "amount": _amount(),
         "count": _either(
             *_families(COUNTS, _numbers("p_zero")),
@@ -117,10 +122,14 @@ def _sections() -> Schema:
         "noisy_or": _keys({"leak": NUMBER, "causes": _list(cause)}, ["causes"]),
     }
     how_often = {"frequency": _ref("count"), **_numbers("probability", "once_in_years")}
+<<<<<<< HEAD
     posterior = _keys(
         dict.fromkeys(("frequency", "severity"), _by_name(_list(NUMBER)))
         | {"weights": _list(NUMBER), "error": NUMBER, "mean": {"enum": ["infinite"]}}
     )
+=======
+    posterior = _keys(dict.fromkeys(("frequency", "severity"), _by_name(_list(PLAIN))))
+>>>>>>> 6f9ae41 (Keep doubts through edits and includes, and warn where one is dropped)
     loss = {"effects": _ref("effects"), "insurance": _keys({**_numbers(*TERMS), "note": NAME}), "posterior": posterior}
     copula = {"type": {"enum": list(COPULAS)}, "on": {"enum": ["losses", "counts"]}, **_numbers("df", "theta", "tau")}
     copula |= {"correlation": {"type": ["number", "string", "object"]}, "note": NAME}

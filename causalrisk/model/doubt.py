@@ -6,12 +6,17 @@ from causalrisk.model.model import Model
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.spread import Answer, Doubt
 
-__all__ = ["Answer", "Doubt", "at_best", "at_values", "doubts_of"]
+__all__ = ["Answer", "Doubt", "at_best", "at_values", "doubts_of", "doubts_within"]
 
 
 def doubts_of(model: Model) -> Mapping[str, Doubt]:
     """Each doubt, by the path of its number."""
     return {stated.number.path: stated.doubt for stated in model._doubts}
+
+
+def doubts_within(model: Model, *keys: str) -> Mapping[str, Doubt]:
+    """Those under some keys, such as a section and a node."""
+    return {stated.number.path: stated.doubt for stated in model._doubts if stated.keys[: len(keys)] == keys}
 
 
 def at_best(model: Model) -> Model:

@@ -11,12 +11,14 @@ from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import (
     Specification,
     correlation_cells,
+    is_doubt,
     is_matrix,
     mentions,
     node_and_cases,
     rename,
     sections_by_name,
 )
+from causalrisk.model.spread import Doubt, answers_in
 
 _CONDITIONAL = ("drivers", "quantities", "losses", "shocks")
 _CAUSES = {"drivers": _CONDITIONAL, "quantities": _CONDITIONAL, "shocks": ("losses",)}
@@ -108,7 +110,7 @@ def _remove_part(specification: Specification, total: str, part: str) -> None:
     if correlation_cells(node := specification["totals"][total], ()):
         stated = node["copula"]["correlation"]
         if not is_matrix(node):
-            for row in (stated, *(row for row in stated.values() if isinstance(row, dict))):
+            for row in (stated, *(row for row in stated.values() if isinstance(row, dict) and not is_doubt(row, ()))):
                 row.pop(part, None)
             node["copula"]["correlation"] = {name: row for name, row in stated.items() if row != {}}
         elif part in stated["labels"]:
@@ -240,7 +242,7 @@ def _settle(node: dict[str, Any], effect: str, cause: str, state: str | None) ->
     for _, part in node_and_cases(node, ()):
         if "noisy_or" in part and not part["noisy_or"]["causes"]:
             leak = part.pop("noisy_or").get("leak", 0)
-            part["p"] = [1 - leak, leak]
+            part["p"] = [1 - (Doubt(answers_in(leak)).best if isinstance(leak, dict) else leak), leak]
         if ranked := part.get("ranked"):
             _remove_ranked_parent(ranked, effect, cause)
 

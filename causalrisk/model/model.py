@@ -10,11 +10,11 @@ from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model.editable import Editable
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Node, Policy, Quantity, Scenario, Shock, Total
-from causalrisk.model.numbers import set_numbers
 from causalrisk.model.parsing.entries import Entry, Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.sections import FORMAT, Unchanged, read_model
+from causalrisk.model.renumber import set_numbers
 from causalrisk.model.stated_doubts import Stated, put, stated_doubts
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Model(Editable):
         self._read(sections, None)
 
     def _read(self, data: Any, locate: Locate | None) -> None:
-        with reading(data, "the model", locate) as root:
+        with reading(data, "the model", locate, doubts=True) as root:
             self._fill(root)
 
     def _fill(self, root: Entry, unchanged: Unchanged | None = None, doubts: tuple[Stated, ...] = ()) -> None:
@@ -155,7 +155,7 @@ class Model(Editable):
         kept = {name: node for name, node in self._sound.items() if name not in touched}
         doubts = tuple(stated for stated in self._doubts if stated.keys[1] in kept)
         put(specification, doubts, at_best=True)
-        with reading(None, "the model") as root:
+        with reading(None, "the model", doubts=True) as root:
             root.store(specification)  # it is plain and fresh, so it needs no copy
             model._fill(root, Unchanged(self._names, kept), doubts)
         return with_warnings(model, self._carried)

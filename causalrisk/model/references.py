@@ -39,7 +39,8 @@ def is_doubt(value: Any, keys: Path) -> bool:
     if not isinstance(value, dict) or "experts" not in value:
         return _is_range_of_doubt(value)
     named = keys[:-1] if keys and isinstance(keys[-1], int) else keys
-    if named[-1:] in (("when",), ("given",), ("do",)) and named[-2:-1] not in (("p",), ("hits",), ("weights",)):
+    is_name = len(named) > 3 and named[-2] in ("p", "hits", "weights")
+    if named and named[-1] in ("when", "given", "do") and not is_name:
         return False
     return (
         value.keys() <= {"experts", "weights"}
@@ -111,7 +112,8 @@ def correlation_cells(total: Any, keys: Path) -> list[tuple[str, str, Path]]:
         labels = stated["labels"]
         rows = enumerate(stated["matrix"])
         return [(labels[i], labels[j], (*at, "matrix", i, j)) for i, row in rows for j in range(len(row))]
-    return [(a, b, (*at, a, b)) for a, row in stated.items() if isinstance(row, dict) for b in row]
+    pairs = {a: row for a, row in stated.items() if isinstance(row, dict) and (a != "otherwise" or a in total["of"])}
+    return [(a, b, (*at, a, b)) for a, row in pairs.items() for b in row]
 
 
 def is_matrix(total: dict[str, Any]) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from causalrisk.model.model import Model
 from causalrisk.model.nodes import Node
-from causalrisk.model.numbers import Number, set_numbers
+from causalrisk.model.numbers import Number
+from causalrisk.model.renumber import set_numbers
 from causalrisk.model.parsing.entries import plain_copy, reading
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import Specification
@@ -19,6 +20,6 @@ def node_with_numbers(model: Model, specification: Specification, values: Mappin
     section, name = map(str, next(iter(values)).keys[:2])
     part = {section: {name: plain_copy(specification[section][name])}}
     set_numbers(part, {number.path: value for number, value in values.items()})
-    with reading(part[section], name) as root:
+    with reading(part[section], name, doubts=True) as root:
         node = SECTIONS[section][1](root.mapping()[name], model._names)
     return node

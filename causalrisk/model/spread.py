@@ -67,7 +67,8 @@ class Doubt:
         answers = [answer for answer in self.answers if answer.weight]
         weights = np.array([answer.weight for answer in answers]) / sum(answer.weight for answer in answers)
         best = np.array([answer.best for answer in answers])
-        below, above = np.array([self._spreads(answer) for answer in answers]).T
+        spreads = np.array([self._spreads(answer) for answer in answers])
+        below, above = spreads[:, 0], spreads[:, 1]
         centre, z = self.to_axis(best), special.ndtri(levels)[..., None]
         shift = z * np.where(z < 0, below, above)
         own = np.where(shift == 0, best, self.from_axis(centre + shift))
@@ -75,7 +76,7 @@ class Doubt:
         def reached(x: FloatArray) -> Any:
             with np.errstate(divide="ignore", invalid="ignore"):
                 gap = self.to_axis(x)[..., None] - centre
-                spread = np.where(x[..., None] < best, below, above)
+                spread = np.asarray(np.where(x[..., None] < best, below, above), dtype=float)
                 each = np.where(spread > 0, special.ndtr(gap / spread), x[..., None] >= best)
             return each @ weights >= levels
 

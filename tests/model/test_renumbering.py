@@ -7,8 +7,8 @@ import pytest
 import causalrisk as cr
 from causalrisk import cache
 from causalrisk.engine.factors.network import network_of
-from causalrisk.model.numbers import set_numbers
 from causalrisk.model.parsing.sections import SECTIONS
+from causalrisk.model.renumber import set_numbers
 
 POWER = {"states": ["on", "off"], "p": [0.9, 0.1]}
 EFFECT = {"when": {"power": "off"}, "frequency": 4}

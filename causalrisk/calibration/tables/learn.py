@@ -14,6 +14,7 @@ from causalrisk.calibration.tables.link_search import LinkSearch, SuggestedLink,
 from causalrisk.engine import Settings, full_table
 from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
+from causalrisk.model.doubt import doubts_within
 from causalrisk.model.model import cautions
 from causalrisk.model.parsing.drivers import RULES
 from causalrisk.model.tables import DriverTable, States, combination, rule_spec, when_words
@@ -185,7 +186,15 @@ def learn_from(
             | rule_spec(replace(table, chances=chances), states)
             | {"note": f"{node.get('note', '')} {note}".strip()}
         )
-        warnings += _doubts(table, chances, counts, states)
+        warnings += _surprises(table, chances, counts, states)
+    if doubted := [path for name in tables for path in doubts_within(model, "drivers", name)]:
+        warnings.append(
+            Notice(
+                f"learning starts from the best values, and leaves out the doubts on {listing(doubted, most=5)}. "
+                "State again any doubt that the data leaves.",
+                "model",
+            )
+        )
     if unseen := [name for name in model.drivers if name not in data]:
         warnings.append(
             Notice(f"the data shows nothing of {listing(unseen)}, so the model's numbers are kept there.", "data")
@@ -225,15 +234,15 @@ def _largest_move(table: DriverTable, chances: FloatArray, counts: FloatArray, s
     return Move(combination(table, row, states), table.states[state], before, after, float(seen))
 
 
-def _doubts(table: DriverTable, chances: FloatArray, counts: FloatArray, states: States) -> list[Notice]:
+def _surprises(table: DriverTable, chances: FloatArray, counts: FloatArray, states: States) -> list[Notice]:
     checks = [
         ((table.chances == 0) & (counts > 0.5), "the data shows {}, which the model ruled out. Check both."),
         ((table.chances > 0) & (chances == 0), "with no prior, {} becomes impossible just because it was never seen."),
     ]
-    doubts = []
+    found = []
     for cells, sentence in checks:
         if cells.any():
             row, state = divmod(int(cells.argmax()), len(table.states))
             when = when_words(combination(table, row, states))
-            doubts.append(sentence.format(f"{table.name} = {table.states[state]}" + f" when {when}" * bool(when)))
-    return [Notice(doubt, "data") for doubt in doubts]
+            found.append(sentence.format(f"{table.name} = {table.states[state]}" + f" when {when}" * bool(when)))
+    return [Notice(words, "data") for words in found]

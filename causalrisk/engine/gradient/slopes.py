@@ -15,6 +15,7 @@ from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.errors import InputError, suggest
 from causalrisk.model import Model
+from causalrisk.model.doubt import at_best
 from causalrisk.model.evidence import Evidence, SoftEvidence
 from causalrisk.model.model import causes_of, losses_in
 from causalrisk.model.numbers import Number, numbers_in
@@ -48,6 +49,7 @@ def slopes_of(
     When a chance moves, the others of its row keep their proportions. `evidence` adds to the stored `scenario`, whose
     own numbers then count too. The draws of a `posterior` count only if they are among `paths`.
     """
+    model = at_best(model)
     question, specification = Question(measure, evidence, scenario, settings), model.to_dict()
     situation, evidence = question.situation(model), question.evidence_in(model)
     figure = measure.of(situation)[0]

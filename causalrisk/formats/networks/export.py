@@ -8,6 +8,7 @@ import numpy as np
 from causalrisk.engine import DEFAULT, Situation, full_table, infer
 from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.model import Model
+from causalrisk.model.doubt import doubts_of
 from causalrisk.model.evidence import Evidence, Imposed, only
 from causalrisk.model.model import causes_of, cautions, in_causal_order, linked_nodes
 from causalrisk.model.tables import DriverTable
@@ -58,6 +59,7 @@ def _warn_of_the_rest(model: Model, tables: dict[str, DriverTable], behind: list
         "the scenarios": list(model.scenarios),
         "the appetite": list(model.appetite),
         "the actions": list(model.actions),
+        "the doubts, and keep only the best values of": list(doubts_of(model)),
         "the notes on": [name for name, node in model.drivers.items() if node.note],
     }
     for what, names in lost.items():

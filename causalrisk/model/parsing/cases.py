@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from causalrisk.distributions import Range
 from causalrisk.model.nodes import Case, mentioned
 from causalrisk.model.parsing.coverage import Tests, coverage
+from causalrisk.model.parsing.doubts import refuse_unread
 from causalrisk.model.parsing.entries import Entry, both, each
 from causalrisk.model.parsing.names import Names
 
@@ -54,6 +55,8 @@ def read_cases(
     cases = each(read_case, entries)
     if complete(own):
         cases.append(Case({}, read(node, own)))
+    else:
+        each(refuse_unread, own.values())
     return _reachable(cases, entries, fields["cases"], names)
 
 

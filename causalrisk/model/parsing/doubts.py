@@ -25,6 +25,8 @@ def looks_doubtful(value: Any) -> bool:
 
 def read_doubt(entry: "Entry", read: Callable[["Entry"], float]) -> float:
     """The best value, which takes the doubt's place. The doubt goes into the log. `read` checks each figure."""
+    if not entry.log.takes_doubts:
+        entry.fail(f"has a doubt on '{entry.label}', which only a model's own numbers may have. Give a plain number.")
     if "experts" in entry.value:
         _read_experts(entry, read)
     else:
@@ -90,6 +92,15 @@ def _read_experts(entry: "Entry", read: Callable[["Entry"], float]) -> None:
         weight.number(NOT_NEGATIVE)
     if not any(answer.weight for answer in answers_in(entry.value)):
         fields["weights"].fail(f"gives every expert on '{entry.label}' a weight of 0. Raise one.")
+
+
+def refuse_unread(entry: "Entry") -> None:
+    """Of a field that every case overrides."""
+    if looks_doubtful(entry.value):
+        entry.fail(f"has a doubt on '{entry.label}', where it can have no effect, as every case overrides it. Move it.")
+    if entry.value and isinstance(entry.value, dict | list):
+        for item in entry.mapping().values() if isinstance(entry.value, dict) else entry.items():
+            refuse_unread(item)
 
 
 def balance_row(row: "Entry", items: Sequence["Entry"]) -> None:

@@ -38,6 +38,7 @@ class _Refused(Exception):
 @dataclass
 class Log:
     locate: Locate
+    takes_doubts: bool = False
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     doubts: dict[Path, tuple["Entry", dict[str, Any]]] = field(default_factory=dict)
@@ -204,9 +205,12 @@ def _typing_hint(text: object) -> str:
 
 
 @contextmanager
-def reading(data: Any, subject: str, locate: Locate | None = None) -> Iterator[Entry]:
-    """Read a copy of `data`. On leaving, raise one InputError with every fault that was found."""
-    log = Log(locate or (lambda _: ""))
+def reading(data: Any, subject: str, locate: Locate | None = None, *, doubts: bool = False) -> Iterator[Entry]:
+    """Read a copy of `data`. On leaving, raise one InputError with every fault that was found.
+
+    Only with `doubts` may a number carry one.
+    """
+    log = Log(locate or (lambda _: ""), doubts)
     with carrying_on():
         yield Entry([plain_copy(data)], 0, (), subject, log)
     if log.faults:
