@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from causalrisk.errors import InputError, listing
 from causalrisk.model.formula import FormulaError, name_tokens
+from causalrisk.model.parsing.copulas import states_pairs
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.parsing.sections import SECTIONS
 
@@ -105,7 +106,7 @@ def names_in_formula(text: str, known: Collection[str]) -> list[tuple[str, int, 
 def correlation_cells(total: Any, keys: Path) -> list[tuple[str, str, Path]]:
     """The two parts and the keys of each correlation that a total states pair by pair."""
     stated = total.get("copula", {}).get("correlation") if isinstance(total, dict) else None
-    if not isinstance(stated, dict) or (is_doubt(stated, ()) and stated.keys().isdisjoint(total["of"])):
+    if not isinstance(stated, dict) or not states_pairs(stated, total["of"]):
         return []
     at = (*keys, "copula", "correlation")
     if is_matrix(total):

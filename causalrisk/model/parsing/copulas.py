@@ -20,6 +20,7 @@ from causalrisk.distributions.copulas import (
 )
 from causalrisk.errors import listing, suggest
 from causalrisk.model.parsing.cases import Fields
+from causalrisk.model.parsing.doubts import looks_doubtful
 from causalrisk.model.parsing.entries import Entry
 from causalrisk.model.parsing.labels import BY_POSITION, align
 from causalrisk.model.parsing.plain import Labelled
@@ -85,11 +86,19 @@ def read_copula(entry: Entry, parts: Sequence[str]) -> tuple[Copula, bool]:
     return read(fields, parts, entry), on == "counts"
 
 
+def states_pairs(stated: object, parts: Sequence[str]) -> bool:
+    """Whether a correlation is given pair by pair. A part may be named `best` or `experts`, as a doubt's keys are."""
+    if not isinstance(stated, dict) or not looks_doubtful(stated):
+        return isinstance(stated, dict)
+    rows = (row for name, row in stated.items() if name in parts and isinstance(row, dict))
+    return any(not row or not row.keys().isdisjoint(parts) for row in rows)
+
+
 def read_correlation(entry: Entry, parts: Sequence[str]) -> Matrix:
     """One number, `{a: {b: 0.3}, otherwise: 0}` by pairs, or `{labels: [a, b], matrix: [[1, 0.3], [0.3, 1]]}`."""
     if isinstance(entry.value, list):
         entry.fail("has correlations with no labels. Write `{labels: [a, b], matrix: [[1, 0.3], [0.3, 1]]}`.")
-    if not entry.is_mapping(parts):
+    if not states_pairs(entry.value, parts):
         if (value := entry.number(_CORRELATION)) < (lowest := -1 / (len(parts) - 1)) - _ROUNDING:
             entry.fail(
                 f"has a correlation of {value:g}, which {len(parts)} losses cannot all have with each other: it is not "
