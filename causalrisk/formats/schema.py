@@ -122,14 +122,10 @@ def _sections() -> Schema:
         "noisy_or": _keys({"leak": NUMBER, "causes": _list(cause)}, ["causes"]),
     }
     how_often = {"frequency": _ref("count"), **_numbers("probability", "once_in_years")}
-<<<<<<< HEAD
     posterior = _keys(
-        dict.fromkeys(("frequency", "severity"), _by_name(_list(NUMBER)))
-        | {"weights": _list(NUMBER), "error": NUMBER, "mean": {"enum": ["infinite"]}}
+        dict.fromkeys(("frequency", "severity"), _by_name(_list(PLAIN)))
+        | {"weights": _list(PLAIN), "error": PLAIN, "mean": {"enum": ["infinite"]}}
     )
-=======
-    posterior = _keys(dict.fromkeys(("frequency", "severity"), _by_name(_list(PLAIN))))
->>>>>>> 6f9ae41 (Keep doubts through edits and includes, and warn where one is dropped)
     loss = {"effects": _ref("effects"), "insurance": _keys({**_numbers(*TERMS), "note": NAME}), "posterior": posterior}
     copula = {"type": {"enum": list(COPULAS)}, "on": {"enum": ["losses", "counts"]}, **_numbers("df", "theta", "tau")}
     copula |= {"correlation": {"type": ["number", "string", "object"]}, "note": NAME}

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from causalrisk.model.model import Model
 from causalrisk.model.nodes import Node
 from causalrisk.model.numbers import Number
-from causalrisk.model.renumber import set_numbers
 from causalrisk.model.parsing.entries import plain_copy, reading
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import Specification
+from causalrisk.model.renumber import set_numbers
 
 
 def node_with(model: Model, specification: Specification, number: Number, value: float) -> Node:
