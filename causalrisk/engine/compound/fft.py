@@ -13,6 +13,7 @@ import numpy as np
 from causalrisk.arrays import FloatArray
 from causalrisk.distributions.base import TIE
 from causalrisk.engine.backend import Figures
+from causalrisk.engine.compound.comb import Comb, combs_of, step_to_see
 from causalrisk.engine.compound.distribution import TINY, Combine, LossFactor
 from causalrisk.engine.compound.extent import HEADROOM, first_window, largest_sum
 from causalrisk.engine.compound.grid import ROUNDING, TILT, WRAP, Grid
@@ -143,9 +144,16 @@ class GridInversion:
         derivative = grid.inverse(up - down) / (2 * _DIFFERENCE_STEP)
         return np.where(atoms > _LEAST_LOCATED_ATOM, derivative / np.maximum(atoms, _LEAST_LOCATED_ATOM), 0.0)
 
+    @cached_property
+    def _combs(self) -> list[Comb]:
+        return combs_of(self.transforms.losses, self.weights, self.has_atoms)
+
     def refinement(self, top: float) -> Refinement:
         fixed = self._fixed[: None if self.has_atoms else 0]
-        return plan_refinement(self.transforms.floor, top, fixed, self._discrete and self.has_atoms, self._most_points)
+        plan = plan_refinement(self.transforms.floor, top, fixed, self._discrete and self.has_atoms, self._most_points)
+        step = step_to_see(self._combs, abs(top), self.tolerance)
+        too_coarse = sum(grid.step > step for grid in plan.grids[:-1])
+        return replace(plan, settled_from=max(plan.settled_from, too_coarse))
 
     def window(self, tail: float) -> float:
         """An amount somewhat above the one that is passed with this chance."""
