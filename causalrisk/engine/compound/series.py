@@ -121,6 +121,14 @@ class Series:
             ALIASING * abs(tail) + _ROUNDING * magnified,
         )
 
+    def tails_of(self, laplaces: ComplexArray, amount: float) -> tuple[FloatArray, FloatArray]:
+        """The tail's chance and its absolute error for each column: sums of these same losses, which make no comb."""
+        points = self.contour.points[:, None]
+        shifted = np.exp(amount * points) * (1 - laplaces) / points
+        tails = ((self.contour.weights @ shifted).real / self.contour.period).clip(0, 1)
+        ripples = _JUMP_FACTOR * np.abs((_ripple_waves(self.contour) @ shifted).real).max(axis=0)
+        return tails, ripples + ALIASING * tails + _ROUNDING * math.exp(self.contour.points[0].real * amount)
+
     def excess(self, amount: float, mean: float) -> tuple[float, float]:
         """E[(S - amount)+] and its absolute error."""
         transform = (mean - self._survival) / self.contour.points
@@ -184,7 +192,7 @@ class ContourInversion:
     def _least_period(self) -> float:
         return -_GAIN_ROOM * lowest_sum(self.losses)
 
-    def _near(self, amount: float, count: int = FIRST_POINTS) -> Series | None:
+    def near(self, amount: float, count: int = FIRST_POINTS) -> Series | None:
         period = max(amount, self._least_period)
         usable = self._worth_trying and _USABLE[0] < period < _USABLE[1] and amount > _LEAST_SHARE * period
         return self.series(contour_near(period, count)) if usable else None
@@ -198,13 +206,13 @@ class ContourInversion:
 
     def figures(self, level: float, mean: float) -> Figures | None:
         tail = 1 - level
-        series = self._near(rough_quantile(self.losses, self.weights, tail, mean)) if self._worth_trying else None
+        series = self.near(rough_quantile(self.losses, self.weights, tail, mean)) if self._worth_trying else None
         for _ in range(_MOST_TRIES):
             if series is None:
                 break
             var, (period, count) = series.quantile(tail), (series.contour.period, series.contour.count)
             if not 0 < var < math.inf:
-                moved = self._near(period * _LEAP if var else period / _LEAP, count)
+                moved = self.near(period * _LEAP if var else period / _LEAP, count)
                 series = None if moved is series else moved
                 continue
             curable, lasting = series.tail_error(var, tail)
@@ -217,7 +225,7 @@ class ContourInversion:
                 if error <= self.tolerance:
                     self._quantiles[var] = series
                     return Figures(var, es, error)
-            if not _CENTRED[0] < var / period < _CENTRED[1] and (moved := self._near(var, count)) is not series:
+            if not _CENTRED[0] < var / period < _CENTRED[1] and (moved := self.near(var, count)) is not series:
                 series = moved
             else:
                 series = self._doubled(series) if curable > lasting else None
@@ -225,7 +233,7 @@ class ContourInversion:
 
     def tail(self, amount: float, within: float | None) -> SettledTail | None:
         """The chance beyond the amount, to the tolerance of the smaller side or of the chance `within`."""
-        series = self._quantiles.get(amount) or self._near(amount)
+        series = self._quantiles.get(amount) or self.near(amount)
         while series:
             above = min(max(float(series.tail(amount)), 0.0), 1.0)
             curable, lasting = series.tail_error(amount, above)

@@ -4,9 +4,10 @@ The pass gives A[state](s) = w E[exp(-s S) | state], for some weight w. With 1 +
 transform it gives w (1 + i h E[S | state]) instead, so one more point yields every weight and every mean.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -26,6 +27,10 @@ class SumInState:
 
     mean: float
     inversion: ContourInversion
+    every_tail: Callable[[float], list[float]]
+    """The rough chance above an amount for all states at once, or NaN where the first contour does not settle."""
+    position: int
+    """This state's place among those."""
 
     def figure(self, measure: str, level: float) -> float | None:
         if measure == "mean":
@@ -36,9 +41,11 @@ class SumInState:
     def rough_exceedance(self, amounts: Sequence[float]) -> FloatArray | None:
         chances = []
         for amount in amounts:
-            if (tail := self.inversion.tail(amount, 1.0)) is None:
-                return None
-            chances.append(tail.above)
+            if math.isnan(above := self.every_tail(amount)[self.position]):
+                if (tail := self.inversion.tail(amount, 1.0)) is None:
+                    return None
+                above = tail.above
+            chances.append(above)
         return np.array(chances)
 
 
@@ -50,9 +57,21 @@ def sums_by_state(network: Conditioned, names: tuple[str, ...], imposed: bool) -
         return {}
     step, found = _STEP / largest, {}
     origin = by_state([1 + 1j * step * loss.means[:, None] for loss in losses])
-    posteriors = network.joint()
-    for name in network.network.model.drivers:
-        number = network.network.number[name]
+    posteriors, numbers = network.joint(), [network.network.number[name] for name in network.network.model.drivers]
+    starts = np.cumsum([0, *(len(origin[number]) for number in numbers)]).tolist()
+    whole = network.total(names).contour
+
+    @cache
+    def every_tail(amount: float) -> list[float]:
+        if (series := whole.near(amount)) is None or series.losses.unblurred:
+            return [math.nan] * starts[-1]
+        weighted = by_state(series.losses.rows)
+        with np.errstate(all="ignore"):  # an impossible state has no weight
+            laplaces = np.vstack([weighted[number] / origin[number].real for number in numbers])
+            tails, errors = series.tails_of(laplaces.T, amount)
+        return list(np.where(errors <= whole.tolerance, tails, np.nan).tolist())
+
+    for name, number, start in zip(network.network.model.drivers, numbers, starts, strict=False):
         own = origin[number][:, 0]
         possible = np.flatnonzero((own.real if imposed else np.atleast_1d(posteriors[number])) > 0)
         if own.real[possible].min() > _LEAST_WEIGHT:
@@ -65,6 +84,8 @@ def sums_by_state(network: Conditioned, names: tuple[str, ...], imposed: bool) -
                         partial(_transform, by_state, number, state, own[state].real),
                         network.settings.tolerance,
                     ),
+                    every_tail,
+                    start + state,
                 )
                 for state in possible.tolist()
             }
