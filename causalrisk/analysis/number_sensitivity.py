@@ -1,14 +1,18 @@
 """Which numbers of the model move a figure most?"""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, cast
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level
-from causalrisk.analysis.provenance import method_note, provenance
+from causalrisk.analysis.doubt.variants import Variants
+from causalrisk.analysis.number_swings import NumberSwing, number_swings
+from causalrisk.analysis.provenance import method_note, provenance, simulated_years
 from causalrisk.analysis.sensitivity_result import Sensitivity
 from causalrisk.engine import Measure, Settings, for_variants, infer, slopes_of
 from causalrisk.model import Model
+from causalrisk.model.doubt import at_best
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import choose_target, target_states
 from causalrisk.model.wording import in_words, is_logarithm
@@ -41,9 +45,13 @@ class NumberSensitivity(Sensitivity):
         By path, each number's `value`, `slope`, `elasticity`, `effect` and `description`, and whether it is `rough`.
         The effect is the elasticity, but for a logarithm such as `mu` it is that of the typical size. The largest
         effect, of either sign, is first.
+    swings : mapping of str to NumberSwing
+        For each number with a doubt: the ends that it lies `between`, the `figures` there, and the `size` of their
+        difference. The largest is first.
     """
 
     numbers: Mapping[str, Slope] = field(kw_only=True)
+    swings: Mapping[str, NumberSwing] = field(default_factory=dict, kw_only=True)
 
     def show(self, value: float, unit: str = "") -> str:
         return digits.chance(value) if self.measure == "probability" else digits.amount(value, unit)
@@ -57,7 +65,10 @@ class NumberSensitivity(Sensitivity):
         asked = {
             key: getattr(self, key) for key in ("evidence", "method", "target", "states", "measure", "level", "base")
         }
-        return {"unit": self.model.unit, **asked, "numbers": {path: asdict(one) for path, one in self.numbers.items()}}
+        numbers = {path: asdict(one) for path, one in self.numbers.items()}
+        for path, swing in self.swings.items():
+            numbers[path] |= {"swing": swing.size, "between": list(swing.between), "figures": list(swing.figures)}
+        return {"unit": self.model.unit, **asked, "numbers": numbers}
 
     def _finding(self) -> str:
         words = (
@@ -84,6 +95,20 @@ class NumberSensitivity(Sensitivity):
         ]
         return Table(f"What the {self.figure} rests on" + digits.first_of(len(rows), len(self.numbers)), columns, rows)
 
+    def _swing_sections(self) -> list[Section]:
+        if not (shown := list(self.swings.items())[:_ROWS_SHOWN]):
+            return []
+        rows: list[list[str]] = []
+        for path, swing in shown:
+            figures = ["-" if figure is None else self.show(figure) for figure in (*swing.figures, swing.size)]
+            rows += [[self.numbers[path].description, *figures], [f"  {path}: {swing.span}", "", "", ""]]
+        title = f"The {self.figure} across each number's range" + digits.first_of(len(shown), len(self.swings))
+        columns = [Column("number"), *(Column(name, "number") for name in ("at low end", "at high end", "swing"))]
+        words = "Each number goes to the ends of its 90% range, while the others stay at their best values."
+        if any(swing.size is None for _, swing in shown):
+            words += " At an end marked -, the model is not valid or the figure is infinite."
+        return [Table(title, columns, rows), words]
+
     def sections(self) -> list[Section]:
         meaning = (
             "The slope is the change in the figure for each unit of the number. The effect is its change in "
@@ -99,7 +124,8 @@ class NumberSensitivity(Sensitivity):
         # A path goes under its description, as the two side by side are wider than a terminal.
         wide = self._main_table(_ROWS_SHOWN)
         rows = [line for *row, path in wide.rows for line in (row, [f"  {path}", "", "", ""])]
-        return [self._finding(), Table(wide.title, wide.columns[:-1], rows), meaning, *method_note(self)]
+        slopes = Table(wide.title, wide.columns[:-1], rows)
+        return [self._finding(), slopes, meaning, *self._swing_sections(), *method_note(self)]
 
 
 def _measure(
@@ -127,7 +153,9 @@ def number_sensitivity(
     """`evidence` adds to the scenario."""
     whole = evidence if scenario is None else model.scenarios[scenario].evidence + evidence
     measure = _measure(model, kind, level, target, whole, settings := for_variants(settings))
-    found, specification = slopes_of(model, measure, evidence, settings, scenario=scenario), model.to_dict()
+    found, specification = slopes_of(model, measure, evidence, settings, scenario=scenario), at_best(model).to_dict()
+    variants = Variants(model, evidence, scenario, settings)
+    swings = number_swings(variants, measure, found.numbers, simulated_years(found.situation))
     slopes = {}
     for path, number in found.numbers.items():
         slope = found.slopes[path]
@@ -148,5 +176,6 @@ def number_sensitivity(
         information={},
         states=measure.states,
         numbers=dict(sorted(slopes.items(), key=lambda item: (-abs(item[1].effect), -abs(item[1].slope)))),
+        swings=dict(sorted(swings.items(), key=lambda item: -math.inf if item[1].size is None else -item[1].size)),
         **provenance(found.situation),
     )

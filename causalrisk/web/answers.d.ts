@@ -14,7 +14,7 @@ type Bar = [now: number, base: number, words: string];
 type Network = {
   bars: [name: string, mark: string | null, states: Bar[], chosen: boolean[]][];
   means: [name: string, words: string][];
-  loss: Loss | null;
+  loss: (Loss & { doubted: boolean; certainty: string }) | null;
 };
 
 type Box = {
@@ -57,6 +57,7 @@ type RequestBody = { model?: ModelSource; [key: string]: unknown };
 type Routes = {
   state: State | { stamp?: undefined };
   network: Network;
+  range: { words: string; warnings: string[] };
   compare: Result;
   reverse: Result & { bars: Shift[] };
   limits: Result;

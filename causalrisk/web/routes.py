@@ -84,6 +84,13 @@ def _add_questions(app: FastAPI, workshop: Workshop, settings: Settings) -> None
         model = _model(workshop, q)
         return views.network(model, evidence_of(model, **q.evidence()), q.target, q.level, settings)
 
+    @app.post("/api/range")
+    def var_range(q: Question) -> Json:
+        model = _model(workshop, q)
+        evidence_of(model, **q.evidence())  # an unknown scenario is refused here
+        clicked = evidence_of(model, dict(q.given), dict(q.do))
+        return views.var_range(model, clicked, q.scenario, q.target, q.level, settings)
+
     @app.post("/api/compare")
     def compare(q: Question) -> Json:
         return views.shown(cr.stress(_model(workshop, q), target=q.target, levels=q.level, settings=settings))

@@ -6,12 +6,15 @@ from typing import Any, TypeVar
 
 from causalrisk.analysis.arguments import checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import assessment
+from causalrisk.analysis.doubt.ranges import var_ranges
+from causalrisk.analysis.doubt.shown import CERTAIN, range_warnings
 from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.cache import remember
 from causalrisk.engine import Settings, infer
 from causalrisk.model import Model
+from causalrisk.model.doubt import doubts_of
 from causalrisk.model.evidence import Evidence, Likelihood
-from causalrisk.model.model import cautions, fingerprint, linked_nodes, losses_in
+from causalrisk.model.model import cautions, choose_target, fingerprint, linked_nodes, losses_in
 from causalrisk.report.documents import image_address
 from causalrisk.report.figures import drawing, svg_of
 from causalrisk.report.layout import layered
@@ -128,7 +131,34 @@ def network(model: Model, evidence: Evidence, target: str | None, level: float, 
         for name, chances in now.drivers.items()
     ]
     view = {"bars": bars, "means": _means(model, now, evidence, settings), "warnings": now.warnings, "loss": None}
-    return view | ({"loss": _loss(before, after, level, now.method)} if after else {})
+    if not after:
+        return view
+    certain = not doubts_of(model) and not any(loss.draws for loss in model.losses.values())
+    doubt = {"doubted": bool(doubts_of(model)), "certainty": CERTAIN * certain}
+    loss = _loss(before, after, level, now.method)
+    return view | {"loss": loss | doubt | {"note": "At the best values. " * bool(doubts_of(model)) + loss["note"]}}
+
+
+def var_range(
+    model: Model, evidence: Evidence, scenario: str | None, target: str | None, level: float, settings: Settings
+) -> Json:
+    """It takes many runs, so the page asks once the figures are on show. `evidence` adds to the scenario."""
+    return _kept(_var_range, model, evidence, scenario, choose_target(model, target), checked_level(level), settings)
+
+
+def _var_range(
+    model: Model, evidence: Evidence, scenario: str | None, target: str, level: float, settings: Settings
+) -> Json:
+    found = var_ranges(model, target, (level,), evidence, scenario, settings)
+    if not found.shares:
+        return {"words": "No doubted number bears on this loss, and the rest are taken as certain.", "warnings": []}
+    one = found.levels[level]
+    low, high, predictive = (digits.within(x, one.low, one.high) for x in (one.low, one.high, one.predictive))
+    words = (
+        f"Given the doubt about the numbers, the VaR now lies between {low} and {high} with a chance of 90%. "
+        f"The predictive VaR is {predictive}."
+    )
+    return {"words": words, "warnings": list(range_warnings({target: found}))}
 
 
 def _means(model: Model, now: _Figures, evidence: Evidence, settings: Settings) -> list[list[str]]:

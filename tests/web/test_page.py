@@ -155,3 +155,16 @@ def test_a_slow_answer_never_overwrites_a_newer_one(page):
     held[0].continue_()
     expect(page.locator("body")).to_have_attribute("aria-busy", "false")
     expect_assessment(page, given={"controls": "strong"})
+
+
+def test_the_range_follows_the_figures(page, folder):
+    expect(page.locator("#range")).to_contain_text("as certain")
+    path, best = next((path, value) for path, value in MODEL.numbers().items() if path.endswith(".rate"))
+    doubt = {"best": best, "between": [best / 5, best * 5]}
+    model = cr.edit(folder / "payments.yaml", lambda model: model.with_numbers({path: doubt}))
+    for given in ({}, {"controls": "weak"}):
+        if given:
+            state(page, "controls", "weak").click()
+        found = cr.assess(model, target="total", levels=0.999, given=given).ranges["total"].levels[0.999]
+        low, high = (digits.within(end, found.low, found.high) for end in (found.low, found.high))
+        expect(page.locator("#range")).to_contain_text(f"between {low} and {high} ")

@@ -38,6 +38,8 @@ function notify(source, messages = [], { fault = false, action = null } = {}) {
 
 /** @param {Answer<Network>} answer */
 function showNetwork(answer) {
+  notify("range");
+  $("#range").textContent = "";
   $("#network").classList.toggle("stale", Boolean(answer.faults));
   if (answer.faults) {
     const action = html("button", { onclick: findings.undo }, "Undo the last finding");
@@ -58,6 +60,18 @@ function showNetwork(answer) {
     ...(loss ? [table({ title, columns, rows: loss.rows }), html("p", { class: "hint" }, loss.note)] : []),
   );
   $("#curve").replaceChildren(...(loss ? exceedanceCurve(loss, unit) : []));
+  if (!loss) return;
+  $("#range").className = "hint";
+  $("#range").textContent = loss.doubted ? "Working out the VaR's range…" : loss.certainty.replaceAll("`", "");
+  if (loss.doubted) ask.range(findings.question());
+}
+
+/** @param {Answer<Routes["range"]>} answer */
+function showRange(answer) {
+  if (view !== "network" || $("#network").classList.contains("stale")) return;
+  $("#range").className = "";
+  $("#range").textContent = answer.faults ? `There is no range: ${answer.faults[0]}` : answer.words;
+  notify("range", answer.warnings);
 }
 
 /** @type {(selector: string) => (answer: Answer<Result>, picture?: HTMLElement | null) => void} */
@@ -80,7 +94,7 @@ function voidFigures() {
 function showOutline(answer, changed) {
   modelEditor.showFaults(answer.faults);
   if (answer.faults) {
-    for (const source of ["view", "actions"]) notify(source);
+    for (const source of ["view", "range", "actions"]) notify(source);
     const action = html("button", { onclick: () => open("model") }, "Show the faults");
     const words = "The model has faults, so it gives no figures. Any faded ones are from an earlier text.";
     return notify("model", [words], { fault: true, action });
@@ -101,6 +115,7 @@ const model = followModel(() => modelEditor.source(), { onOutdated: voidFigures,
 
 const ask = {
   network: model.asker("network", (answer) => view === "network" && showNetwork(answer)),
+  range: model.asker("range", showRange, true),
   compare: model.asker("compare", resultIn("#compare .result")),
   reverse: model.asker("reverse", (answer) =>
     resultIn("#reverse .result")(answer, !answer.faults && answer.bars.length ? shiftBars(answer.bars) : null),
@@ -146,7 +161,7 @@ function open(name) {
   }
   $("#question").hidden = name === "map" || name === "model";
   $("#question").classList.toggle("without-findings", name === "compare");
-  for (const source of ["view", "actions", "done"]) notify(source);
+  for (const source of ["view", "range", "actions", "done"]) notify(source);
   refresh();
 }
 

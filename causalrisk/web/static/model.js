@@ -42,12 +42,13 @@ export function followModel(held, { onOutdated, onOutline }) {
      * @template {keyof Routes} R
      * @param {R} route
      * @param {(answer: Answer<Routes[R]>) => unknown} show
+     * @param {boolean} quietly
      * @returns {(question: object) => unknown}
      */
-    asker(route, show) {
+    asker(route, show, quietly = false) {
       /** @type {typeof shown} */
       let asked = null;
-      const ask = asker(route, (answer) => asked === shown && show(answer));
+      const ask = asker(route, (answer) => asked === shown && show(answer), quietly);
       return (question) => {
         if (!shown) return;
         asked = shown;

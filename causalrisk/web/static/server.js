@@ -45,16 +45,17 @@ function work(change) {
  * @template {keyof Routes} R
  * @param {R} route
  * @param {(answer: Answer<Routes[R]>, body: RequestBody) => unknown} show
+ * @param {boolean} quietly whether the page stays as it is, and not faded, while it waits
  * @returns {(body: RequestBody) => Promise<void>} settles once the newest is answered
  */
-export function asker(route, show) {
+export function asker(route, show, quietly = false) {
   /** @type {RequestBody | null} */
   let newest = null;
   let answered = Promise.resolve();
 
   /** @param {RequestBody} asked */
   async function ask(asked) {
-    work(1);
+    work(quietly ? 0 : 1);
     let answer = await post(route, asked);
     while (newest && asked !== newest) {
       asked = newest;
@@ -64,7 +65,7 @@ export function asker(route, show) {
     try {
       await show(answer, asked);
     } finally {
-      work(-1);
+      work(quietly ? 0 : -1);
     }
   }
 
