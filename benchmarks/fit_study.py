@@ -14,7 +14,7 @@ from scipy import stats
 
 import causalrisk as cr
 
-YEARS, SIZES, REPEATS = 10, (50, 200, 2000), 15
+YEARS, SIZES, REPEATS = 10, (50, 200, 2000), 10
 UNRECORDED = 0.5
 """The share of losses below the threshold, where there is one."""
 CELLS = 8

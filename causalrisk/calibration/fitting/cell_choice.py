@@ -20,13 +20,13 @@ from causalrisk.errors import InputError
 _LEAST_RECORDED = 1e-3
 """Fits that record less are chosen only for want of another."""
 _DOUBTING_P = 0.05
-"""If no family passes at this level, more are tried. Trying costs little, as a mixture must still win on its BIC."""
+"""If no family passes at this level, more are tried. Trying costs little, as a mixture must still win on its score."""
 _FEWEST_FOR_TWO_PARTS = 50
 """With fewer losses, neither a tail nor the second part of a mixture can be told from the rest."""
-_AIC_SCALE = 4
-"""A family weighs exp(-AIC / this). Akaike's 2 takes one family to be true, and trusts the body to tell the tail."""
-_SPLICE_SHARE = 0.2
-"""Of the weight, for a splice that was tried and not chosen: enough to move an end of the range."""
+_FEWEST_FOR_SPLICE = 30
+"""Excesses, for a splice to be chosen unasked. With fewer, the error in its shape moves the VaR a hundredfold."""
+_SPLICE_SHARE, _SPLICE_SHARE_BY_MIXTURE = 0.2, 0.06
+"""Of the weight, for a splice that was tried and not chosen. Beside a mixture, it is just enough to move an end."""
 
 
 def fit_severity(method: Method, bare: CellFit, rng: Generator) -> CellFit:
@@ -75,21 +75,26 @@ def _is_last_resort(fit: CellFit, method: Method) -> bool:
 
 
 def _second_choice(method: Method, fits: Mapping[str, CellFit], chosen: str) -> str:
-    """The mixture if it has the lower BIC. If the data rejects the winner, a splice whose tail it does not reject."""
+    """The mixture if it has the lower BIC, or the lower AIC where the single family is rejected outright.
+
+    If the data rejects the winner of those, a splice whose tail it does not reject.
+    """
     mixture, splice = fits.get("mixture"), fits.get("spliced")
-    if mixture and not _is_last_resort(mixture, method) and _quality(mixture)["bic"] < _quality(fits[chosen])["bic"]:
+    score = "aic" if _p_value(fits[chosen]) < REJECTING_P else "bic"
+    if mixture and not _is_last_resort(mixture, method) and _quality(mixture)[score] < _quality(fits[chosen])[score]:
         chosen = "mixture"
-    if splice and not _is_last_resort(splice, method) and _p_value(fits[chosen]) < REJECTING_P <= _p_value(splice):
-        return "spliced"
-    return chosen
+    if not splice or _is_last_resort(splice, method) or splice.details["excesses"] < _FEWEST_FOR_SPLICE:
+        return chosen
+    return "spliced" if _p_value(fits[chosen]) < REJECTING_P <= _p_value(splice) else chosen
 
 
 def _weights(fits: Mapping[str, CellFit], chosen: str) -> dict[str, float]:
-    """By AIC, where a family that was passed over weighs no more than the one that was chosen."""
+    """Akaike's weights, exp(-AIC / 2), where a family that was passed over weighs no more than the chosen one."""
     if chosen == "spliced":
         return {chosen: 1}
     behind = {name: _quality(fit)["aic"] - _quality(fits[chosen])["aic"] for name, fit in fits.items()}
-    weights = {name: float(np.exp(-max(gap, 0) / _AIC_SCALE)) for name, gap in behind.items() if name != "spliced"}
+    weights = {name: float(np.exp(-max(gap, 0) / 2)) for name, gap in behind.items() if name != "spliced"}
     if "spliced" in fits:
-        weights["spliced"] = sum(weights.values()) * _SPLICE_SHARE / (1 - _SPLICE_SHARE)
+        share = _SPLICE_SHARE_BY_MIXTURE if chosen == "mixture" else _SPLICE_SHARE
+        weights["spliced"] = sum(weights.values()) * share / (1 - share)
     return weights

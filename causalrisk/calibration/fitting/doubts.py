@@ -63,11 +63,17 @@ def cell_doubts(method: Method, fit: CellFit) -> Iterator[str]:
         yield "the yearly counts are too few or too even for a negative binomial, so the frequency is a Poisson."
     name = fit.node["severity"]["dist"]
     if (p_value := details["families"][name]["ad_p"]) is not None and p_value < REJECTING_P:
-        yield f"the data rejects this severity (Anderson-Darling p = {p_value:.3f}). Look at the QQ plot, and try another."
+        yield (
+            f"the data rejects this severity (Anderson-Darling p = {p_value:.3f}). Look at the QQ plot, and try "
+            "another."
+        )
     if not method.severity and name in ("mixture", "spliced"):
         recorded = " It models the recorded losses alone." * bool(name == "spliced" and fit.cell.thresholds.any())
         kind = "a mixture of two lognormals" if name == "mixture" else "the losses themselves, with a fitted tail"
-        yield f"no single family fits, so the severity is {kind}.{recorded} If it holds several kinds of loss, --by can part them."
+        yield (
+            f"no single family fits, so the severity is {kind}.{recorded} If the losses are of several kinds, "
+            "--by can part them."
+        )
     yield from _rivals(details, name)
     if not method.severity and len(fit.cell.amounts) < _ENOUGH_FOR_LIGHT_TAIL and _is_light(fit.node["severity"]):
         rival = details["families"]["lognormal"]
@@ -118,7 +124,8 @@ def abrupt_start(amounts: FloatArray, thresholds: FloatArray) -> list[str]:
         return []
     remedy = "raise --threshold to that" if stated else "give --threshold"
     return [
-        f"losses stop abruptly at {digits.number(amounts.min())}. If smaller ones go unrecorded, {remedy}, or the VaR may be far out."
+        f"losses stop abruptly at {digits.number(amounts.min())}. If smaller ones go unrecorded, {remedy}, "
+        "or the VaR may be far out."
     ]
 
 

@@ -16,7 +16,7 @@ _DETAILED_CELLS = 10
 def _distribution_text(distribution: Mapping[str, Any]) -> str:
     if distribution["dist"] == "spliced":
         body, tail = distribution["body"]["dist"], _distribution_text(distribution["tail"])
-        return f"{body} to {distribution['threshold']:,.4g}, then {tail}"
+        return f"{body} to {digits.number(distribution['threshold'])}, then {tail}"
     if distribution["dist"] == "mixture":
         return "mixture of two lognormals"
     numbers = (
@@ -25,7 +25,8 @@ def _distribution_text(distribution: Mapping[str, Any]) -> str:
     return f"{distribution['dist']}({', '.join(numbers)})"
 
 
-def summary_table(fits: Mapping[str, CellFit], method: Method, unit: str) -> Table:
+def summary_table(fits: Mapping[str, CellFit], method: Method, unit: str, shown: bool = False) -> Table:
+    """To be `shown`, the VaR is rounded to what its range supports. Otherwise the range has columns of its own."""
     level, predictive = digits.level(method.level), method.posterior
     columns = [
         Column("cell"),
@@ -48,6 +49,13 @@ def summary_table(fits: Mapping[str, CellFit], method: Method, unit: str) -> Tab
         ]
         for name, cell in fits.items()
     ]
+    for row, cell in zip(rows, fits.values(), strict=True):
+        if not shown:
+            low, high = cell.details.get("var_range", (None, None))
+            row += [low, math.inf if high is None and not cell.problem else high]
+        elif not cell.problem:
+            row[5] = _supported(cell.details)[0]
+    columns += [] if shown else [Column("VaR low", "number"), Column("VaR high", "number")]
     return Table("Fitted annual losses" + f" ({unit})" * bool(unit), columns, rows)
 
 
@@ -204,6 +212,6 @@ def fit_sections(
         f" to {len(register.amounts):,} {basis}, {method.period} ({digits.number(method.period.years, 3)} years)."
     )
     ranges = [_range_table(fitted, method, register.unit, total)] if total and len(fitted) > 1 else []
-    tables = summary_table(fits, method, register.unit), *_details(fits, method), row_table(register)
+    tables = summary_table(fits, method, register.unit, shown=True), *_details(fits, method), row_table(register)
     lead = [_finding(method, register.unit, total, len(fitted))] if total else []
     return [*lead, *ranges, finding, how_read(register), *(table for table in tables if table.rows)]

@@ -36,4 +36,5 @@ def limiting_p_values(fit: Estimate) -> FloatArray:
     largest = np.abs(paths).max(axis=1) + _MISSED_PEAK / np.sqrt(count)
     squares = (paths**2 / (shares * (1 - shares))).mean(axis=1)
     ks, ad = distances(tails)
-    return (np.array([(largest >= ks * np.sqrt(len(tails))).sum(), (squares >= ad).sum()]) + 1) / (_COPIES + 1)
+    beyond = (largest >= ks * np.sqrt(len(tails))).sum(), (squares >= ad).sum()
+    return np.array([(copies + 1) / (_COPIES + 1) for copies in beyond])

@@ -25,9 +25,9 @@ def total_of(method: Method, fits: Mapping[str, CellFit]) -> dict[str, Any] | No
     if len(fitted) < 2:
         return {key: fitted[0].details[key] for key in ("mean", "var", "var_range")} if fitted else None
     nodes = [{key: part for key, part in fit.node.items() if key != "posterior"} for fit in fitted]
-    capital = capital_of_sum(nodes, method)
     draws = added([fit.draws for fit in fitted if fit.draws])
     centre = float(added([fit.terms for fit in fitted if fit.terms])[0])
+    capital = capital_of_sum(nodes, method)
     low, median, high = np.quantile(draws * capital["var"] / centre, [ENDS[0], 0.5, ENDS[1]])
     # The cell whose tail is most overrated rules a sum. That lifts the draws above the fit, and by about as much it
     # has lifted the fit above the truth, so the low end comes down by twice the lift.

@@ -38,7 +38,8 @@ def with_range(
                 parameters, fitted = _with_intervals(fit, thetas, rng), terms.rows([0])
     terms = Terms(*map(np.concatenate, zip(*parts, strict=True)))
     terms = terms.rows(np.linspace(0, len(terms.usual) - 1, DRAWS).round().astype(int))
-    details = {"var_range": ends_of(*np.quantile(terms.var, ENDS), best.details["var"]), "parameters": parameters}
+    low, high = np.quantile(terms.var, ENDS)
+    details = {"var_range": ends_of(low, high, best.details["var"]), "parameters": parameters}
     return replace(best, details={**best.details, **details}, terms=fitted, draws=terms)
 
 
@@ -73,7 +74,8 @@ def _sizes(method: Method, fit: CellFit, count: int, rng: Generator) -> Floats:
         return np.inf
     freedom = max(method.period.years - 1, 2)
     dispersion = (1 + fit.observed_rate / fit.node["frequency"]["size"]) / _factors(freedom / 2, count, rng)
-    return fit.observed_rate / np.maximum(dispersion - 1, 1e-6)
+    sizes: FloatArray = fit.observed_rate / np.maximum(dispersion - 1, 1e-6)
+    return sizes
 
 
 def _log_recorded(fit: Estimate, thetas: FloatArray, given: bool) -> tuple[FloatArray, FloatArray]:
@@ -104,7 +106,8 @@ def _spliced_events(fit: CellFit, thetas: FloatArray, rates: FloatArray, rng: Ge
     def log_events(logs: FloatArray) -> FloatArray:
         tail = family.at(family.log_survival, thetas, np.log(np.maximum(np.exp(logs) - start, 0)))
         below = 1 - np.searchsorted(body, np.exp(logs)) / len(body)
-        return np.log(rates[:, None] * (share * np.exp(tail) + (1 - share) * below))
+        events: FloatArray = rates[:, None] * (share * np.exp(tail) + (1 - share) * below)
+        return np.log(events)
 
     return log_events
 
@@ -125,7 +128,8 @@ def _worst_state(method: Method, fit: CellFit, thetas: FloatArray, centre: float
         level = max(1 - (1 - method.level) / exposure.shares[state], 0.5)
         return approximate(_family_events(fit, shifted, rates), len(draws), centre, np.inf, level)
 
-    return in_state(max(np.flatnonzero(exposure.shares), key=lambda state: in_state(state, thetas[:1]).var[0]), thetas)
+    states: list[int] = np.flatnonzero(exposure.shares).tolist()
+    return in_state(max(states, key=lambda state: in_state(state, thetas[:1]).var[0]), thetas)
 
 
 def _with_intervals(fit: CellFit, thetas: FloatArray, rng: Generator) -> dict[str, dict[str, float]]:
