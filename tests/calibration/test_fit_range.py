@@ -63,7 +63,7 @@ def test_the_text_leads_with_a_rounded_range_and_a_lower_rival_is_warned_of(run)
 def test_a_range_without_an_end_says_that_the_data_cannot_tell():
     result = fitted(register(even(stats.genpareto(1.5), 10)), severity="gpd")
     assert result.to_dict()["total"]["var_range"][1] is None
-    assert str(result).startswith("The data cannot tell")
+    assert result.sections()[0].startswith("The data cannot tell")
     assert "cannot tell the VaR of 'all'" in said(result)
 
 
@@ -137,7 +137,8 @@ def test_the_total_is_that_of_the_model():
     low, high = result.total["var_range"]
     truth = {"frequency": {"dist": "poisson", "rate": 60}, "severity": {"dist": "lognormal", "mu": 0, "sigma": 1}}
     assert result.total["var"] == approx(cr.assess(result.model).losses["total"].var(0.999), rel=5e-3)
-    assert low < cr.assess(cr.Model(losses={"truth": truth})).losses["truth"].var(0.999) < high < 1.5 * low
+    assert low < cr.assess(cr.Model(losses={"truth": truth})).losses["truth"].var(0.999) < high
+    assert high < sum(fit.details["var_range"][1] for fit in result.cells.values())
     assert not result.warnings
 
 

@@ -25,8 +25,8 @@ _FEWEST_FOR_TWO_PARTS = 50
 """With fewer losses, neither a tail nor the second part of a mixture can be told from the rest."""
 _FEWEST_FOR_SPLICE = 30
 """Excesses, for a splice to be chosen unasked. With fewer, the error in its shape moves the VaR a hundredfold."""
-_SPLICE_SHARE, _SPLICE_SHARE_BY_MIXTURE = 0.2, 0.06
-"""Of the weight, for a splice that was tried and not chosen. Beside a mixture, it is just enough to move an end."""
+_SPLICE_SHARES = {"rejected": 0.5, "doubted": 0.2, "mixture": 0.06}
+"""Of the weight, for a splice that was tried, by what was chosen instead. The last is just enough to move an end."""
 
 
 def fit_severity(method: Method, bare: CellFit, rng: Generator) -> CellFit:
@@ -95,6 +95,7 @@ def _weights(fits: Mapping[str, CellFit], chosen: str) -> dict[str, float]:
     behind = {name: _quality(fit)["aic"] - _quality(fits[chosen])["aic"] for name, fit in fits.items()}
     weights = {name: float(np.exp(-max(gap, 0) / 2)) for name, gap in behind.items() if name != "spliced"}
     if "spliced" in fits:
-        share = _SPLICE_SHARE_BY_MIXTURE if chosen == "mixture" else _SPLICE_SHARE
+        passed = "mixture" if chosen == "mixture" else "doubted"
+        share = _SPLICE_SHARES["rejected" if _p_value(fits[chosen]) < REJECTING_P else passed]
         weights["spliced"] = sum(weights.values()) * share / (1 - share)
     return weights

@@ -49,10 +49,7 @@ def fit_counts(method: Method, cell: Cell, recorded: FloatArray) -> tuple[dict[s
 
 
 def capital_of(node: Mapping[str, Any], method: Method) -> dict[str, float]:
-    drivers = method.exposure.nodes() if method.exposure else {}
-    model = Model(drivers=drivers, losses={"\0": node}, totals={"\0 total": ["\0"]})
-    loss = assessment(model, Evidence(), ["\0"], (method.level,), Settings(tolerance=_VAR_TOLERANCE)).losses["\0"]
-    return {"mean": loss.mean, "var": loss.var(method.level)}
+    return capital_of_sum([node], method)
 
 
 def capital_of_sum(nodes: Sequence[Mapping[str, Any]], method: Method) -> dict[str, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from causalrisk.arrays import DateArray, FloatArray
 from causalrisk.calibration.fitting.cell import CellFit, Method
 from causalrisk.calibration.fitting.families import FAMILIES
+from causalrisk.calibration.fitting.goodness import limiting_p_values
 from causalrisk.calibration.fitting.severity import Sample, estimate
 from causalrisk.results import digits
 
@@ -17,6 +18,8 @@ _RARE_BREACH = 0.05
 """A recorded year above the VaR counts against the fit if fewer than this many were to be expected."""
 REJECTING_P = 0.01
 """Stricter than 5%, as a register has many cells to test."""
+_ENOUGH_FOR_LIMIT = 50
+"""With no bootstrap, the large-sample test can still reject a fit to this many losses."""
 _LIKE_AIC = 4
 """What two more parameters cost. A family that is closer has over an eighth of the chosen one's likelihood."""
 _ABRUPT_RATIO, _ENOUGH_FOR_ABRUPT = 0.3, 40
@@ -62,7 +65,10 @@ def cell_doubts(method: Method, fit: CellFit) -> Iterator[str]:
     if method.frequency == "negbinomial" and fit.node["frequency"]["dist"] == "poisson":
         yield "the yearly counts are too few or too even for a negative binomial, so the frequency is a Poisson."
     name = fit.node["severity"]["dist"]
-    if (p_value := details["families"][name]["ad_p"]) is not None and p_value < REJECTING_P:
+    p_value = details["families"][name]["ad_p"]
+    if p_value is None and fit.estimate and len(fit.estimate.sample.logs) >= _ENOUGH_FOR_LIMIT:
+        p_value = limiting_p_values(fit.estimate)[1]
+    if p_value is not None and p_value < REJECTING_P:
         yield (
             f"the data rejects this severity (Anderson-Darling p = {p_value:.3f}). Look at the QQ plot, and try "
             "another."

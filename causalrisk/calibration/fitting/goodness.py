@@ -36,5 +36,6 @@ def limiting_p_values(fit: Estimate) -> FloatArray:
     largest = np.abs(paths).max(axis=1) + _MISSED_PEAK / np.sqrt(count)
     squares = (paths**2 / (shares * (1 - shares))).mean(axis=1)
     ks, ad = distances(tails)
-    beyond = (largest >= ks * np.sqrt(len(tails))).sum(), (squares >= ad).sum()
+    root = np.sqrt(len(tails))  # a finite sample's largest gap falls short of the path's by 1 / (6 sqrt(n))
+    beyond = (largest >= ks * root + 1 / (6 * root)).sum(), (squares >= ad).sum()
     return np.array([(copies + 1) / (_COPIES + 1) for copies in beyond])

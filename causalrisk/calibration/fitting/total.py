@@ -9,12 +9,15 @@ from causalrisk.calibration.fitting.approximate_var import added
 from causalrisk.calibration.fitting.cell import CellFit, Method
 from causalrisk.calibration.fitting.cell_figures import capital_of_sum
 from causalrisk.calibration.fitting.doubts import abrupt_start, breached_year
+from causalrisk.calibration.fitting.draws import DRAWS
 from causalrisk.calibration.fitting.var_range import ENDS, ends_of
 from causalrisk.errors import listing
 from causalrisk.results import digits
 
 NO_ANSWER_RATIO = 100
 """A range whose ends are this far apart is no guide to capital."""
+_FLOOR_RANK = DRAWS // 100
+"""The total's range goes no lower than it would with every cell at its own 1% point."""
 _FAR_OUT = 0.02
 """A VaR is doubted if this share of its draws is more than a factor of two away: one fit in fifty would be."""
 
@@ -25,14 +28,14 @@ def total_of(method: Method, fits: Mapping[str, CellFit]) -> dict[str, Any] | No
     if len(fitted) < 2:
         return {key: fitted[0].details[key] for key in ("mean", "var", "var_range")} if fitted else None
     nodes = [{key: part for key, part in fit.node.items() if key != "posterior"} for fit in fitted]
-    draws = added([fit.draws for fit in fitted if fit.draws])
-    centre = float(added([fit.terms for fit in fitted if fit.terms])[0])
-    capital = capital_of_sum(nodes, method)
-    low, median, high = np.quantile(draws * capital["var"] / centre, [ENDS[0], 0.5, ENDS[1]])
+    capital, parts = capital_of_sum(nodes, method), [fit.draws for fit in fitted if fit.draws]
+    correction = capital["var"] / float(added([fit.terms for fit in fitted if fit.terms])[0])
+    low, median, high = np.quantile(correction * added(parts), [ENDS[0], 0.5, ENDS[1]])
     # The cell whose tail is most overrated rules a sum. That lifts the draws above the fit, and by about as much it
     # has lifted the fit above the truth, so the low end comes down by twice the lift.
     lift = max(median / capital["var"], 1) if capital["var"] else 1
-    return {**capital, "var_range": ends_of(low / lift**2, high, capital["var"])}
+    floor = correction * added([part.rows([np.argsort(part.var)[_FLOOR_RANK]]) for part in parts])[0]
+    return {**capital, "var_range": ends_of(max(low / lift**2, min(floor, low)), high, capital["var"])}
 
 
 def cannot_tell(figures: Mapping[str, Any]) -> bool:
