@@ -82,8 +82,9 @@ def _qq(axes: Axes, cell: CellFit) -> None:
     expected = -np.log(1 - (ranks + 0.5) / len(seen))
     axes.plot([0, expected.max()], [0, expected.max()], color=INK, linewidth=1)
     axes.plot(expected, seen[ranks], ".", color=RED)
+    tail = " tail" * (cell.node["severity"]["dist"] == "spliced")
     axes.set(
-        title=f"QQ plot of the {cell.estimate.family.name}",
+        title=f"QQ plot of the {cell.estimate.family.name}{tail}",
         xlabel="Expected rarity, −log of the tail chance",
         ylabel="Observed",
     )
