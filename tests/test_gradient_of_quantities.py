@@ -73,3 +73,31 @@ def test_steps_follow_the_unit_of_money(unit):
     found = cr.sensitivity(model, numbers=True, target="board").numbers
     expected = math.exp(-2) / math.sqrt(2 * math.pi) / unit
     assert found["losses.x.amount.mean"].slope == pytest.approx(expected, rel=0.03)
+
+
+def test_a_case_that_has_few_of_the_bins_keeps_its_slope():
+    means = [0.01, 0.03, 0.05, 0.07, 0.1, 0.12, 0.15, 0.95]
+    cases = [
+        {
+            "when": {"c": f"s{index}"},
+            "value": {"dist": "truncated_normal", "mean": mean, "sd": 0.05, "low": 0, "high": 1},
+        }
+        for index, mean in enumerate(means)
+    ]
+    model = cr.Model(
+        drivers={"c": {"states": [f"s{index}" for index in range(8)], "p": [1 / 8] * 8}},
+        quantities={"q": {"cases": cases}},
+        losses={"x": {"probability": "q", "severity": 8}},
+    )
+    found = cr.sensitivity(model, numbers=True, measure="mean").numbers["quantities.q.cases.7.value.mean"]
+    assert found.slope == pytest.approx(stats.truncnorm(-19, 1).var(), rel=0.05)  # d mean / d mu = variance / sigma^2
+
+
+def test_a_quantity_has_its_slopes_through_a_threshold():
+    """The mean is 100 * P(q > 12)."""
+    cases = [{"when": {"q": {"above": 12}}, "amount": 100}, {"amount": 0}]
+    model = cr.Model(
+        quantities={"q": {"value": {"dist": "normal", "mean": 10, "sd": 1}}}, losses={"x": {"cases": cases}}
+    )
+    found = cr.sensitivity(model, numbers=True, measure="mean").numbers
+    assert found["quantities.q.value.mean"].slope == pytest.approx(100 * stats.norm.pdf(2), rel=1e-3)

@@ -15,7 +15,7 @@ from causalrisk.engine.hybrid.margins import independent_var, joined_var
 from causalrisk.engine.hybrid.rejection import sample_years
 from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
-from causalrisk.engine.quantity_points import quantity_points
+from causalrisk.engine.quantity_quantiles import quantity_points
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings, for_variants
 from causalrisk.engine.states import in_each_state, settled_in_each_state
