@@ -1,5 +1,6 @@
 """Draws of the doubted numbers: very many through the surrogate, and of those a stratified few through the engine."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -144,7 +145,7 @@ def samples(
         return list(run_all(partial(variants.outcome, ask), tasks, settings, "Drawing the doubted numbers"))
 
     answers = [np.unique(row, return_inverse=True) for row in values]
-    if np.prod([float(len(distinct)) for distinct, _ in answers]) <= _MOST_ENUMERATED:
+    if math.prod(len(distinct) for distinct, _ in answers) <= _MOST_ENUMERATED:
         codes = np.zeros(len(column(0)), dtype=np.int64)
         for index, (distinct, which) in enumerate(answers):
             codes = codes * len(distinct) + which[column(index)]
