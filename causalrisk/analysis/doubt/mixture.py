@@ -16,12 +16,14 @@ _BODY, _BEYOND = 0.005, 100
 """A curve runs from this level to a tail so many times rarer than the highest level's."""
 _STEPS = (1.0, 0.5)
 """In normal scores: the spacings of the ladders that are tried."""
-_SMOOTH = 0.005
-"""A ladder serves if interpolating it gives the quantiles between its rungs to within this."""
-_SHORT_LADDER = 10
-"""A long sum is costly, and doubt seldom moves it far. Its ladder ends so many times beyond the levels' tails."""
+_SMOOTH = 0.01
+"""A ladder serves if it gives the quantile midway between any two rungs to within this. Most are far closer."""
+_SHORT_LADDER = (10, 10**0.5, 1, 10**-0.5, 0.1)
+"""A long sum is costly, and doubt seldom moves it far. Its rungs are at these multiples of each level's tail."""
 _BISECTIONS = 60
 """They take any bracket down to rounding."""
+_NO_GAP = 1e-12
+"""Between draws that the surrogate cannot tell apart."""
 _WINDOW = 1.3
 """The mixture's slope is read between tails so many times more and less than its own."""
 
@@ -41,15 +43,15 @@ class Curves:
             return whole
         ladders = [tuple(special.ndtr(np.arange(top - step / 2, -1.5, -step))[::-1].tolist()) for step in _STEPS]
         if is_long:
-            ends = max(1 - _SHORT_LADDER * (1 - levels[0]), levels[0] / 2), 1 - (1 - levels[-1]) / _SHORT_LADDER
-            ladders.insert(0, (ends[0], *levels, ends[1]))
+            tails = {(1 - level) * times for level in levels for times in _SHORT_LADDER}
+            ladders.insert(0, tuple(sorted({round(1 - tail, 14) for tail in tails if tail < 1} | {*levels})))
         for rungs in ladders:
             scores, curves = special.ndtri(rungs), cls(whole.scores, rungs)
             middles = (scores[1:] + scores[:-1]) / 2
-            if (curve := curves._from_rungs(best)) is None:
+            if len(rungs) < 2 or (curve := curves._from_rungs(best)) is None:
                 break
             wanted = [best.figures(level).var for level in special.ndtr(middles).tolist()]
-            if np.allclose(np.interp(middles, whole.scores, curve), wanted, _SMOOTH * (1 + is_long), 0):
+            if np.allclose(np.interp(middles, whole.scores, curve), wanted, _SMOOTH, 0):
                 return curves
         return whole
 
@@ -89,8 +91,10 @@ def predictive_var(sample: Sample, curves: Curves, level: float) -> tuple[float,
     var = where(tail := 1 - level)
     if sample.guesses is None:
         return var, 0.0
-    # Each draw's noise is what it has over the geometric mean of its neighbours.
-    found = tails(var)
-    noise = sample.weights[1:-1] * (found[1:-1] - np.sqrt(found[2:] * found[:-2]))
+    # Each draw's noise is what it has over the line between its neighbours, in the normal scores of their tails.
+    found, gaps = tails(var), np.diff(sample.guesses[:, -1]) + _NO_GAP
+    scores = special.ndtri(found.clip(tail / _BEYOND, 1 - _BODY))
+    between = (scores[:-2] * gaps[1:] + scores[2:] * gaps[:-1]) / (gaps[1:] + gaps[:-1])
+    noise = sample.weights[1:-1] * (special.ndtr(scores[1:-1]) - special.ndtr(between))
     by_log_tail = (where(tail / _WINDOW) - where(min(tail * _WINDOW, 1))) / (2 * np.log(_WINDOW))
     return var, float(CONFIDENCE * np.sqrt(noise @ noise / 1.5) / tail * by_log_tail)

@@ -32,8 +32,8 @@ _TAIL_YEARS = 500
 """Beyond the VaR, where each draw is simulated. The draws share their random numbers, so most of the noise cancels."""
 _MOST_SIMULATED = 48
 """Draws. More would not cure the error of the simulated years, which they share."""
-_HEAVY, _LIGHT_POWER = 3.0, 1.5
-"""Up to this index, tails add up. Past it, VaRs add like something between means (1) and standard deviations (2)."""
+_HIGHEST_POWER = 2.25
+"""Heavy tails add up, which makes the tail's index the surrogate's power. Lighter ones add much as variances do."""
 _INDEX_SPAN = 2.0
 """The tail's index is read between the VaR and the amount that is so many times rarer."""
 _CANDIDATES_ERROR = 0.007
@@ -112,10 +112,8 @@ def var_ranges(
     indices = np.array(
         [math.log(_INDEX_SPAN) / math.log(f / o) if f > o > 0 else math.inf for f, o in zip(further, own, strict=True)]
     )
-    one_node = (
-        OneNode(situation, measures, indices) if len(doubts) > _FEW_NUMBERS and indices.max() < math.inf else None
-    )
-    powers = np.where(indices <= _HEAVY, indices, _LIGHT_POWER)
+    one_node = OneNode(situation, measures) if len(doubts) > _FEW_NUMBERS else None
+    powers = np.minimum(indices, _HIGHEST_POWER)
     surrogate = surrogate_of(doubts, own, powers, partial(_probe, variants, ask, one_node))
     curves = Curves.suiting(distribution, levels, len(losses_in(model, target)) > _LONG_SUM)
     for sample in samples(variants, partial(_vars, target, levels, curves), surrogate, lambda _: ENDS):
@@ -128,7 +126,7 @@ def var_ranges(
         for level, found, by, error in zip(levels, ranges, luck.tolist(), noise, strict=True)
     }
     experts = {name: float(luck[-1] * var) for name, var in _by_expert(variants, ask, doubts).items()}
-    return DoubtedLoss(by_level, _shares(surrogate), experts, len(sample.outcomes), *_adjusted(sample))
+    return DoubtedLoss(by_level, _shares(surrogate), experts, len(sample.outcomes), *sample.adjusted)
 
 
 def chance_of_holding(
@@ -142,7 +140,7 @@ def chance_of_holding(
         return Holding(float(best[0] <= 1), 0.0)
     variants, situation = _with_fixed_years(variants, situation, model.appetite[statement].allowed)
     own, ones = ask(situation).figures, np.ones(1)
-    one_node = OneNode(situation, [measure], ones) if len(doubts) > _FEW_NUMBERS else None
+    one_node = OneNode(situation, [measure]) if len(doubts) > _FEW_NUMBERS else None
     allowed, edge = model.appetite[statement].allowed, float(own[0] / best[0])
 
     def probe(tasks: Sequence[Values]) -> FloatArray:
@@ -155,7 +153,7 @@ def chance_of_holding(
         chance, error = (float(part[0]) for part in sample.estimate(0, holding))
         if error <= ACCURACY / 2 or _is_enough(variants, sample):
             break
-    return Holding(min(chance, 1.0), error, *_adjusted(sample))
+    return Holding(min(chance, 1.0), error, *sample.adjusted)
 
 
 def _with_fixed_years(variants: Variants, situation: Situation, tail: float) -> tuple[Variants, Situation]:
@@ -225,8 +223,3 @@ def _by_expert(variants: Variants, ask: Ask, doubts: Mapping[Number, Doubt]) -> 
         for answer in (answer for answer in doubt.answers if answer.name):
             answers.setdefault(answer.name, {})[number] = answer.best
     return {name: float(variants.outcome(ask, values).figures[-1]) for name, values in answers.items()}
-
-
-def _adjusted(sample: Sample) -> tuple[float, tuple[str, ...]]:
-    share = float(sample.weights @ [bool(outcome.invalid) for outcome in sample.outcomes])
-    return share, tuple(dict.fromkeys(name for outcome in sample.outcomes for name in outcome.invalid))

@@ -19,9 +19,9 @@ _SOBOL = 32
 """So many leading numbers share a Sobol sequence. The rest are each stratified alone, as in a Latin hypercube."""
 _MOST_ENUMERATED = 250
 """Combinations of plain answers that are all computed, which leaves no error."""
-_ROUNDS = (32, 48, 64, 128, 256)
+_ROUNDS = (32, 48, 64, 96, 128, 256)
 """Draws through the engine, after each of which the accuracy is judged."""
-_LEFT_TO_SURROGATE, _MANY = 0.01, 24
+_LEFT_TO_SURROGATE, _MANY = 0.004, 24
 """Among many numbers, the nodes that make the last share of the variance are not read again for each draw."""
 _LOWEST_SCORE, _FOCUS_WIDTH, _FOCUS_HEIGHT = -3.0, 0.45, 1.5
 """The engine's draws are even in normal scores from here up, with a bump of this shape at each point of interest."""
@@ -50,6 +50,7 @@ class Sample:
     outcomes: Sequence[Outcome]
     weights: FloatArray
     surrogate: Surrogate
+    overfull: tuple[float, tuple[str, ...]]
     guesses: FloatArray | None = None
     """The surrogate at each draw, by figure. None where the draws are all that there can be."""
     points: FloatArray | None = None
@@ -58,6 +59,14 @@ class Sample:
     @property
     def figures(self) -> FloatArray:
         return np.array([outcome.figures for outcome in self.outcomes])
+
+    @property
+    def adjusted(self) -> tuple[float, tuple[str, ...]]:
+        """The share of the doubt that makes no valid model, and the nodes at fault. Nodes go wrong independently."""
+        share, nodes = self.overfull
+        pulled_back = float(self.weights @ [bool(outcome.invalid) for outcome in self.outcomes])
+        others = (name for outcome in self.outcomes for name in outcome.invalid)
+        return share + (1 - share) * pulled_back, tuple(dict.fromkeys([*nodes, *others]))
 
     def estimate(self, figure: int, statistic: Statistic) -> tuple[FloatArray, FloatArray]:
         """A statistic of one figure over the doubt, and its absolute error.
@@ -107,6 +116,24 @@ def _candidates(surrogate: Surrogate, seed: int) -> Callable[[int], IntArray]:
     return [*sobol, *rest].__getitem__
 
 
+def _overfull(surrogate: Surrogate, column: Callable[[int], IntArray]) -> tuple[float, tuple[str, ...]]:
+    """The share of draws in which chances of one row pass 1 together, and so are scaled down, and their nodes.
+
+    A row that is drawn whole is scaled in every draw, which is how it is meant.
+    """
+    rows: dict[tuple[str | int, ...], list[int]] = {}
+    for index, number in enumerate(surrogate.numbers):
+        if number.row:
+            rows.setdefault(number.row, []).append(index)
+    anywhere, nodes = np.zeros(len(column(0)), dtype=bool), []
+    for row, members in rows.items():
+        over = np.sum([surrogate.values[index, column(index)] for index in members], axis=0) > 1
+        if over.any() and not math.isclose(sum(surrogate.numbers[index].value for index in members), 1):
+            anywhere |= over
+            nodes.append(str(row[1]))
+    return float(anywhere.mean()), tuple(nodes)
+
+
 def _scores(count: int, top: float, focus: Sequence[float]) -> tuple[FloatArray, FloatArray]:
     """Normal scores from a van der Corput sequence, so that more draws fill the gaps, and the weight of each."""
     from scipy.stats import qmc
@@ -140,6 +167,7 @@ def samples(
     """Ever larger samples. `focus` gives the shares of the surrogate's last figure near which accuracy matters."""
     numbers, values, settings = surrogate.numbers, surrogate.values, variants.settings
     column = _candidates(surrogate, settings.seed)
+    overfull = _overfull(surrogate, column)
 
     def run(tasks: Sequence[Values]) -> list[Outcome]:
         return list(run_all(partial(variants.outcome, ask), tasks, settings, "Drawing the doubted numbers"))
@@ -151,7 +179,7 @@ def samples(
             codes = codes * len(distinct) + which[column(index)]
         _, draws, counts = np.unique(codes, return_index=True, return_counts=True)
         tasks = [{number: float(values[i, column(i)[draw]]) for i, number in enumerate(numbers)} for draw in draws]
-        yield Sample(run(tasks), counts / counts.sum(), surrogate)
+        yield Sample(run(tasks), counts / counts.sum(), surrogate, overfull)
         return
     guesses, varied = surrogate.at(column), _varied(surrogate)
     ranked = np.lexsort((column(0), guesses[:, -1]))
@@ -169,7 +197,9 @@ def samples(
             found = [*map(_scaled, found, np.exp(guesses[new] - surrogate.at(held.__getitem__)))]
         outcomes += found
         order = np.argsort(scores)
-        yield Sample([outcomes[index] for index in order], weights[order], surrogate, guesses[draws[order]], points)
+        yield Sample(
+            [outcomes[index] for index in order], weights[order], surrogate, overfull, guesses[draws[order]], points
+        )
 
 
 def _scaled(outcome: Outcome, ratios: FloatArray) -> Outcome:

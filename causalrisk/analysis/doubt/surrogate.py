@@ -26,7 +26,7 @@ SCORES = np.linspace(-5, 5, 2001)
 _FIRST_PROBES, _MORE_PROBES = (-2.3, 2.3), (-3.6, -1.1, 1.1, 3.6)
 """Normal scores: for every number, and for those that make more than `_MATTERS` of the variance."""
 _MATTERS = 2e-3
-_TOGETHER = 1.2
+_TOGETHER = 1.8
 """The score of each number of a loss, when they are adverse together."""
 _PARTS = np.geomspace(1e-5, 1, 200)
 """The values of c that are tried."""
@@ -80,7 +80,7 @@ class Surrogate:
         for index, number in enumerate(self.numbers):
             groups.setdefault(number.keys[1], []).append(index)
         shape = len(column(0)), len(self.best)
-        whole, more, less = np.zeros(shape), np.zeros(shape), np.ones(shape)
+        whole, added, multiplied = np.zeros(shape), np.ones(shape), np.ones(shape)
         for name, members in groups.items():
             if (part := self.parts.get(name)) is None:
                 whole += sum(self.effects[index].take(column(index), axis=0) for index in members)
@@ -89,9 +89,10 @@ class Surrogate:
             for index in members:
                 product *= _multipliers(self.effects[index], self.power, part).take(column(index), axis=0)
             change = part * (product - 1)
-            more += np.maximum(change, 0)
-            less *= 1 + np.minimum(change, 0)  # which keeps the sum above zero
-        return np.asarray(self.scale.to(self.best) + whole + np.log(np.maximum(less + more, 1e-300)) / self.power)
+            added += change
+            multiplied *= 1 + np.minimum(change, 0)
+        added = np.maximum(added, multiplied / 2 + 1e-300)  # parts that are overstated could take it below zero
+        return np.asarray(self.scale.to(self.best) + whole + np.log(added) / self.power)
 
 
 def position(score: float | FloatArray) -> IntArray:

@@ -1,6 +1,5 @@
 """The model with other values for its doubted numbers, and a question put to it."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -59,7 +58,7 @@ class Variants:
     def outcome(self, ask: Ask, values: Values) -> Outcome:
         """Numbers that make no model, or rule the evidence out, go back towards their best until they do not."""
         try:
-            return ask(self.situation(values))._replace(invalid=_overfull(values))
+            return ask(self.situation(values))
         except (InputError, ImpossibleEvidence):
             nodes = {str(number.keys[1]): None for number in values}
         valid: dict[Number, float] = {}
@@ -70,16 +69,6 @@ class Variants:
             invalid += [name] * (kept != own)
         kept, outcome = _pulled_back(valid, lambda some: ask(self.situation(some)))
         return outcome._replace(invalid=tuple(invalid if kept == valid else nodes))
-
-
-def _overfull(values: Values) -> tuple[str, ...]:
-    """The nodes with a row whose drawn chances pass 1, and are scaled down. A row drawn whole is always rescaled."""
-    rows: dict[tuple[str | int, ...], list[tuple[float, float]]] = {}
-    for number, value in values.items():
-        if number.row:
-            rows.setdefault(number.row, []).append((number.value, value))
-    sums = {row: [math.fsum(part) for part in zip(*pairs, strict=True)] for row, pairs in rows.items()}
-    return tuple(str(row[1]) for row, (best, drawn) in sums.items() if drawn > 1 and not math.isclose(best, 1))
 
 
 def _pulled_back(values: Values, attempt: Callable[[Values], T]) -> tuple[Values, T]:
