@@ -25,8 +25,11 @@ _LEFT_TO_SURROGATE, _MANY = 0.004, 24
 """Among many numbers, the nodes that make the last share of the variance are not read again for each draw."""
 _LOWEST_SCORE, _FOCUS_WIDTH, _FOCUS_HEIGHT = -3.0, 0.45, 1.5
 """The engine's draws are even in normal scores from here up, with a bump of this shape at each point of interest."""
-_NEIGHBOURS = 12
-"""Draws whose residuals stand for the residual at a point: enough for a spread, few enough to be local."""
+_NEIGHBOURS, _WIDENING = 12, 0.8
+"""Draws whose residuals stand for that at a point: enough for a spread, and few enough to be local. They grow as this
+power of the sample, which balances a local line's noise and bias."""
+_TIES = 3
+"""More draws than this with the very figure of another show that it moves in steps."""
 _POINTS = 1000
 """Equally likely points that stand for the surrogate's distribution."""
 _RESAMPLES = 40
@@ -76,13 +79,13 @@ class Sample:
         found = self.figures[:, figure]
         if self.guesses is None or self.points is None:
             return (exact := statistic(found, self.weights)), np.zeros_like(exact)
-        if len(np.unique(found)) < len(found) - _NEIGHBOURS // 4:
+        if len(np.unique(found)) < len(found) - _TIES:
             return self._on_atoms(found, statistic)
         order, unit = np.argsort(self.guesses[:, figure]), self.surrogate.scale.unit[figure]
         guesses, points = self.guesses[order, figure], self.points[:, figure]
         residuals = np.arcsinh(found[order] / unit) - guesses
-        first = (np.searchsorted(guesses, points) - _NEIGHBOURS // 2).clip(0, len(guesses) - _NEIGHBOURS)
-        near = first[:, None] + np.arange(_NEIGHBOURS)
+        count = round(_NEIGHBOURS * (len(found) / _ROUNDS[0]) ** _WIDENING)
+        near = (np.searchsorted(guesses, points) - count // 2).clip(0, len(found) - count)[:, None] + np.arange(count)
         offsets = guesses[near] - (centres := guesses[near].mean(axis=1, keepdims=True))
         spreads = (offsets**2).sum(axis=1, keepdims=True) + 1e-18
         away = (points[:, None] - centres).clip(offsets[:, :1], offsets[:, -1:]) - offsets
