@@ -101,3 +101,11 @@ def test_a_quantity_has_its_slopes_through_a_threshold():
     )
     found = cr.sensitivity(model, numbers=True, measure="mean").numbers
     assert found["quantities.q.value.mean"].slope == pytest.approx(100 * stats.norm.pdf(2), rel=1e-3)
+
+
+def test_a_var_that_jumps_on_both_sides_is_rough():
+    """The VaR is twice a Poisson quantile: a staircase in the rate, and a straight line in the size."""
+    model = cr.Model(losses={"x": {"frequency": {"dist": "poisson", "rate": 400}, "severity": 2}})
+    found = cr.sensitivity(model, numbers=True).numbers
+    assert found["losses.x.frequency.rate"].rough and not found["losses.x.severity"].rough
+    assert found["losses.x.severity"].slope == pytest.approx(stats.poisson.ppf(0.999, 400))

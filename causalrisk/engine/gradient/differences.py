@@ -24,6 +24,8 @@ _BENT = 0.3
 """A slope is rough if those on its two sides differ by more than this share of the steeper."""
 _FLAT = 0.1
 """An exact VaR whose slope on one side is below this share of the other's sits on an atom, beside a jump."""
+_NUDGE = 1e-4
+"""A VaR that stays put when its tail, or a number, moves by this share sits on an atom."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,12 @@ def _figure_with(model: Model, question: Question, change: tuple[str, float]) ->
     return figure if math.isfinite(figure) else None
 
 
+def _sits_on_atom(model: Model, question: Question, base: float) -> bool:
+    measure = question.measure
+    nudged = replace(measure, level=measure.level + _NUDGE * min(measure.level, 1 - measure.level))
+    return measure.kind == "var" and nudged.of(question.situation(model))[0] == base
+
+
 def differences(
     model: Model, question: Question, numbers: Sequence[Number], years: int
 ) -> dict[str, tuple[float, bool]]:
@@ -64,7 +72,7 @@ def differences(
     figures = dict(
         zip(changes, run_many(partial(_figure_with, model, question), changes, settings, "numbers"), strict=True)
     )
-    found = {}
+    found, stepwise = {}, not years and _sits_on_atom(model, question, base)
     for number, values in sides.items():
         moves = [(x - number.value, y - base) for x in values if (y := figures[number.path, x]) is not None]
         if not moves:
@@ -72,6 +80,8 @@ def differences(
         slopes = sorted((dy / dx for dx, dy in moves), key=abs)
         on_atom = not years and question.measure.kind == "var" and abs(slopes[0]) < _FLAT * abs(slopes[-1])
         bent = abs(slopes[-1] - slopes[0]) > _BENT * abs(slopes[-1])
+        if stepwise and slopes[0] and not bent:  # it may have jumped to the next atom on both sides
+            bent = _figure_with(model, question, (number.path, either_side(number, _NUDGE)[1])) == base
         in_noise = 0 < sum(abs(dy) for _, dy in moves) < 2 * error * abs(base)
         found[number.path] = slopes[0] if on_atom else sum(slopes) / len(slopes), bent or in_noise
     return found
