@@ -112,15 +112,17 @@ def read_multiplier(entry: Entry) -> float:
     if not text.endswith("%"):
         if change < 0:
             entry.fail(
-                f"has {text} for '{entry.name}', which is a multiplier. For a fall of a fifth, write 0.8 or -20%."
+                f"has {text} for '{entry.label}', which is a multiplier. For a fall of a fifth, write 0.8 or -20%."
             )
-        entry.warn(f"has {text} for '{entry.name}', which multiplies it by {change:g} and adds nothing. Drop the sign.")
+        entry.warn(
+            f"has {text} for '{entry.label}', which multiplies it by {change:g} and adds nothing. Drop the sign."
+        )
         return entry.number(NOT_NEGATIVE)
     if change < -1:
-        entry.fail(f"has {text} for '{entry.name}', and nothing can fall by more than 100%. Correct it.")
+        entry.fail(f"has {text} for '{entry.label}', and nothing can fall by more than 100%. Correct it.")
     entry.store(factor := float(f"{1 + change:.15g}"))
     entry.warn(
-        f"has {text} for '{entry.name}', which is read as a change: times {factor:g}. Write {factor:g} to say so."
+        f"has {text} for '{entry.label}', which is read as a change: times {factor:g}. Write {factor:g} to say so."
     )
     return entry.number(NOT_NEGATIVE)
 
