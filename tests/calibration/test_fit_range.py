@@ -123,6 +123,12 @@ def test_an_unstated_threshold_is_noticed(peer, cut, stated, warned):
     assert ("stop abruptly" in said(result)) == warned
 
 
+def test_a_threshold_is_noticed_above_a_few_stray_losses():
+    amounts = even(stats.lognorm(2), 4000)
+    recorded = np.append(amounts[:2000:50], amounts[2000:])
+    assert "stop abruptly at 1.0" in said(fitted(register(recorded), severity="lognormal"))
+
+
 def test_a_threshold_is_noticed_across_cells_too_small_to_show_it():
     amounts = even(stats.lognorm(2), 300)[120:]
     result = fitted(register(amounts, line=list("abcdef") * 30), {"by": "line"}, severity="lognormal")

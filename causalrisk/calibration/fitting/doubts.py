@@ -32,6 +32,8 @@ _LOWEST, _LEVEL_MEAN = 100, 0.65
 
 Level ones have 0.5, and those in a tail that dies away 0.7 to 0.85.
 """
+_SHORTEST_RUN, _LEVEL_RUNS = 50, 0.65
+"""Two runs of this many losses are level if the second spans this share of the first. In a tail it is about 0.35."""
 _CUT_GAIN = 6
 """In log-likelihood, from a cut at the smallest loss. With no cut, the gain is about an exponential of mean 1."""
 
@@ -126,13 +128,33 @@ def abrupt_start(amounts: FloatArray, thresholds: FloatArray) -> list[str]:
     logs, stated = np.sort(np.log(amounts)), float(thresholds[0])
     lowest, tenth, median = np.quantile(logs, [0, 0.1, 0.5])
     plain = not stated and tenth - lowest < _ABRUPT_RATIO * (median - tenth)
-    if not (plain or _is_cut(logs, np.log(stated) if stated else -np.inf)):
+    cut = lowest if plain or _is_cut(logs, np.log(stated) if stated else -np.inf) else _step(logs)
+    if cut is None:
         return []
     remedy = "raise --threshold to that" if stated else "give --threshold"
     return [
-        f"losses stop abruptly at {digits.number(amounts.min())}. If smaller ones go unrecorded, {remedy}, "
+        f"losses stop abruptly at {digits.number(np.exp(cut))}. If smaller ones go unrecorded, {remedy}, "
         "or the VaR may be far out."
     ]
+
+
+def _step(logs: FloatArray) -> float | None:
+    """Where the sorted logarithms start in earnest, if a few stray ones lie below that.
+
+    A run of losses must be ten times as dense as the like span below it, and the next run not much denser again.
+    """
+    run = min(len(logs) // 20, 4 * _SHORTEST_RUN)
+    if run < _SHORTEST_RUN:
+        return None
+    starts, middles, ends = (logs[step * run : step * run + len(logs) // 20] for step in range(3))
+    below = logs.searchsorted(starts) - logs.searchsorted(2 * starts - middles)
+    steps = (
+        (starts > logs[0])
+        & (10 * below <= run)
+        & (middles > starts)
+        & (ends - middles > _LEVEL_RUNS * (middles - starts))
+    )
+    return float(starts[steps][np.argmin((middles - starts)[steps])]) if steps.any() else None
 
 
 def _is_cut(logs: FloatArray, stated: float) -> bool:
