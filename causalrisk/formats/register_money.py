@@ -55,8 +55,8 @@ def amount_unit(table: Columns) -> Unit:
 
 def _footnotes(table: Columns) -> list[str]:
     """The rows under the header that hold only a remark such as `Amounts in EUR thousands`."""
-    rows = (cells for line, cells in table.header.sheet.rows() if line > table.header.line and not any(cells[1:]))
-    return [cells[0].strip() for cells in rows if _UNIT_NOTE.match(cells[0])]
+    alone = table.cells["amount"] if len(table.header.cells) == 1 else table.remarks
+    return [remark.strip() for remark in alone if _UNIT_NOTE.match(remark)]
 
 
 def _written_unit(table: Columns) -> Unit:

@@ -49,6 +49,8 @@ class Columns:
     """Rows, by position, with cells beyond the header: a separator in some cell may have shifted the rest."""
     called_total: Mapping[int, str]
     """Rows, by position, with a word such as `Total`, and the cell that has it."""
+    remarks: Sequence[str] = ()
+    """The rows of a wider table that fill only their first cell, as a footnote does."""
 
     def place(self, row: int) -> str:
         return self.header.sheet.place(self.lines[row])
@@ -134,6 +136,7 @@ def read_columns(header: Header) -> Columns:
     columns: dict[int, list[str]] = {position: [] for position in header.positions.values()}
     lines: list[int] = []
     fingerprints, overlong, called_total = [], set(), {}
+    remarks = []
     for line, cells in header.sheet.rows():
         if line <= header.line or (cells[0].strip() == header.cells[0] and list(map(tidy, cells)) == header.cells):
             continue
@@ -145,13 +148,15 @@ def read_columns(header: Header) -> Columns:
             continue  # the lower half of merged headings
         if _TOTAL_STEMS.search(text := "\t".join(cells).lower()) and TOTAL.search(text):
             called_total[len(lines)] = min((tidy(cell) for cell in cells if TOTAL.search(cell)), key=len, default="")
+        if width > 1 and not cells[1] and not any(cells[1:]):
+            remarks.append(cells[0])
         lines.append(line)
         fingerprints.append(hash(tuple(cells)))
         for position, column in columns.items():
             column.append(tidy(cells[position]))
     check_unseen(header.sheet, header.cells, lines, columns, called_total)
     by_role = {role: columns[at] for role, at in header.positions.items()}
-    return Columns(header, lines, by_role, fingerprints, frozenset(overlong), called_total)
+    return Columns(header, lines, by_role, fingerprints, frozenset(overlong), called_total, remarks)
 
 
 def sheets_named(sheets: Sequence[Sheet], name: str | None) -> Sequence[Sheet]:
