@@ -35,19 +35,22 @@ _WIDEST_TOOTH = 1e-3
 
 class Comb(NamedTuple):
     size: float
+    spread: float
+    """About the standard deviation of one event."""
     events: float
     """In a bad year."""
 
 
 @cached
-def _peak(severity: Amount) -> tuple[float, float, bool]:
-    """The size at the narrowest peak, the blur that each event adds, and whether that peak is an atom."""
+def _peak(severity: Amount) -> tuple[float, float, float]:
+    """The size at the narrowest peak, the blur that each event adds, and that peak's spread."""
     points = severity.quantile(_LEVELS)
     sizes = np.abs(points[1:])
     widths = np.where(sizes > 0, np.diff(points) / np.maximum(sizes, TINY), np.inf).clip(max=1)
     blurs = np.minimum(2 * (np.pi * _SD_IN_TENTHS * widths) ** 2, 1)
     at = int(widths.argmin())
-    return float(sizes[at]) * bool(blurs[at] < 1), float(blurs[sizes > 0].sum() / len(blurs)), not widths[at]
+    size = float(sizes[at]) * bool(blurs[at] < 1)
+    return size, float(blurs[sizes > 0].sum() / len(blurs)), _SD_IN_TENTHS * float(widths[at]) * size
 
 
 def combs_of(losses: Sequence[LossFactor], weights: Sequence[FloatArray], atoms_on_points: bool) -> list[Comb]:
@@ -56,19 +59,22 @@ def combs_of(losses: Sequence[LossFactor], weights: Sequence[FloatArray], atoms_
         for batch in loss.batches if len(loss.batches) <= _MOST_SEVERITIES else ():
             possible = chances[batch.rows] > 0
             if possible.any() and any(loss.compounds[row].count.most() > 1 for row in batch.rows):
-                size, blur, is_atom = _peak(batch.severity)
-                events = loss.events[batch.rows][possible] if size and not (is_atom and atoms_on_points) else None
+                size, blur, spread = _peak(batch.severity)
+                events = loss.events[batch.rows][possible] if size and (spread or not atoms_on_points) else None
                 if events is not None and len(events := events[events * blur < _BLURRED]):
-                    combs.append(Comb(size, 2 * float(events.max()) + _FEW_EVENTS))
+                    combs.append(Comb(size, spread, 2 * float(events.max()) + _FEW_EVENTS))
     return combs
 
 
 def step_to_see(combs: Sequence[Comb], top: float, tolerance: float) -> float:
-    """The longest step for amounts up to `top`. A tooth that is narrow beside the tolerance does not matter."""
+    """The longest step for amounts up to `top`. A tooth that is narrow beside the tolerance does not matter.
+
+    A step within the events' own spread resolves them, whatever their number.
+    """
     return min(
         (
-            min(_STEP_SHARE * size, _WIDEST_TOOTH * top) / math.sqrt(max(min(events, top / size), 1))
-            for size, events in combs
+            max(min(_STEP_SHARE * size, _WIDEST_TOOTH * top) / math.sqrt(max(min(events, top / size), 1)), spread)
+            for size, spread, events in combs
             if size * events > _LEAST_SHARE * top and 2 * size > tolerance * top
         ),
         default=math.inf,
