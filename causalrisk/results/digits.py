@@ -20,10 +20,10 @@ def number(value: float, digits: int = MOST) -> str:
 
 
 def supported(value: float, low: float, high: float) -> int:
-    """The significant digits of a figure down to the second digit of its range's width."""
+    """The significant digits of a figure down to the second digit of half its range."""
     if not (0 < high - low < math.inf and 0 < abs(value) < math.inf):
         return MOST
-    return min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(high - low)) + 2, FEWEST), MOST)
+    return min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10((high - low) / 2)) + 2, FEWEST), MOST)
 
 
 def within(value: float, low: float, high: float) -> str:

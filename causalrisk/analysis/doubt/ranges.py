@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
+from scipy import special
 
 from causalrisk.analysis.doubt.mixture import Curves, predictive_var
 from causalrisk.analysis.doubt.sample import Sample, samples, weighted_quantiles
@@ -38,8 +39,8 @@ _INDEX_SPAN = 2.0
 """The tail's index is read between the VaR and the amount that is so many times rarer."""
 _CANDIDATES_ERROR = 0.007
 """Of a range's width: the error of a 5% point of 32,768 normal draws, at 95% confidence."""
-_TIE, _FLOOR = 1e-9, 1e-3
-"""A chance within this share of the allowed one equals it; and a share that keeps a chance of 0 off the logarithm."""
+_TIE, _FLOOR = 1e-9, 1e-7
+"""A chance within this share of the allowed one equals it; and the share that keeps normal scores finite."""
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ def chance_of_holding(
     if not (doubts := doubts_on(variants, measure)):
         return Holding(float(best[0] <= 1), 0.0)
     variants, situation = _with_fixed_years(variants, situation, model.appetite[statement].allowed)
-    own, ones = ask(situation).figures, np.ones(1)
+    own, power = ask(situation).figures, np.array([_HIGHEST_POWER])
     one_node = OneNode(situation, [measure]) if len(doubts) > _FEW_NUMBERS else None
     allowed, edge = model.appetite[statement].allowed, float(own[0] / best[0])
 
@@ -149,7 +150,7 @@ def chance_of_holding(
     def holding(uses: FloatArray, weights: FloatArray) -> FloatArray:
         return np.array([weights @ (uses <= edge) / weights.sum()])
 
-    for sample in samples(variants, ask, surrogate_of(doubts, own, ones, probe), lambda u: [np.mean(u <= edge)] * 2):
+    for sample in samples(variants, ask, surrogate_of(doubts, own, power, probe), lambda u: [np.mean(u <= edge)] * 2):
         chance, error = (float(part[0]) for part in sample.estimate(0, holding))
         if error <= ACCURACY / 2 or _is_enough(variants, sample):
             break
@@ -176,9 +177,10 @@ def _vars(target: str, levels: Sequence[float], curves: Curves | None, situation
 
 
 def _use(chance: FloatArray, allowed: float) -> FloatArray:
-    """The chance of a breach over the allowed one. The statement holds up to 1."""
+    """exp(the breach's normal score less the allowed one), which moves much as a VaR does. Up to 1, it holds."""
     floor = _FLOOR * max(allowed, _TIE)
-    return (chance + floor) / (allowed * (1 + _TIE) + floor)
+    scores = [special.ndtri((np.minimum(p, 1) + floor) / (1 + 2 * floor)) for p in (chance, allowed * (1 + _TIE))]
+    return np.asarray(np.exp(scores[0] - scores[1]))
 
 
 def _use_of_appetite(statement: str, situation: Situation) -> Outcome:

@@ -159,12 +159,14 @@ def range_sections(
     error = max(one.error for found in ranges.values() for one in found.levels.values())
     arithmetic = max(loss.error for loss in losses.values())
     notes = [
-        "All but the range and the predictive VaR is at the best values, rounded to what the range supports.",
+        "Other figures are at the best values, with the digits that the range supports.",
         f"The ranges are computed to {digits.error(max(error, arithmetic))}, and each VaR to "
         f"{digits.error(arithmetic)}." * bool(arithmetic),
         *adjustment_note(list(ranges.values())),
         NOT_REWEIGHED * has_evidence,
     ]
+    if certain := [repr(name) for name, found in ranges.items() if not found.shares and name != first]:
+        notes.append(f"No doubted number bears on {listing(certain, 'or', most=3)}, where numbers count as certain.")
     if missing := len(losses) - len(ranges):
         notes.append(f"To save time, {missing} targets have no range here. Ask for one as the target to see its own.")
     return [table for table in tables if table.rows], [" ".join(filter(None, notes))]
