@@ -13,7 +13,7 @@ lint: .venv/installed-lint node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-cache
 	npm run --silent lint
 
 bench: .venv/installed-bench
