@@ -13,7 +13,7 @@ from causalrisk.distributions.elicited import FROM_MOMENTS, FROM_QUANTILES
 from causalrisk.formats.json_text import to_json
 from causalrisk.model.parsing.copulas import COPULAS
 from causalrisk.model.parsing.distributions import COMPOSED
-from causalrisk.model.parsing.losses import TERMS
+from causalrisk.model.parsing.insurance import TERMS
 from causalrisk.model.parsing.names import RANGE_WORDS
 from causalrisk.model.parsing.sections import FORMAT
 from causalrisk.model.ranked import FUNCTIONS

@@ -18,7 +18,7 @@ from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.elimination.passes import Passes, Transforms
 from causalrisk.engine.elimination.rescaled import RescaledPasses, rescaling_memory
-from causalrisk.engine.factors.losses import MOST_TABULATED
+from causalrisk.engine.factors.insurance import MOST_TABULATED
 from causalrisk.engine.factors.network import Network
 from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.model.evidence import Evidence, Likelihood

@@ -9,27 +9,23 @@ import numpy as np
 
 from causalrisk.arrays import IntArray, distinct_rows
 from causalrisk.cache import shared
-from causalrisk.distributions import ONCE
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.derived import scaled
-from causalrisk.distributions.insured import Layer, Left, Paid
-from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor, has_gains
-from causalrisk.engine.compound.tabulate import annual_amount
+from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.bins import Bins
+from causalrisk.engine.factors.insurance import insured_compounds
 from causalrisk.engine.factors.parameter_bins import Slot, bin_counts, formulas_of
 from causalrisk.engine.factors.quantities import Continuous
-from causalrisk.engine.settings import NeedsSimulation, Settings
+from causalrisk.engine.settings import NeedsSimulation
 from causalrisk.model.evidence import View
 from causalrisk.model.formula import Formula
-from causalrisk.model.nodes import Insurance, Loss, mentioned
+from causalrisk.model.nodes import Loss, mentioned
 from causalrisk.model.parsing.losses import at_most_once
 from causalrisk.model.uncertain import Uncertain
 
 MAX_COMPOUNDS = 20_000
 """For one loss. Each takes a row of transforms, so that more would be slower than simulating."""
-MOST_TABULATED = 100
-"""Compound distributions of one loss that may be tabulated, each by many inversions of its own."""
 _FIRST_SLOT = 3
 """A row that defines a compound distribution holds its case, its two multipliers, then a bin for each slot."""
 
@@ -84,7 +80,7 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
                 f"'{loss.name}' has {len(rows):,} different distributions, too many for exact inference"
             )
         compounds = [_compound(loss, row, {slot: bins for slot, (_, bins) in binned.items()}) for row in rows.tolist()]
-        compounds, error = _insured(loss, compounds, view, tolerance)
+        compounds, error = insured_compounds(loss, compounds, view, tolerance)
         return LossFactor(which.reshape(variables.shape(scope)), tuple(compounds), error)
 
     def build_once(view: View, tolerance: float) -> LossFactor:
@@ -118,33 +114,3 @@ def _compound(loss: Loss, row: Sequence[float], bins: Mapping[Slot, Bins]) -> Co
         if count.expected()
         else CompoundDistribution(at_most_once(0.0), Fixed(0.0))
     )
-
-
-def _insured(
-    loss: Loss, compounds: Sequence[CompoundDistribution], view: View, tolerance: float
-) -> tuple[list[CompoundDistribution], float]:
-    """The distributions net of insurance, or of what it pays, and their relative error."""
-    if view == "gross" or loss.insurance is None:
-        return [
-            CompoundDistribution(ONCE, Fixed(0.0)) if view == "recovery" else compound for compound in compounds
-        ], 0.0
-    if loss.insurance.annual != Layer() and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
-        raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
-    insured, errors = zip(
-        *(_under_terms(loss.insurance, compound, view, loss.name, tolerance) for compound in compounds), strict=True
-    )
-    return list(insured), max(errors)
-
-
-def _under_terms(
-    terms: Insurance, compound: CompoundDistribution, view: View, name: str, tolerance: float
-) -> tuple[CompoundDistribution, float]:
-    side = Left if view == "net" else Paid
-    if terms.annual == Layer() or compound.count.most() <= 1:
-        return CompoundDistribution(compound.count, side(compound.severity, terms.each_event.then(terms.annual))), 0.0
-    if view == "recovery":
-        compound = CompoundDistribution(compound.count, Paid(compound.severity, terms.each_event))
-    elif terms.each_event != Layer() or has_gains(compound.severity):
-        raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
-    annual, error = annual_amount(compound, Settings(tolerance=tolerance))
-    return CompoundDistribution(ONCE, side(annual, terms.annual)), error

@@ -13,7 +13,8 @@ from causalrisk.model.nodes import Events, Loss, Policy, Shock, Total
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_cases, read_description
 from causalrisk.model.parsing.copulas import read_copula
 from causalrisk.model.parsing.entries import Entry, each
-from causalrisk.model.parsing.losses import COUNT_KEYS, TERMS, read_effects, read_frequency, read_terms
+from causalrisk.model.parsing.insurance import TERMS, read_terms
+from causalrisk.model.parsing.losses import COUNT_KEYS, read_effects, read_frequency
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.uncertain import names_in
 

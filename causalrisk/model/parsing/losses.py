@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from functools import partial
 
 from causalrisk.distributions import ONCE, Count
-from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, POSITIVE
+from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE
 from causalrisk.distributions.counts import Binomial
-from causalrisk.distributions.insured import Layer
 from causalrisk.model.literals import parse_number
-from causalrisk.model.nodes import Case, Effect, Events, Insurance, Loss
+from causalrisk.model.nodes import Case, Effect, Events, Loss
 from causalrisk.model.parsing.cases import (
     DESCRIPTION,
     Fields,
@@ -22,6 +21,7 @@ from causalrisk.model.parsing.cases import (
 from causalrisk.model.parsing.distributions import read_amount, read_count, read_once_in_years, read_parameters
 from causalrisk.model.parsing.doubts import looks_doubtful, read_doubt
 from causalrisk.model.parsing.entries import Entry, both, each
+from causalrisk.model.parsing.insurance import read_insurance
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.posteriors import with_posterior
 from causalrisk.model.uncertain import Uncertain
@@ -33,8 +33,6 @@ _REPLACES = {
     "severity": ("amount",),
     "amount": (*COUNT_KEYS, "severity"),
 }
-_TERMS = {"deductible": NOT_NEGATIVE, "limit": POSITIVE}
-TERMS = (*_TERMS, *(f"annual_{term}" for term in _TERMS))
 MAX_EVENTS = 1e9
 """Over 30 events a second. More is a slip, such as an amount typed as a rate."""
 _MAX_COMBINATIONS = 100_000
@@ -51,9 +49,7 @@ def read_loss(node: Entry, names: Names) -> Loss:
         fields["effects"].fail(
             "has an `amount`, which has no frequency for an effect to multiply. Use a `severity` effect."
         )
-    insurance = (
-        read_terms(fields["insurance"], fields["insurance"].fields([*TERMS, "note"])) if "insurance" in fields else None
-    )
+    insurance = read_insurance(fields["insurance"]) if "insurance" in fields else None
     loss = Loss(node.name, cases, effects, insurance, **read_description(fields))
     if "posterior" not in fields:
         return loss
@@ -136,18 +132,6 @@ def read_effects(fields: Fields, names: Names) -> tuple[Case[Effect], ...]:
         return Case(names.read_when(given["when"]) if "when" in given else {}, Effect(**factors))
 
     return tuple(each(read, fields["effects"].items())) if "effects" in fields and fields["effects"].value != [] else ()
-
-
-def read_terms(entry: Entry, fields: Fields) -> Insurance:
-    if fields.keys().isdisjoint(TERMS):
-        entry.fail("has insurance with no terms. Give a `deductible` or a `limit`.")
-
-    def layer(prefix: str) -> Layer:
-        return Layer(
-            **{term: fields[prefix + term].number(rule) for term, rule in _TERMS.items() if prefix + term in fields}
-        )
-
-    return Insurance(*each(layer, ["", "annual_"]))
 
 
 def check_counts(loss: Loss, counts: Sequence[Count], at: Entry, names: Names) -> None:

@@ -1,0 +1,45 @@
+"""A loss's compound distributions under its insurance."""
+
+from collections.abc import Sequence
+
+from causalrisk.distributions import ONCE
+from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.insured import Layer, Left, Paid
+from causalrisk.engine.compound.distribution import CompoundDistribution, has_gains
+from causalrisk.engine.compound.tabulate import annual_amount
+from causalrisk.engine.settings import NeedsSimulation, Settings
+from causalrisk.model.evidence import View
+from causalrisk.model.nodes import Insurance, Loss
+
+MOST_TABULATED = 100
+"""Compound distributions of one loss that may be tabulated, each by many inversions of its own."""
+
+
+def insured_compounds(
+    loss: Loss, compounds: Sequence[CompoundDistribution], view: View, tolerance: float
+) -> tuple[list[CompoundDistribution], float]:
+    """The distributions net of insurance, or of what it pays, and their relative error."""
+    if view == "gross" or loss.insurance is None:
+        return [
+            CompoundDistribution(ONCE, Fixed(0.0)) if view == "recovery" else compound for compound in compounds
+        ], 0.0
+    if loss.insurance.annual != Layer() and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
+        raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
+    insured, errors = zip(
+        *(_under_terms(loss.insurance, compound, view, loss.name, tolerance) for compound in compounds), strict=True
+    )
+    return list(insured), max(errors)
+
+
+def _under_terms(
+    terms: Insurance, compound: CompoundDistribution, view: View, name: str, tolerance: float
+) -> tuple[CompoundDistribution, float]:
+    side = Left if view == "net" else Paid
+    if terms.annual == Layer() or compound.count.most() <= 1:
+        return CompoundDistribution(compound.count, side(compound.severity, terms.each_event.then(terms.annual))), 0.0
+    if view == "recovery":
+        compound = CompoundDistribution(compound.count, Paid(compound.severity, terms.each_event))
+    elif terms.each_event != Layer() or has_gains(compound.severity):
+        raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
+    annual, error = annual_amount(compound, Settings(tolerance=tolerance))
+    return CompoundDistribution(ONCE, side(annual, terms.annual)), error
