@@ -25,7 +25,7 @@ from causalrisk.model.ranked import Ranked
 from causalrisk.model.units import units_agree
 
 _SHARED = ("drivers", "quantities")
-_MARKS = {*DESCRIPTION, "adverse"}
+_MARKS = {*DESCRIPTION, "adverse", "bands", "meanings"}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any
 from causalrisk.distributions import AMOUNTS, COUNTS
 from causalrisk.distributions.elicited import FROM_MOMENTS, FROM_QUANTILES
 from causalrisk.formats.json_text import to_json
+from causalrisk.model.nodes import ROLES
 from causalrisk.model.parsing.copulas import COPULAS
 from causalrisk.model.parsing.distributions import COMPOSED
 from causalrisk.model.parsing.insurance import TERMS
@@ -61,7 +62,8 @@ def _node(
     properties: Mapping[str, Schema], required: Iterable[str] = (), in_cases: Mapping[str, Schema] | None = None
 ) -> Schema:
     cases = {**in_cases, "cases": _list(_keys({"when": _ref("when"), **in_cases, "note": NAME}))} if in_cases else {}
-    return _keys({**properties, **cases, "label": NAME, "note": NAME, "placeholder": FLAG}, required)
+    described = dict.fromkeys(("label", "note", "owner", "source", "reviewed"), NAME) | {"role": {"enum": list(ROLES)}}
+    return _keys({**properties, **cases, **described, "placeholder": FLAG}, required)
 
 
 def _families(families: Mapping[str, Any], others: Mapping[str, Schema]) -> list[Schema]:
@@ -121,6 +123,7 @@ def _sections() -> Schema:
         "ranked": _keys(ranked | dict.fromkeys(("parents", "reversed"), _some(NAME)), ["function", "variance"]),
         "noisy_or": _keys({"leak": NUMBER, "causes": _list(cause)}, ["causes"]),
     }
+    meant = {"bands": _keys({"unit": NAME, "cuts": _some(PLAIN)}, ["cuts"]), "meanings": _by_name(NAME)}
     how_often = {"frequency": _ref("count"), **_numbers("probability", "once_in_years")}
     posterior = _keys(
         dict.fromkeys(("frequency", "severity"), _by_name(_list(PLAIN)))
@@ -132,7 +135,7 @@ def _sections() -> Schema:
     breach = {"target": NAME, "when": _ref("findings"), **_numbers("above", "once_in_years", "max_probability")}
     return {
         "drivers": _by_name(
-            _node({"states": _list(NAME), "adverse": _some(NAME)}, in_cases=rules),
+            _node({"states": _list(NAME), "adverse": _some(NAME), **meant}, in_cases=rules),
             "Discrete causes, controls and indicators.",
         ),
         "quantities": _by_name(_node({}, in_cases={"value": _ref("amount")}), "Continuous causes."),

@@ -7,6 +7,7 @@ from functools import cached_property
 from causalrisk.distributions import Amount, Count
 from causalrisk.distributions.copulas import Copula
 from causalrisk.distributions.insured import Layer
+from causalrisk.model.bands import Bands
 from causalrisk.model.conditions import Case as Case
 from causalrisk.model.conditions import When as When
 from causalrisk.model.conditions import mentioned as mentioned
@@ -20,6 +21,8 @@ Value = Amount | Formula | Uncertain
 Chances = tuple[float, ...] | Ranked | NoisyOr
 """The chance of each state of a driver, or a rule that gives them."""
 
+ROLES = ("driver", "control", "indicator", "outcome")
+
 
 @dataclass(frozen=True)
 class Node:
@@ -28,6 +31,12 @@ class Node:
     note: str = field(default="", kw_only=True)
     placeholder: bool = field(default=False, kw_only=True)
     """True while the node's numbers are stand-ins that nobody has judged."""
+    role: str = field(default="", kw_only=True)
+    """One of `ROLES`, if stated."""
+    owner: str = field(default="", kw_only=True)
+    source: str = field(default="", kw_only=True)
+    reviewed: str = field(default="", kw_only=True)
+    """A date such as 2026-03-31, if stated."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,9 @@ class Driver(Node):
     states: tuple[str, ...]
     adverse: frozenset[str]
     cases: tuple[Case[Chances], ...]
+    bands: Bands | None = field(default=None, kw_only=True)
+    meanings: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """Words for some of its states."""
 
     @cached_property
     def parents(self) -> tuple[str, ...]:

@@ -94,7 +94,7 @@ def _of(specification: Specification, section: str, name: str) -> Iterator[Numbe
     texts, done = dict(formulas(node, keys)), set[Path]()
     rows = {(*at, "p") for at, part in node_and_cases(node, keys) if "p" in part}
     for at, written in leaves(node, keys):
-        if at in done or at[:-1] in done:
+        if at in done or at[:-1] in done or at[2:3] in (("bands",), ("meanings",)):
             continue
         if at[:-1] in rows:
             done.add(at[:-1])

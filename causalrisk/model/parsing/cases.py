@@ -3,10 +3,11 @@
 import itertools
 import math
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from datetime import date
 from typing import Any, TypeVar
 
 from causalrisk.distributions import Range
-from causalrisk.model.nodes import Case, mentioned
+from causalrisk.model.nodes import ROLES, Case, mentioned
 from causalrisk.model.parsing.coverage import Tests, coverage
 from causalrisk.model.parsing.doubts import refuse_unread
 from causalrisk.model.parsing.entries import Entry, both, each
@@ -15,14 +16,32 @@ from causalrisk.model.parsing.names import Names
 T = TypeVar("T")
 Fields = Mapping[str, Entry]
 
-DESCRIPTION = ("label", "note", "placeholder")
+
+def _read_date(entry: Entry) -> str:
+    """Only year, month, day: 03/04/2026 has two readings."""
+    text = str(entry.value)
+    try:
+        entry.store(date.fromisoformat(text.replace("T", " ").removesuffix(" 00:00:00")).isoformat())
+    except ValueError:
+        entry.fail(f"has '{text[:60]}' for '{entry.name}', where it needs a date. Write one such as 2026-03-31.")
+    return entry.text()
+
+
+_DESCRIBING: dict[str, Callable[[Entry], object]] = {
+    "label": Entry.text,
+    "note": Entry.text,
+    "placeholder": Entry.flag,
+    "role": lambda entry: entry.choice(ROLES, "a role"),
+    "owner": Entry.text,
+    "source": Entry.text,
+    "reviewed": _read_date,
+}
+DESCRIPTION = tuple(_DESCRIBING)
 
 
 def read_description(fields: Fields) -> dict[str, Any]:
     """The keyword arguments that every node takes."""
-    return {
-        key: fields[key].flag() if key == "placeholder" else fields[key].text() for key in DESCRIPTION if key in fields
-    }
+    return {key: read(fields[key]) for key, read in _DESCRIBING.items() if key in fields}
 
 
 def read_cases(

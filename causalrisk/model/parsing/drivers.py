@@ -6,6 +6,7 @@ from causalrisk.distributions.base import CHANCE, POSITIVE, Rule
 from causalrisk.model.nodes import Case, Chances, Driver
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_cases, read_description
 from causalrisk.model.parsing.entries import Entry, each
+from causalrisk.model.parsing.meanings import read_meanings
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.ranked import FUNCTIONS, NoisyOr, Ranked
 
@@ -71,7 +72,7 @@ RULES: dict[str, Callable[[Entry, str, Names], Chances]] = {
     "ranked": _read_ranked,
     "noisy_or": _read_noisy_or,
 }
-KEYS = ("states", "adverse", *RULES, "cases", *DESCRIPTION)
+KEYS = ("states", "adverse", *RULES, "cases", "bands", "meanings", *DESCRIPTION)
 
 
 def read_states(node: Entry) -> tuple[str, ...]:
@@ -98,4 +99,6 @@ def read_driver(node: Entry, names: Names) -> Driver:
     adverse = names.read_states(node.name, fields["adverse"]) if marked else frozenset()
     if len(adverse) == len(states):
         fields["adverse"].fail("calls every state adverse. Leave out those that are acceptable.")
-    return Driver(node.name, states, adverse, cases, **read_description(fields))
+    meanings = read_meanings(fields["meanings"], states) if "meanings" in fields else {}
+    bands = names.bands.get(node.name)
+    return Driver(node.name, states, adverse, cases, bands=bands, meanings=meanings, **read_description(fields))

@@ -43,8 +43,7 @@ def _read_finding(entry: Entry, names: Names) -> Finding:
             "{'probability': numbers} or {'likelihood': numbers}."
         )
     if not isinstance(entry.value, dict):
-        chosen = names.read_states(name, entry)
-        words = f"{name} = {' or '.join(state for state in states if state in chosen)}"
+        chosen, words = names.read_seen(entry)
         return Likelihood(name, only(chosen, states), words)
     if "likelihood" not in entry.value:
         return _read_soft_evidence(entry, names)
@@ -83,10 +82,8 @@ def _read_imposed(entry: Entry, names: Names) -> Imposed:
     if holds_chances(entry, states):
         entry.fail(f"has numbers for the states of '{entry.name}'. Pass them as {{'probability': numbers}}.")
     if not isinstance(entry.value, dict):
-        chosen = names.position(entry.name, entry.text(), entry)
-        return Imposed(
-            entry.name, tuple(float(i == chosen) for i in range(len(states))), f"{entry.name} = {entry.value}"
-        )
+        chosen, words = names.read_seen(entry, several=False)
+        return Imposed(entry.name, only(chosen, states), words)
     soft = _read_soft_evidence(entry, names)
     chances = [0.0] * len(states)
     for group, chance in zip(soft.groups, soft.chances, strict=True):

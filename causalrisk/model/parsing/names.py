@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from causalrisk.distributions import Range
 from causalrisk.distributions.base import CHANCE
 from causalrisk.errors import listing, suggest
+from causalrisk.model.bands import Bands
 from causalrisk.model.literals import parse_number
 from causalrisk.model.nodes import When
 from causalrisk.model.parsing.doubts import balance_row
 from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import key_by_state
+from causalrisk.model.parsing.meanings import read_reading
 
 SUM_SLACK = 0.011
 """Chances this close to summing to 1 are rescaled: thirds get typed as 0.33."""
@@ -28,6 +30,7 @@ class Names:
     """Each name's kind, such as `driver`."""
     states: Mapping[str, tuple[str, ...]]
     """The states of each driver whose states could be read."""
+    bands: Mapping[str, Bands] = field(default_factory=dict, kw_only=True)
 
     def kind_of(self, name: str, at: Entry, verb: str, wanted: Collection[str]) -> str:
         kind = self.kinds.get(name)
@@ -52,6 +55,15 @@ class Names:
         items = entry.one_or_more()
         each(lambda item: self.position(driver, item.text(), item), items)
         return frozenset(item.value for item in items)
+
+    def read_seen(self, entry: Entry, several: bool = True) -> tuple[frozenset[str], str]:
+        """The states that a finding on a driver names, or that its reading stands for; and the finding in words."""
+        name, states = entry.name, self.states_of(entry.name, entry)
+        listed = several and isinstance(entry.value, list)
+        if not listed and name in self.bands and entry.text() not in states:
+            return read_reading(entry, states, self.bands[name], ranges=several)
+        chosen = self.read_states(name, entry) if listed else {states[self.position(name, entry.text(), entry)]}
+        return frozenset(chosen), f"{name} = {' or '.join(state for state in states if state in chosen)}"
 
     def read_when(self, entry: Entry) -> When:
         def condition(test: Entry) -> tuple[str, frozenset[str] | Range]:

@@ -19,6 +19,7 @@ from causalrisk.model.parsing.joint import (
     read_total,
 )
 from causalrisk.model.parsing.losses import read_loss
+from causalrisk.model.parsing.meanings import read_bands
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.quantities import check_values, read_quantity
 from causalrisk.model.parsing.structure import causal_order, losses_under
@@ -123,11 +124,14 @@ def _read_names(entries: dict[str, dict[str, Entry]], root: Entry) -> Names:
             kinds["total"] = "total"
         elif list(entries["losses"]) != ["total"]:
             root.report(f"has a {kinds['total']} named 'total', the name of the sum of all losses. Rename it.")
-    states = {}
+    states, bands = {}, {}
     for name, entry in entries["drivers"].items():
         with carrying_on():
-            states[name] = read_states(entry)
-    return Names(kinds, states)
+            listed = read_states(entry)
+            if stated := entry.mapping().get("bands"):
+                bands[name] = read_bands(stated, listed)
+            states[name] = listed
+    return Names(kinds, states, bands=bands)
 
 
 def _warn_of_uncounted(losses: dict[str, Entry], under: dict[str, tuple[str, ...]]) -> None:
