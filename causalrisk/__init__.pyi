@@ -4,8 +4,8 @@ from .analysis.aggregate import Aggregation as Aggregation
 from .analysis.aggregate import aggregate as aggregate
 from .analysis.allocate import Allocation as Allocation
 from .analysis.allocate import allocate as allocate
-from .analysis.assess import Assessment as Assessment
 from .analysis.assess import assess as assess
+from .analysis.assess_result import Assessment as Assessment
 from .analysis.check import ModelCheck as ModelCheck
 from .analysis.check import check as check
 from .analysis.limits import risk_limits as risk_limits

@@ -15,7 +15,8 @@ from causalrisk.analysis.arguments import (
     chosen_targets,
     main_target,
 )
-from causalrisk.analysis.assess import Assessment, assessment
+from causalrisk.analysis.assess import assessment
+from causalrisk.analysis.assess_result import Assessment
 from causalrisk.analysis.losses import LossResult, detached, level_key
 from causalrisk.analysis.provenance import in_unit, method_note, shift
 from causalrisk.engine import DEFAULT, Settings

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from causalrisk import __version__
 from causalrisk.analysis.allocate import allocate
-from causalrisk.analysis.assess import Assessment, assess
+from causalrisk.analysis.assess import assess
+from causalrisk.analysis.assess_result import Assessment
 from causalrisk.analysis.limits import risk_limits
 from causalrisk.analysis.mitigate import mitigate
 from causalrisk.analysis.reverse import reverse_stress

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from matplotlib.transforms import Bbox
 
-from causalrisk.analysis.assess import Assessment
+from causalrisk.analysis.assess_result import Assessment
 from causalrisk.analysis.doubt.ranges import DoubtedLoss
 from causalrisk.analysis.doubt.shown import range_words
 from causalrisk.analysis.losses import LossResult

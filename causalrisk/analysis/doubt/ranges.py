@@ -150,7 +150,9 @@ def chance_of_holding(
     def holding(uses: FloatArray, weights: FloatArray) -> FloatArray:
         return np.array([weights @ (uses <= edge) / weights.sum()])
 
-    for sample in samples(variants, ask, surrogate_of(doubts, own, power, probe), lambda u: [np.mean(u <= edge)] * 2):
+    for sample in samples(
+        variants, ask, surrogate_of(doubts, own, power, probe), lambda u: [float(np.mean(u <= edge))] * 2
+    ):
         chance, error = (float(part[0]) for part in sample.estimate(0, holding))
         if error <= ACCURACY / 2 or _is_enough(variants, sample):
             break

@@ -165,7 +165,7 @@ def _parts(
     for index, number in enumerate(numbers):
         if number.keys[0] == "losses":
             adverse.setdefault(number.keys[1], {})[index] = max(up, down, key=lambda at: effects[index, at, -1])
-    parts = dict.fromkeys(adverse, np.ones(len(power)))
+    parts: dict[str | int, FloatArray] = dict.fromkeys(adverse, np.ones(len(power)))
     several = {name: places for name, places in adverse.items() if len(places) > 1}
     variants = [{numbers[i]: float(values[i, at]) for i, at in places.items()} for places in several.values()]
     for (name, places), found in zip(several.items(), probe(variants) if variants else (), strict=True):
