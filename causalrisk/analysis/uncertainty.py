@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from causalrisk.arrays import IntArray
 from causalrisk.distributions import Amount, Count
-from causalrisk.engine import Settings, Situation, infer
+from causalrisk.engine import Settings, Situation, infer, rough_capital
 from causalrisk.errors import Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
@@ -47,11 +48,7 @@ def plug_in_figures(situation: Situation, targets: Sequence[str], level: float) 
         return {}
     data, rng = model.to_dict(), np.random.default_rng(situation.settings.seed)
     count = _DRAWS if len(model.losses) <= _LARGE else _DRAWS_IF_LARGE
-    rows = {
-        n: rng.permutation(np.searchsorted(np.cumsum(loss.draw_chances), (np.arange(count) + 0.5) / count))
-        for n, loss in model.losses.items()
-        if loss.draws
-    }
+    rows = {name: rng.permutation(_spread_rows(loss, count)) for name, loss in model.losses.items() if loss.draws}
     chosen, settings = uncertain if len(uncertain) <= _MOST_TARGETS else uncertain[:1], situation.settings
     stated = dict(
         zip(uncertain, _vars(situation.evidence, settings, level, uncertain, _settled(data, {})), strict=True)
@@ -67,6 +64,12 @@ def plug_in_figures(situation: Situation, targets: Sequence[str], level: float) 
         ]
     ends = dict(zip(chosen, np.quantile(spread, [0.05, 0.95], axis=0, method="hazen").T.tolist(), strict=True))
     return {name: PlugIn(var, *ends.get(name, (None, None))) for name, var in stated.items()}
+
+
+def _spread_rows(loss: Loss, count: int) -> IntArray:
+    """Equally likely draws, evenly spread over their order of risk."""
+    order = np.argsort([rough_capital(draw)[0] for draw in loss.draws], kind="stable")
+    return order[np.searchsorted(np.cumsum(np.array(loss.draw_chances)[order]), (np.arange(count) + 0.5) / count)]
 
 
 def _settled(data: Mapping[str, Any], rows: Mapping[str, int]) -> dict[str, Any]:

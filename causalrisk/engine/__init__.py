@@ -8,6 +8,7 @@ from causalrisk.engine.driver_tilt import Watched, adverse_weighting
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.exact.expected_counts import ExpectedCounts
 from causalrisk.engine.factors.driver_tables import full_table
+from causalrisk.engine.factors.parameter_bins import rough_capital
 from causalrisk.engine.gradient.measure import Measure
 from causalrisk.engine.gradient.one_node import OneNode
 from causalrisk.engine.gradient.slopes import Gradient, bearing_on, slopes_of
@@ -46,6 +47,7 @@ __all__ = [
     "joined_var",
     "panjer",
     "quantity_points",
+    "rough_capital",
     "sample_years",
     "settled_in_each_state",
     "single_loss",

@@ -67,10 +67,21 @@ def test_fifteen_losses_give_the_true_predictive_var_with_any_seed():
 def test_many_events_of_a_light_tail_are_not_lumpy():
     """With no noise to speak of, the year's loss is the product of the two uncertain figures."""
     severity = {"sigma": 0.1, "prior": {"mu": {"mean": 0, "sd": 0.1}}}
-    model = cr.combine({"frequency": {"prior": {"mean": 1e5, "sd": 4e4}}, "severity": severity}).model
-    rate, mus = stats.gamma(6.25, scale=16_000), grid_of(stats.norm(0.005, 0.1))
-    truth = optimize.brentq(lambda x: sum(p * rate.sf(x / math.exp(mu)) for mu, p in mus) - 1e-3, 1e5, 1e6)
+    model = cr.combine({"frequency": {"prior": {"mean": 1e4, "sd": 4e3}}, "severity": severity}).model
+    rate, mus = stats.gamma(6.25, scale=1600), grid_of(stats.norm(0.005, 0.1))
+    truth = optimize.brentq(lambda x: sum(p * rate.sf(x / math.exp(mu)) for mu, p in mus) - 1e-3, 1e4, 1e5)
     assert cr.assess(model, target="loss").losses["loss"].var(0.999) == approx(truth, rel=0.005)
+
+
+def test_experts_on_a_busy_loss_are_not_lumpy():
+    """With 20,000 events, the year's loss is their number times exp(mu + sigma^2 / 2)."""
+    typical, large = ({"best": x, "between": [x / 1.5, x * 1.5]} for x in (10, 50))
+    experts = {"a": {"typically": typical, "one_in": 20, "above": large}}
+    model = cr.combine({"frequency": {"counts": [20_000] * 4}, "severity": {"experts": experts}}).model
+    z = stats.norm.ppf(0.95)
+    mu, high = np.random.default_rng(0).normal(np.log([[10], [50]]), math.log(1.5) / z, (2, 2_000_000))
+    truth = 20_000 * np.quantile(np.exp(mu + ((high - mu) / z) ** 2 / 2), 0.999)
+    assert cr.assess(model, target="loss").losses["loss"].var(0.999) == approx(truth, rel=0.015)
 
 
 def test_unrecorded_losses_tie_the_rate_to_the_severity():

@@ -88,7 +88,7 @@ def _pooled_mu(experts: Sequence[Opinion], prior: Any, logs: FloatArray, sigma: 
         return opinions.pooled(experts, mu) + (prior.logpdf(mu) if prior else 0)
 
     def after(mu: FloatArray) -> FloatArray:
-        return before(mu) - len(logs) * ((mu - (observed or 0)) / sigma) ** 2 / 2
+        return np.asarray(before(mu) - len(logs) * ((mu - (observed or 0)) / sigma) ** 2 / 2)
 
     first, last = (opinions.gridded(density, experts, logged=True) for density in (before, after))
     return conjugate.Update(first, last, observed, None, len(experts))

@@ -63,7 +63,8 @@ def are_named(fields: Mapping[str, Entry]) -> bool:
 
 def _answer(entry: Entry) -> Answer:
     if not entry.is_mapping(["best", "between"]):
-        return Answer(math.log(entry.number(POSITIVE)), *[math.log(_USUAL_FACTOR) / _Z_90] * 2, ranged=False)
+        sd = math.log(_USUAL_FACTOR) / _Z_90
+        return Answer(math.log(entry.number(POSITIVE)), sd, sd, ranged=False)
     fields = entry.fields(["best", "between"], ["best"])
     if "between" not in fields:
         return _answer(fields["best"])

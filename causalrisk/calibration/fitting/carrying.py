@@ -12,18 +12,22 @@ from scipy import special
 from causalrisk.arrays import FloatArray
 from causalrisk.calibration.fitting.importance import Pool
 from causalrisk.calibration.fitting.rounding import rounded
-from causalrisk.calibration.fitting.rules import Years, gauss_rule, has_endless_mean, stratified_rule
+from causalrisk.calibration.fitting.rules import Years, gauss_rule, has_endless_mean, strata_for, stratified_rule
 from causalrisk.distributions import AMOUNTS
 from causalrisk.engine import DEFAULT, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 
-_SEVERITIES, _JOINT_DRAWS = 80, 240
-"""Strata for a severity that is independent of the frequency, and for draws of both together."""
+_SEVERITIES, _JOINT_DRAWS, _MOST_STRATA = 80, 240, 600
+"""Strata for a severity that is independent of the frequency, and for draws of both together; and the most."""
+_MOST_PAIRS = 5000
+"""Of independent frequencies and severities. `assess` then takes about a second."""
+_WANTED_ERROR, _FINER = 0.015, 3
+"""A rule with a larger error is made once more, with so many times the strata."""
 _LEVEL = 0.999
 """At which the error is measured."""
 _MARGIN = 1.5
-"""On the larger gap to two other rules, which by itself falls short of the true error about one time in four."""
+"""On the larger gap to two other rules, since both may lie near the first by luck."""
 _NARROW_PARAMETER = 0.8
 """The share of the year's spread that a rule for mu is held to. It has few nodes, so it can afford more."""
 
@@ -45,11 +49,17 @@ def carrying(node: Mapping[str, Any], count: Any, severity: Any, rng: Generator)
     `SampledSeverity`, or the belief about a lognormal's mu. The error is measured against two more rules, which have
     other nodes and each rest on half of the pool.
     """
-    if isinstance(severity, SampledSeverity):
-        pools = [severity.halves[0].joined(severity.halves[1]), *severity.halves]
-        rules = [_sampled(node, count, severity, pool, extra, rng) for extra, pool in enumerate(pools)]
-    else:
-        rules = [_conjugate(node, count, severity, extra) for extra in range(3)]
+    if not isinstance(severity, SampledSeverity):
+        return _with_error(node, [_conjugate(node, count, severity, extra) for extra in range(3)])
+    pools = [severity.halves[0].joined(severity.halves[1]), *severity.halves]
+    for fineness in (1, _FINER):
+        rules = [_sampled(node, count, severity, pool, extra, fineness, rng) for extra, pool in enumerate(pools)]
+        if (found := _with_error(node, rules))["posterior"]["error"] <= _WANTED_ERROR:
+            break
+    return found
+
+
+def _with_error(node: Mapping[str, Any], rules: Sequence[dict[str, Any]]) -> dict[str, Any]:
     var, *others = (_predictive_var({**node, "posterior": rounded(rule)}) for rule in rules)
     error = _MARGIN * max(abs(other - var) for other in others) / (max(var, min(others)) or 1)
     return {**node, "posterior": rules[0] | {"error": float(f"{error:.2g}")}}
@@ -82,7 +92,13 @@ def _conjugate(node: Mapping[str, Any], count: Any, mu: Any, extra: int) -> dict
 
 
 def _sampled(
-    node: Mapping[str, Any], count: Any, severity: SampledSeverity, pool: Pool, extra: int, rng: Generator
+    node: Mapping[str, Any],
+    count: Any,
+    severity: SampledSeverity,
+    pool: Pool,
+    extra: int,
+    fineness: int,
+    rng: Generator,
 ) -> dict[str, Any]:
     stated, parameters = node["severity"], severity.parameters(pool.points)
     fixed = {key: value for key, value in stated.items() if key not in ("dist", "given")}
@@ -94,19 +110,22 @@ def _sampled(
         points = np.column_stack([points, scores])
     threshold = max(stated.get("given", {}).values(), default=0.0)
     years = Years(sizes, rates * node["frequency"].get("trials", 1), threshold)
-    strata = _JOINT_DRAWS if severity.rate_factors else _SEVERITIES
+    needed = strata_for(years, pool.weights, math.hypot(_noise(node, count), count.std() / count.mean()))
+    usual = np.log(years.usual.clip(1e-300))
+    frequency = _frequency(node, count, math.sqrt(np.cov(usual, aweights=pool.weights, ddof=0)), extra)
+    least, most = (
+        (_JOINT_DRAWS, _MOST_STRATA)
+        if severity.rate_factors
+        else (_SEVERITIES, _MOST_PAIRS // len(frequency["weights"]))
+    )
+    strata = min(max(needed, least) * fineness, most, _MOST_STRATA)
     chosen, weights = stratified_rule(years, points, pool.weights, strata, rng)
     drawn = {key: values[chosen].tolist() for key, values in parameters.items()}
     endless = {"mean": "infinite"} if has_endless_mean(years.mean, pool.weights) else {}
     if severity.rate_factors:
         joint = {"frequency": {_key(node): rates[chosen].tolist()}, "severity": drawn, "weights": weights.tolist()}
         return joint | endless
-    spread = math.sqrt(np.cov(np.log(years.usual[chosen].clip(1e-300)), aweights=weights, ddof=0))
-    independent = {
-        "frequency": _frequency(node, count, spread, extra),
-        "severity": drawn | {"weights": weights.tolist()},
-    }
-    return independent | endless
+    return {"frequency": frequency, "severity": drawn | {"weights": weights.tolist()}} | endless
 
 
 def _independent_scores(weights: FloatArray, rng: Generator) -> FloatArray:

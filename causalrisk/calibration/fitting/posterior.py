@@ -18,6 +18,8 @@ _STEPS, _MOST_STEPS = 800, 6400
 """The chain is doubled until it converges, at most three times."""
 _LEAST_RECORDED = 1e-4
 """The share of losses that a draw must put above the threshold. Without a bound, a flat prior can be improper."""
+_FEWEST_EFFECTIVE = 1000
+"""Of a pool's points. With fewer, some stand for a region that the proposals hardly reach."""
 _MOST_R_HAT = 1.05
 """The halves of the chains then differ in their means by a tenth of the variance within them, at most."""
 _AUTOCORRELATION_TIMES = 30
@@ -73,7 +75,11 @@ class Posterior:
         return np.where(allowed, logs, -np.inf)
 
     def halves(self, cloud: FloatArray, rng: Generator) -> list[Pool]:
-        """Two independent pools, from proposals around a cloud of draws."""
+        """Two independent pools, from proposals around a cloud of draws. A cloud that misses a part gains it, once."""
+        pools = [importance_pool(self.log_density, cloud, self.terms, rng) for _ in range(2)]
+        if all(1 / (pool.weights @ pool.weights) > _FEWEST_EFFECTIVE for pool in pools):
+            return pools
+        cloud = np.vstack([pool.cloud(rng) for pool in pools] + [cloud[:: len(cloud) // _FEWEST_EFFECTIVE // 4 + 1]])
         return [importance_pool(self.log_density, cloud, self.terms, rng) for _ in range(2)]
 
 

@@ -1,13 +1,14 @@
 """Quadrature rules for a posterior: a few weighted points that give the same capital as very many."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy import linalg, optimize, special
 
-from causalrisk.arrays import FloatArray, IntArray
+from causalrisk.arrays import FloatArray, Floats, IntArray
 from causalrisk.distributions import Amount
 
 _SCORES = np.linspace(-7, 7, 2801)
@@ -18,17 +19,25 @@ _LEAST_WEIGHT = 1e-9
 """A lighter node cannot move a figure at 99.999%."""
 _STRATA_SPAN = -3.0, 5.5
 """The normal scores of risk that the strata divide evenly. The last holds a chance of 2e-8."""
-_TAILS = np.geomspace(0.3, 1e-5, 14)
-"""The yearly chances at which the chosen points must match the pool's tail."""
+_TAILS = np.append(0.8, np.geomspace(0.4, 1e-5, 14))
+"""The shares of years with an event at which the chosen points must match the pool's tail."""
 _STEPS, _STEP_WIDTH = np.arange(-2, 4.6, 0.5), 0.4
 """In normal scores: smooth steps whose means pin down the distribution of risk and of the usual year."""
+_HARDLY_USUAL, _MOSTLY_USUAL = 0.1, 0.5
+"""Shares of the capital that the usual events make. Below the first, the largest event alone tells the tail best."""
 _STIFFNESS = 300
 """A feature that is out by 1% costs as much as changing the weights by a few times themselves."""
+_BODY_SCORES = special.ndtri((np.arange(4) + 0.5) / 4)
+"""Equally likely normal scores, enough to smooth a feature."""
+_OUT_OF_REACH = 0.7
+"""A feature that the strata miss by a factor of two rests on points that none has sent, and is let go."""
+_LEAST_KEPT = 0.15
+"""Of a stratum's own weight. An empty stratum would leave a gap in the distribution."""
 _NEGLIGIBLE, _FAR = 1e-12, 1e-6
 """Chances of parameters: those that are left out of a mean, and those of the farthest that count."""
 _ENDLESS_SHARE = 0.02
 """If the farthest parameters hold more of the mean, it has not settled, and is taken as infinite."""
-_BODY, _TAIL = np.linspace(0, 1, 5), np.append(0, np.geomspace(0.1, 60, 12))
+_BODY, _TAIL = np.linspace(0, 1, 7), np.append(0, np.geomspace(0.1, 60, 12))
 """Where a mean is integrated: shares of the way from a small loss to a large one, and then logarithms past that."""
 _HUGE = 1e150
 """Stands for an amount that overflows."""
@@ -90,15 +99,18 @@ class Years:
             """Of any size."""
             small, large = (self._passed_by(passing) for passing in (0.9 * events, np.minimum(0.1, events / 2)))
             rare = self._passed_by(np.minimum(1e-3, events / 2))
-            self.usual = _finite(events * small + self._between(small * (large / small) ** _BODY[:, None])[0])
+            body = small * (large / small) ** _BODY[:, None]
+            self.usual = _finite(events * small + self._between(body)[0])
+            self.spread = np.sqrt(_finite(events * small**2 + 2 * self._between(body, 2)[0]))
+            """The standard deviation of the usual events' sum."""
             within, beyond = self._between(large * np.exp(_TAIL[:, None]))
             self.mean = _finite(self.usual + within + beyond)
-        self.risk = self.usual + rare
+        self.risk = self.usual + np.hypot(rare, 3 * self.spread)
         """The single-loss approximation of the 99.9% VaR."""
 
-    def _between(self, amounts: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The integral of events * S(x) along rows of amounts, with S a power law between them; and past the last."""
-        heights = np.array([self.events * self.sizes.survival(row) * row for row in amounts])
+    def _between(self, amounts: FloatArray, power: int = 1) -> tuple[FloatArray, FloatArray]:
+        """The integral of events S(x) x^(power - 1) along rows of amounts, as a power law; and past the last."""
+        heights = np.array([self.events * self.sizes.survival(row) * row**power for row in amounts])
         steps, falls = np.diff(np.log(amounts), axis=0), -np.diff(np.log(heights.clip(1e-300)), axis=0)
         beyond = np.where(heights[-1] > 1e-300, heights[-1] * steps[-1] / falls[-1].clip(0), 0)
         return (heights[:-1] * steps * special.exprel(-falls)).sum(axis=0), beyond
@@ -106,10 +118,20 @@ class Years:
     def _passed_by(self, events: FloatArray) -> FloatArray:
         return _finite(self.sizes.quantile(np.minimum(1 - events / self.events, 1 - 1e-15)))
 
-    def largest_above(self, amount: float) -> FloatArray:
-        """The chance of an event above an amount: 1 - exp(-events * S(amount))."""
+    def above(self, amount: float, usual: Sequence[Floats]) -> FloatArray:
+        """Roughly the chance of a year above an amount: that of an event above what the usual ones leave of it.
+
+        It is 1 - exp(-events * S(amount - usual)), averaged over these values of the usual events' sum.
+        """
         with np.errstate(all="ignore"):
-            return np.nan_to_num(-np.expm1(-self.events * self.sizes.survival(max(amount, self.threshold))))
+            left = (np.maximum(amount - total, self.threshold) for total in usual)
+            chances = [np.nan_to_num(-np.expm1(-self.events * self.sizes.survival(x))) for x in left]
+        return np.asarray(np.mean(chances, axis=0))
+
+    def usual_share(self, weights: FloatArray) -> float:
+        """How much of the capital the usual events make together, at the parameters that set it."""
+        bad = weights * (np.abs(normal_scores(self.risk, weights) - 2.5) < 0.5)
+        return float(bad @ (self.usual / self.risk.clip(1 / _HUGE)) / max(bad.sum(), 1 / _HUGE))
 
 
 def stratified_rule(
@@ -134,20 +156,38 @@ def stratified_rule(
     features += [special.ndtr((scores - step) / _STEP_WIDTH) for scores in (risk, usual) for step in _STEPS]
     features += [3 + normal_scores(column, weights).clip(-3, 3) for column in points.T]
     table = np.array([feature[chosen] / mean for feature in features if (mean := weights @ feature) > 0])
-    # Least squares in u = w / sqrt(start): sum((w - start)^2 / start) + stiffness^2 * sum((table w - 1)^2), w >= 0.
-    root = np.sqrt(start)
-    wanted = np.append(root, np.full(len(table), _STIFFNESS))
-    found = root * optimize.nnls(np.vstack([np.eye(len(root)), _STIFFNESS * table * root]), wanted, maxiter=10_000)[0]
-    return np.array(chosen)[found > 0], found[found > 0] / found.sum()
+    table = table[np.abs(np.log((table @ start).clip(1e-9))) < _OUT_OF_REACH]
+    # Least squares for sum((w - start)^2 / start) + stiffness^2 sum((table w - 1)^2), in u = (w - least) / sqrt(start).
+    root, least = np.sqrt(start), _LEAST_KEPT * start
+    wanted = np.append((start - least) / root, _STIFFNESS * (1 - table @ least))
+    found = (
+        least
+        + root * optimize.nnls(np.vstack([np.eye(len(root)), _STIFFNESS * table * root]), wanted, maxiter=10**5)[0]
+    )
+    return np.array(chosen), found / found.sum()
+
+
+def strata_for(years: Years, weights: FloatArray, blur: float) -> int:
+    """Enough that neighbours near the VaR differ by less than a year's loss varies anyway, or else they show as lumps.
+
+    `blur` is that relative spread. Where one large event makes the bad years, its own spread hides any lumps.
+    """
+    if years.usual_share(weights) < _MOSTLY_USUAL:
+        return 0
+    scores = normal_scores(years.risk, weights)
+    low, high = (years.risk[np.abs(scores - score).argmin()] for score in (2.5, 3.5))
+    return math.ceil((_STRATA_SPAN[1] - _STRATA_SPAN[0]) * math.log(high / low) / blur)
 
 
 def _tail_features(years: Years, weights: FloatArray) -> list[FloatArray]:
-    """The chance of an event above amounts along the predictive tail; and the mean, where it is finite."""
+    """The chance of a year above amounts along the predictive tail; and the mean, where it is finite."""
     ends = np.log(np.quantile(years.risk, [0.001, 0.999]).clip(1 / _HUGE)) + np.array([-8, 2])
+    counts = years.usual_share(weights) > _HARDLY_USUAL
+    usual: list[Floats] = [years.usual + score * years.spread for score in _BODY_SCORES] if counts else [0.0]
     logs = np.linspace(ends[0], ends[1], 40)
-    tails = np.array([weights @ years.largest_above(math.exp(log)) for log in logs]).clip(1 / _HUGE)
+    tails = np.array([weights @ years.above(math.exp(log), usual[:1]) for log in logs]).clip(1 / _HUGE)
     amounts = np.exp(np.interp(-np.log(_TAILS * tails[0]), -np.log(tails), logs))
-    features = [years.largest_above(amount) for amount in amounts]
+    features = [years.above(amount, usual) for amount in amounts]
     if has_endless_mean(years.mean, weights):
         return features
     scores = normal_scores(years.mean, weights)

@@ -6,6 +6,7 @@ the n, the sum of those is least where each n is in proportion to its s.
 
 import math
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 
 import numpy as np
 from scipy import special
@@ -71,9 +72,9 @@ def _wanted(events: Events, bins: Mapping[str, Bins]) -> dict[Slot, float]:
     with np.errstate(all="ignore"):
         probes = {slot: _probes(formula, bins) for slot, formula in formulas_of(events).items()}
         middle = {slot: float(values[0]) for slot, values in probes.items()}
-        usual, wanted = _rough_loss(events, middle)[0], {}
+        usual, wanted = rough_capital(events, middle)[0], {}
         for slot, values in probes.items():
-            ends = np.array([_rough_loss(events, middle | {slot: float(x)}) for x in (values.min(), values.max())])
+            ends = np.array([rough_capital(events, middle | {slot: float(x)}) for x in (values.min(), values.max())])
             spread = np.abs(np.log(ends[:, 0] / usual)).max() / _PROBE
             density = max(_BINS_PER_SPREAD, _BINS_PER_NOISE * math.sqrt(max(ends[:, 1].max(), 0)))
             wanted[slot] = float(spread * density) if np.isfinite(spread * density) else float(_MOST_BINS)
@@ -91,8 +92,11 @@ def _probes(formula: Formula, bins: Mapping[str, Bins]) -> FloatArray:
     return np.atleast_1d(formula.evaluate(values))
 
 
-def _rough_loss(events: Events, values: Mapping[Slot, float]) -> tuple[float, float]:
-    """The single-loss approximation of the 99.9% VaR, q + n E[min(X, q)], and the mean count n."""
+def rough_capital(events: Events, values: Mapping[Slot, float] = MappingProxyType({})) -> tuple[float, float]:
+    """The single-loss approximation of the 99.9% VaR, q + n E[min(X, q)], and the mean count n.
+
+    `values` are those of any uncertain parameters.
+    """
     count, severity = (
         value.with_parameters({key: values[part, key] for key in value.formulas})
         if isinstance(value, Uncertain)
