@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from scipy import special
 
+from causalrisk.analysis.doubt.kriging import kriged
 from causalrisk.analysis.doubt.surrogate import SCORES, Surrogate, position
 from causalrisk.analysis.doubt.variants import Ask, Outcome, Values, Variants
 from causalrisk.arrays import FloatArray, IntArray
@@ -32,6 +33,8 @@ _TIES = 3
 """More draws than this with the very figure of another show that it moves in steps."""
 _POINTS = 1000
 """Equally likely points that stand for the surrogate's distribution."""
+_KRIGED = 2**14
+"""The first so many candidates, a Sobol net themselves, are enough for the distribution of a few doubts."""
 _RESAMPLES = 40
 """Of the residuals. They give the error to about a tenth of itself."""
 CONFIDENCE = 1.96
@@ -58,6 +61,8 @@ class Sample:
     """The surrogate at each draw, by figure. None where the draws are all that there can be."""
     points: FloatArray | None = None
     """The surrogate's own distribution."""
+    kriged: "Sample | None" = None
+    """The same draws, with a surrogate that has learnt from them."""
 
     @property
     def figures(self) -> FloatArray:
@@ -81,6 +86,9 @@ class Sample:
             return (exact := statistic(found, self.weights)), np.zeros_like(exact)
         if len(np.unique(found)) < len(found) - _TIES:
             return self._on_atoms(found, statistic)
+        if self.kriged:
+            both = (sample.estimate(figure, statistic) for sample in (replace(self, kriged=None), self.kriged))
+            return min(both, key=lambda estimate: float(np.sum(estimate[1] / (np.abs(estimate[0]) + 1e-300))))
         order, unit = np.argsort(self.guesses[:, figure]), self.surrogate.scale.unit[figure]
         guesses, points = self.guesses[order, figure], self.points[:, figure]
         residuals = np.arcsinh(found[order] / unit) - guesses
@@ -186,7 +194,7 @@ def samples(
         return
     guesses, varied = surrogate.at(column), _varied(surrogate)
     ranked = np.lexsort((column(0), guesses[:, -1]))
-    points = np.quantile(guesses, (np.arange(_POINTS) + 0.5) / _POINTS, axis=0)
+    points = _points(guesses)
     centres = special.ndtri(np.clip(focus(surrogate.scale.unit[-1] * np.sinh(points[:, -1])), 1e-3, 1 - 1e-3))
     outcomes: list[Outcome] = []
     for count in _ROUNDS:
@@ -200,9 +208,25 @@ def samples(
             found = [*map(_scaled, found, np.exp(guesses[new] - surrogate.at(held.__getitem__)))]
         outcomes += found
         order = np.argsort(scores)
-        yield Sample(
+        sample = Sample(
             [outcomes[index] for index in order], weights[order], surrogate, overfull, guesses[draws[order]], points
         )
+        if 1 < len(numbers) <= _FEW:
+            places = SCORES[np.transpose([column(index) for index in range(len(numbers))])]
+            sample = _with_kriging(sample, places, draws[order], guesses)
+        yield sample
+
+
+def _with_kriging(sample: Sample, places: FloatArray, draws: IntArray, guesses: FloatArray) -> Sample:
+    """`places` holds each candidate's normal scores, and `guesses` its surrogate."""
+    residuals = sample.surrogate.scale.to(sample.figures) - guesses[draws]
+    at_draws, at_others = kriged(places[draws], residuals, places[:_KRIGED])
+    points = _points(guesses[:_KRIGED] + at_others)
+    return replace(sample, kriged=replace(sample, guesses=guesses[draws] + at_draws, points=points))
+
+
+def _points(guesses: FloatArray) -> FloatArray:
+    return np.asarray(np.quantile(guesses, (np.arange(_POINTS) + 0.5) / _POINTS, axis=0))
 
 
 def _scaled(outcome: Outcome, ratios: FloatArray) -> Outcome:
