@@ -106,3 +106,17 @@ def test_estimates_under_say_keep_narrowing_a_prior_but_are_warned_of():
 def test_answers_that_cannot_serve_are_refused(severity, words):
     with pytest.raises(cr.InputError, match=words):
         cr.combine({"severity": severity})
+
+
+def test_experts_in_another_unit_are_noticed():
+    severity = {"experts": {"a": {"typically": about(10), "one_in": 20, "above": about(90)}}}
+    assert "share a unit" in cr.combine({"severity": severity | {"losses": [1e4, 2e4, 3e4]}}).warnings[0]
+    with pytest.raises(cr.InputError, match="share a unit"):
+        cr.combine({"threshold": 1e5, "severity": severity})
+
+
+def test_experts_above_a_threshold_keep_their_posterior():
+    severity = {"experts": {"a": {"typically": about(10), "one_in": 20, "above": about(90)}}}
+    result = cr.combine({"threshold": 50, "frequency": {"counts": [2, 3]}, "severity": severity})
+    assert "posterior" in result.node
+    assert not result.warnings

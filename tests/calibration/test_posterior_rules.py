@@ -153,3 +153,9 @@ def test_a_mean_that_rests_on_the_farthest_draw_is_said():
 def test_bad_weights_are_refused(posterior, words):
     with pytest.raises(cr.InputError, match=words):
         assessed(posterior)
+
+
+def test_money_typed_as_mu_is_still_shown_with_a_warning():
+    result = cr.combine(PRIORS | {"severity": {"sigma": 1, "prior": {"mu": {"mean": 20_000, "sd": 5000}}}})
+    assert "20,000" in str(result)
+    assert "`mu` is a logarithm" in result.warnings[0]

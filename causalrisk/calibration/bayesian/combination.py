@@ -1,6 +1,7 @@
 """What comes of combining sources: the belief about each parameter, and the loss."""
 
 import math
+import sys
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -95,7 +96,7 @@ class Combination(Result):
             if weight and key in self.details.get("experts", {}):
                 weight += " against the prior, before the experts are counted"
             sentences.append(f"The best estimate of {key} is {digits.number(b.mean)}{weight}.")
-        if mu := self.parameters.get("mu"):
+        if (mu := self.parameters.get("mu")) and mu.high < math.log(sys.float_info.max):
             typical, low, high = (digits.amount(math.exp(log), self.unit) for log in (mu.mean, mu.low, mu.high))
             sentences.append(f"That makes a typical loss of {typical}, with a 95% interval from {low} to {high}.")
         if self.parameters:

@@ -61,7 +61,8 @@ def combine_sources(sources: Mapping[str, Any], locate: Locate | None, settings:
         currencies = (data.register.currency for data in (internal, external) if data)
         if len(named := distinct_currencies([heading_unit(unit).currency, *currencies])) > 1:
             root.fail(f"mixes {listing(named)}. Bring its registers to one currency with `rates`.")
-    return Combination(name, gathered.beliefs, _node(gathered), gathered.facts, unit, warnings=tuple(gathered.warnings))
+    node = _node(gathered)
+    return Combination(name, gathered.beliefs, node, gathered.facts, unit, warnings=tuple(gathered.warnings))
 
 
 def _unit_doubts(ours: Register, theirs: Register) -> list[Notice]:
@@ -166,7 +167,9 @@ def _node(gathered: Gathered) -> dict[str, Any]:
     try:
         return carrying(node, gathered.count, gathered.severity, gathered.rng) | {"note": note}
     except InputError:
-        raise InputError(
-            "the sources leave room for losses too extreme to compute with. Give narrower priors or ranges, or more "
-            "data."
-        ) from None
+        words = (
+            "the sources leave room for losses too extreme to compute with, so the loss has no `posterior`, and its "
+            "VaR is too low. Give narrower priors or ranges, or more data; `mu` is a logarithm."
+        )
+        gathered.warnings.append(Notice(words, "fit"))
+        return node | {"note": note}

@@ -25,6 +25,8 @@ from causalrisk.model.parsing.entries import Entry
 
 _ADAPTATIONS = 3
 """Rounds in which the proposals move from the experts' answers to the posterior."""
+_FAR_BELOW = math.log(100)
+"""Sizes this far below the threshold say nothing of the losses that count."""
 _EXPERT_POINTS = 1000
 """From each expert's answers, and from around the data's own fit, to set the first proposals."""
 
@@ -38,6 +40,7 @@ def update_severity(entry: Entry, gathered: Gathered, internal: Data | None, ext
     amounts = internal.register.amounts if internal else listed
     logs = np.log(amounts[amounts >= gathered.threshold])
     named = gathered.named_experts(fields, of_sizes=True)
+    gathered.warnings += [] if gathered.threshold else opinions.against_data(named, logs)
     if named and family.name != "lognormal":
         entry.fail(f"has experts' sizes, which make a lognormal and not a {family.name}. Leave out `dist`.")
     if "sigma" in fields:
@@ -130,11 +133,18 @@ def _sampled_severity(
         values = family.parameters(theta)
         terms = [belief.logpdf(values[key]) for key, belief in beliefs.items()]
         terms += [opinions.pooled(experts, values["mu"], values["sigma"])] if experts else []
+        if experts and gathered.threshold:  # as with data, some losses must pass the threshold
+            cut = Sample(*np.log([[gathered.threshold]] * 2))
+            terms.append(np.where(recorded_margin(family, cut, theta) > 1, 0, -np.inf))
         believed = {*beliefs, *["sigma"] * tailed}.difference(family.unlogged)
         return sum([*terms, *(np.log(values[key]) for key in sorted(believed))], np.zeros(len(theta)))
 
     posterior = Posterior(family, samples, log_prior)
     if experts:
+        if gathered.threshold and all(
+            math.log(gathered.threshold) > (o.large or o.figure).best + _FAR_BELOW for o in experts
+        ):
+            entry.fail("has experts' sizes that all lie far below the `threshold`. Check that they share a unit.")
         cloud = _from_experts(posterior, experts, beliefs.get("sigma"), gathered.rng)
         gathered.facts.setdefault("experts", {}).update(mu=len(experts), sigma=sum(bool(o.large) for o in experts))
     else:

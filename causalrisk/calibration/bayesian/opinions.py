@@ -23,6 +23,8 @@ _ONE_IN = Rule("above 2, since half of all losses are above the typical one", la
 _GRID, _REACH, _DEPTH = 20_001, 40, 35
 """A belief is gridded at so many points: first this far around the answers, then where its log density is within
 `_DEPTH` of the highest."""
+_CONFLICT = 5
+"""Standard deviations between an expert and the data: past what chance gives, even with few losses."""
 _DISAGREEMENT = 0.01
 """Estimates that scatter more than their stated spread would with this chance are warned of."""
 
@@ -127,6 +129,16 @@ def disagreement(what: str, estimates: Sequence[float], sd: float) -> list[Notic
             "input",
         )
     ]
+
+
+def against_data(opinions: Sequence[Opinion], logs: FloatArray) -> list[Notice]:
+    """Where no expert's typical loss is near the data's, the result is a compromise that neither supports."""
+    if not opinions or len(logs) < 2:
+        return []
+    noise = float(logs.std(ddof=1)) / math.sqrt(len(logs))
+    gaps = (abs(logs.mean() - o.figure.best) / math.hypot(max(o.figure.below, o.figure.above), noise) for o in opinions)
+    words = "the losses lie far from every expert's typical one. Check that they share a unit, or ask again."
+    return [Notice(words, "data")] if min(gaps) > _CONFLICT else []
 
 
 def pooled(opinions: Sequence[Opinion], logs: FloatArray, sigmas: FloatArray | None = None) -> FloatArray:
