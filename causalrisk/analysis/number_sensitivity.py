@@ -132,7 +132,7 @@ def _measure(
     model: Model, kind: str, level: Chance, target: str | None, evidence: Evidence, settings: Settings
 ) -> Measure:
     if target is not None and target in model.appetite:
-        return Measure("probability", target)
+        return Measure.of_statement(model.appetite[target])
     if driver := target_states(model, target) if model.drivers else None:
         name, states = driver
         if not states:

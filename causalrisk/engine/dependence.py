@@ -5,7 +5,8 @@ from collections.abc import Collection
 from causalrisk.distributions import Count
 from causalrisk.engine.settings import OnlySimulated
 from causalrisk.model import Model
-from causalrisk.model.evidence import View
+from causalrisk.model.evidence import LargeEvent, View
+from causalrisk.model.large_events import losses_with
 from causalrisk.model.model import losses_in, under_a_policy
 
 _FEW_SHOCKS = 30
@@ -23,6 +24,17 @@ def require_conditional_independence(model: Model, losses: Collection[str], view
     for name, parts in _joined(model) if len(losses) > 1 else ():
         if len({parts[loss] for loss in losses if loss in parts}) > 1:
             raise OnlySimulated(f"the losses in '{name}' are joined by a copula")
+
+
+def require_apart_from_large_events(model: Model, losses: Collection[str], events: Collection[LargeEvent]) -> None:
+    """The network knows whether a large event occurs, and not what that does to the amount of its own loss."""
+    taken = set(losses)
+    for event in events:
+        if shared := taken.intersection(own := losses_with(model, event)):
+            raise OnlySimulated(f"'{min(shared)}' is tied to the finding of {event.words}")
+        taken.update(own)
+    if events:
+        require_conditional_independence(model, taken, "gross")
 
 
 def without_exact_mean(model: Model) -> set[str]:

@@ -14,7 +14,7 @@ from causalrisk.arrays import BoolArray
 from causalrisk.engine.montecarlo.accumulator import Summary
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.engine.query import Situation
-from causalrisk.model.evidence import Finding, InRange, Likelihood
+from causalrisk.model.evidence import Finding, InRange, LargeEvent, Likelihood
 
 Watched = Mapping[str, BoolArray]
 """For each driver, whether each of its states is adverse."""
@@ -52,6 +52,9 @@ def adverse_weighting(situation: Situation, breach: Sequence[Finding], watched: 
 def _simulated(situation: Situation, breach: Sequence[Finding], watched: Watched) -> AdverseWeighting:
     """One run serves every weight, as a year's weight depends only on how many of its drivers are adverse."""
     counts = situation.simulator.accumulator(partial(_by_number_adverse, breach, watched), with_losses=True)()
+    if any(isinstance(finding, LargeEvent) for finding in breach):  # only years drawn for it know their largest event
+        breached = situation.also(breach).simulator.accumulator(partial(_by_number_adverse, (), watched))()
+        counts = counts | {("breach",): breached["all",]}
     seen = np.flatnonzero(counts["all",])
 
     def share(key: object, log_weight: float) -> float:

@@ -133,6 +133,7 @@ def _sections() -> Schema:
     copula = {"type": {"enum": list(COPULAS)}, "on": {"enum": ["losses", "counts"]}, **_numbers("df", "theta", "tau")}
     copula |= {"correlation": {"type": ["number", "string", "object"]}, "note": NAME}
     breach = {"target": NAME, "when": _ref("findings"), **_numbers("above", "once_in_years", "max_probability")}
+    breach |= {"event_above": _either(NUMBER, _by_name(NUMBER)), "mean_at_most": NUMBER}
     return {
         "drivers": _by_name(
             _node({"states": _list(NAME), "adverse": _some(NAME), **meant}, in_cases=rules),

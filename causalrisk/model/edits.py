@@ -92,7 +92,7 @@ def _state_total(specification: Specification) -> None:
     if not specification.get("totals") and specification.get("losses"):
         specification["totals"] = {"total": list(specification["losses"])}
     for statement in (specification.get("appetite") or {}).values():
-        if "above" in statement and "total" in sections_by_name(specification):
+        if statement.keys() & {"above", "event_above", "mean_at_most"} and "total" in sections_by_name(specification):
             statement.setdefault("target", "total")
 
 

@@ -51,8 +51,21 @@ class InRange:
         return f"{self.name} {self.range}"
 
 
+@dataclass(frozen=True)
+class LargeEvent:
+    """The year has at least one event of a loss or total above an amount: of money, or of a `per_event` factor."""
+
+    name: str
+    amount: float
+    factor: str | None = None
+
+    @property
+    def words(self) -> str:
+        return f"an event of {self.name} {f'with {self.factor} ' if self.factor else ''}> {self.amount:,.10g}"
+
+
 View = Literal["net", "gross", "recovery"]
-Finding = Likelihood | SoftEvidence | InRange
+Finding = Likelihood | SoftEvidence | InRange | LargeEvent
 
 
 @dataclass(frozen=True)
@@ -89,6 +102,9 @@ class Evidence:
             if isinstance(finding, InRange):
                 merged[finding.name] = merged.get(finding.name, Range()) & finding.range
         return merged
+
+    def large_events(self) -> tuple[LargeEvent, ...]:
+        return tuple(dict.fromkeys(finding for finding in self.given if isinstance(finding, LargeEvent)))
 
     def __str__(self) -> str:
         parts = [("imposing", [item.words for item in self.do]), ("given", [item.words for item in self.given])]

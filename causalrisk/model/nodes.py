@@ -159,7 +159,14 @@ class Action(Node):
 
 @dataclass(frozen=True)
 class Appetite(Node):
-    """The board accepts `breach` with a yearly chance of at most `allowed`."""
+    """The board accepts `breach` with a yearly chance of at most `allowed`, or else a mean of at most `allowed`."""
 
     breach: Evidence
+    """Empty for a statement on the mean."""
     allowed: float
+    target: str | None = None
+    """The loss or total. None for a statement on drivers alone."""
+
+    @property
+    def on_mean(self) -> bool:
+        return not self.breach

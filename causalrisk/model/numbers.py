@@ -163,7 +163,7 @@ def _value(at: Path, written: Any, is_formula: bool, drivers: Mapping[str, Any])
 
 
 def _scale(specification: Specification, at: Path) -> Scale:
-    if is_range(at) or (at[0] == "appetite" and at[-1] == "above"):
+    if is_range(at) or (at[0] == "appetite" and at[2] == "above"):
         return "real"
     if at[2] == "posterior":
         if at[3] == "error" or "weights" in at[3:]:

@@ -19,6 +19,7 @@ from causalrisk.model import Model
 from causalrisk.model.doubt import Doubt, doubts_of
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import losses_in
+from causalrisk.model.nodes import Appetite
 from causalrisk.model.numbers import Number
 from causalrisk.model.spread import ENDS
 from causalrisk.parallel import run_all
@@ -134,14 +135,14 @@ def chance_of_holding(
     model: Model, statement: str, evidence: Evidence, scenario: str | None, settings: Settings
 ) -> Holding:
     """The share of the doubt in which a breach has no more than its allowed chance."""
-    variants, measure = Variants(model, evidence, scenario, settings), Measure("probability", statement)
+    variants, measure = Variants(model, evidence, scenario, settings), Measure.of_statement(model.appetite[statement])
     ask, situation = partial(_use_of_appetite, statement), variants.situation({})
     best = ask(situation).figures
     if not (doubts := doubts_on(variants, measure)):
         return Holding(float(best[0] <= 1), 0.0)
-    variants, situation = _with_fixed_years(variants, situation, model.appetite[statement].allowed)
+    variants, situation = _with_fixed_years(variants, situation, _tail_of(model.appetite[statement]))
     own, power = ask(situation).figures, np.array([_HIGHEST_POWER])
-    one_node = OneNode(situation, [measure]) if len(doubts) > _FEW_NUMBERS else None
+    one_node = OneNode(situation, [measure]) if len(doubts) > _FEW_NUMBERS and measure.kind != "mean" else None
     allowed, edge = model.appetite[statement].allowed, float(own[0] / best[0])
 
     def probe(tasks: Sequence[Values]) -> FloatArray:
@@ -157,6 +158,11 @@ def chance_of_holding(
         if error <= ACCURACY / 2 or _is_enough(variants, sample):
             break
     return Holding(min(chance, 1.0), error, *sample.adjusted)
+
+
+def _tail_of(statement: Appetite) -> float:
+    """The share of the years that decide it. A mean may rest on the rarest."""
+    return 0.0 if statement.on_mean else statement.allowed
 
 
 def _with_fixed_years(variants: Variants, situation: Situation, tail: float) -> tuple[Variants, Situation]:
@@ -186,8 +192,8 @@ def _use(chance: FloatArray, allowed: float) -> FloatArray:
 
 
 def _use_of_appetite(statement: str, situation: Situation) -> Outcome:
-    chance = Measure("probability", statement).of(situation)[0]
-    return Outcome(_use(np.array([chance]), situation.model.appetite[statement].allowed))
+    figure = Measure.of_statement(situation.model.appetite[statement]).of(situation)[0]
+    return Outcome(_use(np.array([max(figure, 0)]), situation.model.appetite[statement].allowed))
 
 
 def _probe(

@@ -15,7 +15,7 @@ from causalrisk.arrays import FloatArray
 from causalrisk.distributions import Range
 from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.distribution import CompoundDistribution
-from causalrisk.engine.dependence import require_conditional_independence
+from causalrisk.engine.dependence import require_apart_from_large_events, require_conditional_independence
 from causalrisk.engine.exact.by_state import SumInState, sums_by_state
 from causalrisk.engine.exact.conditioned import Conditioned, Event
 from causalrisk.engine.exact.distributions import TOO_UNEVEN, UNUSABLE_ERROR, RangeDistribution, SumDistribution
@@ -70,9 +70,9 @@ class ExactBackend:
         return tuple(sorted(losses_in(self.model, target)))
 
     def require_conditional_independence(self, losses: Sequence[str] = ()) -> None:
-        require_conditional_independence(
-            self.model, {*losses, *(name for group in self._ranges for name in group)}, self.evidence.view
-        )
+        asked = {*losses, *(name for group in self._ranges for name in group)}
+        require_conditional_independence(self.model, asked, self.evidence.view)
+        require_apart_from_large_events(self.model, asked, self.evidence.large_events())
 
     def _apart_from(self, focus: _Losses) -> Conditioned:
         """The network under all the evidence but a range of the sum in focus."""
@@ -82,6 +82,7 @@ class ExactBackend:
                 "a range of one total and a question about another loss or total need their joint distribution"
             )
         given = [f for f in self.evidence.given if f.name in self.model.drivers or f.name in self.model.quantities]
+        given += self.evidence.large_events()
         given += [InRange(name, span) for (name,), span in others.items()]
         return self._condition(replace(self.evidence, given=tuple(given)), self.fineness)
 
@@ -253,4 +254,4 @@ class ExactBackend:
 
 def _condition(model: Model, settings: Settings, evidence: Evidence, fineness: float) -> Conditioned:
     observed = tuple((name, span) for name, span in evidence.ranges().items() if name in model.quantities)
-    return Conditioned(network_of(model, observed, fineness), evidence, settings)
+    return Conditioned(network_of(model, observed, fineness, evidence.large_events()), evidence, settings)

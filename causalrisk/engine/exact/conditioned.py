@@ -59,6 +59,8 @@ class Conditioned:
         for finding in evidence.given:
             if isinstance(finding, Likelihood):
                 weights[network.number[finding.name]] *= finding.weights
+        for number in network.large_events.values():
+            weights[number][0] = 0
         self.losses = dict(network.losses(evidence.view, settings.tolerance))
         self.error = max((loss.error for loss in self.losses.values()), default=0.0)
         self._chances = {name: np.ones(loss.which.shape) for name, loss in self.losses.items()}

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.arrays import IntArray, distinct_rows
+from causalrisk.arrays import FloatArray, IntArray, distinct_rows
 from causalrisk.cache import shared
 from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.base import TIE
 from causalrisk.distributions.derived import scaled
 from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
 from causalrisk.engine.elimination.order import Scope
@@ -38,6 +39,8 @@ class PlannedLoss:
     """Whether a finite mean rests on years beyond the reach of the bins."""
     selector: int | None
     """The variable that picks its case or its draw."""
+    chance_of_event: Callable[[float, str | None], FloatArray]
+    """For each combination of the scope, the chance of an event above an amount, before insurance or of a factor."""
 
 
 def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
@@ -62,7 +65,7 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
     def states(variable: int) -> IntArray:
         return np.arange(variables.sizes[variable]).reshape([-1 if other == variable else 1 for other in scope])
 
-    def build(view: View, tolerance: float) -> LossFactor:
+    def distinct() -> tuple[list[list[float]], IntArray]:
         columns = np.ones((*variables.shape(scope), _FIRST_SLOT + len(slots)))
         columns[..., 0] = cases = variables.first_match(loss.cases, scope) if selector is None else states(selector)
         for effect in loss.effects:
@@ -79,16 +82,28 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
             raise NeedsSimulation(
                 f"'{loss.name}' has {len(rows):,} different distributions, too many for exact inference"
             )
-        compounds = [_compound(loss, row, {slot: bins for slot, (_, bins) in binned.items()}) for row in rows.tolist()]
-        compounds, error = insured_compounds(loss, compounds, view, tolerance)
-        return LossFactor(which.reshape(variables.shape(scope)), tuple(compounds), error)
+        return rows.tolist(), which.reshape(variables.shape(scope))
+
+    bins_of = {slot: bins for slot, (_, bins) in binned.items()}
+
+    def build(view: View, tolerance: float) -> LossFactor:
+        rows, which = distinct()
+        compounds, error = insured_compounds(loss, [_compound(loss, row, bins_of) for row in rows], view, tolerance)
+        return LossFactor(which, tuple(compounds), error)
+
+    def chance_of_event(amount: float, factor: str | None) -> FloatArray:
+        """Given the parents, P(no event above x) = G(1 - P(X > x))."""
+        rows, which = distinct()
+        compounds = (_compound(loss, row, bins_of) for row in rows)
+        none = [one.count.pgf(-float(one.severity.survival(amount + TIE * abs(amount)))) for one in compounds]
+        return np.asarray(1 - np.real(none).clip(0, 1)[which])
 
     def build_once(view: View, tolerance: float) -> LossFactor:
         """Without bins, the factor serves every model that holds this loss, and so do its transforms."""
         return shared(loss, (variables.layout(tested), view, tolerance), lambda: build(view, tolerance))
 
     heavy = any(bins.heavy_tailed() and not bins.endless for _, bins in binned.values())
-    return PlannedLoss(scope, build if slots else build_once, heavy, selector)
+    return PlannedLoss(scope, build if slots else build_once, heavy, selector, chance_of_event)
 
 
 def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tuple[int, Bins]:

@@ -13,12 +13,13 @@ from causalrisk.engine.compound.refinement import LEAST_AFFORDABLE_POINTS
 from causalrisk.engine.elimination.order import FOURIER_AXIS, Plan, Scope, make_plan, with_joint
 from causalrisk.engine.elimination.passes import BYTES_PER_FOURIER_CELL, Program
 from causalrisk.engine.factors.driver_tables import add_driver
+from causalrisk.engine.factors.large_events import add_large_event
 from causalrisk.engine.factors.losses import plan_loss
 from causalrisk.engine.factors.quantities import Continuous
 from causalrisk.engine.factors.variables import Variables
 from causalrisk.engine.settings import MAX_WORK, NeedsSimulation
 from causalrisk.model import Model
-from causalrisk.model.evidence import View
+from causalrisk.model.evidence import LargeEvent, View
 from causalrisk.model.model import in_causal_order
 from causalrisk.model.nodes import Quantity, When
 from causalrisk.model.parsing.cases import pieces
@@ -45,7 +46,7 @@ class Network:
     Tables, loss factors and plans are built on first use, each as a cache entry of its own.
     """
 
-    def __init__(self, model: Model, observed: Observed, fineness: float) -> None:
+    def __init__(self, model: Model, observed: Observed, fineness: float, events: tuple[LargeEvent, ...] = ()) -> None:
         reuse_freed_memory()
         self.model, self.variables = model, Variables()
         self.continuous = Continuous(self.variables, fineness)
@@ -61,6 +62,8 @@ class Network:
                 spans = ([span for other, span in named if other == name] for named in (tested, observed))
                 self.number[name] = self._add_quantity(model.quantities[name], *spans)
         self.planned = {name: plan_loss(loss, self.continuous) for name, loss in model.losses.items()}
+        self.large_events = {event: add_large_event(self.variables, model, self.planned, event) for event in events}
+        """For each finding of a large event, the variable that says whether the year has one."""
         self.sizes = self.variables.sizes
         self.loss_input = {name: 2 * len(self.sizes) + index for index, name in enumerate(model.losses)}
         self._plans: WeakValueDictionary[tuple[frozenset[str], Scope], Plan] = WeakValueDictionary()
@@ -157,6 +160,8 @@ def memory_needed(plan: Plan, points: int = _SHORTEST_BLOCK) -> int:
     return _BYTES_PER_PLAIN_CELL * plan.plain_cells + BYTES_PER_FOURIER_CELL * points * plan.fourier_cells
 
 
-def network_of(model: Model, observed: Observed = (), fineness: float = 1.0) -> Network:
+def network_of(
+    model: Model, observed: Observed = (), fineness: float = 1.0, events: tuple[LargeEvent, ...] = ()
+) -> Network:
     """`fineness` scales the number of bins."""
-    return remember((Network, model, observed, fineness), lambda: Network(model, observed, fineness))
+    return remember((Network, model, observed, fineness, events), lambda: Network(model, observed, fineness, events))

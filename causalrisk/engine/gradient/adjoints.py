@@ -248,6 +248,8 @@ def _holding(situation: Situation, terms: list[Term], soft: Sequence[SoftEvidenc
 def terms_of(situation: Situation, measure: Measure, figure: float, soft: Sequence[SoftEvidence]) -> list[Term]:
     """For a figure that the exact back end gave."""
     if measure.kind == "probability":
+        if situation.evidence.also(measure.findings(situation.model)).large_events():
+            raise NeedsDifferences  # a loss's numbers then move a table of the network too
         terms = _scaled(_log_ratio(situation.also(measure.findings(situation.model)), situation), figure)
     else:
         terms = _of_amount(situation, measure, figure)

@@ -6,6 +6,7 @@ from typing import Literal
 from causalrisk.engine.query import Situation
 from causalrisk.model import Model
 from causalrisk.model.evidence import Finding, Likelihood, only
+from causalrisk.model.nodes import Appetite
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,11 @@ class Measure:
     level: float = 0.999
     states: tuple[str, ...] = ()
     """Those of a driver whose probability is meant."""
+
+    @classmethod
+    def of_statement(cls, statement: Appetite) -> "Measure":
+        """The figure that an appetite statement limits."""
+        return cls("mean", statement.target or "") if statement.on_mean else cls("probability", statement.name)
 
     def findings(self, model: Model) -> tuple[Finding, ...]:
         """The event that a probability is of."""

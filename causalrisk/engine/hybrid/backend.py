@@ -70,7 +70,7 @@ class HybridBackend(MonteCarloBackend):
     def best_mean(self, target: str) -> float | None:
         """No copula changes a mean, so what can be computed of one is not left to chance."""
         model, view = self.model, self.evidence.view
-        if (model.quantities and not has_copula(model)) or self.evidence.ranges():
+        if (model.quantities and not has_copula(model)) or self.evidence.ranges() or self.evidence.large_events():
             return None
         sampled = without_exact_mean(model)
         if self._subset_of and any(name in sampled for name in losses_in(model, target)):

@@ -54,7 +54,7 @@ class MonteCarloBackend:
         self._sketches: dict[str, Callable[[], Summary]] = {}
         self._subset_of: str | None = None
         """The target whose sketch is cut from a wider situation's years."""
-        self._ranges_losses = bool(evidence.ranges().keys() - model.quantities.keys())
+        self._ranges_losses = bool(evidence.ranges().keys() - model.quantities.keys() or evidence.large_events())
 
     def go_on_record(self) -> None:
         """Note that a result rests on these years, and what they may miss."""

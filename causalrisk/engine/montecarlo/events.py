@@ -1,7 +1,7 @@
 """Drawing a loss event by event. This uses none of the exact engine's tables or grids."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -31,11 +31,20 @@ class SampledLoss:
     events: FloatArray
     unbounded: bool
     """Whether some year comes from a distribution with an infinite mean."""
+    largest: dict[str | None, FloatArray] = field(default_factory=dict)
+    """Where they were asked for, the year's largest event (under None) and its largest value of some factors."""
 
 
-def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Counting | None = None) -> SampledLoss:
+def draw_events(
+    loss: Loss,
+    years: Years,
+    each_event: Layer | None,
+    counting: Counting | None = None,
+    largest: Collection[str | None] = (),
+) -> SampledLoss:
     frequency, severity = years.multipliers(loss)
     drawn = SampledLoss(np.zeros(size := len(frequency)), np.zeros(size), np.zeros(size, dtype=np.float32), False)
+    drawn.largest = {key: np.full(size, -np.inf) for key in largest}
     for events, matched in _versions(loss, years):
         count = years.settled(events.count, matched)
         scaled = count.times(frequency[matched])
@@ -48,12 +57,16 @@ def draw_events(loss: Loss, years: Years, each_event: Layer | None, counting: Co
                 counts * each,
                 counts * each_event.paid(each) if each_event else 0,
             )
+            if None in largest:
+                drawn.largest[None][matched] = np.where(counts > 0, each, -np.inf)
         else:
             for owners, numbers in _slabs(counts):
                 at, starts = matched[owners], np.cumsum(numbers) - numbers
                 per_event = np.repeat(at, numbers) if each_event or isinstance(events.severity, Uncertain) else at
                 sizes = years.settled(events.severity, per_event).sample(years.rng, int(numbers.sum()))
                 drawn.gross[at] += np.add.reduceat(sizes, starts) * severity[at]
+                for most in drawn.largest.values():
+                    most[at] = np.maximum(most[at], np.maximum.reduceat(sizes, starts) * severity[at])
                 if each_event:
                     drawn.claimed[at] += np.add.reduceat(each_event.paid(sizes * severity[per_event]), starts)
         drawn.events[matched] = counts * (drawn.gross[matched] != 0)

@@ -29,6 +29,7 @@ from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, View
 from causalrisk.model.formula import Formula
+from causalrisk.model.large_events import kept_of, losses_with
 from causalrisk.model.model import in_causal_order, losses_in
 from causalrisk.model.nodes import Policy, Total
 from causalrisk.parallel import one_thread
@@ -105,21 +106,27 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
     model, view, policies = recipe.model, recipe.evidence.view, covers_of(recipe.model)
     layers = {name: policy.terms.each_event for policy in policies for name in policy.covers}
     join_of, drawn = {part: join for join in joins for part in join.scores}, {}
+    large = {event: losses_with(model, event) for event in recipe.evidence.large_events()}
     for name in names:
         loss, join, layer = model.losses[name], join_of.get(name), layers.get(name)
-        found = None
+        found, largest = None, {event.factor for event, losses in large.items() if name in losses}
+        whole = name in recipe.whole and not largest
         if join and join.total.on_counts:
-            found = draw_events(loss, years, layer, counting_by(join.scores.pop(name), join.scale, loss))
-        elif join and name in recipe.whole:
+            found = draw_events(loss, years, layer, counting_by(join.scores.pop(name), join.scale, loss), largest)
+        elif join and whole:
             if found := draw_whole(loss, years, layer, join.scores[name], join.scale, recipe.annual_table):
                 del join.scores[name]
-        elif name in recipe.whole:
+        elif whole:
             scores = years.rng.standard_normal(len(years.weights), np.float32)
             found = draw_whole(loss, years, layer, scores, NORMAL, recipe.annual_table)
-        drawn[name] = found or draw_events(loss, years, layer)
+        drawn[name] = found or draw_events(loss, years, layer, None, largest)
     for join in sorted(joins, key=lambda join: len(losses_in(model, join.total.name))):
         for part, scores in join.scores.items():
             _reorder_by_rank(part, scores, drawn, years)
+    for event, losses in large.items():
+        sizes = (drawn[name].largest[event.factor] for name in losses)
+        kept = sizes if event.factor else (kept_of(model, *pair) for pair in zip(losses, sizes, strict=True))
+        years.weights *= Range(low=event.amount).holds(np.max(list(kept), axis=0))
     for name, one in drawn.items():
         years.values[name], years.events[name] = one.gross * 0 if view == "recovery" else one.gross, one.events
         years.gross[name] = one.gross
@@ -154,6 +161,7 @@ def _reorder_by_rank(part: str, scores: FloatArray, drawn: Mapping[str, SampledL
     order[by_score] = by_amount
     for one in (drawn[loss.name] for loss in losses):
         one.gross, one.claimed, one.events = one.gross[order], one.claimed[order], one.events[order]
+        one.largest = {key: most[order] for key, most in one.largest.items()}
 
 
 def _recover(policy: Policy, drawn: Mapping[str, SampledLoss], view: View, years: Years) -> None:

@@ -1,20 +1,17 @@
-"""Reading findings and interventions, and the scenarios and appetite statements that hold them.
+"""Reading findings and interventions, and the scenarios and actions that hold them.
 
 A file, a Python argument and a command-line option all come through here, so they take the same forms.
 """
 
-from causalrisk.distributions import Range
-from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, TIE, Rule
+from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, TIE
 from causalrisk.errors import listing
 from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood, SoftEvidence, only
-from causalrisk.model.nodes import Action, Appetite, Scenario
+from causalrisk.model.nodes import Action, Scenario
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_description
 from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import holds_chances
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
 from causalrisk.results import digits
-
-YEARS = Rule("1 or more", lambda years: years >= 1)
 
 
 def read_evidence(fields: Fields, names: Names) -> Evidence:
@@ -104,24 +101,3 @@ def read_action(node: Entry, names: Names) -> Action:
 def read_scenario(node: Entry, names: Names) -> Scenario:
     fields = node.fields(["given", "do", *DESCRIPTION])
     return Scenario(node.name, read_evidence(fields, names), **read_description(fields))
-
-
-def read_appetite(node: Entry, names: Names) -> Appetite:
-    fields = node.fields(["target", "above", "when", "once_in_years", "max_probability", *DESCRIPTION])
-    if ("once_in_years" in fields) == ("max_probability" in fields):
-        node.fail("needs either `once_in_years` or `max_probability`, to say how often a breach is allowed.")
-    if "above" not in fields and ("target" in fields or "when" not in fields):
-        node.fail("does not say what a breach is. Give `above`, a loss, or `when`, states of drivers.")
-    breach = read_evidence({"given": fields["when"]} if "when" in fields else {}, names)
-    for finding in breach.given:
-        if isinstance(finding, SoftEvidence) or (isinstance(finding, Likelihood) and set(finding.weights) - {0, 1}):
-            fields["when"].fail(f"gives chances for '{finding.name}'. A breach is an event: name its states.")
-    if "above" in fields:
-        target = fields["target"].text() if "target" in fields else "total"
-        names.kind_of(target, fields.get("target", node), "has the target", ["total", "loss"])
-        breach = breach.also([InRange(target, Range(low=fields["above"].number()))])
-    if not breach:
-        node.fail("has an empty `when`. Name the states that are a breach.")
-    years = fields.get("once_in_years")
-    allowed = 1 / years.number(YEARS) if years else fields["max_probability"].number(CHANCE)
-    return Appetite(node.name, breach, allowed, **read_description(fields))

@@ -7,9 +7,10 @@ from typing import Any
 
 from causalrisk.errors import listing
 from causalrisk.model.nodes import Node, Total
+from causalrisk.model.parsing.appetite import read_appetite
 from causalrisk.model.parsing.drivers import read_driver, read_states
 from causalrisk.model.parsing.entries import Entry, carrying_on
-from causalrisk.model.parsing.evidence import read_action, read_appetite, read_scenario
+from causalrisk.model.parsing.evidence import read_action, read_scenario
 from causalrisk.model.parsing.joint import (
     attach_policies,
     attach_shocks,

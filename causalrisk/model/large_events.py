@@ -1,0 +1,20 @@
+"""What a finding of a large event is about: which losses, and an event's size once insurance has paid."""
+
+import numpy as np
+
+from causalrisk.arrays import FloatArray, Floats
+from causalrisk.model.evidence import LargeEvent
+from causalrisk.model.model import Model, losses_in
+
+
+def losses_with(model: Model, event: LargeEvent) -> tuple[str, ...]:
+    """The losses that could have such an event."""
+    return losses_in(model, event.name)
+
+
+def kept_of(model: Model, loss: str, size: Floats) -> FloatArray:
+    """What the firm bears of one event, taken as the year's only claim. It never falls as the size grows."""
+    covers = [(policy.terms, policy.haircut) for policy in model.policies.values() if loss in policy.covers]
+    covers += [(own, 0.0)] if (own := model.losses[loss].insurance) else []
+    paid = sum((1 - haircut) * terms.annual.paid(terms.each_event.paid(size)) for terms, haircut in covers)
+    return np.asarray(size - paid)
