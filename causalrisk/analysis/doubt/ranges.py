@@ -29,7 +29,7 @@ ACCURACY = 0.02
 _FEW_NUMBERS = 12
 """So few are each moved through the whole engine, which leaves the surrogate no error of its own."""
 _LONG_SUM = 12
-"""A sum of more losses costs too much to be inverted at many levels for each draw."""
+"""A sum of more losses is costly: each draw is inverted at few levels, and only the highest decides their number."""
 _TAIL_YEARS = 500
 """Beyond the VaR, where each draw is simulated. The draws share their random numbers, so most of the noise cancels."""
 _MOST_SIMULATED = 48
@@ -117,10 +117,13 @@ def var_ranges(
     one_node = OneNode(situation, measures) if len(doubts) > _FEW_NUMBERS else None
     powers = np.minimum(indices, _HIGHEST_POWER)
     surrogate = surrogate_of(doubts, own, powers, partial(_probe, variants, ask, one_node))
-    curves = Curves.suiting(distribution, levels, len(losses_in(model, target)) > _LONG_SUM)
+    is_long = len(losses_in(model, target)) > _LONG_SUM
+    curves = Curves.suiting(distribution, levels, is_long)
     for sample in samples(variants, partial(_vars, target, levels, curves), surrogate, lambda _: ENDS):
         ranges = [_range(sample, curves, index, level) for index, level in enumerate(levels)]
-        if max(found.error for found in ranges) <= ACCURACY or _is_enough(variants, sample):
+        if max(found.error for found in (ranges[-1:] if is_long else ranges)) <= ACCURACY or _is_enough(
+            variants, sample
+        ):
             break
     noise = [max(e, measure.of(situation)[1]) for e, measure in zip(errors.tolist(), measures, strict=True)]
     by_level = {
