@@ -132,7 +132,7 @@ class Conditioned:
     def mean(self, name: str) -> float:
         return self.losses[name].mean(self.compound_chances(name))
 
-    def _transforms(self, names: Sequence[str], rows: Sequence[ComplexArray]) -> Transforms:
+    def transforms(self, names: Sequence[str], rows: Sequence[ComplexArray]) -> Transforms:
         transforms = {}
         for name, its_rows in zip(names, rows, strict=True):
             loss = self.losses[name]
@@ -157,7 +157,7 @@ class Conditioned:
         def by_state_at(rows: Sequence[ComplexArray]) -> dict[int, ComplexArray]:
             if id(rows) not in known:
                 adjoints = passes.adjoints(
-                    self._transforms(names, rows), [number + count * imposed for number in drivers]
+                    self.transforms(names, rows), [number + count * imposed for number in drivers]
                 )
                 found = {
                     index % count: adjoint.reshape(-1, self.network.sizes[index % count], adjoint.shape[-1]).sum(axis=0)
@@ -189,7 +189,7 @@ class Conditioned:
                 passes = self.passes(names)
                 work = passes.program.plan.fourier_work
                 total = Inversion(
-                    losses, weights, lambda rows: passes.transform(self._transforms(names, rows)), work, self.settings
+                    losses, weights, lambda rows: passes.transform(self.transforms(names, rows)), work, self.settings
                 )
             self._totals[names] = total
         return self._totals[names]
@@ -235,8 +235,8 @@ class Conditioned:
         inputs = [self.network.loss_input[name] for name in sized]
         found: dict[int, FloatArray] = dict.fromkeys([*wanted, *inputs], np.zeros(()))
         for term in self.total(names).terms_up_to(x, inclusive, tail, event.chance, means):
-            instead = self._transforms(names, term.by_amount) if term.by_amount else {}
-            rows, passes = self._transforms(names, term.rows), self.passes(names, together)
+            instead = self.transforms(names, term.by_amount) if term.by_amount else {}
+            rows, passes = self.transforms(names, term.rows), self.passes(names, together)
             for index, value in passes.joint_with_range(rows, term.cotangent, wanted, instead).items():
                 found[index] = found[index] + value
         return [found[index] for index in wanted], {n: float(found[i]) for n, i in zip(sized, inputs, strict=True)}
