@@ -14,6 +14,7 @@ from causalrisk.engine.gradient.one_node import OneNode
 from causalrisk.engine.gradient.slopes import Gradient, bearing_on, slopes_of
 from causalrisk.engine.hybrid.margins import independent_var, joined_var
 from causalrisk.engine.hybrid.rejection import sample_years
+from causalrisk.engine.imposed import ImposedWeights, Options, Pattern, imposed_weights, imposing
 from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
 from causalrisk.engine.quantity_quantiles import quantity_points
@@ -27,9 +28,12 @@ __all__ = [
     "ExpectedCounts",
     "Figures",
     "Gradient",
+    "ImposedWeights",
     "LossDistribution",
     "Measure",
     "OneNode",
+    "Options",
+    "Pattern",
     "Settings",
     "Situation",
     "Sketch",
@@ -41,6 +45,8 @@ __all__ = [
     "error_of_draws",
     "for_variants",
     "full_table",
+    "imposed_weights",
+    "imposing",
     "in_each_state",
     "independent_var",
     "infer",

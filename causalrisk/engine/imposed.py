@@ -42,7 +42,7 @@ _MOST_WORK = 3e8
 _MOST_RUNS = 81
 """Patterns that are simulated one by one: four drivers, with three options each."""
 _RANKED_DRAWS = 4
-"""A ranked driver's chances are drawn with its parents' places in their states. Their mean is steady enough to guide."""
+"""A ranked driver's chances are drawn with its parents' places in their states. The mean of so many can guide."""
 
 
 class ImposedWeights(Protocol):
@@ -121,12 +121,17 @@ class _Exact:
         if passes.log_weight == -math.inf:
             return {index: np.zeros(passes.values[index].shape) for index in wanted}
         parts = [] if self.losses else [passes.gradient({}, np.ones(1, dtype=complex), wanted)]
-        none = Term([np.ones((len(self.conditioned.losses[name].compounds), 0)) + 0j for name in self.losses], np.ones(0) + 0j)
+        none = Term(
+            [np.ones((len(self.conditioned.losses[name].compounds), 0)) + 0j for name in self.losses], np.ones(0) + 0j
+        )
         for index, term in enumerate(self.terms or [none] * bool(self.losses)):
             rows = [np.column_stack([part, np.ones(len(part))]) for part in term.rows]
             cotangent = np.append(term.cotangent, 0 if index else self.constant)
             parts.append(passes.gradient(self.conditioned.transforms(self.losses, rows), cotangent, wanted))
-        return {index: math.exp(passes.log_weight) * np.sum([part[index].real for part in parts], axis=0) for index in wanted}
+        return {
+            index: math.exp(passes.log_weight) * np.sum([part[index].real for part in parts], axis=0)
+            for index in wanted
+        }
 
     def moves(self, pattern: Pattern) -> dict[str, FloatArray]:
         passes = Passes(self.passes.program, self._inputs(lambda name: self._table(name, pattern.get(name))))
@@ -149,7 +154,9 @@ class _Exact:
         wide = make_plan((*scopes, axes), (*plan.sizes, *shape))
         points = 1 + sum(len(term.cotangent) for term in self.terms)
         small = math.prod(shape) <= _MOST_RUNS
-        if memory_needed(wide) > self.memory or (wide.plain_work + points * wide.fourier_work > _MOST_WORK and not small):
+        if memory_needed(wide) > self.memory or (
+            wide.plain_work + points * wide.fourier_work > _MOST_WORK and not small
+        ):
             return None
         passes = Passes(Program(wide, self.memory), [*inputs, np.ones(shape)])
         return self._adjoints(passes, [len(inputs)])[len(inputs)]
@@ -183,7 +190,9 @@ class _Simulated:
         return np.reshape([self._run(pattern, ())[None] for pattern in patterns], shape)
 
 
-def _reweighted(standing: Evidence, pattern: Pattern, drivers: Sequence[str], mean_of: str | None, years: Years) -> Summary:
+def _reweighted(
+    standing: Evidence, pattern: Pattern, drivers: Sequence[str], mean_of: str | None, years: Years
+) -> Summary:
     """A move weighs each year by the likelihood ratio of the driver's state: its chance after, over its chance now."""
     weights = years.weights * (years.values[mean_of] if mean_of else 1)
     found: Summary = {None: weights.sum()}
