@@ -243,7 +243,7 @@ def aggregate(
 
 
 def _copula(choice: Choice, correlation: Any, matrix: Matrix, parts: Sequence[str]) -> tuple[str, Copula]:
-    """Gumbel and Clayton take the mean correlation, and match its Kendall's tau."""
+    """Gumbel, Clayton and Frank take the mean correlation, and match its Kendall's tau."""
     if isinstance(choice, str):
         kind, _, number = choice.partition(":")
         choice = {"type": kind, **({"df" if kind == "t" else "theta": number} if number else {})}

@@ -83,7 +83,7 @@ def aggregate(
         list[str] | None,
         Option(
             metavar="TYPE",
-            help="gaussian, t:DF, gumbel, clayton or comonotonic; repeat for more. By default gaussian and t:4.",
+            help="gaussian, t:DF, gumbel, clayton, frank or comonotonic; repeat for more. By default gaussian and t:4.",
         ),
     ] = None,
     correlation: Annotated[

@@ -4,7 +4,8 @@ from causalrisk.distributions.amounts import Fixed, Gamma, GeneralisedPareto, Lo
 from causalrisk.distributions.base import Amount, Count, Range
 from causalrisk.distributions.bounded import Beta, Pert, Triangular, TruncatedNormal, Uniform
 from causalrisk.distributions.counts import ONCE, Binomial, NegativeBinomial, Poisson
-from causalrisk.distributions.positive import GB2, Champernowne, Exponential, GAndH, Pareto, Weibull
+from causalrisk.distributions.inverse_gaussian import InverseGaussian
+from causalrisk.distributions.positive import GB2, Burr, Champernowne, Exponential, GAndH, Pareto, Weibull
 
 COUNTS: dict[str, type[Count]] = {
     "poisson": Poisson,
@@ -23,6 +24,8 @@ AMOUNTS: dict[str, type[Amount]] = {
     "pareto": Pareto,
     "g_and_h": GAndH,
     "gb2": GB2,
+    "burr": Burr,
+    "inverse_gaussian": InverseGaussian,
     "champernowne": Champernowne,
     "uniform": Uniform,
     "triangular": Triangular,

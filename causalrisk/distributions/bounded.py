@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import special
-from causalrisk.distributions.base import POSITIVE, REAL, TIE, Amount, parameter
+from causalrisk.distributions.base import NOT_NEGATIVE, POSITIVE, REAL, TIE, Amount, parameter
 
 _OFF_THE_END = 1e-15
 """Keeps a triangle's peak a few floats inside its range, so that neither side has zero width."""
@@ -134,15 +134,16 @@ class Beta(_BetaShaped):
 
 @dataclass(frozen=True)
 class Pert(_BetaShaped):
-    """The beta with mean (low + 4 mode + high) / 6."""
+    """The beta with mean (low + shape mode + high) / (shape + 2)."""
 
     low: Floats = parameter(REAL)
     mode: Floats = parameter(REAL)
     high: Floats = parameter(REAL)
+    shape: Floats = parameter(NOT_NEGATIVE, 4.0)
 
     @property
     def _shapes(self) -> tuple[Floats, Floats]:
-        return 1 + 4 * self._share(self.mode), 5 - 4 * self._share(self.mode)
+        return 1 + self.shape * self._share(self.mode), 1 + self.shape - self.shape * self._share(self.mode)
 
 
 @dataclass(frozen=True)

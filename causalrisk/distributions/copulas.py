@@ -1,6 +1,6 @@
 """Copulas. Each draws scores that rise with the loss, on the scale on which they are cheapest to draw.
 
-Gumbel and Clayton follow Marshall and Olkin: each margin is an exponential over one shared frailty.
+Gumbel, Clayton and Frank follow Marshall and Olkin: each margin is an exponential over one shared frailty.
 """
 
 import math
@@ -24,7 +24,7 @@ _NORMAL_REACH, _FRAILTY_REACH = 2.4, 3.5
 _LEAST_CHI_SQUARE = 1e-60
 """Keeps a t score within single precision."""
 _OFF_THE_END = 1e-12
-"""Keeps Kanter's angle from 0 and π, where its sine is 0."""
+"""Keeps Kanter's angle from 0 and π, where its sine is 0, and a chance from 0 and 1."""
 _LEAST_EIGENVALUE = -1e-9
 """A singular matrix's eigenvalue of 0 may be computed as slightly negative."""
 _LARGE_MATRIX, _PROJECTIONS, _FEW_PROJECTIONS = 100, 200, 20
@@ -153,6 +153,42 @@ class Clayton(_Frailty):
 
     def tail(self, scores: Floats) -> FloatArray:
         return np.asarray(-np.expm1(-np.logaddexp(0, -scores * max(self.theta, 1)) / self.theta))
+
+
+@dataclass(frozen=True)
+class Frank(Copula):
+    """Middling losses come together, and neither tail does. Its frailty is logarithmic, a mixture of geometrics.
+
+    C(u) = -ln(1 + Π (exp(-theta uᵢ) - 1) / (exp(-theta) - 1)^(n - 1)) / theta
+
+    A negative theta, which only a pair can have, is the positive one with the second part turned over.
+    """
+
+    theta: float
+
+    @property
+    def scale(self) -> Scale:
+        return NORMAL
+
+    def scores(self, rng: Generator, parts: int, size: int) -> FloatArray:
+        theta = abs(self.theta)
+        rate = -np.log1p(-np.exp(-theta * rng.random(size)).clip(max=1 - _OFF_THE_END))
+        frailty = 1 + np.floor(rng.standard_exponential(size) / rate)
+        tails = np.log1p(-math.expm1(theta) * np.expm1(-rng.standard_exponential((parts, size)) / frailty)) / theta
+        scores = -special.ndtri(tails.clip(_OFF_THE_END, 1 - _OFF_THE_END))
+        scores[-1] *= math.copysign(1, self.theta)
+        return scores
+
+
+def frank_theta(tau: float) -> float:
+    """Solves tau = 1 - 4 / theta + 4 / theta² ∫ t / (exp(t) - 1) dt. From 0 to theta, that is Li₂(1 - exp(-theta))."""
+    from scipy.optimize import brentq
+
+    def excess(theta: float) -> float:
+        integral = float(special.spence(math.exp(-theta)))
+        return 1 - 4 / theta + 4 * integral / theta**2 - abs(tau)
+
+    return math.copysign(brentq(excess, abs(tau), 4 / (1 - abs(tau))), tau)
 
 
 def kendall_tau(correlation: float) -> float:

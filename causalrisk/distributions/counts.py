@@ -1,8 +1,9 @@
 """How many events a year brings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import zip_longest
 from typing import Any, Self
 
 import numpy as np
@@ -182,8 +183,62 @@ def zero_modified(base: Count, p_zero: float) -> Count:
     return ZeroModified(base, (1 - p_zero) / (1 - float(base.pgf(np.float64(-1))))) if p_zero < 1 else Poisson(0.0)
 
 
+@dataclass(frozen=True)
+class CountTable(Count):
+    """A chance for each count. A factor of k + r, with k whole, makes each event k events, and one more with chance r.
+
+    G(z) = Σ p (z^k (1 + r (z - 1)))^count. Below 1 that is thinning, as for the other families. Above 1 their rule,
+    G(1 + factor (z - 1)), would give a table negative chances.
+    """
+
+    counts: tuple[Floats, ...]
+    p: tuple[Floats, ...]
+    factor: Floats = 1.0
+
+    def _rows(self) -> Iterator[tuple[Floats, Floats]]:
+        return zip(self.counts, self.p, strict=True)
+
+    def expected(self) -> Floats:
+        return self.factor * sum(n * p for n, p in self._rows())
+
+    def most(self) -> float:
+        return float(np.max(self.counts) * np.ceil(np.max(self.factor)))
+
+    def pgf(self, d: float | InexactArray) -> InexactArray:
+        k, r = np.divmod(self.factor, 1)
+        return np.add(1, sum(p * (_power(d, k * n) * _power(r * d, n) - 1) for n, p in self._rows()))
+
+    def pgf_slope(self, d: float | InexactArray) -> InexactArray:
+        k, r = np.divmod(self.factor, 1)
+        of_one = k * _power(d, np.maximum(k - 1, 0)) * (1 + r * d) + r * _power(d, k)
+        others = ((n * p, np.maximum(n - 1, 0)) for n, p in self._rows())
+        slope: InexactArray = of_one * sum(weight * _power(d, k * n) * _power(r * d, n) for weight, n in others)
+        return slope
+
+    def times(self, factor: Floats) -> Self:
+        return replace(self, factor=self.factor * factor)
+
+    def sample(self, rng: Generator, size: int) -> IntArray:
+        k, r = np.divmod(self.factor, 1)
+        stated = rng.choice(np.array(self.counts, dtype=np.int64), size, p=np.array(self.p))
+        return np.asarray(k * stated + rng.binomial(stated, r), dtype=np.int64)
+
+    def exceeded_with(self, chance: Floats) -> FloatArray:
+        """By bisection of P(N > m) = Σ p P(binomial(count, r) > m - k count)."""
+        k, r = np.divmod(self.factor, 1)
+        low = np.zeros(np.broadcast(chance, r).shape)
+        high = low + self.most()
+        while np.any(low < high):
+            middle = (low + high) // 2
+            enough = sum(p * _stats().binom.sf(middle - k * n, n, r) for n, p in self._rows()) <= chance
+            low, high = np.where(enough, low, middle + 1), np.where(enough, middle, high)
+        return high
+
+
 def stacked(counts: Sequence[Any]) -> Any:
-    """Counts of one family as a single one whose parameters are columns."""
+    """Counts of one family as a single one whose parameters are columns. Short tables gain rows with no chance."""
+    if isinstance(counts[0], tuple):
+        return tuple(map(stacked, zip_longest(*counts, fillvalue=0.0)))
     if not isinstance(counts[0], Count):
         return np.array(counts, dtype=float)[:, None]
     names = [field.name for field in fields(counts[0])]  # type: ignore[arg-type]

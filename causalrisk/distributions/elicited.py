@@ -8,6 +8,7 @@ from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import special
 from causalrisk.distributions.amounts import Gamma, GeneralisedPareto, Lognormal, Normal
 from causalrisk.distributions.base import TINY, Amount
+from causalrisk.distributions.inverse_gaussian import InverseGaussian
 from causalrisk.distributions.positive import Pareto, Weibull
 
 _INVERSE_SHAPES = 1e-4, 50, 20_000
@@ -35,6 +36,10 @@ def pareto_with(mean: Floats, sd: Floats) -> Pareto:
     return Pareto(shape, mean * (shape - 1) / shape)
 
 
+def inverse_gaussian_with(mean: Floats, sd: Floats) -> InverseGaussian:
+    return InverseGaussian(mean, mean * (mean / sd) ** 2)
+
+
 def weibull_with(mean: Floats, sd: Floats) -> Weibull:
     """Solves 1 + (sd / mean)² = Γ(1 + 2 / shape) / Γ(1 + 1 / shape)²."""
     inverse = np.geomspace(*_INVERSE_SHAPES)
@@ -49,6 +54,7 @@ FROM_MOMENTS: dict[str, Callable[..., Amount]] = {
     "gpd": gpd_with,
     "pareto": pareto_with,
     "weibull": weibull_with,
+    "inverse_gaussian": inverse_gaussian_with,
 }
 
 _SHAPES: dict[str, tuple[Callable[[float, float], Amount], FloatArray]] = {

@@ -227,6 +227,29 @@ class GB2(_Integrated):
 
 
 @dataclass(frozen=True)
+class Burr(_Integrated):
+    """Burr's type XII: S(x) = (1 + (x / scale)^c)^(-k), whose tail falls as x^(-c k)."""
+
+    c: Floats = parameter(POSITIVE)
+    k: Floats = parameter(POSITIVE)
+    scale: Floats = parameter(POSITIVE)
+
+    @property
+    def _tail_index(self) -> Floats:
+        return self.c * self.k
+
+    def survival(self, x: Floats) -> FloatArray:
+        log_odds = self.c * (np.log(np.maximum(x, TINY)) - np.log(self.scale))
+        return np.where(x <= 0, 1.0, np.exp(-self.k * np.logaddexp(0, log_odds)))
+
+    def quantile(self, p: Floats) -> FloatArray:
+        with np.errstate(divide="ignore", over="ignore"):
+            hazard = -np.log1p(-np.asarray(p, dtype=float)) / self.k
+            amounts: FloatArray = self.scale * np.exp((hazard + np.log(-np.expm1(-hazard))) / self.c)
+        return amounts
+
+
+@dataclass(frozen=True)
 class Champernowne(_Integrated):
     """The odds of a loss up to x are ((x + c)^shape - c^shape) / ((median + c)^shape - c^shape)."""
 

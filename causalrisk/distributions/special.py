@@ -16,6 +16,10 @@ ndtri: _OfOne = special.ndtri
 stdtr: _OfTwo = special.stdtr
 """Student's t distribution function, with the degrees of freedom first."""
 stdtrit: _OfTwo = special.stdtrit
+erfcx: _OfOne = special.erfcx
+"""exp(x²) erfc(x)."""
+spence: _OfOne = special.spence
+"""The dilogarithm of 1 - x."""
 expit: _OfOne = special.expit
 exprel: _OfOne = special.exprel
 """(exp(x) - 1) / x, which is 1 at 0."""

@@ -105,8 +105,10 @@ def _definitions() -> Schema:
         "amount": _amount(),
         "count": _either(
             *_families(COUNTS, _numbers("p_zero")),
+            _keys({"dist": {"const": "table"}, "counts": _list(NUMBER), "p": _list(NUMBER)}, ["dist", "counts", "p"]),
             _keys({"dist": {"const": "poisson"}, "once_in_years": NUMBER}, ["once_in_years"]),
         ),
+        "insurance": _some(_keys({**_numbers(*TERMS, "share"), "note": NAME})),
         "range": _either(NUMBER, _keys(_numbers(*RANGE_WORDS))),
         "when": _by_name(_either(_some(NAME), _ref("range")), "States of drivers, or ranges of quantities."),
         "findings": _some(_by_name(_either(_some(NAME), _ref("range"), soft))),
@@ -129,7 +131,11 @@ def _sections() -> Schema:
         dict.fromkeys(("frequency", "severity"), _by_name(_list(PLAIN)))
         | {"weights": _list(PLAIN), "error": PLAIN, "mean": {"enum": ["infinite"]}}
     )
-    loss = {"effects": _ref("effects"), "insurance": _keys({**_numbers(*TERMS), "note": NAME}), "posterior": posterior}
+    loss = {
+        "effects": _ref("effects"),
+        "insurance": _ref("insurance"),
+        "posterior": posterior,
+    }
     copula = {"type": {"enum": list(COPULAS)}, "on": {"enum": ["losses", "counts"]}, **_numbers("df", "theta", "tau")}
     copula |= {"correlation": {"type": ["number", "string", "object"]}, "note": NAME}
     breach = {"target": NAME, "when": _ref("findings"), **_numbers("above", "once_in_years", "max_probability")}

@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from causalrisk.arrays import FloatArray, Floats
 from causalrisk.distributions import Amount, Count
 from causalrisk.distributions.copulas import Copula
-from causalrisk.distributions.insured import Layer
+from causalrisk.distributions.insured import Cover, Layer
 from causalrisk.model.bands import Bands
 from causalrisk.model.conditions import Case as Case
 from causalrisk.model.conditions import When as When
@@ -77,10 +80,17 @@ class Events:
 
 @dataclass(frozen=True)
 class Insurance:
-    """The annual layer applies to the year's sum of what the layer on each event pays."""
+    """Covers side by side: each applies to the whole loss, whatever the others pay."""
 
-    each_event: Layer
-    annual: Layer
+    covers: tuple[Cover, ...]
+
+    @property
+    def has_event_terms(self) -> bool:
+        return any(cover.each_event != Layer() for cover in self.covers)
+
+    def claims(self, sizes: Floats) -> FloatArray:
+        """What passes the terms on each event: a row for each cover."""
+        return np.stack([cover.each_event.paid(sizes) for cover in self.covers])
 
 
 @dataclass(frozen=True)

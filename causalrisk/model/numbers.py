@@ -30,9 +30,10 @@ Scale = Literal["positive", "chance", "correlation", "real", "whole"]
 _SIZES = ("value", "amount", "severity", "sizes", "threshold", "body", "tail")
 """These may be negative. A doubt on one is on its logarithm if all its figures are positive."""
 _SCALES: dict[Any, Scale] = {
-    **dict.fromkeys(("p", "leak", "probability", "p_zero", "tail_probability", "haircut", "tau"), "chance"),
+    **dict.fromkeys(("p", "leak", "probability", "p_zero", "tail_probability", "haircut", "share", "tau"), "chance"),
     **dict.fromkeys(_SIZES, "real"),
     "max_probability": "chance",
+    "counts": "whole",
     "correlation": "correlation",
 }
 _BY_NAME = ("hits", "weights", "quantiles", "likelihood")
@@ -174,6 +175,8 @@ def _scale(specification: Specification, at: Path) -> Scale:
     if len(at) > 3 and at[-2] in _BY_NAME:
         normal = at[-2] == "quantiles" and value_at(specification, at[:-2]).get("dist") == "normal"
         return "chance" if at[-2] == "hits" else "real" if normal else "positive"
+    if at[2:] in (("copula", "theta"), ("copula", "tau")) and value_at(specification, at) < 0:
+        return "real" if at[3] == "theta" else "correlation"
     if at[2] == "effects":
         return "positive"
     name = value_at(specification, at[:-1]).get("dist")

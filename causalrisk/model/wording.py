@@ -23,6 +23,11 @@ _WORDS: dict[tuple[str, ...], str] = {
     ("severity", "mu"): "typical loss (its logarithm)",
     ("severity", "sigma"): "spread of losses",
     ("severity", "sd"): "spread of losses",
+    ("severity", "c"): "shape of losses (c)",
+    ("severity", "k"): "thinness of the tail (k)",
+    ("copula", "theta"): "strength of the dependence (theta)",
+    ("copula", "tau"): "strength of the dependence (Kendall's tau)",
+    ("insurance", "share"): "share that the insurer pays",
     ("noisy_or", "leak"): "chance with no cause present",
     ("noisy_or", "causes", "p"): "chance of being set off",
     ("ranked", "variance"): "looseness of the link to its causes",
@@ -74,6 +79,12 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
             return f"multiplier of the {_PLAIN_KEYS[key]}"
         case ["ranked", "weights", str(parent)]:
             return f"weight of {_label(specification, parent)}"
+        case ["frequency", "p", int(row)]:
+            return f"chance of row {row + 1} in the table of counts"
+        case ["frequency", "counts", int(row)]:
+            return f"events a year in row {row + 1} of the table of counts"
+        case ["insurance", int(layer), term]:
+            return f"{_what(specification, ['insurance', term], states)}, layer {layer + 1}"
         case ["hits", str(loss)]:
             return f"chance of striking {_label(specification, loss)}"
         case [*_, "when", str(name)]:

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import integrate, optimize, special, stats
 
 import causalrisk as cr
-from causalrisk.distributions import AMOUNTS, COUNTS
-from causalrisk.model.parsing.distributions import COMPOSED
+from causalrisk.distributions import AMOUNTS
+from causalrisk.model.parsing.distributions import COMPOSED, COUNT_FAMILIES
 
 
 class TukeyGAndH:
@@ -50,6 +50,11 @@ AMOUNT_CASES = [
     ({"dist": "triangular", "low": 1, "mode": 2, "high": 5}, stats.triang(0.25, 1, 4)),
     ({"dist": "triangular", "low": 1, "mode": 1, "high": 5}, stats.triang(0, 1, 4)),
     ({"dist": "pert", "low": 1, "mode": 2, "high": 5}, stats.beta(2, 4, 1, 4)),
+    ({"dist": "pert", "low": 1, "mode": 2, "high": 5, "shape": 2}, stats.beta(1.5, 2.5, 1, 4)),
+    ({"dist": "burr", "c": 3, "k": 0.8, "scale": 2}, stats.burr12(3, 0.8, scale=2)),
+    ({"dist": "burr", "c": 0.7, "k": 4, "scale": 2}, stats.burr12(0.7, 4, scale=2)),
+    ({"dist": "inverse_gaussian", "mean": 3, "shape": 0.5}, stats.invgauss(6, scale=0.5)),
+    ({"dist": "inverse_gaussian", "mean": 4, "sd": 0.5}, stats.invgauss(1 / 64, scale=256)),
     ({"dist": "beta", "alpha": 0.8, "beta": 3, "low": -2, "high": 8}, stats.beta(0.8, 3, -2, 10)),
     ({"dist": "truncated_normal", "mean": 1, "sd": 2, "low": 0}, stats.truncnorm(-0.5, np.inf, 1, 2)),
     ({"dist": "truncated_normal", "mean": 0, "sd": 1, "low": 9, "high": 12}, stats.truncnorm(9, 12)),
@@ -92,6 +97,10 @@ COUNT_CASES = [
     ({"dist": "poisson", "rate": 3, "p_zero": 0.4}, with_zero(stats.poisson(3), 0.4)),
     ({"dist": "negbinomial", "mean": 3, "size": 2, "p_zero": 0}, with_zero(stats.nbinom(2, 0.4), 0)),
     ({"dist": "binomial", "trials": 7, "p": 0.3, "p_zero": 0.5}, with_zero(stats.binom(7, 0.3), 0.5)),
+    (
+        {"dist": "table", "counts": [4, 0, 1], "p": [0.2, 0.5, 0.3]},
+        stats.rv_discrete(values=([0, 1, 4], [0.5, 0.3, 0.2])),
+    ),
     ({"once_in_years": 0.5}, stats.poisson(2)),
 ]
 LEVELS = np.array([0.01, 0.31, 0.77, 0.999])
@@ -103,7 +112,7 @@ def events_of(frequency, severity):
 
 def test_every_family_has_a_case():
     assert {spec.get("dist", "lognormal") for spec, _ in AMOUNT_CASES} == {*AMOUNTS, *COMPOSED}
-    assert {spec.get("dist", "poisson") for spec, _ in COUNT_CASES} == set(COUNTS)
+    assert {spec.get("dist", "poisson") for spec, _ in COUNT_CASES} == set(COUNT_FAMILIES)
 
 
 @pytest.mark.parametrize(

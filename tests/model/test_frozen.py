@@ -8,9 +8,9 @@ import causalrisk as cr
 
 LEVELS = np.array([0.001, 0.1, 0.5, 0.9, 0.999])
 SHAPES = {
-    **dict.fromkeys(("rayleigh", "norm", "halfnorm", "expon", "uniform"), ()),
+    **dict.fromkeys(("rayleigh", "norm", "halfnorm", "expon", "uniform", "wald"), ()),
     **dict.fromkeys(("gamma", "erlang", "chi2", "weibull_min", "fisk", "lomax", "pareto"), (3,)),
-    **dict.fromkeys(("lognorm", "genpareto", "triang"), (0.3,)),
+    **dict.fromkeys(("lognorm", "genpareto", "triang", "invgauss"), (0.3,)),
     **dict.fromkeys(("burr", "burr12", "betaprime", "beta", "truncnorm"), (2, 3.5)),
 }
 
@@ -40,6 +40,10 @@ def test_amounts_match_scipy(name, loc):
 def test_counts_match_scipy(frozen):
     n = np.arange(200)
     assert events(frozen, 1).count.pgf(np.array([-0.4])) == pytest.approx(frozen.pmf(n) @ 0.6**n)
+
+
+def test_a_table_of_counts():
+    assert events(stats.rv_discrete(values=([0, 3], [0.6, 0.4])), 1).count.pgf(-0.5) == pytest.approx(0.6 + 0.4 / 8)
 
 
 def test_a_table_and_an_open_ended_cut():

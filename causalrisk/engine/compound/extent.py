@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from causalrisk.arrays import FloatArray
-from causalrisk.distributions.counts import Binomial
+from causalrisk.distributions.counts import Binomial, CountTable
 from causalrisk.engine.compound.distribution import OCTAVES, TINY, CompoundDistribution, LossFactor
 from causalrisk.engine.compound.grid import lowest
 
@@ -45,6 +45,7 @@ def largest_sum(losses: Sequence[LossFactor], weights: Sequence[FloatArray]) -> 
         for compound, chance in zip(loss.compounds, chances, strict=True):
             if chance > 0 and compound.count.expected() and (largest := float(compound.severity.quantile(1.0))) > 0:
                 events = float(compound.count.trials) if isinstance(compound.count, Binomial) else math.inf
+                events = compound.count.most() if isinstance(compound.count, CountTable) else events
                 most = max(most, largest * events)
             if math.isinf(most):
                 return math.inf

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from causalrisk.distributions import ONCE
 from causalrisk.distributions.amounts import Fixed
-from causalrisk.distributions.insured import Layer, Left, Paid
+from causalrisk.distributions.insured import Layer, left, paid
 from causalrisk.engine.compound.distribution import CompoundDistribution, has_gains
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.settings import NeedsSimulation, Settings
@@ -23,7 +23,7 @@ def insured_compounds(
         return [
             CompoundDistribution(ONCE, Fixed(0.0)) if view == "recovery" else compound for compound in compounds
         ], 0.0
-    if loss.insurance.annual != Layer() and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
+    if _has_annual_terms(loss.insurance) and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
         raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
     insured, errors = zip(
         *(_under_terms(loss.insurance, compound, view, loss.name, tolerance) for compound in compounds), strict=True
@@ -34,12 +34,17 @@ def insured_compounds(
 def _under_terms(
     terms: Insurance, compound: CompoundDistribution, view: View, name: str, tolerance: float
 ) -> tuple[CompoundDistribution, float]:
-    side = Left if view == "net" else Paid
-    if terms.annual == Layer() or compound.count.most() <= 1:
-        return CompoundDistribution(compound.count, side(compound.severity, terms.each_event.then(terms.annual))), 0.0
-    if view == "recovery":
-        compound = CompoundDistribution(compound.count, Paid(compound.severity, terms.each_event))
-    elif terms.each_event != Layer() or has_gains(compound.severity):
+    side, covers = left if view == "net" else paid, terms.covers
+    if not _has_annual_terms(terms) or compound.count.most() <= 1:
+        layers = [(cover.single_event, cover.share) for cover in covers]
+        return CompoundDistribution(compound.count, side(compound.severity, layers)), 0.0
+    if view == "recovery" and len({cover.each_event for cover in covers}) == 1:
+        compound = CompoundDistribution(compound.count, paid(compound.severity, [(covers[0].each_event, 1.0)]))
+    elif terms.has_event_terms or has_gains(compound.severity):
         raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
     annual, error = annual_amount(compound, Settings(tolerance=tolerance))
-    return CompoundDistribution(ONCE, side(annual, terms.annual)), error
+    return CompoundDistribution(ONCE, side(annual, [(cover.annual, cover.share) for cover in covers])), error
+
+
+def _has_annual_terms(terms: Insurance) -> bool:
+    return any(cover.annual != Layer() for cover in terms.covers)

@@ -6,7 +6,6 @@ import numpy as np
 
 from causalrisk.cache import cached
 from causalrisk.distributions import Amount
-from causalrisk.distributions.insured import Layer
 from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
 from causalrisk.engine.compound.fft import GridInversion
 from causalrisk.engine.compound.tabulate import annual_amount, tabulate
@@ -46,9 +45,7 @@ class TabulatingEffort(Effort):
     @cached_property
     def whole(self) -> frozenset[str]:
         counted = {part for total in self.model.totals.values() if total.on_counts for part in total.parents}
-        per_event = {
-            name for policy in covers_of(self.model) for name in policy.covers if policy.terms.each_event != Layer()
-        }
+        per_event = {name for policy in covers_of(self.model) for name in policy.covers if policy.terms.has_event_terms}
         share = (self.settings.years or FIRST_YEARS) / FIRST_YEARS
         return self.joined.union(
             name

@@ -11,11 +11,10 @@ from causalrisk.distributions import ONCE, Amount, Count
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.copulas import Scale
 from causalrisk.distributions.derived import Mixture
-from causalrisk.distributions.insured import Layer
 from causalrisk.engine.montecarlo.events import Counting, SampledLoss
 from causalrisk.engine.montecarlo.quantile_tables import Lookup, at_tail
 from causalrisk.engine.montecarlo.years import Years
-from causalrisk.model.nodes import Events, Loss, mentioned
+from causalrisk.model.nodes import Events, Insurance, Loss, mentioned
 from causalrisk.model.uncertain import names_in
 
 _MOST_TABLES = 100
@@ -57,18 +56,18 @@ def kinds_of(loss: Loss, years: Years) -> Kinds:
 
 
 def draw_whole(
-    loss: Loss, years: Years, each_event: Layer | None, scores: FloatArray, scale: Scale, annual_table: AnnualTable
+    loss: Loss, years: Years, terms: Insurance | None, scores: FloatArray, scale: Scale, annual_table: AnnualTable
 ) -> SampledLoss | None:
     """The loss at the ranks that the scores give. None where there is no table for it."""
     stated = [case.then for case in loss.cases]
     if all(events.count is ONCE for events in stated) and any(names_in(events.severity) for events in stated):
-        return _amounts(loss, years, each_event, scale.tail(scores.astype(float)))
+        return _amounts(loss, years, terms, scale.tail(scores.astype(float)))
     if loss.shocks or any(names_in(events.count, events.severity) for events in stated):
         return None
     if len((kinds := kinds_of(loss, years)).rows) > _MOST_TABLES:
         return None
     groups = [_versions(loss, stated[int(case)], factor) for case, factor in kinds.rows.tolist()]
-    if each_event and not all(_claim_follows(n, size, each_event) for group in groups for n, size, _ in group):
+    if terms and not all(_claim_follows(n, size, terms) for group in groups for n, size, _ in group):
         return None
     if None in (tables := list(map(annual_table, groups))):
         return None
@@ -77,7 +76,7 @@ def draw_whole(
     events = np.array([sum(p * count.expected() for count, _, p in group) for group in groups], dtype=np.float32)
     endless = np.array([any(n.expected() and math.isinf(size.expected()) for n, size, _ in group) for group in groups])
     unbounded = bool(endless.any() and (endless[kinds.which] * kinds.severity * years.weights).any())
-    return SampledLoss(gross, each_event.paid(gross) if each_event else gross, events[kinds.which], unbounded)
+    return SampledLoss(gross, terms.claims(gross) if terms else gross, events[kinds.which], unbounded)
 
 
 def _versions(loss: Loss, stated: Events, factor: float) -> Versions:
@@ -88,20 +87,18 @@ def _versions(loss: Loss, stated: Events, factor: float) -> Versions:
     )
 
 
-def _claim_follows(count: Count, severity: Amount, each_event: Layer) -> bool:
+def _claim_follows(count: Count, severity: Amount, terms: Insurance) -> bool:
     """Whether the year's loss tells what passes the terms on each event."""
-    return count.most() <= 1 or (each_event == Layer() and bool(severity.survival(-1e-300) >= 1))
+    return count.most() <= 1 or (not terms.has_event_terms and bool(severity.survival(-1e-300) >= 1))
 
 
-def _amounts(loss: Loss, years: Years, each_event: Layer | None, tails: FloatArray) -> SampledLoss:
+def _amounts(loss: Loss, years: Years, terms: Insurance | None, tails: FloatArray) -> SampledLoss:
     """An amount whose distribution rests on quantities."""
     gross, unbounded = years.multipliers(loss)[1], False
     for events, matched in years.first_matches(loss.cases):
         gross[matched] *= at_tail(years.settled(events.severity, matched), tails[matched])
         unbounded |= years.has_infinite_mean(events.severity, matched)
-    return SampledLoss(
-        gross, each_event.paid(gross) if each_event else gross, (gross != 0).astype(np.float32), unbounded
-    )
+    return SampledLoss(gross, terms.claims(gross) if terms else gross, (gross != 0).astype(np.float32), unbounded)
 
 
 def counting_by(scores: FloatArray, scale: Scale, loss: Loss) -> Counting:

@@ -8,10 +8,9 @@ import numpy as np
 from causalrisk.arrays import FloatArray, IntArray
 from causalrisk.distributions import Count
 from causalrisk.distributions.amounts import Fixed
-from causalrisk.distributions.insured import Layer
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.model.formula import Formula
-from causalrisk.model.nodes import Events, Loss
+from causalrisk.model.nodes import Events, Insurance, Loss
 from causalrisk.model.uncertain import Uncertain
 
 _EVENTS_AT_ONCE = 1_000_000
@@ -27,7 +26,7 @@ class SampledLoss:
 
     gross: FloatArray
     claimed: FloatArray
-    """What passes the terms on each event."""
+    """What passes the terms on each event: a row for each cover."""
     events: FloatArray
     unbounded: bool
     """Whether some year comes from a distribution with an infinite mean."""
@@ -38,12 +37,13 @@ class SampledLoss:
 def draw_events(
     loss: Loss,
     years: Years,
-    each_event: Layer | None,
+    terms: Insurance | None,
     counting: Counting | None = None,
     largest: Collection[str | None] = (),
 ) -> SampledLoss:
     frequency, severity = years.multipliers(loss)
-    drawn = SampledLoss(np.zeros(size := len(frequency)), np.zeros(size), np.zeros(size, dtype=np.float32), False)
+    size, covers = len(frequency), len(terms.covers) if terms else 0
+    drawn = SampledLoss(np.zeros(size), np.zeros((covers, size)), np.zeros(size, dtype=np.float32), False)
     drawn.largest = {key: np.full(size, -np.inf) for key in largest}
     for events, matched in _versions(loss, years):
         count = years.settled(events.count, matched)
@@ -53,22 +53,22 @@ def draw_events(
             counts = counts + years.rng.binomial(years.values[shock][matched].astype(np.int64), chance)
         if isinstance(events.severity, Fixed | Formula):
             each = years.settled(events.severity, matched).value * severity[matched]
-            drawn.gross[matched], drawn.claimed[matched] = (
+            drawn.gross[matched], drawn.claimed[:, matched] = (
                 counts * each,
-                counts * each_event.paid(each) if each_event else 0,
+                counts * terms.claims(each) if terms else 0,
             )
             if None in largest:
                 drawn.largest[None][matched] = np.where(counts > 0, each, -np.inf)
         else:
             for owners, numbers in _slabs(counts):
                 at, starts = matched[owners], np.cumsum(numbers) - numbers
-                per_event = np.repeat(at, numbers) if each_event or isinstance(events.severity, Uncertain) else at
+                per_event = np.repeat(at, numbers) if terms or isinstance(events.severity, Uncertain) else at
                 sizes = years.settled(events.severity, per_event).sample(years.rng, int(numbers.sum()))
                 drawn.gross[at] += np.add.reduceat(sizes, starts) * severity[at]
                 for most in drawn.largest.values():
                     most[at] = np.maximum(most[at], np.maximum.reduceat(sizes, starts) * severity[at])
-                if each_event:
-                    drawn.claimed[at] += np.add.reduceat(each_event.paid(sizes * severity[per_event]), starts)
+                if terms:
+                    drawn.claimed[:, at] += np.add.reduceat(terms.claims(sizes * severity[per_event]), starts, axis=1)
         drawn.events[matched] = counts * (drawn.gross[matched] != 0)
         possible = matched[(scaled.expected() + bool(loss.shocks)) * severity[matched] > 0]
         drawn.unbounded |= years.has_infinite_mean(events.severity, possible)

@@ -5,7 +5,6 @@ Otherwise the part is drawn by itself, and its amounts are reordered among the y
 ranks of their scores (as in the method of Iman and Conover). Either way each loss keeps its distribution.
 """
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from causalrisk.arrays import FloatArray, distinct_rows
 from causalrisk.distributions import Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.copulas import NORMAL, Scale
+from causalrisk.distributions.insured import bands
 from causalrisk.engine.montecarlo.annual_losses import (
     AnnualTable,
     counting_by,
@@ -104,7 +104,7 @@ def covers_of(model: Model) -> list[Policy]:
 
 def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Iterator[str]) -> None:
     model, view, policies = recipe.model, recipe.evidence.view, covers_of(recipe.model)
-    layers = {name: policy.terms.each_event for policy in policies for name in policy.covers}
+    layers = {name: policy.terms for policy in policies for name in policy.covers}
     join_of, drawn = {part: join for join in joins for part in join.scores}, {}
     large = {event: losses_with(model, event) for event in recipe.evidence.large_events()}
     for name in names:
@@ -160,20 +160,22 @@ def _reorder_by_rank(part: str, scores: FloatArray, drawn: Mapping[str, SampledL
     order = np.empty(len(kind), dtype=np.intp)
     order[by_score] = by_amount
     for one in (drawn[loss.name] for loss in losses):
-        one.gross, one.claimed, one.events = one.gross[order], one.claimed[order], one.events[order]
+        one.gross, one.claimed, one.events = one.gross[order], one.claimed[..., order], one.events[order]
         one.largest = {key: most[order] for key, most in one.largest.items()}
 
 
 def _recover(policy: Policy, drawn: Mapping[str, SampledLoss], view: View, years: Years) -> None:
-    claimed = sum(drawn[name].claimed for name in policy.covers)
-    recovery = (1 - policy.haircut) * policy.terms.annual.paid(claimed)
-    unlimited = policy.terms.each_event.then(policy.terms.annual).limit == math.inf
+    claimed, covers = np.sum([drawn[name].claimed for name in policy.covers], axis=0), policy.terms.covers
+    recovery = (1 - policy.haircut) * np.stack(
+        [cover.share * cover.annual.paid(row) for cover, row in zip(covers, claimed, strict=True)]
+    )
+    *_, share_of_largest = bands([(cover.single_event, cover.share) for cover in covers]).values()
     for name in policy.covers:
-        own = recovery * (drawn[name].claimed / np.where(claimed > 0, claimed, 1))
+        own = (recovery * (drawn[name].claimed / np.where(claimed > 0, claimed, 1))).sum(axis=0)
         years.values[name] = own if view == "recovery" else drawn[name].gross - own
-        if drawn[name].unbounded and unlimited and view == "recovery" and policy.haircut < 1:
+        if drawn[name].unbounded and share_of_largest and view == "recovery" and policy.haircut < 1:
             years.unbounded.add(name)
-        elif unlimited and not policy.haircut:
+        elif share_of_largest == 1 and not policy.haircut:
             years.unbounded.discard(name)
 
 

@@ -12,8 +12,10 @@ from causalrisk.distributions.copulas import (
     Comonotonic,
     Copula,
     Correlated,
+    Frank,
     Gumbel,
     Matrix,
+    frank_theta,
     is_valid,
     kendall_tau,
     nearest_valid,
@@ -32,6 +34,8 @@ _ROUNDING = 1e-9
 _CORRELATION = Rule("from -1 to 1", lambda x: -1 <= x <= 1)
 _DF = Rule("1 or more, such as 4", lambda x: x >= 1)
 _STRENGTH = Rule("from 0.001 to 0.99 (for less, use no copula; for more, `comonotonic`)", lambda x: 1e-3 <= x <= 0.99)
+_FRANK_THETA = Rule("from 0.001 to 400", lambda x: 1e-3 <= x <= 400)
+"""400 is a tau of 0.99."""
 _MOST_PAIRS_SHOWN = 2000
 """A longer suggestion would not be pasted from a message. This is about 60 parts."""
 
@@ -44,13 +48,27 @@ def _student(fields: Fields, parts: Sequence[str], at: Entry) -> Copula:
     return Correlated(read_correlation(fields["correlation"], parts), fields["df"].number(_DF))
 
 
+def _strength_key(fields: Fields, at: Entry) -> str:
+    if len(keys := fields.keys() & _STRENGTHS) != 1:
+        at.fail("has a copula that needs one strength for all pairs. Give `theta`, or `tau`, or `correlation`.")
+    return keys.pop()
+
+
+def _frank(fields: Fields, parts: Sequence[str], at: Entry) -> Copula:
+    key = _strength_key(fields, at)
+    rule = _FRANK_THETA if key == "theta" else _STRENGTH
+    if len(parts) == 2:
+        value = fields[key].number(Rule(f"{rule.words}, or the negative of that", lambda x: rule.holds(abs(x))))
+    else:
+        value = fields[key].number(Rule(f"{rule.words}, and can be negative only for two parts", rule.holds))
+    return Frank(value if key == "theta" else frank_theta(value if key == "tau" else kendall_tau(value)))
+
+
 def _one_strength(make: Callable[[float], Copula], theta_of: Callable[[float], float]) -> "_Reader":
     low, high = theta_of(0) or 1e-3, theta_of(0.99)
 
     def read(fields: Fields, parts: Sequence[str], at: Entry) -> Copula:
-        if len(fields.keys() & _STRENGTHS) != 1:
-            at.fail("has a copula that needs one strength for all pairs. Give `theta`, or `tau`, or `correlation`.")
-        if "theta" in fields:
+        if _strength_key(fields, at) == "theta":
             return make(fields["theta"].number(Rule(f"from {low:g} to {high:.0f}", lambda x: low <= x <= high + 1e-6)))
         tau = (
             fields["tau"].number(_STRENGTH) if "tau" in fields else kendall_tau(fields["correlation"].number(_STRENGTH))
@@ -68,6 +86,7 @@ COPULAS: dict[str, tuple[_Reader, tuple[str, ...], tuple[str, ...]]] = {
     "t": (_student, ("correlation", "df"), ()),
     "gumbel": (_one_strength(Gumbel, lambda tau: 1 / (1 - tau)), (), _STRENGTHS),
     "clayton": (_one_strength(Clayton, lambda tau: 2 * tau / (1 - tau)), (), _STRENGTHS),
+    "frank": (_frank, (), _STRENGTHS),
     "comonotonic": (lambda *_: Comonotonic(), (), ()),
 }
 """Each type's reader, and the keys that it needs and may have."""

@@ -10,7 +10,7 @@ from causalrisk.distributions import AMOUNTS, COUNTS, Amount, Count, Range
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.base import CHANCE, POSITIVE, REAL, WHOLE, Rule
 from causalrisk.distributions.bounded import Discrete
-from causalrisk.distributions.counts import Poisson, zero_modified
+from causalrisk.distributions.counts import CountTable, Poisson, zero_modified
 from causalrisk.distributions.derived import Mixture, Restricted, spliced
 from causalrisk.distributions.elicited import FROM_MOMENTS
 from causalrisk.errors import listing
@@ -26,6 +26,9 @@ D = TypeVar("D", Amount, Count)
 
 _RAREST_CONDITION = 1e-7
 """Dividing by a smaller chance would leave under nine digits of the survival function."""
+COUNT_FAMILIES = (*COUNTS, "table")
+_MOST_COUNTS = 1000
+"""Rows of a table of counts. Each costs as much as a whole count of another family."""
 
 
 def read_value(entry: Entry, names: Names, rule: Rule = REAL) -> float | Formula:
@@ -85,10 +88,12 @@ def read_count(entry: Entry, names: Names) -> Count | Uncertain:
             entry.fail("gives `once_in_years` beside another frequency, and the two may contradict. Keep one.")
         return read_once_in_years(entry.fields(["dist", "once_in_years"])["once_in_years"])
     if "dist" not in given:
-        entry.fail(f"does not say which distribution its frequency has. Add `dist:` with {listing(COUNTS, 'or')}.")
-    count: Count | Uncertain = _read_family(
-        entry, COUNTS[given["dist"].choice(COUNTS, "a distribution of a count")], names, ("p_zero",)
-    )
+        entry.fail(
+            f"does not say which distribution its frequency has. Add `dist:` with {listing(COUNT_FAMILIES, 'or')}."
+        )
+    if (family := given["dist"].choice(COUNT_FAMILIES, "a distribution of a count")) == "table":
+        return _read_count_table(entry.fields(["dist", "counts", "p"], ["counts", "p"]))
+    count: Count | Uncertain = _read_family(entry, COUNTS[family], names, ("p_zero",))
     if "p_zero" not in given:
         return count
     if isinstance(count, Uncertain) or count.expected() < 1e-6:
@@ -116,7 +121,7 @@ def _read_unconditioned(entry: Entry, names: Names, others: tuple[str, ...]) -> 
         return read(entry.fields(["dist", *keys, *others], keys), names)
     if given.keys() & OPINION_KEYS:
         return read_opinion(entry, family, others)
-    if family in FROM_MOMENTS and given.keys() & {"mean", "sd"}:
+    if family in FROM_MOMENTS and given.keys() & ({"sd"} if family == "inverse_gaussian" else {"mean", "sd"}):
         fields = entry.fields(["dist", "mean", "sd", *others], ["mean", "sd"])
         moments = {key: fields[key] for key in ("mean", "sd")}
         return read_parameters(FROM_MOMENTS[family], dict.fromkeys(moments, POSITIVE), moments, entry, names)
@@ -143,19 +148,32 @@ def _conditioned(amount: Amount, span: Range, at: Entry) -> Restricted:
     return narrowed
 
 
-def _read_table(fields: Mapping[str, Entry], names: Names) -> Amount:
-    def read_sizes() -> list[float]:
-        sizes = each(Entry.number, fields["sizes"].items())
-        order_by_size(fields["p"], fields["sizes"], sizes)
-        return sizes
+def _read_rows(fields: Mapping[str, Entry], key: str, rule: Rule) -> tuple[list[float], tuple[float, ...]]:
+    """The sizes or counts of a table, and their chances."""
+
+    def read_values() -> list[float]:
+        values = each(partial(Entry.number, rule=rule), fields[key].items())
+        order_by_size(fields["p"], fields[key], values)
+        return values
 
     def read_chances() -> list[float]:
         return each(partial(Entry.number, rule=CHANCE), fields["p"].items())
 
-    sizes, chances = both(read_sizes, read_chances)
-    if len(sizes) != len(chances):
-        fields["p"].fail(f"has {len(chances)} chances for {len(sizes)} sizes. Give one for each.")
-    return Discrete.of(sizes, summing_to_one(chances, fields["p"]))
+    values, chances = both(read_values, read_chances)
+    if len(values) != len(chances):
+        fields["p"].fail(f"has {len(chances)} chances for {len(values)} {key}. Give one for each.")
+    return values, summing_to_one(chances, fields["p"])
+
+
+def _read_count_table(fields: Mapping[str, Entry]) -> Count:
+    if (rows := len(fields["counts"].items())) > _MOST_COUNTS:
+        fields["counts"].fail(f"has {rows:,} counts, and the limit is {_MOST_COUNTS:,}. Group them, or fit a family.")
+    possible = [(n, p) for n, p in zip(*_read_rows(fields, "counts", WHOLE), strict=True) if p]
+    return CountTable(tuple(n for n, _ in possible), tuple(p for _, p in possible))
+
+
+def _read_table(fields: Mapping[str, Entry], names: Names) -> Amount:
+    return Discrete.of(*_read_rows(fields, "sizes", REAL))
 
 
 def _read_empirical(fields: Mapping[str, Entry], names: Names) -> Amount:

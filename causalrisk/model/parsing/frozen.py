@@ -50,7 +50,9 @@ _FROM_ZERO: dict[str, Callable[..., Spec]] = {
     "rayleigh": lambda scale: {"dist": "weibull", "shape": 2, "scale": math.sqrt(2) * scale},
     "fisk": lambda c, scale: {"dist": "champernowne", "shape": c, "median": scale},
     "burr": lambda c, d, scale: _gb2(c, scale, d, 1),
-    "burr12": lambda c, d, scale: _gb2(c, scale, 1, d),
+    "burr12": lambda c, d, scale: {"dist": "burr", "c": c, "k": d, "scale": scale},
+    "invgauss": lambda mu, scale: {"dist": "inverse_gaussian", "mean": mu * scale, "shape": scale},
+    "wald": lambda scale: {"dist": "inverse_gaussian", "mean": scale, "shape": scale},
     "betaprime": lambda a, b, scale: _gb2(1, scale, a, b),
 }
 """Families that have no location of their own here."""
@@ -83,7 +85,7 @@ def is_from_scipy(value: object) -> bool:
     return any(kind.__module__.startswith("scipy.stats") for kind in type(value).__mro__)
 
 
-def specification_of(distribution: Any) -> Spec:
+def specification_of(distribution: Any, as_count: bool = False) -> Spec:
     from scipy import stats
 
     family = getattr(distribution, "dist", distribution)
@@ -92,7 +94,7 @@ def specification_of(distribution: Any) -> Spec:
     name = family.name
     if hasattr(family, "xk"):  # rv_discrete(values=...)
         loc = 0 if family is distribution else _parameters(distribution)["loc"]
-        return {"dist": "table", "sizes": (family.xk + loc).tolist(), "p": family.pk.tolist()}
+        return {"dist": "table", "counts" if as_count else "sizes": (family.xk + loc).tolist(), "p": family.pk.tolist()}
     if name not in _COUNTS | _FROM_ZERO | _LOCATED or type(family) is not type(getattr(stats, name)):
         raise _no_family(name)
     if family is distribution:

@@ -49,7 +49,7 @@ def plain_copy(value: Any, path: Path = ()) -> Any:
     if hasattr(value, "tolist"):
         return plain_copy(value.tolist(), path)
     try:
-        return specification_of(value) if is_from_scipy(value) else value
+        return specification_of(value, path[-1:] == ("frequency",)) if is_from_scipy(value) else value
     except Unrepresentable as error:
         raise InputError(f"{_place(path)} {error}") from None
 
