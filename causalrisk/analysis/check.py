@@ -6,6 +6,7 @@ from typing import Any
 from causalrisk.analysis.arguments import checks_kinds, main_target
 from causalrisk.engine import DEFAULT, Settings, cost_of
 from causalrisk.model import Model
+from causalrisk.model.intervened import intervened
 from causalrisk.model.model import cautions, losses_in
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -79,6 +80,8 @@ def check(model: Model, *, settings: Settings = DEFAULT) -> ModelCheck:
     >>> result.size["losses"], result.method
     (4, 'exact')
     """
+    for stated in (*model.scenarios.values(), *model.actions.values()):
+        intervened(model, stated.evidence.changes)  # refuses a change that leaves a node unusable
     summed = frozenset(loss for target in main_target(model) for loss in losses_in(model, target))
     cost = cost_of(model, summed, settings)
     return ModelCheck(model, cost.memory_bytes, cost.method, warnings=(*cautions(model), *cost.warnings))

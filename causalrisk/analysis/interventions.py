@@ -1,21 +1,26 @@
-"""Imposing a state on a driver that has also been observed."""
+"""Imposing on a driver or a quantity that has also been observed."""
 
 from dataclasses import replace
 
 from causalrisk.engine import Situation, infer
 from causalrisk.model import Model
-from causalrisk.model.evidence import Evidence, Imposed
+from causalrisk.model.evidence import Change, Evidence, Imposed
 
 
-def after_intervention(start: Situation, imposed: tuple[Imposed, ...]) -> Situation:
-    """A finding on a driver that is then set is still evidence about its causes. It moves to a copy of the driver."""
-    model, evidence, intervened = start.model, start.evidence, {item.name for item in imposed}
-    observed = ({finding.name for finding in evidence.given} & intervened) - {item.name for item in evidence.do}
-    copies = {name: f"{name} (before the action)" for name in sorted(observed) if model.drivers[name].parents}
+def after_intervention(start: Situation, imposed: tuple[Imposed | Change, ...]) -> Situation:
+    """A finding on a node that is then set is still evidence about its causes. It moves to a copy of the node."""
+    model, evidence = start.model, start.evidence
+    causes = {**model.drivers, **model.quantities}
+    intervened = {item.name for item in imposed} & causes.keys()
+    observed = ({finding.name for finding in evidence.given} & intervened) - {i.name for i in evidence.interventions}
+    copies = {name: f"{name} (before the action)" for name in sorted(observed) if causes[name].parents}
     if copies:
         specification = model.to_dict()
-        specification["drivers"] |= {copy: specification["drivers"][name] for name, copy in copies.items()}
+        for name, copy in copies.items():
+            section = specification["drivers" if name in model.drivers else "quantities"]
+            section[copy] = section[name]
         model = Model.from_dict(specification)
     given = (replace(finding, name=copies.get(finding.name, finding.name)) for finding in evidence.given)
     kept = replace(evidence, given=tuple(finding for finding in given if finding.name not in intervened))
-    return infer(model, kept + Evidence(do=imposed), start.settings, start)
+    do, changes = (i for i in imposed if isinstance(i, Imposed)), (i for i in imposed if isinstance(i, Change))
+    return infer(model, kept + Evidence(do=tuple(do), changes=tuple(changes)), start.settings, start)

@@ -179,7 +179,7 @@ def mitigate(
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
-        What is imposed. Each such driver is cut from its causes.
+        What is imposed, such as ``{"controls": "weak", "turnover": 20, "errors": {"frequency": 2}}``.
     scenario : str, optional
         A scenario of the model, which `given` and `do` add to.
     target : str, optional
@@ -241,9 +241,10 @@ def _gains(
 
     @cache
     def gain(names: tuple[str, ...]) -> Gain:
-        imposed = tuple(item for name in names for item in model.actions[name].evidence.do if item.name in causes)
+        imposed = tuple(i for name in names for i in model.actions[name].evidence.interventions if i.name in causes)
         intervened = {item.name for item in imposed}
-        if late := [f.words for f in evidence.given if intervened & (causes_of(model, [f.name]) - {f.name})]:
+        behind = {f: causes_of(model, [f.name]) - ({f.name} - model.losses.keys()) for f in evidence.given}
+        if late := [finding.words for finding, its_causes in behind.items() if intervened & its_causes]:
             situation.record.warnings.append(
                 Notice(
                     f"an action changes a cause of the finding {listing(late)}, which is taken to hold after the "
@@ -259,14 +260,16 @@ def _gains(
     actions = dict(
         sorted(((name, gain((name,))) for name in model.actions), key=lambda item: -item[1].fall_for_cost(measure))
     )
-    useful = [action for action in model.actions.values() if any(item.name in causes for item in action.evidence.do)]
+    useful = [
+        action for action in model.actions.values() if any(i.name in causes for i in action.evidence.interventions)
+    ]
     best, exhaustive = (None, True) if budget is None else _best_set(useful, budget, gain, measure)
     return gain(()), actions, best, exhaustive
 
 
 def _feasible(actions: Sequence[Action], budget: float) -> bool:
-    """Affordable, and with no two actions setting one driver differently."""
-    imposed = {item for action in actions for item in action.evidence.do}
+    """Affordable, and with no two actions setting one driver, quantity or cover differently."""
+    imposed = {i for a in actions for i in (*a.evidence.do, *(c for c in a.evidence.changes if c.replaces))}
     return len({item.name for item in imposed}) == len(imposed) and sum(a.cost for a in actions) <= budget * (
         1 + _ROUNDING
     )

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterator
 
 from causalrisk.distributions import Range
+from causalrisk.distributions.amounts import Fixed
 from causalrisk.engine import Situation, quantity_points
-from causalrisk.model import Model
-from causalrisk.model.evidence import InRange
+from causalrisk.model.evidence import Change, Evidence, InRange
 from causalrisk.model.model import causes_of
 
 _TENTHS = {"lowest tenth": 0.1, "highest tenth": 0.9}
@@ -47,6 +47,5 @@ def _observed_beyond(situation: Situation, name: str, low: float, high: float) -
 
 def _fixed_at(situation: Situation, name: str, low: float, high: float) -> Iterator[Situation]:
     for value in (low, high):
-        specification = situation.model.to_dict()
-        specification["quantities"] = specification["quantities"] | {name: {"value": value}}
-        yield Situation(Model.from_dict(specification), situation.evidence, situation.settings, situation)
+        evidence = situation.evidence + Evidence(changes=(Change(name, "value", Fixed(value), f"{name} = {value:g}"),))
+        yield Situation(situation.model, evidence, situation.settings, situation)

@@ -162,7 +162,7 @@ def stress(
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
-        What is imposed. Each such driver is cut from its causes.
+        What is imposed, such as ``{"controls": "weak", "turnover": 20, "errors": {"frequency": 2}}``.
     scenario : str or list of str, optional
         Scenarios of the model. `given` and `do` are added to each.
     target : str or list of str, optional

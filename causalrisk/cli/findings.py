@@ -15,7 +15,45 @@ _BETWEEN = re.compile(r"\s*([-+.\d][^<]*?)\s*<(=?)\s*(.+?)\s*(<=?.+)")
 
 
 def parse_findings(texts: Sequence[str] | None, model: "Model", option: str) -> list[Mapping[str, Any]]:
-    return [item for text in texts or () for item in _parse(unicodedata.normalize("NFC", text), model, option)]
+    found: list[Mapping[str, Any]] = []
+    by_keys: dict[str, Any] = {}
+    for text in (unicodedata.normalize("NFC", text) for text in texts or ()):
+        if option != "--do" or not (change := _parse_change(text, model)):
+            found += _parse(text, model, option)
+        elif len(change[0]) == 1 or not _put(by_keys, *change):
+            alone: dict[str, Any] = {}
+            _put(alone, *change)
+            found.append(alone)
+    return [*found, *([by_keys] if by_keys else [])]
+
+
+def _parse_change(text: str, model: "Model") -> tuple[list[str], Any] | None:
+    """The keys and the value of `NAME=VALUE` or `NAME.KEY=VALUE`, where that is about a quantity or a loss."""
+    from causalrisk.formats.yaml_text import parse_yaml
+
+    for sign in re.finditer("=", text):
+        path, value = text[: sign.start()].strip(), text[sign.end() :].strip()
+        if path in model.drivers:
+            return None
+        if named := [name for name in (*model.quantities, *model.losses) if f"{path}.".startswith(f"{name}.")]:
+            name = max(named, key=len)
+            keys = [name, *path[len(name) :].split(".")[1:]]
+            if not value.startswith(("{", "[")):
+                return keys, value
+            if (document := parse_yaml(value, f"--do {path}")).faults:
+                raise InputError(*document.faults)
+            return keys, document.data
+    return None
+
+
+def _put(nested: dict[str, Any], keys: Sequence[str], value: Any) -> bool:
+    """The terms of one cover may come in several options. False if the place is taken."""
+    for key in keys[:-1]:
+        if not isinstance(nested := nested.setdefault(key, {}), dict):
+            return False
+    is_free = keys[-1] not in nested
+    nested.setdefault(keys[-1], value)
+    return is_free
 
 
 def _parse(text: str, model: "Model", option: str) -> list[Mapping[str, Any]]:

@@ -30,7 +30,12 @@ Given = Annotated[
 ]
 Do = Annotated[
     list[str] | None,
-    Option(metavar="NAME=STATE", rich_help_panel=_EVIDENCE, help="Imposed: the driver is cut from its causes."),
+    Option(
+        metavar="NAME=VALUE",
+        rich_help_panel=_EVIDENCE,
+        help="Imposed: DRIVER=STATE, QUANTITY=20, a multiplier LOSS.frequency=2 or LOSS.severity=1.5, one more event "
+        "LOSS.event=20, or cover LOSS.insurance.limit=10.",
+    ),
 ]
 Scenario = Annotated[str | None, Option(metavar="NAME", rich_help_panel=_EVIDENCE, help="A scenario of the model.")]
 Scenarios = Annotated[

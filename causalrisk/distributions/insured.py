@@ -28,6 +28,10 @@ class Layer:
         """This layer, with another applied to what it pays."""
         return Layer(self.deductible + outer.deductible, max(min(self.limit - outer.deductible, outer.limit), 0))
 
+    def after(self, claimed: float) -> "Layer":
+        """What is left of an annual layer once so much has been claimed."""
+        return Layer(max(self.deductible - claimed, 0.0), self.limit - float(self.paid(claimed)))
+
     @property
     def top(self) -> float:
         return _tidy(self.deductible + self.limit)

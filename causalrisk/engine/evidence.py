@@ -46,7 +46,7 @@ def _clash(situation: Situation) -> str:
             rest = Situation(situation.model, Evidence(tuple(given), tuple(imposed)), situation.settings, situation)
             if not given or rest.log_probability > -math.inf:
                 items.insert(index, item)  # type: ignore[arg-type]
-    words = [*(f"imposing {item.words}" for item in imposed), *(item.words for item in given)]
+    words = [*(f"imposing {item.words}" for item in (*imposed, *evidence.changes)), *(item.words for item in given)]
     rare = ", or too rare to compute" if any(isinstance(item, InRange) for item in given) else ""
     if len(words) == 1:
         return f"the finding {words[0]} is impossible in this model{rare}. Remove it, or give it a chance in the model."
@@ -76,5 +76,5 @@ def _with_soft_evidence(start: Situation, fixed: Sequence[SoftEvidence]) -> Situ
 
 
 def _unreachable(start: Situation, fixed: Sequence[SoftEvidence]) -> ImpossibleEvidence:
-    words = [item.words for item in (*fixed, *start.evidence.given, *start.evidence.do)]
+    words = [item.words for item in (*fixed, *start.evidence.given, *start.evidence.interventions)]
     return ImpossibleEvidence(f"these findings clash: the model cannot have {listing(words)}. Change or remove one.")

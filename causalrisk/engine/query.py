@@ -18,6 +18,7 @@ from causalrisk.engine.settings import NeedsSimulation, OnlySimulated, Settings
 from causalrisk.errors import InputError, Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Finding, View
+from causalrisk.model.intervened import changes_in, intervened
 
 T = TypeVar("T")
 
@@ -26,12 +27,15 @@ class Situation:
     """A model under evidence. `Backend` says what each question means.
 
     Make one with `infer`, which turns soft evidence into likelihoods. A `related` situation shares its record, and
-    on the same model its work.
+    on the same model its work. Its `model` has the evidence's changes to quantities and losses built in, and keeps them
+    when it is paired with evidence that has none.
     """
 
     def __init__(
         self, model: Model, evidence: Evidence, settings: Settings, related: "Situation | None" = None
     ) -> None:
+        model = intervened(model, evidence.changes)
+        evidence = evidence if evidence.changes else replace(evidence, changes=changes_in(model))
         self.model, self.evidence, self.settings = model, evidence, settings
         self.record: Record = related.record if related else Record()
         same = related if related and related.model == model else None

@@ -96,6 +96,7 @@ def _amount() -> Schema:
 
 def _definitions() -> Schema:
     by_state = _either(_list(NUMBER), _by_name(NUMBER))
+    of_loss = _keys({**_numbers("frequency", "severity", "event"), "insurance": _ref("insurance")})
     soft = _keys({"likelihood": by_state, "probability": _either(NUMBER, by_state), "states": _some(NAME)})
     between = _list(PLAIN) | {"minItems": 2, "maxItems": 2, "description": "Holds the truth with a chance of 90%."}
     answer = _keys({"best": PLAIN | {"description": "The median."}, "between": between}, ["best"])
@@ -112,6 +113,7 @@ def _definitions() -> Schema:
         "range": _either(NUMBER, _keys(_numbers(*RANGE_WORDS))),
         "when": _by_name(_either(_some(NAME), _ref("range")), "States of drivers, or ranges of quantities."),
         "findings": _some(_by_name(_either(_some(NAME), _ref("range"), soft))),
+        "interventions": _some(_by_name(_either(NAME, soft, _ref("amount"), of_loss))),
         "effects": _list(_keys({"when": _ref("when"), **_numbers("frequency", "severity"), "note": NAME})),
     }
 
@@ -162,11 +164,11 @@ def _sections() -> Schema:
             _node({"covers": _some(NAME), **_numbers(*TERMS, "haircut")}, ["covers"]), "Insurance that losses share."
         ),
         "scenarios": _by_name(
-            _node(dict.fromkeys(("given", "do"), _ref("findings"))), "Named findings and interventions."
+            _node({"given": _ref("findings"), "do": _ref("interventions")}), "Named findings and interventions."
         ),
         "appetite": _by_name(_node(breach), "What is a breach, and how often one is allowed."),
         "actions": _by_name(
-            _node({"do": _ref("findings"), "cost": NUMBER}, ["do", "cost"]), "Interventions with a cost."
+            _node({"do": _ref("interventions"), "cost": NUMBER}, ["do", "cost"]), "Interventions with a cost."
         ),
     }
 

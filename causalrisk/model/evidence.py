@@ -2,9 +2,12 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from causalrisk.distributions import Range
+from causalrisk.distributions import Amount, Range
+
+if TYPE_CHECKING:
+    from causalrisk.model.nodes import Insurance
 
 _READING_WIDTH = 1e-5
 """Relative to the reading: so narrow that the density is flat across it, yet far wider than rounding."""
@@ -78,6 +81,21 @@ class Imposed:
 
 
 @dataclass(frozen=True)
+class Change:
+    """An intervention on a quantity's `value`, or on a loss. The engine meets it as a changed model."""
+
+    name: str
+    key: Literal["value", "frequency", "severity", "event", "insurance"]
+    value: "float | Amount | Insurance"
+    words: str = field(default="", compare=False)
+
+    @property
+    def replaces(self) -> bool:
+        """A value or a cover takes the place of an earlier one. Multipliers compound, and events add up."""
+        return self.key in ("value", "insurance")
+
+
+@dataclass(frozen=True)
 class Evidence:
     """The interventions apply first, then everything that is given."""
 
@@ -85,13 +103,21 @@ class Evidence:
     do: tuple[Imposed, ...] = ()
     view: View = "net"
     """Which side of their insurance the losses are taken on."""
+    changes: tuple[Change, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.given or self.do)
+        return bool(self.given or self.do or self.changes)
 
     def __add__(self, other: "Evidence") -> "Evidence":
-        """Both at once. Where both impose on one driver, `other` wins."""
-        return replace(self.also(other.given), do=tuple({item.name: item for item in self.do + other.do}.values()))
+        """Both at once. Where both impose on one driver, quantity or cover, `other` wins."""
+        do = tuple({item.name: item for item in self.do + other.do}.values())
+        replaced = {(change.name, change.key) for change in other.changes if change.replaces}
+        kept = (change for change in self.changes if (change.name, change.key) not in replaced)
+        return replace(self.also(other.given), do=do, changes=(*kept, *other.changes))
+
+    @property
+    def interventions(self) -> tuple[Imposed | Change, ...]:
+        return (*self.do, *self.changes)
 
     def also(self, findings: Iterable[Finding]) -> "Evidence":
         return replace(self, given=(*self.given, *findings))
@@ -107,5 +133,5 @@ class Evidence:
         return tuple(dict.fromkeys(finding for finding in self.given if isinstance(finding, LargeEvent)))
 
     def __str__(self) -> str:
-        parts = [("imposing", [item.words for item in self.do]), ("given", [item.words for item in self.given])]
-        return "; ".join(f"{verb} {', '.join(words)}" for verb, words in parts if words)
+        parts = [("imposing", self.interventions), ("given", self.given)]
+        return "; ".join(f"{verb} {', '.join(item.words for item in items)}" for verb, items in parts if items)

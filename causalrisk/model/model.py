@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 from causalrisk.cache import cached
 from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model.editable import Editable
-from causalrisk.model.evidence import Evidence
+from causalrisk.model.evidence import Change, Evidence
+from causalrisk.model.intervened import intervened
 from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Node, Policy, Quantity, Scenario, Shock, Total
 from causalrisk.model.parsing.entries import Entry, Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
@@ -73,6 +74,9 @@ class Model(Editable):
     _doubts: tuple[Stated, ...]
     _carried: tuple[str, ...] = ()
     """Warnings that came with its files, which reading its specification would not raise again."""
+    _changes: tuple[Change, ...] = ()
+    _stated: "Model | None" = None
+    """What `intervened` has done to its nodes, and the model without that."""
 
     def __init__(self, **sections: Any) -> None:
         self._read(sections, None)
@@ -164,12 +168,17 @@ class Model(Editable):
         raise AttributeError("A model is immutable. Methods such as `with_numbers` return a changed one.")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._specification == other._specification
+        return isinstance(other, Model) and (self._specification, self._changes) == (
+            other._specification,
+            other._changes,
+        )
 
     def __hash__(self) -> int:
         return hash(self._specification)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self._stated:
+            return intervened, (self._stated, self._changes)
         return _unpickled, (self._specification, self.warnings, self._carried)
 
     def __repr__(self) -> str:

@@ -1,7 +1,7 @@
 """The parts of a model, as immutable values. Parents follow from what a node mentions."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -92,6 +92,16 @@ class Insurance:
         """What passes the terms on each event: a row for each cover."""
         return np.stack([cover.each_event.paid(sizes) for cover in self.covers])
 
+    def paid_for(self, sizes: Sequence[float]) -> float:
+        """In a year with just these events."""
+        claimed = self.claims(np.array(sizes, dtype=float)).sum(axis=1)
+        return sum(cover.share * float(cover.annual.paid(x)) for cover, x in zip(self.covers, claimed, strict=True))
+
+    def after(self, sizes: Sequence[float]) -> "Insurance":
+        """What is left of the annual deductibles and limits once these events have claimed."""
+        claimed = self.claims(np.array(sizes, dtype=float)).sum(axis=1).tolist()
+        return Insurance(tuple(replace(c, annual=c.annual.after(x)) for c, x in zip(self.covers, claimed, strict=True)))
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -115,6 +125,8 @@ class Loss(Node):
     """The relative error that the draws leave in the VaR. None for a plain sample, whose scatter tells it."""
     shocks: tuple[tuple[str, float], ...] = ()
     """The shocks that add events to it, each with the chance that an event of the shock does."""
+    certain_events: tuple[float, ...] = ()
+    """The sizes of the events that `do` adds to every year. No effect scales them."""
 
     @cached_property
     def parents(self) -> tuple[str, ...]:

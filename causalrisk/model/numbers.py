@@ -79,7 +79,8 @@ def take_doubts(specification: Specification, node: Path) -> dict[Path, dict[str
 
 def doubt_on(number: Number, written: Mapping[str, Any]) -> Doubt:
     answers, key = answers_in(written), next(key for key in reversed(number.keys) if isinstance(key, str))
-    is_size = number.scale == "real" and key in _SIZES and all(answer.low > 0 for answer in answers)
+    is_value = key in _SIZES or len(_changed_at(number.keys)) == 1
+    is_size = number.scale == "real" and is_value and all(answer.low > 0 for answer in answers)
     return Doubt(answers, "log" if is_size else _AXES.get(number.scale, "linear"))
 
 
@@ -131,6 +132,11 @@ def finding_on(at: Path, drivers: Mapping[str, Any]) -> str | None:
     return name if name in drivers else None
 
 
+def _changed_at(at: Path) -> Path:
+    """The keys within an intervention, from the name of its node on."""
+    return () if len(at) < 4 or at[2] != "do" else at[4 if isinstance(at[3], int) else 3 :]
+
+
 def _by_state(specification: Specification, at: Path, states: list[str], whole: bool) -> Iterator[Number]:
     row, are_chances = value_at(specification, at), at[-1] != "likelihood"
     for index, state in enumerate(states):
@@ -179,6 +185,11 @@ def _scale(specification: Specification, at: Path) -> Scale:
         return "real" if at[3] == "theta" else "correlation"
     if at[2] == "effects":
         return "positive"
+    if changed := _changed_at(at):
+        if changed[0] in (specification.get("losses") or ()):
+            return "chance" if at[-1] == "share" else "positive"
+        if len(changed) == 1:
+            return "real"
     name = value_at(specification, at[:-1]).get("dist")
     if name == "normal" and at[-1] in ("typically", "above"):
         return "real"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from causalrisk.model.intervened import changed_node, changes_in
 from causalrisk.model.model import Model
 from causalrisk.model.nodes import Node
 from causalrisk.model.numbers import Number
@@ -22,4 +23,4 @@ def node_with_numbers(model: Model, specification: Specification, values: Mappin
     set_numbers(part, {number.path: value for number, value in values.items()})
     with reading(part[section], name, doubts=True) as root:
         node = SECTIONS[section][1](root.mapping()[name], model._names)
-    return node
+    return changed_node(node, changes_in(model))

@@ -77,6 +77,12 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
             return f"chance of {states[state] if isinstance(state, int) else state}"
         case ["effects", "frequency" | "severity" as key]:
             return f"multiplier of the {_PLAIN_KEYS[key]}"
+        case ["do", *_, str(loss), "frequency" | "severity" as key]:
+            return f"multiplier of the {_PLAIN_KEYS[key]} of {_label(specification, loss)}"
+        case ["do", *_, str(loss), "event"]:
+            return f"size of the event in {_label(specification, loss)}"
+        case ["do", str(quantity)] | ["do", int(), str(quantity)]:
+            return f"imposed value of {_label(specification, quantity)}"
         case ["ranked", "weights", str(parent)]:
             return f"weight of {_label(specification, parent)}"
         case ["frequency", "p", int(row)]:

@@ -190,4 +190,7 @@ def _joined(stored: Any, clicked: dict[str, str], key: str) -> Any:
     """A stored scenario's findings with the clicked ones. A later intervention wins, and findings add up."""
     groups = [*(stored if isinstance(stored, list) else [stored or {}]), clicked]
     merged = {name: finding for group in groups for name, finding in group.items()}
+    if key == "do" and isinstance(stored, list):  # a loss may stand in several groups
+        kept = ({name: item for name, item in group.items() if name not in clicked} for group in stored)
+        return [group for group in (*kept, clicked) if group]
     return merged if key == "do" or len(merged) == sum(map(len, groups)) else groups

@@ -5,7 +5,7 @@ network itself. Anything more needs the joint distribution of two sums, and goes
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 
@@ -17,6 +17,7 @@ from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.distribution import CompoundDistribution
 from causalrisk.engine.dependence import require_apart_from_large_events, require_conditional_independence
 from causalrisk.engine.exact.by_state import SumInState, sums_by_state
+from causalrisk.engine.exact.certain_events import ShiftedDistribution, certain_amount, range_less
 from causalrisk.engine.exact.conditioned import Conditioned, Event
 from causalrisk.engine.exact.distributions import TOO_UNEVEN, UNUSABLE_ERROR, RangeDistribution, SumDistribution
 from causalrisk.engine.factors.network import network_of
@@ -56,7 +57,8 @@ class ExactBackend:
         self._ranges: dict[_Losses, Range] = {}
         for name, span in evidence.ranges().items():
             if name not in model.quantities:
-                self._ranges[self._losses(name)] = self._ranges.get(self._losses(name), Range()) & span
+                losses = self._losses(name)
+                self._ranges[losses] = self._ranges.get(losses, Range()) & range_less(span, self.certain(losses))
         self._condition: _Condition = (
             related._condition if related else lru_cache(maxsize=_KEPT_NETWORKS)(partial(_condition, model, settings))
         )
@@ -68,6 +70,10 @@ class ExactBackend:
 
     def _losses(self, target: str) -> _Losses:
         return tuple(sorted(losses_in(self.model, target)))
+
+    def certain(self, losses: Iterable[str]) -> float:
+        """What imposed events add to these losses. The network, and the ranges that it is given, leave that out."""
+        return math.fsum(certain_amount(self.model.losses[name], self.evidence.view) for name in losses)
 
     def require_conditional_independence(self, losses: Sequence[str] = ()) -> None:
         asked = {*losses, *(name for group in self._ranges for name in group)}
@@ -160,22 +166,27 @@ class ExactBackend:
             self.require_conditional_independence([name])
         if event and set(losses) <= set(event.losses):
             self._with_means = self._with_means or network.within(event, means=True)
-            return {name: self._with_means[1][name] for name in losses}
+            return {name: self._with_means[1][name] + self.certain([name]) for name in losses}
         network = self._apart_from(())
-        return {name: network.mean(name) for name in losses}
+        return {name: network.mean(name) + self.certain([name]) for name in losses}
 
     def events_and_means(self) -> Mapping[str, tuple[float, float]]:
         for name in self.model.losses:
             self.require_conditional_independence([name])
         network = self._apart_from(())
         return {
-            name: (float(network.compound_chances(name) @ loss.events), network.mean(name))
+            name: (
+                float(network.compound_chances(name) @ loss.events) + len(self.model.losses[name].certain_events),
+                network.mean(name) + self.certain([name]),
+            )
             for name, loss in network.losses.items()
         }
 
     def compounds(self, loss: str) -> list[tuple[CompoundDistribution, float]]:
-        """The distributions that a loss may follow, with their chances. Empty if the evidence has a range of a loss."""
+        """The distributions that a loss may follow, with their chances. Empty with a range or an imposed event."""
         self.require_conditional_independence([loss])
+        if self.certain([loss]):
+            return []
         network = self._main[0]
         pairs = zip(network.losses[loss].compounds, network.compound_chances(loss).tolist(), strict=True)
         return [(compound, chance) for compound, chance in pairs if chance > 0 and not self._ranges]
@@ -183,7 +194,7 @@ class ExactBackend:
     def draw_shares(self, target: str, span: Range, losses: Sequence[str]) -> list[FloatArray]:
         """For each of these losses, the chance of each of its draws, given that the target lies in a range."""
         network = self._apart_from(names := self._losses(target))
-        if not (event := network.event(names, span)).chance:
+        if not (event := network.event(names, range_less(span, self.certain(names)))).chance:
             return []
         chances, selectors = network.within(event)[0], (network.network.planned[name].selector for name in losses)
         return [chances[selector] for selector in selectors if selector is not None]
@@ -204,6 +215,10 @@ class ExactBackend:
         return [Notice(words, "tail") for words in (*heavy, *pushed)]
 
     def distribution(self, target: str, beside: Sequence[str] = ()) -> LossDistribution:
+        found, shift = self._in_network(target), self.certain(self._losses(target))
+        return ShiftedDistribution(found, shift) if shift else found
+
+    def _in_network(self, target: str) -> LossDistribution:
         self.require_conditional_independence(losses := self._losses(target))
         network = self._apart_from(losses)
         with_error = partial(self._with_network_error, target, network)
@@ -220,7 +235,7 @@ class ExactBackend:
             and self.model.quantities.keys() & causes_of(self.model, asked)
             and rough.log_probability() > -math.inf
         ):
-            other = rough.distribution(target).figures(level).var
+            other = rough._in_network(target).figures(level).var
             moved = abs(other - found.var) / (max(abs(found.var), abs(other)) or 1)
         if moved > _UNSETTLED and self.settings.method == "auto" and not self.evidence.ranges():
             raise NeedsSimulation(f"the bins of the quantities are too coarse for '{target}'")
@@ -228,7 +243,7 @@ class ExactBackend:
 
     def sums_by_state(self, target: str, imposed: bool) -> dict[str, dict[int, SumInState]]:
         """Empty with quantities, whose bins are judged state by state, and where the states share no pass."""
-        if self.model.quantities or not self.sharing(target, imposed):
+        if self.model.quantities or self.certain(self._losses(target)) or not self.sharing(target, imposed):
             return {}
         return sums_by_state(self._main[0], self._losses(target), imposed)
 

@@ -25,8 +25,9 @@ def insured_compounds(
         ], 0.0
     if _has_annual_terms(loss.insurance) and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
         raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
+    terms = loss.insurance.after(loss.certain_events)
     insured, errors = zip(
-        *(_under_terms(loss.insurance, compound, view, loss.name, tolerance) for compound in compounds), strict=True
+        *(_under_terms(terms, compound, view, loss.name, tolerance) for compound in compounds), strict=True
     )
     return list(insured), max(errors)
 

@@ -196,7 +196,7 @@ def _of_amount(situation: Situation, measure: Measure, figure: float) -> list[Te
     if event:
         raise NeedsDifferences
     if measure.kind == "mean":
-        return [_of_mean(conditioned, losses, figure)]
+        return [_of_mean(conditioned, losses, figure - situation.exact.certain(losses))]
     total = conditioned.total(losses)
     figures = total.figures(measure.level)
     try:

@@ -57,6 +57,8 @@ def node_slopes(
         loss = model.losses[name]
         parts = [part for case in loss.cases for part in (case.then.count, case.then.severity)]
         binned = loss.draws or names_in(*parts) or any(isinstance(part, Uncertain) for part in parts)
+        if loss.certain_events:  # what the terms pay of those is no part of the loss's factor
+            numbers = [number for number in numbers if number.keys[2] != "insurance"]
         on_grid = any(term.points.on_grid and name in term.losses for term in terms)
         if not binned and not on_grid and not any(name in policy.covers for policy in model.policies.values()):
             yield from _of_loss([term for term in terms if name in term.losses], loss, evidence, specification, numbers)

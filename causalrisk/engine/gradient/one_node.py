@@ -130,7 +130,7 @@ class OneNode:
         loss = model.losses[name]
         parts = [part for case in loss.cases for part in (case.then.count, case.then.severity)]
         binned = loss.draws or names_in(*parts) or any(isinstance(part, Uncertain) for part in parts)
-        if binned or name in under_a_policy(model):
+        if binned or name in under_a_policy(model) or (loss.certain_events and loss.insurance):
             raise NeedsDifferences
         planned = plan_loss(self._loss_with(loss, values), conditioned.network.continuous)
         if planned.scope != conditioned.network.planned[name].scope:

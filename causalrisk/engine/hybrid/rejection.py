@@ -11,6 +11,7 @@ from causalrisk.engine.settings import Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
+from causalrisk.model.intervened import intervened
 from causalrisk.model.model import has_copula, linked_nodes
 
 _BATCH = 20_000
@@ -23,6 +24,7 @@ _OWN_STREAM = 2**32
 
 def sample_years(model: Model, evidence: Evidence, years: int, settings: Settings) -> dict[str, NumberArray]:
     """For each node, the position of its state or its amount in each year. The evidence holds no soft evidence."""
+    model = intervened(model, evidence.changes)
     names, rng = list(linked_nodes(model)), np.random.default_rng([settings.seed, _OWN_STREAM])
     size = _BATCH if evidence.given or has_copula(model) else min(_BATCH, years)
     recipe = effort_for(model, replace(settings, years=years)).recipe(evidence)

@@ -128,6 +128,9 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
         kept = sizes if event.factor else (kept_of(model, *pair) for pair in zip(losses, sizes, strict=True))
         years.weights *= Range(low=event.amount).holds(np.max(list(kept), axis=0))
     for name, one in drawn.items():
+        for size in model.losses[name].certain_events:
+            claim = layers[name].claims(np.array([size])) if name in layers else 0
+            one.gross, one.claimed, one.events = one.gross + size, one.claimed + claim, one.events + 1
         years.values[name], years.events[name] = one.gross * 0 if view == "recovery" else one.gross, one.events
         years.gross[name] = one.gross
         years.unbounded |= {name} if one.unbounded and view != "recovery" else set()

@@ -3,11 +3,14 @@
 A file, a Python argument and a command-line option all come through here, so they take the same forms.
 """
 
+from collections.abc import Sequence
+
 from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, TIE
 from causalrisk.errors import listing
-from causalrisk.model.evidence import Evidence, Finding, Imposed, InRange, Likelihood, SoftEvidence, only
+from causalrisk.model.evidence import Change, Evidence, Finding, Imposed, InRange, Likelihood, SoftEvidence, only
 from causalrisk.model.nodes import Action, Scenario
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_description
+from causalrisk.model.parsing.changes import read_changes, refuse_repeats
 from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import holds_chances
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
@@ -23,11 +26,14 @@ def read_evidence(fields: Fields, names: Names) -> Evidence:
         return [item for group in groups for item in group.mapping("findings, such as {power: off}").values()]
 
     given = each(lambda item: _read_finding(item, names), items("given"))
-    imposed = each(lambda item: _read_imposed(item, names), items("do"))
+    done = [item for group in each(lambda item: _read_interventions(item, names), items("do")) for item in group]
+    imposed, changes = [i for i in done if isinstance(i, Imposed)], [i for i in done if isinstance(i, Change)]
+    if changes:
+        refuse_repeats(changes, fields["do"])
     for name in {item.name for item in imposed}:
         if len(clash := {item: item.words for item in imposed if item.name == name}) > 1:
             fields["do"].fail(f"imposes {listing(clash.values())} at once. Keep one.")
-    return Evidence(tuple(given), tuple(dict.fromkeys(imposed)))
+    return Evidence(tuple(given), tuple(dict.fromkeys(imposed)), changes=tuple(changes))
 
 
 def _read_finding(entry: Entry, names: Names) -> Finding:
@@ -73,8 +79,12 @@ def _read_soft_evidence(entry: Entry, names: Names) -> SoftEvidence:
     return SoftEvidence(name, tuple(groups), summing_to_one(chances, entry), f"{name} {words}")
 
 
+def _read_interventions(entry: Entry, names: Names) -> Sequence[Imposed | Change]:
+    is_driver = names.kind_of(entry.name, entry, "imposes on", ["driver", "quantity", "loss"]) == "driver"
+    return [_read_imposed(entry, names)] if is_driver else read_changes(entry, names)
+
+
 def _read_imposed(entry: Entry, names: Names) -> Imposed:
-    names.kind_of(entry.name, entry, "imposes on", ["driver"])
     states = names.states_of(entry.name, entry)
     if holds_chances(entry, states):
         entry.fail(f"has numbers for the states of '{entry.name}'. Pass them as {{'probability': numbers}}.")
@@ -94,7 +104,7 @@ def _read_imposed(entry: Entry, names: Names) -> Imposed:
 def read_action(node: Entry, names: Names) -> Action:
     fields = node.fields(["do", "cost", *DESCRIPTION], ["do", "cost"])
     if not (evidence := read_evidence(fields, names)):
-        node.fail("does nothing. Give `do` a driver and the state that the action brings about.")
+        node.fail("does nothing. Give `do` what the action brings about, such as a driver's state.")
     return Action(node.name, evidence, fields["cost"].number(NOT_NEGATIVE), **read_description(fields))
 
 
