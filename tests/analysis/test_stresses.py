@@ -77,8 +77,8 @@ def test_a_quantity_takes_a_distribution_and_is_cut_from_its_causes():
 
 QUESTIONS = {
     "assess": cr.assess,
-    "reverse": cr.reverse,
-    "limits": cr.limits,
+    "reverse": cr.reverse_stress,
+    "limits": cr.risk_limits,
     "sensitivity": cr.sensitivity,
     "mitigate": lambda model, **more: cr.mitigate(model, budget=5, **more),
     "allocate": cr.allocate,
@@ -102,7 +102,7 @@ def test_every_question_honours_multipliers_and_cover(name):
 def test_an_event_moves_every_amount_by_its_size():
     model, hit = firm(), {"do": {"errors": {"event": 7}}}
     lower = firm(appetite={"board": {"above": 18, "once_in_years": 50}})
-    assert figures(cr.limits(model, **hit).to_dict()) == pytest.approx(figures(cr.limits(lower).to_dict()))
+    assert figures(cr.risk_limits(model, **hit).to_dict()) == pytest.approx(figures(cr.risk_limits(lower).to_dict()))
     before, after = cr.allocate(model).shares, cr.allocate(model, **hit).shares
     assert after["errors"].es == pytest.approx(before["errors"].es + 7, rel=1e-3)
     assert after["fraud"].es == pytest.approx(before["fraud"].es, rel=1e-3)
