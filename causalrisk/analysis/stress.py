@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -19,6 +19,7 @@ from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.assess_result import Assessment
 from causalrisk.analysis.losses import LossResult, detached, level_key
 from causalrisk.analysis.provenance import in_unit, method_note, shift
+from causalrisk.analysis.stress_appetite import Verdicts, all_hold, appetite_finding, appetite_table, verdicts_of
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
@@ -60,12 +61,18 @@ class StressTest(Result):
         With no evidence.
     scenarios : mapping of str to Assessment
         By name.
+    appetite : mapping
+        For each scenario, each statement's `figure` (its chance of a breach, or its mean) and whether it is `within`.
+    base_appetite : mapping
+        The same with no evidence.
     method : {"exact", "simulation"}
         How the figures were reached.
     """
 
     base: Assessment
     scenarios: Mapping[str, Assessment]
+    appetite: Mapping[str, Verdicts] = field(default_factory=dict, kw_only=True)
+    base_appetite: Verdicts = field(default_factory=dict, kw_only=True)
 
     @property
     def method(self) -> str:
@@ -79,8 +86,12 @@ class StressTest(Result):
                 "changes": {n: _changes(loss, self.base.losses[n]) for n, loss in case.losses.items()}
             }
 
-        scenarios = {name: with_changes(case) for name, case in self.scenarios.items()}
-        return {"method": self.method, "base": self.base._facts(), "scenarios": scenarios}
+        def judged(verdicts: Verdicts) -> dict[str, Any]:
+            appetite = {name: verdict.to_dict() for name, verdict in verdicts.items()}
+            return {"appetite": appetite, "within": all_hold(self.base.model, verdicts)}
+
+        scenarios = {n: with_changes(case) | judged(self.appetite.get(n, {})) for n, case in self.scenarios.items()}
+        return {"method": self.method, "base": self.base._facts() | judged(self.base_appetite), "scenarios": scenarios}
 
     def _finding(self) -> str:
         target, base = next(iter(self.base.losses.items()))
@@ -136,6 +147,9 @@ class StressTest(Result):
     def sections(self) -> list[Section]:
         meanings = [[name, case.evidence or "nothing"] for name, case in self.scenarios.items()]
         sections: list[Section] = [self._finding(), self._loss_table()] if self.base.losses else []
+        if any(self.appetite.values()):
+            judged = self.base.model, self.base_appetite, self.appetite
+            sections += [appetite_finding(*judged), appetite_table(*judged)]
         tables = [Table("Scenarios", [Column("scenario"), Column("supposes")], meanings), self._driver_table()]
         return [*sections, *(table for table in tables if table.rows), *method_note(self)]
 
@@ -175,7 +189,7 @@ def stress(
     Returns
     -------
     StressTest
-        An assessment of the base, and of each scenario.
+        An assessment of the base, and of each scenario, with whether the appetite holds in it.
 
     References
     ----------
@@ -201,21 +215,25 @@ def stress(
             "there is nothing to stress. Give a finding or an intervention, or add `scenarios:` to the model."
         )
     every = [Evidence(), *(evidence_of(model, given, do, stored) for stored in chosen.values())]
-    base, *cases = run_many(partial(_case, model, targets, levels, settings), every, settings, "Assessing scenarios")
+    found = run_many(partial(_case, model, targets, levels, settings), every, settings, "Assessing scenarios")
+    base, *cases = (case for case, _, _ in found)
+    at_base, *verdicts = (of_case for _, of_case, _ in found)
     return StressTest(
         base,
         dict(zip(chosen, cases, strict=True)),
+        appetite=dict(zip(chosen, verdicts, strict=True)),
+        base_appetite=at_base,
         simulation=widest(case.simulation for case in (base, *cases)),
-        warnings=tuple(warning for case in (base, *cases) for warning in case.warnings),
+        warnings=tuple(warning for case, _, more in found for warning in (*case.warnings, *more)),
     )
 
 
 def _case(
     model: Model, targets: Sequence[str], levels: tuple[float, ...], settings: Settings, evidence: Evidence
-) -> Assessment:
+) -> tuple[Assessment, Verdicts, list[str]]:
     found = assessment(model, evidence, targets, levels, settings)
     insurance = {
         name: {view: detached(loss) for view, loss in views.items()} for name, views in found.insurance.items()
     }
     losses = {name: detached(loss) for name, loss in found.losses.items()}
-    return replace(found, losses=losses, insurance=insurance)
+    return replace(found, losses=losses, insurance=insurance), *verdicts_of(model, evidence, settings)

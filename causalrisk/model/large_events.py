@@ -1,5 +1,7 @@
 """What a finding of a large event is about: which losses, and an event's size once insurance has paid."""
 
+import math
+
 import numpy as np
 
 from causalrisk.arrays import FloatArray, Floats
@@ -18,3 +20,8 @@ def kept_of(model: Model, loss: str, size: Floats) -> FloatArray:
     covers += [(own, 0.0)] if (own := model.losses[loss].insurance) else []
     paid = sum((1 - haircut) * terms.annual.paid(terms.each_event.paid(size)) for terms, haircut in covers)
     return np.asarray(size - paid)
+
+
+def largest_imposed(model: Model, loss: str) -> float:
+    """What the firm bears of the largest event that `do` adds. Such an event has a size, and no factors."""
+    return max((float(kept_of(model, loss, size)) for size in model.losses[loss].certain_events), default=-math.inf)

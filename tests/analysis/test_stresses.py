@@ -104,8 +104,8 @@ def test_an_event_moves_every_amount_by_its_size():
     lower = firm(appetite={"board": {"above": 18, "once_in_years": 50}})
     assert figures(cr.risk_limits(model, **hit).to_dict()) == pytest.approx(figures(cr.risk_limits(lower).to_dict()))
     before, after = cr.allocate(model).shares, cr.allocate(model, **hit).shares
-    assert after["errors"].es == pytest.approx(before["errors"].es + 7, rel=1e-3)
-    assert after["fraud"].es == pytest.approx(before["fraud"].es, rel=1e-3)
+    assert after["errors"].contribution == pytest.approx(before["errors"].contribution + 7, rel=1e-3)
+    assert after["fraud"].contribution == pytest.approx(before["fraud"].contribution, rel=1e-3)
     assert total(model, given={"total": ">17"}, **hit).mean == pytest.approx(
         total(model, given={"total": ">10"}).mean + 7
     )
@@ -241,5 +241,39 @@ def test_a_changed_model_reaches_a_worker_and_a_rename_reaches_a_scenario():
     model = turnover(scenarios={"bad": {"do": {"turnover": 20, "errors": {"event": 7}}}})
     changed = intervened(model, model.scenarios["bad"].evidence.changes)
     assert pickle.loads(pickle.dumps(changed)) == changed != model
-    renamed = model.rename("errors", "slips").rename("turnover", "leavers")
+    renamed = model.renamed("errors", "slips").renamed("turnover", "leavers")
     assert total(renamed, scenario="bad").mean == pytest.approx(17)
+
+
+@pytest.mark.parametrize("settings", [cr.Settings(), SIMULATED], ids=["exact", "simulated"])
+def test_stress_judges_each_statement_in_each_scenario(settings):
+    appetite = {
+        "year": {"target": "fraud", "above": 6, "once_in_years": 20},
+        "single": {"target": "fraud", "event_above": 6, "once_in_years": 20},
+        "budget": {"target": "fraud", "mean_at_most": 2},
+    }
+    changes = {
+        "often": {"frequency": 2},
+        "hit": {"event": 7},
+        "covered": {"event": 7, "insurance": {"deductible": 0.5}},
+    }
+    model = firm(appetite=appetite, scenarios={name: {"do": {"fraud": change}} for name, change in changes.items()})
+    result = cr.stress(model, settings=settings)
+    facts, chance = result.to_dict(), 0.3 * math.exp(-2)
+    cases = {"base": facts["base"]} | facts["scenarios"]
+    for name, expected in {"base": chance, "often": 2 * chance, "hit": 1, "covered": 0}.items():
+        for statement in ("year", "single"):
+            assert cases[name]["appetite"][statement]["breach_probability"] == pytest.approx(expected, rel=0.05)
+    assert [case["within"] for case in cases.values()] == [True, False, False, True]
+    assert cases["hit"]["appetite"]["budget"]["mean"] == pytest.approx(7.9, rel=0.01)
+    assert "breached in 'often' (year, single) and 'hit' (year, single, budget)." in " ".join(str(result).split())
+
+
+def test_monitor_and_the_report_honour_a_stress(tmp_path):
+    hit = {"errors": {"event": 700}}
+    written = firm({"effects": [WEAK, {"frequency": 2}]})
+    readings = {"2026-01-31": {"controls": "weak"}}
+    found = cr.monitor(firm(), readings, do={"errors": {"frequency": 2}})
+    assert figures(found.to_dict()) == pytest.approx(figures(cr.monitor(written, readings).to_dict()))
+    cr.write_report(firm(), tmp_path / "report.html", do=hit)
+    assert "703.7" in (tmp_path / "report.html").read_text(encoding="utf-8")

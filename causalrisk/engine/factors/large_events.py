@@ -16,7 +16,7 @@ from causalrisk.engine.factors.losses import PlannedLoss
 from causalrisk.engine.factors.variables import Variables
 from causalrisk.model import Model
 from causalrisk.model.evidence import LargeEvent
-from causalrisk.model.large_events import kept_of, losses_with
+from causalrisk.model.large_events import kept_of, largest_imposed, losses_with
 
 _DOUBLINGS = 40
 """Insurance that leaves no more than x of an event 1e12 times as large is taken to be unlimited."""
@@ -31,13 +31,14 @@ def add_large_event(variables: Variables, model: Model, planned: Mapping[str, Pl
     earlier: list[int] = []
     for name in losses_with(model, event):
         amount = event.amount if event.factor else _before_insurance(model, name, event.amount)
-        build = partial(_table, planned[name], amount, event.factor, bool(earlier))
+        imposed = not event.factor and Range(low=event.amount).holds(largest_imposed(model, name))
+        build = partial(_table, planned[name], amount, event.factor, bool(earlier), bool(imposed))
         earlier = [variables.add(2, [*planned[name].scope, *earlier], build)]
     return earlier[0]
 
 
-def _table(loss: PlannedLoss, amount: float, factor: str | None, follows: bool) -> FloatArray:
-    chance = loss.chance_of_event(amount, factor)
+def _table(loss: PlannedLoss, amount: float, factor: str | None, follows: bool, imposed: bool) -> FloatArray:
+    chance = np.maximum(loss.chance_of_event(amount, factor), imposed)
     if follows:
         chance = np.stack([chance, np.ones_like(chance)], axis=-1)
     return np.stack([1 - chance, chance], axis=-1)

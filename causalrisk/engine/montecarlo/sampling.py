@@ -29,7 +29,7 @@ from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, View
 from causalrisk.model.formula import Formula
-from causalrisk.model.large_events import kept_of, losses_with
+from causalrisk.model.large_events import kept_of, largest_imposed, losses_with
 from causalrisk.model.model import in_causal_order, losses_in
 from causalrisk.model.nodes import Policy, Total
 from causalrisk.parallel import one_thread
@@ -126,7 +126,8 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
     for event, losses in large.items():
         sizes = (drawn[name].largest[event.factor] for name in losses)
         kept = sizes if event.factor else (kept_of(model, *pair) for pair in zip(losses, sizes, strict=True))
-        years.weights *= Range(low=event.amount).holds(np.max(list(kept), axis=0))
+        imposed = -math.inf if event.factor else max(largest_imposed(model, name) for name in losses)
+        years.weights *= Range(low=event.amount).holds(np.max(list(kept), axis=0, initial=imposed))
     for name, one in drawn.items():
         for size in model.losses[name].certain_events:
             claim = layers[name].claims(np.array([size])) if name in layers else 0
