@@ -110,14 +110,20 @@ def test_an_event_moves_every_amount_by_its_size():
         total(model, given={"total": ">10"}).mean + 7
     )
     before, after = (cr.sensitivity(model, **more).tornado["controls"] for more in ({}, hit))
-    assert after.swing == pytest.approx(before.swing, rel=1e-2)
+    assert after.size == pytest.approx(before.size, rel=1e-2)
     assert cr.simulate(model, years=500, **hit).to_frame()["errors"].min() == 7
     assert cr.verify(model, settings=cr.Settings(years=50_000), **hit).agrees
 
 
 @pytest.mark.parametrize(
     ("terms", "paid"),
-    [(COVER, 4), ({"annual_deductible": 9, "annual_limit": 3}, 0), ({"annual_deductible": 2, "annual_limit": 8}, 5)],
+    [
+        (COVER, 4),
+        ({"annual_deductible": 9, "annual_limit": 3}, 0),
+        ({"annual_deductible": 2, "annual_limit": 8}, 5),
+        ({"annual_limit": 2}, 2),
+        ([{"annual_limit": 3, "share": 0.5}, {"annual_deductible": 3, "annual_limit": 6}], 5.5),
+    ],
 )
 def test_an_event_passes_through_the_insurance(terms, paid):
     do = {"errors": {"event": 7, "insurance": terms}}
