@@ -18,7 +18,11 @@ def kept_of(model: Model, loss: str, size: Floats) -> FloatArray:
     """What the firm bears of one event, taken as the year's only claim. It never falls as the size grows."""
     covers = [(policy.terms, policy.haircut) for policy in model.policies.values() if loss in policy.covers]
     covers += [(own, 0.0)] if (own := model.losses[loss].insurance) else []
-    paid = sum((1 - haircut) * terms.annual.paid(terms.each_event.paid(size)) for terms, haircut in covers)
+    paid = sum(
+        (1 - haircut) * cover.share * cover.single_event.paid(size)
+        for terms, haircut in covers
+        for cover in terms.covers
+    )
     return np.asarray(size - paid)
 
 
