@@ -15,7 +15,7 @@ class UnclearReading(ValueError):
 
 @dataclass(frozen=True)
 class Bands:
-    """One cut between each state and the next. They rise or fall, and a value on a cut belongs to the state after it."""
+    """A cut between each state and the next. They rise or fall. A value on a cut belongs to the state after it."""
 
     cuts: tuple[float, ...]
     unit: str = ""
