@@ -7,6 +7,7 @@ from contextvars import ContextVar
 
 ARGUMENTS = {
     "--above-threshold": "above_threshold=True",
+    "--amber-at": "amber_at=",
     "--amount": "amount=",
     "--block-maxima": "block_maxima=",
     "--body": "body=",

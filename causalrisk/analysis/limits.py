@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from causalrisk.analysis.arguments import as_names, checks_kinds
+from causalrisk.analysis.arguments import Chance, as_names, checks_kinds
 from causalrisk.analysis.doubt.ranges import chance_of_holding
 from causalrisk.analysis.doubt.shown import adjustment_warnings
 from causalrisk.analysis.limits_result import Limit, RiskLimits, Statement
 from causalrisk.analysis.provenance import provenance
+from causalrisk.analysis.thresholds import AMBER_AT, part_quantities, thresholds_of
 from causalrisk.arrays import BoolArray
 from causalrisk.engine import DEFAULT, Settings, Situation, Watched, adverse_weighting, infer
 from causalrisk.errors import InputError, Notice, suggest
@@ -37,6 +38,7 @@ def risk_limits(
     model: Model,
     *,
     drivers: str | Iterable[str] | Mapping[str, Any] | None = None,
+    amber_at: Chance | None = AMBER_AT,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -50,7 +52,10 @@ def risk_limits(
     model : Model
         The model to ask.
     drivers : str, list of str or mapping, optional
-        Those to watch, by default all with `adverse` states. A mapping gives their adverse states too.
+        Those to watch, by default all with `adverse` states. A mapping gives their adverse states too. A quantity
+        becomes an indicator.
+    amber_at : float, str or None, default 0.8
+        The share of the appetite that green readings of the indicators may use. None leaves the thresholds out.
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
@@ -85,11 +90,13 @@ def risk_limits(
     >>> result.within, round(result.appetite["board"].limits["controls"].alone, 3)
     (True, 0.6)
     """
+    drivers, quantities = part_quantities(model, drivers)
     statements, adverse = _statements(model, target), adverse_states(model, drivers)
     watched = {name: np.isin(model.drivers[name].states, states) for name, states in adverse.items()}
     evidence = evidence_of(model, given, do, scenario)
     situation = infer(model, evidence, settings)
-    if not watched:
+    lights = None if amber_at is None else thresholds_of(situation, evidence, statements, quantities, amber_at)
+    if not watched and not lights and amber_at is not None:
         situation.record.warnings.append(
             Notice("no driver has `adverse` states, so there are no limits to set. Mark some.", "model")
         )
@@ -97,7 +104,7 @@ def risk_limits(
     added = evidence_of(model, given, do)
     holding = {name: chance_of_holding(model, name, added, scenario, settings) for name in appetite if doubts_of(model)}
     situation.record.warnings += adjustment_warnings(list(holding.values()))
-    return RiskLimits(model, str(evidence), adverse, appetite, holding=holding, **provenance(situation))
+    return RiskLimits(model, str(evidence), adverse, appetite, holding=holding, lights=lights, **provenance(situation))
 
 
 def _statements(model: Model, target: str | None) -> list[Appetite]:

@@ -8,6 +8,7 @@ from typing import Any
 from causalrisk.analysis.doubt.ranges import Holding
 from causalrisk.analysis.doubt.shown import NOT_REWEIGHED, adjustment_note
 from causalrisk.analysis.provenance import method_note
+from causalrisk.analysis.thresholds_result import Threshold, Thresholds
 from causalrisk.errors import listing
 from causalrisk.model import Model
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -55,6 +56,10 @@ class RiskLimits(Result):
     appetite : mapping of str to Statement
         Each with its `breach_probability`, the `allowed` chance, and `limits`: for each driver the `current`, `alone`,
         `joint` and `implied` chance of an adverse state.
+    thresholds : mapping of str to Threshold
+        For each indicator, which way is `worse`, and its `amber` and `red` readings.
+    lights : Thresholds or None
+        The same, with whether green is `promised`, and the `check` that was made.
     holding : mapping of str to Holding
         Where numbers are in doubt, the `chance` that each statement holds, and its `error`.
     tightest : mapping
@@ -75,6 +80,11 @@ class RiskLimits(Result):
     appetite: Mapping[str, Statement]
     method: str
     holding: Mapping[str, Holding] = field(default_factory=dict)
+    lights: Thresholds | None = None
+
+    @property
+    def thresholds(self) -> Mapping[str, Threshold]:
+        return self.lights.indicators if self.lights else {}
 
     @property
     def within(self) -> bool:
@@ -98,9 +108,8 @@ class RiskLimits(Result):
         appetite = {name: asdict(statement) for name, statement in self.appetite.items()}
         for name, found in self.holding.items():
             appetite[name] |= {"chance_holds": found.chance, "chance_holds_error": found.error}
-        return {key: getattr(self, key) for key in ("evidence", "method", "within", "adverse", "tightest")} | {
-            "appetite": appetite
-        }
+        facts = {key: getattr(self, key) for key in ("evidence", "method", "within", "adverse", "tightest")}
+        return (self.lights.facts() if self.lights else {"thresholds": {}}) | facts | {"appetite": appetite}
 
     def _finding(self) -> str:
         breached = [f"'{name}'" for name, statement in self.appetite.items() if not statement.within]
@@ -175,7 +184,8 @@ class RiskLimits(Result):
         return Table("Tightest limits over all statements", [Column("driver"), *columns], rows)
 
     def sections(self) -> list[Section]:
-        sections: list[Section] = [self._finding() + self._doubt(), self._status_table()]
+        lights = self.lights.sections() if self.lights else []
+        sections: list[Section] = [self._finding() + self._doubt(), *lights, self._status_table()]
         if self.adverse:
             limits = self._main_table()
             dash = " A dash under joint or alone: no limit is enough." * any(None in row[4:6] for row in limits.rows)

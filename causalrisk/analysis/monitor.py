@@ -259,7 +259,7 @@ def _status(
     try:
         evidence = evidence_of(model, given, shared["do"], shared["scenario"])
         assessed = assessment(model, evidence, targets, (level,), shared["settings"])
-        limits = risk_limits(at_best(model), given=given, **shared) if model.appetite else None
+        limits = risk_limits(at_best(model), amber_at=None, given=given, **shared) if model.appetite else None
     except ImpossibleEvidence as clash:
         return Status(values, problem=str(clash)), [Notice(str(clash), "data")], None
     status = Status(values, appetite=limits.appetite if limits else None)

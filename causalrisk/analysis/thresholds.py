@@ -6,12 +6,13 @@ combinations. The whole box is then checked, and a combination that fails joins 
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from causalrisk.analysis.arguments import Chance
+from causalrisk.analysis.arguments import Chance, as_names
 from causalrisk.analysis.breach import TIE
 from causalrisk.analysis.indicators import FAR, Axis, Usage, axis_of, indicators_of
 from causalrisk.analysis.thresholds_result import Colour, Side, Threshold, Thresholds
@@ -64,6 +65,17 @@ def checked_amber_at(amber_at: Chance) -> float:
     return share
 
 
+def part_quantities(model: Model, named: Any) -> tuple[Any, list[str]]:
+    """Of the nodes that are named to be watched, the rest as they were given, and the quantities."""
+    names = as_names(named)
+    quantities = [name for name in names if name in model.quantities]
+    if not isinstance(named, Mapping):
+        return [name for name in names if name not in quantities], quantities
+    if stated := [name for name in quantities if named[name]]:
+        raise InputError(f"'{stated[0]}' is a quantity, and has no states to watch. Give its name alone.")
+    return {name: states for name, states in named.items() if name not in quantities}, quantities
+
+
 def thresholds_of(
     start: Situation, evidence: Evidence, statements: Sequence[Appetite], named: Iterable[str], amber_at: Chance
 ) -> Thresholds | None:
@@ -73,7 +85,9 @@ def thresholds_of(
     if not (names := indicators_of(model, list(named))):
         return None
     given = tuple(finding for finding in evidence.given if finding.name not in names)
-    situation = start if given == evidence.given else infer(model, replace(evidence, given=given), start.settings, start)
+    situation = (
+        start if given == evidence.given else infer(model, replace(evidence, given=given), start.settings, start)
+    )
     usage, axes = Usage(situation, statements), [axis_of(situation, name) for name in names]
     first = [_profile(usage, axis, share) for axis in axes]
     # Where the better ends fail together, green may still lie around each indicator's best reading.

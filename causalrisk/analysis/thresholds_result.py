@@ -83,7 +83,9 @@ class Thresholds:
             bands = self.model.drivers[name].bands if found.states else None
             more = {"unit": bands and bands.unit, "other_side": found.other_side and asdict(found.other_side)}
             more |= {key: getattr(found, key) for key in ("always", "red_set_by", "states")}
-            return {key: getattr(found, key) for key in ("worse", "amber", "red")} | {k: v for k, v in more.items() if v}
+            return {key: getattr(found, key) for key in ("worse", "amber", "red")} | {
+                k: v for k, v in more.items() if v
+            }
 
         return {
             "thresholds": {name: of(name, found) for name, found in self.indicators.items()},

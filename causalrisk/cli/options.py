@@ -68,6 +68,7 @@ Scheduler = Annotated[
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", rich_help_panel=_READING, help="The sheet of a workbook.")]
 Level = Annotated[str, Option(metavar="Q", help="The confidence level, such as 0.995 or 99.5%.")]
+AmberAt = Annotated[str, Option(metavar="X", help="The share of the appetite that green readings may use.")]
 FailOnBreach = Annotated[bool, Option("--fail-on-breach", help="Exit with 3 if the appetite is breached.")]
 DateColumn = Annotated[str | None, Option(metavar="COL", rich_help_panel=_READING, help="The column of dates.")]
 DateOrder = Annotated[

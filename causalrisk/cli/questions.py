@@ -6,7 +6,17 @@ from typer import Exit, Option
 
 import causalrisk as cr
 from causalrisk.cli import options
-from causalrisk.cli.options import LEVELS, Levels, Scenario, Scenarios, Target, Targets, numbers, optional_number
+from causalrisk.cli.options import (
+    LEVELS,
+    Levels,
+    Scenario,
+    Scenarios,
+    Target,
+    Targets,
+    number,
+    numbers,
+    optional_number,
+)
 from causalrisk.cli.output import show
 from causalrisk.cli.query import Query, question
 
@@ -70,8 +80,9 @@ def limits(
     query: Query,
     driver: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="A driver to watch, or NAME=A,B with its adverse states; repeat for more."),
+        Option(metavar="NAME", help="A driver or quantity to watch, or NAME=A,B with adverse states; repeat for more."),
     ] = None,
+    amber_at: options.AmberAt = "80%",
     fail_on_breach: options.FailOnBreach = False,
     target: Target = None,
     scenario: Scenario = None,
@@ -82,7 +93,14 @@ def limits(
     """
     named = [(text, "", "") if text in query.model.drivers else text.partition("=") for text in driver or ()]
     watched = {name: states.split(",") if states else None for name, _, states in named}
-    result = cr.risk_limits(query.model, drivers=watched, target=target, scenario=scenario, **query.shared)
+    result = cr.risk_limits(
+        query.model,
+        drivers=watched,
+        amber_at=number(amber_at, "--amber-at"),
+        target=target,
+        scenario=scenario,
+        **query.shared,
+    )
     query.show(result)
     if fail_on_breach and not result.within:
         raise Exit(options.BREACH_EXIT)

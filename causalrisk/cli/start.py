@@ -36,7 +36,11 @@ def demo() -> None:
         ("How much could we lose?", f"assess {name}", _excerpt(cr.assess(model), 0)),
         ("What if this happens?", f"stress {name}", _excerpt(cr.stress(model, levels=0.999), 0)),
         ("What does a ruinous year look like?", f"reverse {name}", _excerpt(cr.reverse_stress(model), 0, rows=4)),
-        ("How far may each driver slip?", f"limits {name}", [*_excerpt(cr.risk_limits(model), 0, 2, rows=9), MEANING]),
+        (
+            "How far may each driver slip?",
+            f"limits {name}",
+            [*_excerpt(cr.risk_limits(model, amber_at=None), 0, 2, rows=9), MEANING],
+        ),
     ]
     print(f"{model.title}: from a cognitive map to risk limits. All numbers are illustrative.")
     for number, (question, command, sections) in enumerate(steps, 1):

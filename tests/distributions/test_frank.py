@@ -17,7 +17,7 @@ def copula_of(parts, **strength):
 @pytest.mark.parametrize(("theta", "u"), [(0.01, [0.3, 0.8]), (5, [0.3, 0.5, 0.9]), (-4, [0.3, 0.6]), (30, [0.5, 0.5])])
 def test_the_joint_chance(theta, u):
     copula = copula_of(len(u), theta=theta)
-    below = 1 - copula.scale.tail(copula.scores(np.random.default_rng(0), len(u), 200_000)).T <= u
+    below = u >= 1 - copula.scale.tail(copula.scores(np.random.default_rng(0), len(u), 200_000)).T
     wanted = -np.log1p(np.expm1(-theta * np.array(u)).prod() / np.expm1(-theta) ** (len(u) - 1)) / theta
     assert below.mean(axis=0) == approx(u, abs=0.004)
     assert below.all(axis=1).mean() == approx(wanted, abs=0.004)
