@@ -126,7 +126,7 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
     for event, losses in large.items():
         sizes = (drawn[name].largest[event.factor] for name in losses)
         kept = sizes if event.factor else (kept_of(model, *pair) for pair in zip(losses, sizes, strict=True))
-        imposed = -math.inf if event.factor else max(largest_imposed(model, name) for name in losses)
+        imposed = -np.inf if event.factor else max(largest_imposed(model, name) for name in losses)
         years.weights *= Range(low=event.amount).holds(np.max(list(kept), axis=0, initial=imposed))
     for name, one in drawn.items():
         for size in model.losses[name].certain_events:
