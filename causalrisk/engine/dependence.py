@@ -42,6 +42,11 @@ def without_exact_mean(model: Model) -> set[str]:
     return under_a_policy(model).union(name for name, loss in model.losses.items() if loss.shocks)
 
 
+def with_annual_terms(model: Model) -> set[str]:
+    """The losses whose own insurance may need simulation."""
+    return {name for name, loss in model.losses.items() if loss.insurance and loss.insurance.has_annual_terms}
+
+
 def _joined(model: Model) -> list[tuple[str, dict[str, str]]]:
     """Each total with a copula, and the part that each of its losses is in."""
     return [

@@ -88,6 +88,10 @@ class Insurance:
     def has_event_terms(self) -> bool:
         return any(cover.each_event != Layer() for cover in self.covers)
 
+    @property
+    def has_annual_terms(self) -> bool:
+        return any(cover.annual != Layer() for cover in self.covers)
+
     def claims(self, sizes: Floats) -> FloatArray:
         """What passes the terms on each event: a row for each cover."""
         return np.stack([cover.each_event.paid(sizes) for cover in self.covers])

@@ -45,10 +45,23 @@ def test_against_a_plain_simulation(layers, sizes, method):
     found = cr.assess(model_of(layers, sizes), levels=[0.99])
     views = found.insurance["a"]
     assert found.method == method
-    assert views["net"].mean + views["recovery"].mean == approx(views["gross"].mean)
+    table_error = 1e-4 if layers is STOP_LOSS else 1e-9  # annual terms apply to a table of the year's loss
+    assert views["net"].mean + views["recovery"].mean == approx(views["gross"].mean, rel=table_error)
     for view, years in simulated(layers, sizes).items():
         assert views[view].mean == approx(years.mean(), rel=0.01)
         assert views[view].var(0.99) == approx(np.quantile(years, 0.99), rel=0.02)
+
+
+def test_a_simulated_net_loss_adds_up_with_an_exact_recovery():
+    views = cr.assess(model_of(TOWER[0] | {"annual_limit": 3}), levels=[0.99]).insurance["a"]
+    assert views["net"].mean + views["recovery"].mean == approx(6)
+
+
+def test_a_share_can_be_set_by_its_path():
+    model = model_of([{"deductible": 1, "limit": 2, "share": 0.8}, {"deductible": 7, "share": 0.5}])
+    mean = cr.assess(model).losses["a"].mean
+    moved = cr.assess(model.with_numbers({"losses.a.insurance.1.share": 0.6})).losses["a"].mean
+    assert (moved - mean) / 0.1 == approx(-2 * 3 * math.exp(-7 / 3))
 
 
 def test_one_event_in_closed_form():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from causalrisk.distributions import ONCE
 from causalrisk.distributions.amounts import Fixed
-from causalrisk.distributions.insured import Layer, left, paid
+from causalrisk.distributions.insured import left, paid
 from causalrisk.engine.compound.distribution import CompoundDistribution, has_gains
 from causalrisk.engine.compound.tabulate import annual_amount
 from causalrisk.engine.settings import NeedsSimulation, Settings
@@ -23,7 +23,7 @@ def insured_compounds(
         return [
             CompoundDistribution(ONCE, Fixed(0.0)) if view == "recovery" else compound for compound in compounds
         ], 0.0
-    if _has_annual_terms(loss.insurance) and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
+    if loss.insurance.has_annual_terms and sum(compound.count.most() > 1 for compound in compounds) > MOST_TABULATED:
         raise NeedsSimulation(f"'{loss.name}' has too many different distributions to apply annual terms to exactly")
     terms = loss.insurance.after(loss.certain_events)
     insured, errors = zip(
@@ -36,7 +36,7 @@ def _under_terms(
     terms: Insurance, compound: CompoundDistribution, view: View, name: str, tolerance: float
 ) -> tuple[CompoundDistribution, float]:
     side, covers = left if view == "net" else paid, terms.covers
-    if not _has_annual_terms(terms) or compound.count.most() <= 1:
+    if not terms.has_annual_terms or compound.count.most() <= 1:
         layers = [(cover.single_event, cover.share) for cover in covers]
         return CompoundDistribution(compound.count, side(compound.severity, layers)), 0.0
     if view == "recovery" and len({cover.each_event for cover in covers}) == 1:
@@ -45,7 +45,3 @@ def _under_terms(
         raise NeedsSimulation(f"'{name}' is insured both per event and per year, which ties two sums together")
     annual, error = annual_amount(compound, Settings(tolerance=tolerance))
     return CompoundDistribution(ONCE, side(annual, [(cover.annual, cover.share) for cover in covers])), error
-
-
-def _has_annual_terms(terms: Insurance) -> bool:
-    return any(cover.annual != Layer() for cover in terms.covers)

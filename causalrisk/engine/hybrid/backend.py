@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from causalrisk.engine.backend import Figures, LossDistribution
-from causalrisk.engine.dependence import without_exact_mean
+from causalrisk.engine.dependence import with_annual_terms, without_exact_mean
 from causalrisk.engine.exact.backend import ExactBackend
 from causalrisk.engine.hybrid.annual_tables import TabulatingEffort
 from causalrisk.engine.hybrid.control_variates import control_variate_mean
@@ -67,6 +67,23 @@ class HybridBackend(MonteCarloBackend):
             self._exact_means[loss] = self.exact.means(loss)[loss]
         return self._exact_means[loss]
 
+    @cached_property
+    def _recoveries(self) -> ExactBackend:
+        return ExactBackend(self.model, replace(self.evidence, view="recovery"), self.exact.settings, self.exact)
+
+    def _own_mean(self, loss: str, target: str) -> float:
+        """Where annual terms need simulation, net and recovery still add up to the exact gross mean."""
+        view = self.evidence.view
+        try:
+            return self._exact_mean(loss)
+        except NeedsSimulation:
+            if view == "gross" or self._subset_of or loss not in with_annual_terms(self.model):
+                raise
+        with suppress(NeedsSimulation):
+            if view == "net" and math.isfinite(gross := self._before_insurance.means(loss)[loss]):
+                return gross - self._recoveries.means(loss)[loss]
+        return control_variate_mean(loss, self.run_of(target)[loss, "moments"], view, self._before_insurance)
+
     def best_mean(self, target: str) -> float | None:
         """No copula changes a mean, so what can be computed of one is not left to chance."""
         model, view = self.model, self.evidence.view
@@ -79,7 +96,7 @@ class HybridBackend(MonteCarloBackend):
             return sum(
                 control_variate_mean(name, self.run_of(target)[name, "moments"], view, self._before_insurance)
                 if name in sampled and (view != "gross" or model.losses[name].shocks)
-                else self._exact_mean(name)
+                else self._own_mean(name, target)
                 for name in losses_in(model, target)
             )
         return None
