@@ -16,6 +16,7 @@ ARGUMENTS = {
     "--date-order": "date_order=",
     "--decimal": "decimal=",
     "--divide-by": "divide_by=",
+    "--appetite": "appetite=",
     "--driver": "drivers=",
     "--exposure": "exposure=",
     "--force": "force=True",

@@ -37,6 +37,7 @@ drivers:
       - {when: {systems: unstable}, p: [35%, 50%, 15%]}
       - {p: [80%, 18%, 2%]}
   controls:
+    role: control
     states: [weak, adequate, strong]
     adverse: [weak]
     ranked:                             # more workload or cost pressure, weaker controls

@@ -1,21 +1,26 @@
 """Reverse stress testing: what does a ruinous year look like? (Corrigan and Luraschi 2013, 7.12)"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
 from causalrisk.analysis.arguments import Chance, checked_level, checks_kinds, main_target
+from causalrisk.analysis.breach import breach_words
+from causalrisk.analysis.limits import adverse_states
 from causalrisk.analysis.losses import infinite_mean
 from causalrisk.analysis.provenance import by_state, provenance, shift
-from causalrisk.analysis.reverse_result import NO_SHIFT, ReverseStressTest, Story
+from causalrisk.analysis.reverse_result import NO_SHIFT, Asked, ReverseStressTest, Story
+from causalrisk.analysis.ways_to_fail import outcomes_of, ways_to_fail
 from causalrisk.distributions import Range
 from causalrisk.engine import DEFAULT, Settings, Situation, infer
-from causalrisk.errors import InputError
+from causalrisk.errors import InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.arguments import real_number
 from causalrisk.model.evidence import InRange, Likelihood, only
 from causalrisk.model.model import Findings, choose_target, evidence_of, target_states
+from causalrisk.model.nodes import Appetite
 from causalrisk.results import digits
 
 USUAL_TAIL = 0.01
@@ -33,6 +38,8 @@ def reverse_stress(
     tail: Chance | None = None,
     above: float | None = None,
     best: Chance | None = None,
+    appetite: str | None = None,
+    drivers: str | Iterable[str] | Mapping[str, Any] | None = None,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -41,7 +48,7 @@ def reverse_stress(
 ) -> ReverseStressTest:
     """What does a ruinous year look like?
 
-    Give at most one of `tail`, `above` and `best`.
+    Give at most one of `tail`, `above`, `best` and `appetite`.
 
     Parameters
     ----------
@@ -53,6 +60,10 @@ def reverse_stress(
         The years with a loss above this.
     best : float or str, optional
         The best share of years.
+    appetite : str, optional
+        The years that breach this statement. The result then has its triggers, and the numbers that would break it.
+    drivers : str, list of str or mapping, optional
+        Those to watch for triggers, by default all with `adverse` states. A mapping gives their adverse states too.
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
@@ -92,7 +103,17 @@ def reverse_stress(
     if above is not None and not abs(above := real_number(above, "`above`")) < _LARGEST_LOSS:
         raise InputError(f"cannot look above a loss of {above}. Give a finite amount.")
     evidence = evidence_of(model, given, do, scenario)
-    if driver := target_states(model, target):
+    statement, breach, ways = _statement(model, appetite, drivers, (tail, above, best, target)), "", None
+    summed: str | None
+    states: tuple[str, ...] = ()
+    if statement:
+        situation = infer(model, evidence, settings)
+        ways = ways_to_fail(situation, evidence, statement, adverse_states(model, drivers))
+        target, summed = statement.target or outcomes_of(statement)[0], statement.target
+        threshold, within = _in_breach(situation, statement, ways.figure)
+        side, breach = ("breach", breach_words(statement, model)) if threshold is None else ("worst", "")
+        summed = summed or next(iter(main_target(model)), None)
+    elif driver := target_states(model, target):
         if not (tail is above is best is None):
             raise InputError(f"'{driver[0]}' is a driver, which has no tail. Leave out `tail`, `above` and `best`.")
         situation, threshold = infer(model, evidence, settings), None
@@ -103,7 +124,8 @@ def reverse_stress(
         situation, states, side = infer(model, evidence, settings), (), "worst" if best is None else "best"
         threshold, within = _in_tail(situation, target, tail, above, best)
     within.warn_if_rough("this tail")
-    contributions = _largest_first(within.means(summed) if summed else {})  # first: this pass yields the posteriors too
+    split = None if statement and within.evidence.large_events() else summed  # those means would need a simulation
+    contributions = _largest_first(within.means(split) if split else {})  # first: this pass yields the posteriors too
     before, after = by_state(situation), by_state(within)
     shifts = _largest_first({name: shift(before[name], after[name]) for name in before if name != target})
     situation.record.warnings += [infinite_mean(name) for name, mean in contributions.items() if math.isinf(mean)]
@@ -122,8 +144,40 @@ def reverse_stress(
         _stories(situation, within, shifts),
         _quantity_shifts(situation, within),
         states=states,
+        breach=breach,
+        appetite=ways,
+        _asked=Asked(situation.evidence, settings, outcomes_of(statement) if statement else (target,), summed),
         **provenance(situation),
     )
+
+
+def _statement(model: Model, name: str | None, drivers: object, others: Iterable[object]) -> Appetite | None:
+    if name is None:
+        if drivers:
+            raise InputError("drivers are watched only for the triggers of a statement. Name one with --appetite.")
+        return None
+    if any(other is not None for other in others):
+        raise InputError("an appetite statement chooses the years. Leave out `tail`, `above`, `best` and `target`.")
+    if not model.appetite:
+        raise InputError(
+            "the model has no appetite statement. Add one, such as "
+            "`appetite: {board: {above: 100, once_in_years: 50}}`."
+        )
+    if not isinstance(name, str) or name not in model.appetite:
+        raise InputError(f"the model has no appetite statement '{name}'. {suggest(name, model.appetite)}")
+    return model.appetite[name]
+
+
+def _in_breach(situation: Situation, statement: Appetite, figure: float) -> tuple[float | None, Situation]:
+    """The threshold, if a breach is just that, and the years. Where no year breaches, the worst stand in."""
+    if statement.target and (statement.on_mean or not figure):
+        return _in_tail(situation, statement.target, None, None, None)
+    if not figure:
+        raise InputError(f"'{statement.name}' is never breached under this evidence. Choose another statement.")
+    first, *others = statement.breach.given
+    plain = isinstance(first, InRange) and first.name == statement.target and first.range == Range(low=first.range.low)
+    threshold = first.range.low if isinstance(first, InRange) and plain and not others else None
+    return threshold, situation.also(statement.breach.given)
 
 
 def _in_states(situation: Situation, driver: str, states: tuple[str, ...]) -> Situation:

@@ -2,12 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+from causalrisk.analysis.causes import actionable
 from causalrisk.analysis.provenance import in_unit, method_note
+from causalrisk.analysis.reverse_views import OppositeYears, largest_facts, largest_in, largest_sections, opposite_years
+from causalrisk.engine import LargestEvent, Settings, Situation
+from causalrisk.errors import InputError
 from causalrisk.model import Model
+from causalrisk.model.evidence import Evidence
 from causalrisk.results import Column, Result, Section, Table, digits
+
+if TYPE_CHECKING:
+    from causalrisk.analysis.triggers import Trigger
+    from causalrisk.analysis.ways_to_fail import WaysToFail
 
 _ROWS_SHOWN = 12
 NO_SHIFT = 1e-6
@@ -23,14 +33,27 @@ class Story:
     after: float
 
 
+@dataclass(frozen=True)
+class Asked:
+    """What it takes to ask more about the same years. Unlike a `Situation`, it holds no work, and can be pickled."""
+
+    evidence: Evidence
+    settings: Settings
+    outcomes: tuple[str, ...]
+    """The nodes that define the years."""
+    summed: str | None
+    """The loss or total whose parts are shown."""
+
+
 @dataclass(frozen=True, repr=False)
 class ReverseStressTest(Result):
     """The chosen years beside all years.
 
     Attributes
     ----------
-    side : {"worst", "best", "state"}
-        The years strictly above the threshold, those at or below it, or those with a driver in `states`.
+    side : {"worst", "best", "state", "breach"}
+        The years strictly above the threshold, those at or below it, those with a driver in `states`, or those that
+        breach a statement that is more than a threshold.
     threshold : float or None
         The loss that bounds them.
     probability, error : float
@@ -47,6 +70,17 @@ class ReverseStressTest(Result):
         The mean of each quantity, `before` and `after`.
     states : tuple of str
         Those of a target that is a driver.
+    largest_event : LargestEvent or None
+        Of the worst years: its `median`, and the share of them with an event `above` each of some sizes. It is
+        computed when first used.
+    opposite : OppositeYears or None
+        The `drivers` in the best tenth of years, or beside the best years in the worst. It is computed when first used.
+    appetite : WaysToFail or None
+        For the statement that was named: its `figure`, whether it `holds`, and the least `changes` to a number.
+    triggers : sequence of Trigger
+        The smallest sets of watched drivers that break that statement, likeliest first.
+    breach : str
+        What a year of breach is, in words, where `side` is "breach".
     model : Model
         The model that was asked.
     evidence : str
@@ -72,12 +106,15 @@ class ReverseStressTest(Result):
     quantities: Mapping[str, Mapping[str, float]]
     method: str
     states: tuple[str, ...] = ()
+    breach: str = ""
+    appetite: "WaysToFail | None" = None
+    _asked: Asked | None = field(default=None, compare=False)
 
     @property
     def years(self) -> str:
         """What the years have in common."""
         if self.threshold is None:
-            return f"{self.target} = {' or '.join(self.states)}"
+            return self.breach or f"{self.target} = {' or '.join(self.states)}"
         relation = "above" if self.side == "worst" else "within"
         return f"'{self.target}' {relation} {digits.amount(self.threshold, self.model.unit)}"
 
@@ -96,6 +133,42 @@ class ReverseStressTest(Result):
     def shifted(self) -> list[str]:
         """The drivers that move at all, furthest first."""
         return [name for name, moved in self.shifts.items() if moved > NO_SHIFT]
+
+    @cached_property
+    def causes(self) -> list[str]:
+        """The controls and root causes that move, furthest first."""
+        found = actionable(self.model, self._asked.outcomes if self._asked else [self.target])
+        return [name for name in self.shifted if name in found]
+
+    @property
+    def triggers(self) -> "Sequence[Trigger]":
+        """The smallest sets of drivers that breach the statement, likeliest first. Empty if none was named."""
+        return self.appetite.triggers.found if self.appetite else ()
+
+    @cached_property
+    def _largest(self) -> LargestEvent | str | None:
+        """Text says why it cannot be had."""
+        if not self._asked or self.side != "worst" or self.threshold is None:
+            return None
+        try:
+            situation = Situation(self.model, self._asked.evidence, self._asked.settings)
+            return largest_in(situation, self.target, self.threshold)
+        except InputError as reason:
+            return f"The year's largest event is not shown: {reason}"
+
+    @property
+    def largest_event(self) -> LargestEvent | None:
+        return None if isinstance(self._largest, str) else self._largest
+
+    @cached_property
+    def opposite(self) -> OppositeYears | None:
+        if not (asked := self._asked) or not asked.summed or self.side == "state" or not self.shifted:
+            return None
+        try:
+            situation = Situation(self.model, asked.evidence, asked.settings)
+            return opposite_years(situation, asked.summed, "worst" if self.side == "best" else "best")
+        except InputError:  # only a simulation could tell, and the method is `exact`
+            return None
 
     def rising_state(self, driver: str) -> str:
         """The state that gains most in the tail."""
@@ -121,13 +194,17 @@ class ReverseStressTest(Result):
             "unit": self.model.unit,
             **{key: getattr(self, key) for key in keys},
             "stories": [asdict(s) for s in self.stories],
+            "causes": self.causes,
+            "opposite": self.opposite and asdict(self.opposite),
+            "largest_event": self.largest_event and largest_facts(self.largest_event),
+            **(self.appetite.facts() if self.appetite else {}),
         }
 
     def _finding(self) -> str:
         unit = self.model.unit
         relation = "exceeds" if self.side == "worst" else "stays within"
         event = (
-            f"{self.years} comes"
+            f"{'A year with ' if self.breach else ''}{self.years} comes"
             if self.threshold is None
             else f"The loss '{self.target}' {relation} {digits.amount(self.threshold, unit)}"
         )
@@ -137,28 +214,37 @@ class ReverseStressTest(Result):
         )
         if math.isfinite(self.mean) and self.contributions:
             words += f" Such a year averages {digits.amount(self.mean, unit)}."
-        if name := next(iter(self.shifted), None):
+        if name := next(iter(self.causes or self.shifted), None):
+            lead = "Of the causes that can be acted on, the clearest" if self.causes else "Its clearest sign"
             state = self.rising_state(name)
             words += (
-                f" Its clearest sign is {name} = {state}: {digits.chance(self.after[name][state])} of these years, "
+                f" {lead} is {name} = {state}: {digits.chance(self.after[name][state])} of these years, "
                 f"against {digits.chance(self.before[name][state])} of all."
             )
         return words
 
-    def _driver_table(self, most: int | None = None) -> Table:
+    def _driver_table(self, what: str, names: Sequence[str], most: int | None, other: OppositeYears | None) -> Table:
+        sides: dict[str, Mapping[str, Mapping[str, object]]] = {f"{other.side} years": other.shown()} if other else {}
+        sides |= {"any year": self.before, "these years": self.after}
         rows = [
-            [
-                name,
-                state := self.rising_state(name),
-                self.before[name][state],
-                self.after[name][state],
-                self.shifts[name],
-            ]
-            for name in self.shifted[:most]
+            [name, state, *(chances[name][state] for chances in sides.values()), self.shifts[name]]
+            for name, state in ((name, self.rising_state(name)) for name in names[:most])
         ]
-        chances = [Column(heading, "chance") for heading in ("any year", "these years", "shift")]
-        cut = digits.first_of(len(rows), len(self.shifted))
-        return Table(f"Drivers, by how far they shift{cut}", [Column("driver"), Column("state"), *chances], rows)
+        columns = [Column("driver"), Column("state"), *(Column(heading, "chance") for heading in (*sides, "shift"))]
+        return Table(f"{what}, by how far they shift{digits.first_of(len(rows), len(names))}", columns, rows)
+
+    def _driver_sections(self) -> list[Section]:
+        rest = [name for name in self.shifted if name not in self.causes]
+        groups = {"Controls and root causes": self.causes, "Drivers besides those" if self.causes else "Drivers": rest}
+        tables = [
+            self._driver_table(what, names, _ROWS_SHOWN, self.opposite) for what, names in groups.items() if names
+        ]
+        return [*tables, *([self.opposite.words(self.model.unit)] if self.opposite else [])]
+
+    def _largest_sections(self) -> list[Section]:
+        if isinstance(self._largest, LargestEvent):
+            return largest_sections(self._largest, self.model, self.target)
+        return [self._largest] if self._largest else []
 
     def _loss_table(self, most: int | None = None) -> Table:
         parts = list(self.contributions.items())
@@ -181,13 +267,20 @@ class ReverseStressTest(Result):
         return Table("The likeliest combinations of the leading drivers", columns, rows)
 
     def _main_table(self) -> Table:
-        return self._driver_table() if self.shifted else self._loss_table()
+        return self._driver_table("Drivers", self.shifted, None, None) if self.shifted else self._loss_table()
 
     def sections(self) -> list[Section]:
+        ways = [self.appetite.headline(self.model), *self.appetite.sections()] if self.appetite else []
         tables = [
-            self._driver_table(_ROWS_SHOWN),
             self._quantity_table(),
             self._loss_table(_ROWS_SHOWN),
             *([self._story_table()] if self.stories else []),
         ]
-        return [self._finding(), *(table for table in tables if table.rows), *method_note(self)]
+        return [
+            *ways,
+            self._finding(),
+            *self._driver_sections(),
+            *(table for table in tables if table.rows),
+            *self._largest_sections(),
+            *method_note(self),
+        ]

@@ -20,6 +20,16 @@ from causalrisk.cli.options import (
 from causalrisk.cli.output import show
 from causalrisk.cli.query import Query, question
 
+Watched = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="A driver to watch, or NAME=A,B with its adverse states; repeat for more."),
+]
+
+
+def _watched(query: Query, driver: list[str] | None) -> dict[str, list[str] | None]:
+    named = [(text, "", "") if text in query.model.drivers else text.partition("=") for text in driver or ()]
+    return {name: states.split(",") if states else None for name, _, states in named}
+
 
 def check(
     model: options.ModelFile,
@@ -62,6 +72,10 @@ def reverse(
     tail: Annotated[str | None, Option(metavar="P", help="The worst share of years. The default is 1%.")] = None,
     above: Annotated[str | None, Option(metavar="X", help="The years with a loss above this.")] = None,
     best: Annotated[str | None, Option(metavar="P", help="The best share of years.")] = None,
+    appetite: Annotated[
+        str | None, Option(metavar="NAME", help="The years that breach this statement, and the ways to break it.")
+    ] = None,
+    driver: Watched = None,
     target: options.TargetOrDriver = None,
     scenario: Scenario = None,
 ) -> None:
@@ -72,6 +86,7 @@ def reverse(
     years: dict[str, Any] = {
         key: optional_number(text, f"--{key}") for key, text in {"tail": tail, "above": above, "best": best}.items()
     }
+    years |= {"appetite": appetite, "drivers": _watched(query, driver)}
     query.show(cr.reverse_stress(query.model, target=target, scenario=scenario, **years, **query.shared))
 
 
@@ -91,11 +106,9 @@ def limits(
 
     Example: causalrisk limits payments.yaml --fail-on-breach
     """
-    named = [(text, "", "") if text in query.model.drivers else text.partition("=") for text in driver or ()]
-    watched = {name: states.split(",") if states else None for name, _, states in named}
     result = cr.risk_limits(
         query.model,
-        drivers=watched,
+        drivers=_watched(query, driver),
         amber_at=number(amber_at, "--amber-at"),
         target=target,
         scenario=scenario,

@@ -15,6 +15,7 @@ from causalrisk.engine.gradient.slopes import Gradient, bearing_on, slopes_of
 from causalrisk.engine.hybrid.margins import independent_var, joined_var
 from causalrisk.engine.hybrid.rejection import sample_years
 from causalrisk.engine.imposed import ImposedWeights, Options, Pattern, imposed_weights, imposing
+from causalrisk.engine.largest_event import LargestEvent, largest_event
 from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
 from causalrisk.engine.quantity_quantiles import quantity_points
@@ -29,6 +30,7 @@ __all__ = [
     "Figures",
     "Gradient",
     "ImposedWeights",
+    "LargestEvent",
     "LossDistribution",
     "Measure",
     "OneNode",
@@ -51,6 +53,7 @@ __all__ = [
     "independent_var",
     "infer",
     "joined_var",
+    "largest_event",
     "panjer",
     "quantity_points",
     "rough_capital",

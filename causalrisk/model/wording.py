@@ -20,6 +20,7 @@ _WORDS: dict[tuple[str, ...], str] = {
     ("severity", "median"): "typical loss",
     ("severity", "typically"): "typical loss",
     ("severity", "above"): "severe loss",
+    ("severity", "one_in"): "losses for each severe one",
     ("severity", "mu"): "typical loss (its logarithm)",
     ("severity", "sigma"): "spread of losses",
     ("severity", "sd"): "spread of losses",

@@ -16,13 +16,21 @@ from causalrisk.report.style import (
     BLUE,
     INK,
     MOST_ROWS,
+    MUTED,
     PERCENT,
     RED,
+    canvas,
     label,
     legend_below,
+    row_axes,
     rows_figure,
 )
 from causalrisk.results import digits
+
+_MOST_DRIVERS = 12
+"""Each has three bars, and more would not fit a page."""
+_FRAME_HEIGHT, _BAR_HEIGHT = 1.5, 0.16
+"""Inches."""
 
 
 def posteriors(drivers: Mapping[str, Mapping[str, float]], ax: Axes | None) -> Figure:
@@ -49,16 +57,31 @@ def reverse_stress_test(result: ReverseStressTest, ax: Axes | None) -> Figure:
         )
         axes.xaxis.set_major_formatter(AMOUNT)
         return figure
-    states = {name: result.rising_state(name) for name in result.shifted[:MOST_ROWS]}
+    rest = [name for name in result.shifted if name not in result.causes]
+    causes = result.causes[: max(_MOST_DRIVERS // 2, _MOST_DRIVERS - len(rest))]
+    states = {name: result.rising_state(name) for name in [*causes, *rest][:_MOST_DRIVERS]}
+    series = [(result.before, BASE, "any year"), (result.after, BLUE if result.side == "best" else RED, years)]
+    if other := result.opposite:
+        words = f"the {other.side} {digits.chance(other.probability)} of years"
+        series.insert(0, (other.drivers, BLUE if other.side == "best" else RED, words))
+    figure, axes = canvas(ax, _FRAME_HEIGHT + _BAR_HEIGHT * len(series) * len(states))
     title = "The drivers that shift most" + digits.first_of(len(states), len(result.shifted))
-    figure, axes = rows_figure([f"{label(name, 30)} = {state}" for name, state in states.items()], title, ax)
-    for offset, chances, colour, words in [(-0.2, result.before, BASE, "any year"), (0.2, result.after, RED, years)]:
+    row_axes(axes, [f"{label(name, 30)} = {state}" for name, state in states.items()], title)
+    width = 0.84 / len(series)
+    for index, (chances, colour, words) in enumerate(series):
         values = [chances[name][state] for name, state in states.items()]
-        bars = axes.barh(np.arange(len(values)) + offset, values, 0.38, color=colour, label=words)
+        rows = np.arange(len(values)) + (index - (len(series) - 1) / 2) * width
+        bars = axes.barh(rows, values, 0.94 * width, color=colour, label=words)
         axes.bar_label(bars, list(map(digits.chance, values)), padding=3, fontsize=8)
+    if causes and rest:
+        axes.axhline(line := len(causes) - 0.5, color=MUTED, linewidth=0.8)
+        for words, side, rise in ("controls and root causes ↑", "bottom", -0.04), ("other drivers ↓", "top", 0.04):
+            place = axes.get_yaxis_transform()
+            axes.text(1, line + rise, words, transform=place, ha="right", va=side, fontsize=8, color=MUTED)
     axes.xaxis.set_major_formatter(PERCENT)
-    axes.margins(x=0.1)
-    legend_below(axes, 2)
+    axes.margins(x=0.25 if causes and rest else 0.1)
+    axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(axes.get_xlim()[1], 1.001)])
+    legend_below(axes, len(series))
     return figure
 
 

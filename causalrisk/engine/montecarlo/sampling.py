@@ -51,6 +51,8 @@ class Recipe:
     whole: frozenset[str] = frozenset()
     """The losses to draw from a table of their annual amounts, where they have one."""
     annual_table: AnnualTable = single_event_table
+    with_largest: tuple[str, ...] = ()
+    """The losses whose largest event of each year is wanted."""
 
 
 def draw_years(recipe: Recipe, batch: int, size: int, with_losses: bool = True) -> Years:
@@ -111,6 +113,7 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
     for name in names:
         loss, join, layer = model.losses[name], join_of.get(name), layers.get(name)
         found, largest = None, {event.factor for event, losses in large.items() if name in losses}
+        largest |= {None} if name in recipe.with_largest else set()
         whole = name in recipe.whole and not largest
         if join and join.total.on_counts:
             found = draw_events(loss, years, layer, counting_by(join.scores.pop(name), join.scale, loss), largest)
@@ -124,6 +127,7 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
     for join in sorted(joins, key=lambda join: len(losses_in(model, join.total.name))):
         for part, scores in join.scores.items():
             _reorder_by_rank(part, scores, drawn, years)
+    years.largest = {name: drawn[name].largest[None] for name in recipe.with_largest}
     for event, losses in large.items():
         sizes = (drawn[name].largest[event.factor] for name in losses)
         kept = sizes if event.factor else (kept_of(model, *pair) for pair in zip(losses, sizes, strict=True))

@@ -44,6 +44,8 @@ class Years:
     """Each loss before insurance."""
     events: dict[str, FloatArray] = field(default_factory=dict)
     """The number of events of each loss, or its mean where the year was drawn whole."""
+    largest: dict[str, FloatArray] = field(default_factory=dict)
+    """The largest event of the losses that were asked for, before insurance. Minus infinity where there is none."""
     unbounded: set[str] = field(default_factory=set)
     """The nodes drawn, in some year, from a distribution with an infinite mean."""
     dropped: int = 0
