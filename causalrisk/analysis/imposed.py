@@ -42,9 +42,12 @@ class Imposing:
     def __init__(self, situation: Situation, evidence: Evidence, standing: Standing, watched: Iterable[str]) -> None:
         self.situation, self.evidence, self.standing = situation, evidence, standing
         self.statement = statement = standing.statement
-        self._ends = [finding.name for finding in (*statement.breach.given, *evidence.given)]
-        self._ends += [statement.target] if statement.target else []
-        bearing, soft = causes_of(situation.model, self._ends), self._soft_findings(evidence)
+        model = situation.model
+        self.ends = {finding.name for finding in (*statement.breach.given, *evidence.given)}
+        self.ends |= {statement.target} if statement.target else set()
+        bearing, soft = causes_of(model, self.ends), self._soft_findings(evidence)
+        self.ends |= bearing & model.losses.keys()
+        """What the figure is about or is given, with the losses that share their insurance."""
         known = {finding.name for finding in evidence.given} & situation.model.drivers.keys()
         self.held = soft | {name for name in known if np.count_nonzero(situation.posteriors[name]) == 1}
         """Drivers whose state or chances are given. What is known of them stands, so they are never imposed."""

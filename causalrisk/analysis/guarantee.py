@@ -1,0 +1,177 @@
+"""Limits that carry a guarantee: the statement holds whichever watched drivers are imposed within them.
+
+Each limit is the driver's current odds times one factor. Any corner that just uses up the appetite bounds that factor
+from above. So the factor is lowered to the worst corner's own bound, until the worst corner holds (a cutting plane).
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Literal
+
+import numpy as np
+
+from causalrisk.analysis.breach import TIE, figure_words
+from causalrisk.analysis.corners import ALONE, Corner, Sides, pattern_at, worst_dependence, worst_found, worst_of_all
+from causalrisk.analysis.imposed import Imposing
+from causalrisk.arrays import BoolArray, FloatArray
+from causalrisk.engine import Situation, Watched
+from causalrisk.errors import Notice, listing
+from causalrisk.model.model import linked_nodes
+
+_FAR = 40.0
+"""A log factor at which every limit is 0 or 1 but for rounding."""
+_FIRST_STEP = 0.5
+"""Of the log factor, doubled until the bound is bracketed. Most factors lie between 1 and 3."""
+_SHARPNESS = {True: 1e-7, False: 0.02}
+"""Of the log factor: on exact figures, and on simulated ones."""
+_ROUNDING = 1e-14
+"""The absolute error of a sum of chances, which matters where the allowed chance is 0."""
+_MOST_CUTS = {True: 40, False: 4}
+"""Exact figures seldom need three. On simulated ones, later cuts only chase noise."""
+_MOST_NAMED = 4
+"""Drivers, in the reason why there is no limit."""
+
+Checked = Literal["every corner", "search"]
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    limits: Mapping[str, float] = field(default_factory=dict)
+    factor: float | None = None
+    """Infinite where no imposing breaches the statement. None where no factor will do."""
+    checked: Checked | None = None
+    reason: str | None = None
+    """Why no factor will do."""
+    worst_case: float | None = None
+    binding: Mapping[str, float] = field(default_factory=dict)
+    """The chances of being adverse to impose, for the worst corner."""
+    effects: Mapping[str, float] = field(default_factory=dict)
+    """How much each driver moves the figure, from imposed at 0 to imposed at its limit, the others left alone."""
+
+
+def guarantee(imposing: Imposing, watched: Watched) -> Guarantee:
+    situation, statement, exact = imposing.situation, imposing.statement, imposing.is_exact
+    if not imposing.standing.within:
+        return Guarantee(reason="it is already breached, with no driver imposed")
+    current = {name: _adverse_chance(situation.posteriors[name], bad) for name, bad in watched.items()}
+    sides = {name: _sides(situation, name, watched[name]) for name in imposing.drivers}
+
+    def limits_at(log_factor: float) -> dict[str, float]:
+        return {name: now if name in imposing.held else _scaled(now, log_factor) for name, now in current.items()}
+
+    if not sides:
+        return Guarantee(limits_at(_FAR), math.inf, "every corner", worst_case=imposing.standing.figure)
+    extremes = imposing.table({name: (None, its.other, its.adverse) for name, its in sides.items()})
+    checked: Checked = "every corner" if extremes and imposing.is_linear else "search"
+
+    @cache
+    def figure(corner: Corner, log_factor: float) -> float:
+        return imposing.figure(pattern_at(corner, sides, limits_at(log_factor)))
+
+    def excess(corner: Corner, log_factor: float) -> float:
+        over = figure(corner, log_factor) - statement.allowed - TIE * abs(statement.allowed) - _ROUNDING
+        return over if math.isfinite(over) else math.copysign(1, over)
+
+    def worst(log_factor: float) -> Corner:
+        limits = limits_at(log_factor)
+        if extremes:
+            return worst_of_all(extremes, [limits[name] for name in sides])
+        return worst_found(imposing, sides, limits, cuts)
+
+    cuts: list[Corner] = []
+    log_factor = 0.0
+    for _ in range(_MOST_CUTS[exact]):
+        corner = worst(log_factor)
+        if cuts and excess(corner, log_factor) <= 0:
+            break
+        cuts.append(corner)
+        if (bound := _bound(partial(excess, corner), log_factor, _SHARPNESS[exact])) is None:
+            return Guarantee(checked=checked, reason=_reason(imposing, corner, figure(corner, -_FAR)))
+        log_factor = bound
+    else:
+        if exact:
+            words = f"the search for the limits of '{statement.name}' did not settle, so they may be too loose."
+            situation.record.warnings.append(Notice(words, "accuracy"))
+    limits = limits_at(log_factor)
+    binding = pattern_at(max((corner, cuts[-1]), key=lambda found: figure(found, log_factor)), sides, limits)
+    worst_case = _worst_case(imposing, sides, limits) if imposing.is_linear else None
+    return Guarantee(
+        limits,
+        math.inf if log_factor >= _FAR else 0.0 if log_factor <= -_FAR else math.exp(log_factor),
+        checked,
+        worst_case=worst_case,
+        binding={name: _adverse_chance(chances, watched[name]) for name, chances in binding.items()},
+        effects=_effects(imposing, sides, limits),
+    )
+
+
+def _adverse_chance(chances: FloatArray, bad: BoolArray) -> float:
+    return float(chances[bad].sum()) if chances[~bad].any() else 1.0
+
+
+def _scaled(chance: float, log_factor: float) -> float:
+    """The chance whose odds are so many times this one's."""
+    if not 0 < chance < 1:
+        return chance
+    if abs(log_factor) >= _FAR:
+        return float(log_factor > 0)
+    return chance / (chance + (1 - chance) * math.exp(-log_factor))
+
+
+def _sides(situation: Situation, name: str, bad: BoolArray) -> Sides:
+    """A side that has no chance is spread evenly."""
+    chances = situation.posteriors[name]
+    other, adverse = (chances * side if chances[side].any() else 1.0 * side for side in (~bad, bad))
+    return Sides(other / other.sum(), adverse / adverse.sum())
+
+
+def _bound(excess: Callable[[float], float], start: float, sharpness: float) -> float | None:
+    """The log factor nearest to `start` at which a corner just holds. None if it holds at none below."""
+    from scipy.optimize import brentq
+
+    holding = excess(start) <= 0
+    previous, step = start, _FIRST_STEP if holding else -_FIRST_STEP
+    while (excess(tried := float(np.clip(previous + step, -_FAR, _FAR))) <= 0) == holding:
+        if tried == math.copysign(_FAR, step):
+            return _FAR if holding else None
+        previous, step = tried, 2 * step
+    low = min(previous, tried)
+    root = float(brentq(excess, low, max(previous, tried), xtol=sharpness))
+    while excess(root) > 0:
+        root, sharpness = max(root - sharpness, low), 2 * sharpness
+    return root
+
+
+def _reason(imposing: Imposing, corner: Corner, figure: float) -> str:
+    drivers = imposing.situation.model.drivers
+    names = [drivers[name].label or name for name, choice in zip(imposing.drivers, corner, strict=True) if choice != ALONE]
+    named = names if len(names) <= _MOST_NAMED else [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    return (
+        f"even with {listing(named)} imposed as seldom adverse as can be, it is breached, at "
+        f"{figure_words(imposing.statement, figure)}. Check which states are marked `adverse`"
+    )
+
+
+def _worst_case(imposing: Imposing, sides: Mapping[str, Sides], limits: Mapping[str, float]) -> float | None:
+    """With all imposed, a driver that acts only through others does not matter, which leaves fewer patterns."""
+    nodes, reached, pending = linked_nodes(imposing.situation.model), set(), list(imposing.ends)
+    while pending:
+        if (name := pending.pop()) not in reached:
+            reached.add(name)
+            pending += () if name in sides else nodes[name].parents
+    direct = {name: its for name, its in sides.items() if name in reached}
+    if not direct:
+        return imposing.standing.figure
+    patterns = imposing.table({name: (its.other, its.adverse) for name, its in direct.items()})
+    return worst_dependence(patterns, [limits[name] for name in direct]) if patterns else None
+
+
+def _effects(imposing: Imposing, sides: Mapping[str, Sides], limits: Mapping[str, float]) -> dict[str, float]:
+    effects = {}
+    for name, moves in imposing.moves({}).items():
+        rows = np.array([sides[name].other, sides[name].at(limits[name])])
+        low, high = replace(moves, figure=rows @ moves.figure[1:], evidence=rows @ moves.evidence[1:]).ratio().tolist()
+        effects[name] = high - low if math.isfinite(high - low) else 0.0
+    return effects
