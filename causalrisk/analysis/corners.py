@@ -1,7 +1,7 @@
 """The worst way to impose drivers within their limits: over every corner, by a search, or with any dependence.
 
-At a corner each driver is left alone, imposed at 0, or imposed at its limit. The figure is a ratio of two functions that
-are linear in each imposed chance, so it is monotone in each, and is largest at a corner.
+At a corner each driver is left alone, imposed at 0, or imposed at its limit. The figure is a ratio of two functions
+that are linear in each imposed chance, so it is monotone in each, and is largest at a corner.
 """
 
 from collections.abc import Mapping, Sequence

@@ -146,7 +146,9 @@ def _bound(excess: Callable[[float], float], start: float, sharpness: float) -> 
 
 def _reason(imposing: Imposing, corner: Corner, figure: float) -> str:
     drivers = imposing.situation.model.drivers
-    names = [drivers[name].label or name for name, choice in zip(imposing.drivers, corner, strict=True) if choice != ALONE]
+    names = [
+        drivers[name].label or name for name, choice in zip(imposing.drivers, corner, strict=True) if choice != ALONE
+    ]
     named = names if len(names) <= _MOST_NAMED else [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
     return (
         f"even with {listing(named)} imposed as seldom adverse as can be, it is breached, at "

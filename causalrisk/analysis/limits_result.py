@@ -1,48 +1,44 @@
 """What `risk_limits` finds, and how it is shown."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
+from causalrisk.analysis.causes import actionable
 from causalrisk.analysis.doubt.ranges import Holding
 from causalrisk.analysis.doubt.shown import NOT_REWEIGHED, adjustment_note
-from causalrisk.analysis.provenance import method_note
+from causalrisk.analysis.limits_statement import Statement as Statement
+from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.thresholds_result import Threshold, Thresholds
 from causalrisk.errors import listing
 from causalrisk.model import Model
+from causalrisk.model.model import linked_nodes
 from causalrisk.results import Column, Result, Section, Table, digits
 
 MEANING = (
-    "Each figure is the chance that the driver is in an adverse state. Current is where it stands. Alone is how far "
-    "it may slip if only it does; joint, if all slip together. Implied is how a breach year looks, and guarantees "
-    "nothing."
+    "Each figure is the chance that the driver is adverse. Only the limit is a guarantee: the appetite holds whichever "
+    "of these drivers are set to any chance up to their limits. The rest describe what would be seen: now (current), "
+    "with the appetite used up by this driver (alone) or in one way by all (joint), and in a breach year (implied)."
 )
+_FIGURES = ("current", "alone", "joint", "implied")
+_LEEWAY = 1e-5
+"""Relative. A limit this close below a round figure is that figure, but for the sharpness of its search."""
+
+
+def rounded_down(limit: float | None) -> float | None:
+    """To the digits that a chance is shown with, so that the limit as printed keeps its guarantee."""
+    if not limit or limit == 1:
+        return limit
+    scale = 10 ** max(3, 1 - math.floor(math.log10(limit)))
+    return float(min(math.floor(limit * (1 + _LEEWAY) * scale), scale - 1) / scale)
 
 
 def _roughly(chance: float) -> str:
     """Draws cannot tell a chance from certainty any closer."""
     return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
-
-
-@dataclass(frozen=True)
-class Limit:
-    current: float
-    implied: float | None
-    """None where a breach is impossible."""
-    alone: float | None
-    joint: float | None
-    """None where no chance of the adverse states is low enough."""
-
-
-@dataclass(frozen=True)
-class Statement:
-    breach: str
-    breach_probability: float
-    error: float
-    allowed: float
-    within: bool
-    limits: Mapping[str, Limit]
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,10 +56,15 @@ class RiskLimits(Result):
         For each indicator, which way is `worse`, and its `amber` and `red` readings.
     lights : Thresholds or None
         The same, with whether green is `promised`, and the `check` that was made.
+        Each with its `breach_probability`, the `allowed` chance, and `limits`: for each driver its `limit`, and
+        the `current`, `alone`, `joint` and `implied` chance of an adverse state. `checked` says how the guarantee was
+        tried, `reason` why there is none, and `worst_case` what dependence could do. `shares` cascades the amount.
     holding : mapping of str to Holding
         Where numbers are in doubt, the `chance` that each statement holds, and its `error`.
     tightest : mapping
         Each driver's lowest limits over all statements.
+    ranked : list of str
+        The watched drivers, with the causes whose limits matter most first.
     adverse : mapping of str to tuple of str
         The adverse states of each watched driver.
     model : Model
@@ -101,46 +102,101 @@ class RiskLimits(Result):
 
         limits = next(iter(self.appetite.values())).limits
         return {
-            d: {"current": limit.current, **lowest(d, "alone"), **lowest(d, "joint")} for d, limit in limits.items()
+            d: {**lowest(d, "limit"), "current": limit.current, **lowest(d, "alone"), **lowest(d, "joint")}
+            for d, limit in limits.items()
         }
 
     def _facts(self) -> dict[str, Any]:
         appetite = {name: asdict(statement) for name, statement in self.appetite.items()}
+        for facts in appetite.values():
+            del facts["effects"]
+            facts["limits"] = {driver: {"limit": its["limit"]} | its for driver, its in facts["limits"].items()}
         for name, found in self.holding.items():
             appetite[name] |= {"chance_holds": found.chance, "chance_holds_error": found.error}
         facts = {key: getattr(self, key) for key in ("evidence", "method", "within", "adverse", "tightest")}
         return (self.lights.facts() if self.lights else {"thresholds": {}}) | facts | {"appetite": appetite}
 
+    def _label(self, name: str) -> str:
+        node = linked_nodes(self.model).get(name)
+        return (node and node.label) or name
+
+    def _title(self, statement: str) -> str:
+        return self.model.appetite[statement].label or statement
+
+    def _breach(self, name: str) -> str:
+        words, target = self.appetite[name].breach, self.model.appetite[name].target
+        if not target:
+            return words
+        return re.sub(rf"(^|(?<= of )){re.escape(target)}(?= )", lambda _: self._label(target), words, count=1)
+
+    def _shown(self, name: str, figure: float) -> str:
+        return digits.amount(figure, self.model.unit) if self.model.appetite[name].on_mean else digits.chance(figure)
+
+    @cached_property
+    def _actionable(self) -> set[str]:
+        statements = [self.model.appetite[name] for name in self.appetite]
+        tested = [finding.name for statement in statements for finding in statement.breach.given]
+        return actionable(self.model, [*tested, *(statement.target for statement in statements if statement.target)])
+
+    @cached_property
+    def ranked(self) -> list[str]:
+        """The causes that can be acted on come first, and signs last. Within each, the limits that matter most."""
+
+        def rank(driver: str) -> tuple[bool, bool, float]:
+            statement = self.appetite[self._tightest[driver]["limit_set_by"] or next(iter(self.appetite))]
+            effect = statement.effects.get(driver, 0.0) / (abs(statement.allowed) or 1)
+            return statement.limits[driver].sign, driver not in self._actionable, -effect
+
+        return sorted(self.adverse, key=rank)
+
+    @cached_property
+    def _tightest(self) -> Mapping[str, Mapping[str, Any]]:
+        return self.tightest
+
+    def _kind(self, driver: str) -> str:
+        if next(iter(self.appetite.values())).limits[driver].sign:
+            return "only a sign"
+        return self.model.drivers[driver].role or ("cause" if driver in self._actionable else "follows")
+
     def _finding(self) -> str:
-        breached = [f"'{name}'" for name, statement in self.appetite.items() if not statement.within]
+        breached = [f"'{self._title(name)}'" for name, statement in self.appetite.items() if not statement.within]
         supposing = f", {self.evidence}" if self.evidence else ""
         if breached:
             verb = "does" if len(breached) == 1 else "do"
             return f"The appetite is breached{supposing}: {listing(breached)} {verb} not hold."
-        room = {
-            d: row["alone"] - row["current"]
-            for d, row in self.tightest.items()
-            if row["current"] <= (row["alone"] or 0) < 1
-        }
-        if not room:
-            return f"The appetite holds{supposing}."
-        driver = min(room, key=room.__getitem__)
-        return (
-            f"The appetite holds{supposing}. The least room is in {driver}: its chance of being "
-            f"{' or '.join(self.adverse[driver])} is {digits.chance(self.tightest[driver]['current'])}, "
-            f"and may reach {digits.chance(self.tightest[driver]['alone'])} if nothing else slips."
-        )
+        words = f"The appetite holds{supposing}."
+        if not self.adverse or any(statement.reason for statement in self.appetite.values()):
+            return words
+        if all(statement.factor == math.inf for statement in self.appetite.values()):
+            return f"{words} It would hold however far the watched drivers slipped."
+        words += " It goes on holding while every watched driver stays within its limit."
+        for driver in self.ranked:
+            row = self._tightest[driver]
+            setter = self.appetite.get(row["limit_set_by"])
+            if driver in self._actionable and setter and setter.effects.get(driver, 0) > 0:
+                return (
+                    f"{words} The cause that matters most is {self._label(driver)}: its chance of being "
+                    f"{' or '.join(self.adverse[driver])} is {digits.chance(row['current'])}, and its limit is "
+                    f"{digits.chance(rounded_down(row['limit']) or 0)}."
+                )
+        return words
 
     def _status_table(self) -> Table:
+        means = any(self.model.appetite[name].on_mean for name in self.appetite)
         columns = [
             Column("statement"),
             Column("breach"),
-            Column("chance", "chance"),
+            Column("chance or mean" if means else "chance", "chance"),
             Column("allowed", "chance"),
             Column("status"),
         ]
         rows = [
-            [name, s.breach, s.breach_probability, s.allowed, "holds" if s.within else "BREACHED"]
+            [
+                self._title(name),
+                self._breach(name),
+                *(x if s.mean is None else self._shown(name, x) for x in (s.figure, s.allowed)),
+                "holds" if s.within else "BREACHED",
+            ]
             for name, s in self.appetite.items()
         ]
         if self.holding:
@@ -167,7 +223,7 @@ class RiskLimits(Result):
         return [" ".join(notes)]
 
     def _main_table(self) -> Table:
-        figures = ("current", "joint", "alone", "implied")
+        figures = ("limit", "current", "joint", "alone", "implied")
         rows = [
             [name, driver, " or ".join(self.adverse[driver]), *(getattr(limit, figure) for figure in figures)]
             for name, statement in self.appetite.items()
@@ -177,17 +233,65 @@ class RiskLimits(Result):
             "Limits", [*map(Column, ("statement", "driver", "adverse")), *(Column(f, "chance") for f in figures)], rows
         )
 
+    def _limits_table(self) -> Table:
+        several = len(self.appetite) > 1
+        rows = [
+            [
+                *[self._title(name)] * several,
+                self._label(driver),
+                " or ".join(self.adverse[driver]),
+                rounded_down(statement.limits[driver].limit),
+                *(getattr(statement.limits[driver], figure) for figure in _FIGURES),
+                self._kind(driver),
+            ]
+            for name, statement in self.appetite.items()
+            for driver in self.ranked
+        ]
+        words = map(Column, [*["statement"] * several, "driver", "adverse"])
+        return Table("Limits", [*words, *(Column(f, "chance") for f in ("limit", *_FIGURES)), Column("kind")], rows)
+
     def _tightest_table(self) -> Table:
-        keys = ("current", "joint", "joint_set_by", "alone", "alone_set_by")
-        columns = [Column(key.replace("_", " "), "text" if "_" in key else "chance") for key in keys]
-        rows = [[driver, *(row[key] for key in keys)] for driver, row in self.tightest.items()]
-        return Table("Tightest limits over all statements", [Column("driver"), *columns], rows)
+        columns = [*map(Column, ("driver", "adverse")), Column("limit", "chance"), Column("current", "chance")]
+        rows = []
+        for driver in self.ranked:
+            row, states = self._tightest[driver], " or ".join(self.adverse[driver])
+            set_by = row["limit_set_by"] and self._title(row["limit_set_by"])
+            rows.append([self._label(driver), states, rounded_down(row["limit"]), row["current"], set_by])
+        return Table("Tightest limits over all statements", [*columns, Column("set by")], rows)
+
+    def _shares_table(self) -> Table:
+        rows = [
+            [self._title(name), self._label(part), amount]
+            for name, statement in self.appetite.items()
+            for part, amount in statement.shares.items()
+        ]
+        columns = [Column("statement"), Column("part"), Column("share", "number")]
+        return Table(in_unit("Each subtotal's share of the amount", self.model), columns, rows)
+
+    def _guarantee_note(self) -> list[str]:
+        notes = [f"'{self._title(name)}' has no limits: {s.reason}." for name, s in self.appetite.items() if s.reason]
+        limited = {name: s for name, s in self.appetite.items() if not s.reason}
+        if searched := [f"'{self._title(name)}'" for name, s in limited.items() if s.checked == "search"]:
+            notes.append(f"The guarantee of {listing(searched)} rests on a search, not on every combination.")
+        if beyond := [
+            f"{self._shown(name, s.worst_case)} for '{self._title(name)}'"
+            for name, s in limited.items()
+            if s.worst_case is not None and s.worst_case > s.allowed
+            if self._shown(name, s.worst_case) != self._shown(name, s.allowed)
+        ]:
+            notes.append(
+                f"Drivers that keep their limits but go wrong together, in the worst way, could give {listing(beyond)}."
+            )
+        return [" ".join(notes)] if notes else []
 
     def sections(self) -> list[Section]:
         lights = self.lights.sections() if self.lights else []
         sections: list[Section] = [self._finding() + self._doubt(), *lights, self._status_table()]
         if self.adverse:
-            limits = self._main_table()
-            dash = " A dash under joint or alone: no limit is enough." * any(None in row[4:6] for row in limits.rows)
-            sections += [limits, *([self._tightest_table()] if len(self.appetite) > 1 else []), MEANING + dash]
+            sections += [self._limits_table(), *([self._tightest_table()] if len(self.appetite) > 1 else [])]
+            seen = [(its.alone, its.joint) for s in self.appetite.values() for its in s.limits.values()]
+            dash = " A dash under alone or joint: no chance is low enough." * any(None in pair for pair in seen)
+            sections += [MEANING + dash, *self._guarantee_note()]
+        if (shares := self._shares_table()).rows:
+            sections.append(shares)
         return [*sections, *(self._doubt_note() if self.holding else []), *method_note(self)]

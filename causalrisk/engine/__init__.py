@@ -4,7 +4,7 @@ from causalrisk.engine.backend import Figures, LossDistribution
 from causalrisk.engine.compound.panjer import are_compound, panjer, single_loss
 from causalrisk.engine.cost import cost_of
 from causalrisk.engine.draws import error_of_draws
-from causalrisk.engine.driver_tilt import Watched, adverse_weighting
+from causalrisk.engine.driver_tilt import Watched, adverse_weighting, tilted
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.exact.expected_counts import ExpectedCounts
 from causalrisk.engine.factors.driver_tables import full_table
@@ -61,4 +61,5 @@ __all__ = [
     "settled_in_each_state",
     "single_loss",
     "slopes_of",
+    "tilted",
 ]

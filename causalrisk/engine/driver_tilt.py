@@ -28,22 +28,23 @@ class AdverseWeighting:
     adverse: Callable[[float], Mapping[str, float]]
 
 
+def tilted(situation: Situation, watched: Watched, log_weight: float) -> Situation:
+    adverse, other = math.exp(min(log_weight, 0)), math.exp(min(-log_weight, 0))
+    return situation.also(
+        Likelihood(name, tuple(np.where(bad, adverse, other).tolist())) for name, bad in watched.items()
+    )
+
+
 def adverse_weighting(situation: Situation, breach: Sequence[Finding], watched: Watched) -> AdverseWeighting:
     if not situation.also(breach).is_exact:
         return _simulated(situation, breach, watched)
 
-    def weighted(log_weight: float) -> Situation:
-        adverse, other = math.exp(min(log_weight, 0)), math.exp(min(-log_weight, 0))
-        return situation.also(
-            Likelihood(name, tuple(np.where(bad, adverse, other).tolist())) for name, bad in watched.items()
-        )
-
     def breach_chance(log_weight: float) -> float:
-        slipped = weighted(log_weight)
+        slipped = tilted(situation, watched, log_weight)
         return slipped.also(breach).chance_within(slipped)
 
     def adverse_chances(log_weight: float) -> Mapping[str, float]:
-        posteriors = weighted(log_weight).posteriors
+        posteriors = tilted(situation, watched, log_weight).posteriors
         return {name: float(posteriors[name][bad].sum()) for name, bad in watched.items()}
 
     return AdverseWeighting(breach_chance, adverse_chances)

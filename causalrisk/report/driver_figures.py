@@ -1,13 +1,12 @@
 """Figures with a row for each driver."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from causalrisk.analysis.limits_result import RiskLimits
+from causalrisk.analysis.limits_result import RiskLimits, rounded_down
 from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.errors import InputError
 from causalrisk.report.style import (
@@ -88,34 +87,21 @@ def reverse_stress_test(result: ReverseStressTest, ax: Axes | None) -> Figure:
 def risk_limits(result: RiskLimits, ax: Axes | None) -> Figure:
     if not result.adverse:
         raise InputError("no driver is watched, so there are no limits to draw. Mark some `adverse` states.")
-    tightest = sorted(result.tightest.items(), key=lambda item: (item[1]["alone"] or 0) - item[1]["current"])[
-        :MOST_ROWS
-    ]
-    names = [f"{label(name, 30)} = {' or '.join(result.adverse[name])}" for name, _ in tightest]
-    figure, axes = rows_figure(
-        names, "The tightest limit on each driver" + digits.first_of(len(names), len(result.adverse)), ax
+    rows, drivers = result.tightest, result.model.drivers
+    tightest = [(name, rows[name]) for name in result.ranked[:MOST_ROWS]]
+    names = [f"{label(drivers[name].label or name, 30)} = {' or '.join(result.adverse[name])}" for name, _ in tightest]
+    limited = rows[result.ranked[0]]["limit"] is not None
+    title = "The limit on each driver" if limited else "No limits keep the appetite: where each driver stands"
+    figure, axes = rows_figure(names, title + digits.first_of(len(names), len(result.adverse)), ax)
+    if limited:
+        limits = [rounded_down(row["limit"]) or 0.0 for _, row in tightest]
+        bars = axes.barh(range(len(limits)), limits, 0.6, color=BLUE, alpha=0.45, label="within the limit")
+        axes.bar_label(bars, list(map(digits.chance, limits)), padding=6, fontsize=8)
+    axes.plot(
+        [row["current"] for _, row in tightest], range(len(names)), "o", color=INK, label="current", clip_on=False
     )
-    marks = {
-        "current": ("o", INK, "current"),
-        "joint": ("D", BLUE, "limit if all slip"),
-        "alone": ("s", RED, "limit if it alone slips"),
-    }
-    for index, (_, row) in enumerate(tightest):
-        known = [row[key] for key in marks if row[key] is not None]
-        axes.plot([min(known), max(known)], [index, index], color=BASE, zorder=1)
-    hollow: dict[str, Any] = {"markerfacecolor": "none", "markersize": 10, "markeredgewidth": 2}
-    for key, (marker, colour, words) in marks.items():
-        values = [np.nan if row[key] is None else row[key] for _, row in tightest]
-        axes.plot(
-            values,
-            range(len(values)),
-            marker,
-            color=colour,
-            label=words,
-            clip_on=False,
-            **({} if key == "current" else hollow),
-        )
-    axes.set(xlim=(0, 1), xlabel="Chance of the adverse state")
+    axes.margins(x=0.12)
+    axes.set(xlim=(0, None), xlabel="Chance of the adverse state")
     axes.xaxis.set_major_formatter(PERCENT)
-    legend_below(axes, 3)
+    legend_below(axes, 2)
     return figure
