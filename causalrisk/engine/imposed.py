@@ -99,7 +99,7 @@ class _Exact:
             self.losses = tuple(sorted(losses_in(model, mean_of)))
             backend.require_conditional_independence(self.losses)
             rows = [1 + 1j * COMPLEX_STEP * self.conditioned.losses[name].means[:, None] for name in self.losses]
-            self.constant, self.terms = 0.0, [Term(rows, np.array([-1j / COMPLEX_STEP]))]
+            self.constant, self.terms = backend.certain(self.losses), [Term(rows, np.array([-1j / COMPLEX_STEP]))]
         self.passes = self.conditioned.passes(self.losses)
         self.slots = {name: len(network.sizes) + network.number[name] for name in drivers}
         self.alone = {name: network.tables[network.number[name]] for name in drivers}

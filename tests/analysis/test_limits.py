@@ -82,7 +82,7 @@ def test_an_impossible_breach_has_no_implied_figure():
         appetite={"board": {"above": 10, "once_in_years": 100}},
     )
     assert cr.risk_limits(model).to_dict()["appetite"]["board"]["limits"]["storm"] == approx(
-        {"current": 0.1, "implied": None, "alone": 1, "joint": 1}
+        {"limit": 1, "current": 0.1, "implied": None, "alone": 1, "joint": 1, "sign": True}
     )
 
 
