@@ -80,8 +80,8 @@ def check(model: Model, *, settings: Settings = DEFAULT) -> ModelCheck:
     >>> result.size["losses"], result.method
     (4, 'exact')
     """
-    for stated in (*model.scenarios.values(), *model.actions.values()):
-        intervened(model, stated.evidence.changes)  # refuses a change that leaves a node unusable
+    for evidence in (node.evidence for nodes in (model.scenarios, model.actions) for node in nodes.values()):
+        intervened(model, evidence.changes)  # refuses a change that leaves a node unusable
     summed = frozenset(loss for target in main_target(model) for loss in losses_in(model, target))
     cost = cost_of(model, summed, settings)
     return ModelCheck(model, cost.memory_bytes, cost.method, warnings=(*cautions(model), *cost.warnings))

@@ -5,12 +5,13 @@ from dataclasses import replace
 from causalrisk.engine import Situation, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Change, Evidence, Imposed
+from causalrisk.model.nodes import Driver, Quantity
 
 
 def after_intervention(start: Situation, imposed: tuple[Imposed | Change, ...]) -> Situation:
     """A finding on a node that is then set is still evidence about its causes. It moves to a copy of the node."""
     model, evidence = start.model, start.evidence
-    causes = {**model.drivers, **model.quantities}
+    causes: dict[str, Driver | Quantity] = {**model.drivers, **model.quantities}
     intervened = {item.name for item in imposed} & causes.keys()
     observed = ({finding.name for finding in evidence.given} & intervened) - {i.name for i in evidence.interventions}
     copies = {name: f"{name} (before the action)" for name in sorted(observed) if causes[name].parents}

@@ -15,6 +15,7 @@ from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, infer
 from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model import Model
 from causalrisk.model.arguments import real_number
+from causalrisk.model.evidence import Imposed
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of
 from causalrisk.model.nodes import Action
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -269,7 +270,7 @@ def _gains(
 
 def _feasible(actions: Sequence[Action], budget: float) -> bool:
     """Affordable, and with no two actions setting one driver, quantity or cover differently."""
-    imposed = {i for a in actions for i in (*a.evidence.do, *(c for c in a.evidence.changes if c.replaces))}
+    imposed = {i for a in actions for i in a.evidence.interventions if isinstance(i, Imposed) or i.replaces}
     return len({item.name for item in imposed}) == len(imposed) and sum(a.cost for a in actions) <= budget * (
         1 + _ROUNDING
     )

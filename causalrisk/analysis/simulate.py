@@ -102,7 +102,7 @@ def simulate(
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
-        What is imposed. Each such driver is cut from its causes.
+        What is imposed, such as ``{"controls": "weak", "turnover": 20, "errors": {"frequency": 2}}``.
     scenario : str, optional
         A scenario of the model, which `given` and `do` add to.
     settings : Settings, optional

@@ -28,14 +28,16 @@ def parse_findings(texts: Sequence[str] | None, model: "Model", option: str) -> 
 
 
 def _parse_change(text: str, model: "Model") -> tuple[list[str], Any] | None:
-    """The keys and the value of `NAME=VALUE` or `NAME.KEY=VALUE`, where that is about a quantity or a loss."""
+    """The keys and the value of `NAME=VALUE` or `NAME.KEY=VALUE`, where that is about no driver."""
     from causalrisk.formats.yaml_text import parse_yaml
 
     for sign in re.finditer("=", text):
         path, value = text[: sign.start()].strip(), text[sign.end() :].strip()
         if path in model.drivers:
             return None
-        if named := [name for name in (*model.quantities, *model.losses) if f"{path}.".startswith(f"{name}.")]:
+        if named := [
+            name for name in (*model.quantities, *model.losses, *model.totals) if f"{path}.".startswith(f"{name}.")
+        ]:
             name = max(named, key=len)
             keys = [name, *path[len(name) :].split(".")[1:]]
             if not value.startswith(("{", "[")):
@@ -61,6 +63,8 @@ def _parse(text: str, model: "Model", option: str) -> list[Mapping[str, Any]]:
     known = {*model.drivers, *model.quantities, *model.losses, *model.totals}
     splits = [(text[: m.start()].strip(), m[0], text[m.end() :].strip()) for m in _SIGN.finditer(text)]
     if not splits:
+        if option == "--do":
+            raise InputError(f"--do has '{text}', where it needs NAME=STATE, QUANTITY=20 or such as LOSS.frequency=2.")
         quoting = ' Put a range in quotes, as "total>100", or the shell takes the > for itself.' * (
             text not in model.drivers
         )

@@ -46,7 +46,8 @@ def _clash(situation: Situation) -> str:
             rest = Situation(situation.model, Evidence(tuple(given), tuple(imposed)), situation.settings, situation)
             if not given or rest.log_probability > -math.inf:
                 items.insert(index, item)  # type: ignore[arg-type]
-    words = [*(f"imposing {item.words}" for item in (*imposed, *evidence.changes)), *(item.words for item in given)]
+    needed = replace(evidence, do=tuple(imposed)).interventions
+    words = [*(f"imposing {item.words}" for item in needed), *(item.words for item in given)]
     rare = ", or too rare to compute" if any(isinstance(item, InRange) for item in given) else ""
     if len(words) == 1:
         return f"the finding {words[0]} is impossible in this model{rare}. Remove it, or give it a chance in the model."

@@ -9,6 +9,8 @@ from scipy import optimize, stats
 
 import causalrisk as cr
 from causalrisk.cli.findings import parse_findings
+from causalrisk.engine import infer
+from causalrisk.engine.imposed import imposed_weights
 from causalrisk.errors import InputError
 from causalrisk.model.intervened import intervened
 from causalrisk.model.model import evidence_of
@@ -283,3 +285,9 @@ def test_monitor_and_the_report_honour_a_stress(tmp_path):
     assert figures(found.to_dict()) == pytest.approx(figures(cr.monitor(written, readings).to_dict()))
     cr.write_report(firm(), tmp_path / "report.html", do=hit)
     assert "703.7" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_mean_under_each_imposed_state_holds_the_event():
+    situation = infer(model := firm(), evidence_of(model, do={"errors": {"event": 7}}), cr.Settings())
+    means = imposed_weights(situation, ["controls"], "errors", 0).moves({})["controls"]
+    assert means == pytest.approx([7 + 2.8, 7 + 6, 7 + 2])

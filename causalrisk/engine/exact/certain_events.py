@@ -49,7 +49,7 @@ class Shifted(Amount):
         return self.base.quantile(p) + self.shift
 
     def limited_mean(self, x: Floats) -> FloatArray:
-        return self.base.limited_mean(x - self.shift) + self.shift
+        return np.asarray(self.base.limited_mean(x - self.shift) + self.shift)
 
     def atoms(self) -> tuple[FloatArray, FloatArray]:
         values, chances = self.base.atoms()
