@@ -13,7 +13,6 @@ from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.formats.numbers import read_numbers
 from causalrisk.formats.register_money import amount_unit
 from causalrisk.formats.tables import Columns
-from causalrisk.model import Model
 from causalrisk.model.nodes import Quantity
 from causalrisk.model.units import SCALES, Unit, distinct_currencies, heading_unit
 
@@ -25,16 +24,16 @@ _TIME_UNITS = {"second": "sec", "minute": "min", "hour": "hr h", "day": "", "wee
 _TIME_UNIT_OF = {word: unit for unit, short in _TIME_UNITS.items() for word in (unit, *short.split())}
 
 
-def in_model_unit(table: Columns, name: str, model: Model, decimal: str | None) -> tuple[FloatArray, str]:
+def in_unit_of(table: Columns, quantity: Quantity, money: str, decimal: str | None) -> tuple[FloatArray, str]:
     """The readings, with NaN for what is no number, and words for what was done to them.
 
-    A quantity is in the unit that its label or name states. Without one, money is in the model's unit.
+    A quantity is in the unit that its label or name states. Without one, money is in the model's unit, `money`.
     """
-    quantity, heading = model.quantities[name], table.heading(name)
+    name, heading = quantity.name, table.heading(quantity.name)
     own = next((text for text in (quantity.label, name) if heading_unit(text).scale), "")
     headed = heading_unit(heading)
     theirs = headed if headed.scale else _title_unit(table, name)
-    scale, ours = theirs.scale or 1.0, heading_unit(own or model.unit or "")
+    scale, ours = theirs.scale or 1.0, heading_unit(own or money)
     numbers = read_numbers(table, name, decimal, scale, measures=_measure(table, quantity))
     currency = _currency(table, name, [theirs.currency, numbers.currency], ours)
     if headed.currency and numbers.percent.any():
@@ -58,7 +57,7 @@ def in_model_unit(table: Columns, name: str, model: Model, decimal: str | None) 
             done.append(f"5% as {five_percent * factor:g}" if five_percent else _described(factor))
     # Rounding keeps 0.0012 * 1000 at 1.2.
     values = np.array([float(f"{value:.15g}") for value in numbers.values * factors])
-    unit = f"in {model.unit}" if (headed.currency or numbers.currency) and not own and ours.scale else ""
+    unit = f"in {money}" if (headed.currency or numbers.currency) and not own and ours.scale else ""
     return values, ", ".join(filter(None, dict.fromkeys([*done, unit])))
 
 

@@ -8,9 +8,10 @@ from datetime import date
 from typing import Any
 
 from causalrisk.errors import InputError, Notice, listing, suggest, warn
+from causalrisk.formats.band_readings import in_band_unit
 from causalrisk.formats.csv_text import guarded, unguarded
 from causalrisk.formats.dates import read_dates
-from causalrisk.formats.reading_units import in_model_unit
+from causalrisk.formats.reading_units import in_unit_of
 from causalrisk.formats.sheets import TableSource
 from causalrisk.formats.table_source import read_sheets
 from causalrisk.formats.tables import (
@@ -26,6 +27,7 @@ from causalrisk.formats.tables import (
 )
 from causalrisk.formats.unseen import visible_first
 from causalrisk.model import Model
+from causalrisk.model.bands import PERCENT
 from causalrisk.model.literals import parse_number
 from causalrisk.model.units import heading_unit
 
@@ -130,7 +132,14 @@ def _state_key(text: str) -> object:
 
 
 def read_values(table: Columns, name: str, model: Model) -> list[str | None]:
-    """A driver's state for each row, or None where it is blank. A state may differ in case and spacing."""
+    """A driver's state for each row, or None where it is blank."""
+    states, bands = model.drivers[name].states, model.drivers[name].bands
+    values, _ = _read_driver(table, name, model, None)
+    return [v if v is None or isinstance(v, str) else bands and states[bands.position(v)] for v in values]
+
+
+def _read_driver(table: Columns, name: str, model: Model, decimal: str | None) -> tuple[list[str | float | None], str]:
+    """Each row's state, which may differ in case and spacing, or else its number in the unit of the bands."""
     cells = list(map(unguarded, table.cells[name]))
     states = model.drivers[name].states
     keys = list(map(_state_key, states))
@@ -140,9 +149,15 @@ def read_values(table: Columns, name: str, model: Model) -> list[str | None]:
         for text in set(cells)
         if text in states or _state_key(text) in loose
     }
-    values = [found.get(text) for text in cells]
-    _refuse_unread(table, name, values, lambda text: f"is not a state of '{name}'. {suggest(text, states)}")
-    return values
+    values: list[str | float | None] = [found.get(text) for text in cells]
+    done, needed = "", f"a state of '{name}'"
+    if bands := model.drivers[name].bands:
+        rest = ["" if state else cell for state, cell in zip(values, table.cells[name], strict=True)]
+        numbers, done = in_band_unit(replace(table, cells={name: rest}), name, bands, decimal)
+        values = [state if math.isnan(x) else x for state, x in zip(values, numbers.tolist(), strict=True)]
+        needed += f", or a reading such as {bands.shown(bands.cuts[0])}"
+    _refuse_unread(table, name, values, lambda text: f"is not {needed}. {suggest(text, states)}")
+    return values, done
 
 
 def _refuse_unread(table: Columns, name: str, values: Sequence[object], cause: Callable[[str], str]) -> None:
@@ -159,8 +174,11 @@ def _read_column(
     heading = table.heading(name)
     column = repr(heading) + f" as '{name}'" * (heading_key(name) not in heading_key(heading))
     if name in model.drivers:
-        return read_values(table, name, model), column
-    numbers, done = in_model_unit(table, name, model, decimal)
+        read, done = _read_driver(table, name, model, decimal)
+        if (bands := model.drivers[name].bands) and bands.unit == PERCENT:  # 0.5 alone would be unclear again
+            read = [f"{value:.15g}%" if isinstance(value, float) else value for value in read]
+        return read, column + f" ({done})" * bool(done)
+    numbers, done = in_unit_of(table, model.quantities[name], model.unit or "", decimal)
     values = [None if math.isnan(value) else value for value in numbers.tolist()]
     cause = f"is not a number, which '{name}' needs. Correct it, or leave it blank."
     _refuse_unread(table, name, values, lambda _: cause)
@@ -199,6 +217,7 @@ def load_readings(
     -------
     dict of date to dict
         The state or value of each node that was read, earliest date first. Numbers are in the model's unit.
+        A driver whose bands are percentages has text, such as ``"91%"``.
 
     Examples
     --------
@@ -260,7 +279,8 @@ def _widened(table: Columns, model: Model) -> list[tuple[str, Columns]]:
                 f"{suggest(text, known.values())}"
             )
         remark = f" ({unit})" if unit.casefold() not in BLANKS else "" if heading_unit(text).scale else shared
-        header = replace(table.header, cells=[text + remark * (name in model.quantities)], positions={name: 0})
+        measured = name in model.quantities or model.drivers[name].bands is not None
+        header = replace(table.header, cells=[text + remark * measured], positions={name: 0})
         cells = [value if pair == (text, unit) else "" for pair, value in zip(pairs, table.cells[_VALUE], strict=True)]
         parts.append((name, replace(table, header=header, cells={name: cells})))
     return parts
