@@ -13,8 +13,8 @@ from .analysis.limits_result import RiskLimits as RiskLimits
 from .analysis.losses import LossResult as LossResult
 from .analysis.mitigate import Mitigation as Mitigation
 from .analysis.mitigate import mitigate as mitigate
-from .analysis.monitor import Monitoring as Monitoring
 from .analysis.monitor import monitor as monitor
+from .analysis.monitor_result import Monitoring as Monitoring
 from .analysis.number_sensitivity import NumberSensitivity as NumberSensitivity
 from .analysis.reverse import reverse_stress as reverse_stress
 from .analysis.reverse_result import ReverseStressTest as ReverseStressTest

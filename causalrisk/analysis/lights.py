@@ -44,7 +44,9 @@ def reading_words(model: Model, name: str, value: Any) -> str:
     bands = model.drivers[name].bands if name in model.drivers else None
     if isinstance(value, float | int) and not (name in model.drivers and str(value) in model.drivers[name].states):
         return bands.shown(value) if bands else f"{value:,.10g}"
-    return value if isinstance(value, str) else evidence_of(model, {name: value}).given[0].words.removeprefix(f"{name} = ")
+    return (
+        value if isinstance(value, str) else evidence_of(model, {name: value}).given[0].words.removeprefix(f"{name} = ")
+    )
 
 
 def behind_breach(under: Callable[[Sequence[str]], Situation], names: Sequence[str], statement: Appetite) -> Behind:

@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -17,135 +17,21 @@ from causalrisk.analysis.arguments import (
     main_target,
 )
 from causalrisk.analysis.assess import assessment
+from causalrisk.analysis.indicators import indicators_of
+from causalrisk.analysis.lights import behind_breach, colours_of
 from causalrisk.analysis.limits import risk_limits
-from causalrisk.analysis.limits_result import Statement
-from causalrisk.analysis.provenance import in_unit, method_note
-from causalrisk.engine import DEFAULT, Settings, for_variants
-from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, Notice, as_notice, listing
+from causalrisk.analysis.monitor_result import Monitoring, Status
+from causalrisk.analysis.provenance import provenance
+from causalrisk.analysis.thresholds import AMBER_AT, checked_amber_at, thresholds_of
+from causalrisk.analysis.thresholds_result import Thresholds
+from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, infer
+from causalrisk.errors import CausalRiskWarning, ImpossibleEvidence, InputError, Notice, as_notice
 from causalrisk.model import Model
 from causalrisk.model.doubt import at_best
+from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import Findings, cautions, evidence_of
 from causalrisk.parallel import run_many
-from causalrisk.results import Column, Result, Section, Table, digits
 from causalrisk.results.result import Simulation, widest
-
-
-@dataclass(frozen=True)
-class Status:
-    readings: Mapping[str, Any]
-    mean: float | None = None
-    var: float | None = None
-    es: float | None = None
-    appetite: Mapping[str, Statement] | None = None
-    problem: str | None = None
-    """Why the date has no figures."""
-
-    @property
-    def breached(self) -> list[str]:
-        return [name for name, statement in (self.appetite or {}).items() if not statement.within]
-
-
-@dataclass(frozen=True, repr=False)
-class Monitoring(Result):
-    """The figures on each date.
-
-    Attributes
-    ----------
-    dates : mapping of str to Status
-        In order, each with its `readings`, `mean`, `var`, `es` and `appetite`, or else its `problem`.
-    within : bool
-        Whether the appetite is known to hold on the last date.
-    model : Model
-        The model that was asked.
-    target : str
-        The loss or total in question.
-    level : float
-        The confidence level.
-    method : {"exact", "simulation"}
-        How the figures were reached.
-    how_read : str
-        The columns, units and date order that were used, if the readings came from a table.
-    """
-
-    model: Model
-    target: str | None
-    level: float
-    dates: Mapping[str, Status]
-    method: str
-    how_read: str = field(default="", kw_only=True)
-
-    @property
-    def within(self) -> bool:
-        """Whether the appetite is known to hold on the last date."""
-        last = list(self.dates.values())[-1]
-        return not last.breached and not last.problem
-
-    def _facts(self) -> dict[str, Any]:
-        dates = {
-            day: asdict(status) | {"within": None if status.problem else not status.breached}
-            for day, status in self.dates.items()
-        }
-        return {
-            "unit": self.model.unit,
-            **{key: getattr(self, key) for key in ("method", "target", "level", "within")},
-            "how_read": self.how_read or None,
-            "dates": dates,
-        }
-
-    def _finding(self) -> str:
-        day, last = list(self.dates.items())[-1]
-        if last.problem:
-            return f"The readings of {day} cannot be used: {last.problem}"
-        parts = (
-            []
-            if last.var is None
-            else [
-                f"the {digits.level(self.level)} VaR of '{self.target}' is {digits.amount(last.var, self.model.unit)}"
-            ]
-        )
-        if not self.model.appetite:
-            return f"On {day} {parts[0]}."
-        parts.append(f"the appetite is breached ({listing(last.breached)})" if last.breached else "the appetite holds")
-        count = sum(bool(status.breached) for status in self.dates.values())
-        history = f"It was breached on {count} of {len(self.dates)} dates." if count else "No date shows a breach."
-        return f"On {day} {' and '.join(parts)}. {history}"
-
-    def _main_table(self) -> Table:
-        columns = [Column("date"), Column("readings", "count")]
-        columns += [Column("mean", "number"), Column(f"VaR {digits.level(self.level)}", "number")] * bool(self.target)
-        columns += [
-            Column(f"{name} (max {digits.chance(s.allowed)})", "chance") for name, s in self.model.appetite.items()
-        ]
-        rows = [
-            [
-                day,
-                len(s.readings),
-                *[s.mean, s.var] * bool(self.target),
-                *(s.appetite[name].breach_probability if s.appetite else None for name in self.model.appetite),
-                "impossible readings"
-                if s.problem
-                else f"BREACHED: {', '.join(s.breached)}"
-                if s.breached
-                else "holds"
-                if s.appetite
-                else None,
-            ]
-            for day, s in self.dates.items()
-        ]
-        return Table(
-            in_unit("Capital, and the chance of each breach", self.model), [*columns, Column("appetite")], rows
-        )
-
-    def sections(self) -> list[Section]:
-        day, last = list(self.dates.items())[-1]
-        rows = [
-            [name, driver, limit.current, "(was read)" if driver in last.readings else limit.joint, limit.alone]
-            for name, statement in (last.appetite or {}).items()
-            for driver, limit in statement.limits.items()
-        ]
-        columns = [Column("statement"), Column("driver"), *(Column(h, "chance") for h in ("current", "joint", "alone"))]
-        limits = [Table(f"Limits on the chance of each adverse state, on {day}", columns, rows)] if rows else []
-        return [self._finding(), self._main_table(), *limits, *filter(None, [self.how_read]), *method_note(self)]
 
 
 @checks_kinds
@@ -155,6 +41,7 @@ def monitor(
     *,
     carry_forward: bool = False,
     level: Chance = CAPITAL_LEVEL,
+    amber_at: Chance = AMBER_AT,
     given: Findings = None,
     do: Findings = None,
     scenario: str | None = None,
@@ -173,6 +60,8 @@ def monitor(
         Fill a gap with the last reading. Otherwise it is unknown.
     level : float or str, default 0.999
         The confidence level, such as 0.995 or ``"99.5%"``.
+    amber_at : float or str, default 0.8
+        The share of the appetite that green readings of the indicators may use.
     given : mapping or list of mappings, optional
         What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
@@ -220,16 +109,17 @@ def monitor(
         found = run_many(
             partial(_status, model, targets, level, standing, shared), [*distinct.values()], settings, "Assessing dates"
         )
-    known, notes, statuses = dict(zip(distinct, found, strict=True)), list(cautions(model)), {}
+    lights, of_lights = _lights(model, evidence_of(model, standing, do, scenario), amber_at, settings)
+    known, notes, statuses = dict(zip(distinct, found, strict=True)), [*cautions(model), *of_lights["warnings"]], {}
     for day, values in dates.items():
         status, its_notes, _ = known[repr(sorted(values.items()))]
-        statuses[day] = replace(status, readings=values)
+        statuses[day] = replace(status, readings=values, colours=colours_of(lights.usable, values) if lights else {})
         notes += [
             as_notice(note).after(f"{day}: ")
             for note in its_notes
             if status.problem or not any(old.endswith(note) for old in notes)
         ]
-    simulation = widest(simulation for *_, simulation in found)
+    simulation = widest([*(simulation for *_, simulation in found), of_lights["simulation"]])
     method = "simulation" if simulation else "exact"
     return Monitoring(
         model,
@@ -239,8 +129,20 @@ def monitor(
         method,
         simulation=simulation,
         warnings=tuple(notes),
+        lights=lights,
         how_read=getattr(readings, "how_read", ""),
     )
+
+
+def _lights(
+    model: Model, evidence: Evidence, amber_at: Chance, settings: Settings
+) -> tuple[Thresholds | None, dict[str, Any]]:
+    """The thresholds that hold for all dates, and how they were reached."""
+    checked_amber_at(amber_at)
+    if not (model.appetite and indicators_of(model)):
+        return None, {"warnings": (), "simulation": None}
+    situation = infer(model, evidence, settings)
+    return thresholds_of(situation, evidence, list(model.appetite.values()), (), amber_at), provenance(situation)
 
 
 def _is_nan(value: object) -> bool:
@@ -263,6 +165,14 @@ def _status(
     except ImpossibleEvidence as clash:
         return Status(values, problem=str(clash)), [Notice(str(clash), "data")], None
     status = Status(values, appetite=limits.appetite if limits else None)
+    related = infer(model, evidence, shared["settings"]) if status.breached else None
+
+    def under(names: Sequence[str]) -> Situation:
+        some = [*standing, {name: values[name] for name in names}]
+        return infer(model, evidence_of(model, some, shared["do"], shared["scenario"]), shared["settings"], related)
+
+    behind = {name: behind_breach(under, list(values), model.appetite[name]) for name in status.breached}
+    status = replace(status, behind=behind)
     for loss in assessed.losses.values():
         status = replace(status, mean=loss.mean, var=loss.var(level), es=loss.es(level))
     both = [assessed, limits or assessed]

@@ -89,19 +89,27 @@ def thresholds_of(
         start if given == evidence.given else infer(model, replace(evidence, given=given), start.settings, start)
     )
     usage, axes = Usage(situation, statements), [axis_of(situation, name) for name in names]
-    first = [_profile(usage, axis, share) for axis in axes]
+    found = _thresholds_at(usage, axes, share)
+    if not found.promised and share < 1 and (bare := _thresholds_at(usage, axes, 1.0)).promised:
+        return replace(found, without_margin=bare)
+    return found
+
+
+def _thresholds_at(usage: Usage, axes: Sequence[Axis], share: float) -> Thresholds:
+    situation, first = usage.situation, [_profile(usage, axis, share) for axis in axes]
     # Where the better ends fail together, green may still lie around each indicator's best reading.
     profiles, box = first, _widest_box(usage, first, share)
     if box is None:
         centred = [_profile(usage, axis, -math.inf) for axis in axes]
         profiles = centred if (box := _widest_box(usage, centred, share)) else first
-    greens = box or [None] * len(names)
+    greens = box or [None] * len(axes)
     found = {p.axis.name: _threshold(usage, p, green) for p, green in zip(profiles, greens, strict=True)}
     tried = box or [(p.best, p.best) for p in profiles]
     worst = _used(usage, profiles, _worst(usage, profiles, tried))
     count = math.prod(map(len, _choices(profiles, tried)))
     check = "search" if count > MOST_COMBINATIONS else "all" if all(axis.states for axis in axes) else "grid"
-    return Thresholds(model, found, share, box is not None, worst, check, situation.record.method == "simulation")
+    simulated = situation.record.method == "simulation"
+    return Thresholds(situation.model, found, share, box is not None, worst, check, simulated)
 
 
 def _warn_of_unreadable(situation: Situation) -> None:

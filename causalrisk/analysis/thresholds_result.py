@@ -77,6 +77,12 @@ class Thresholds:
     """The largest share of a statement's allowance that green readings use; without any, that of the best readings."""
     check: str
     simulated: bool
+    without_margin: "Thresholds | None" = None
+    """Where no readings stay within `amber_at`, but some stay within the appetite: the thresholds for those."""
+
+    @property
+    def usable(self) -> "Thresholds":
+        return self.without_margin or self
 
     def facts(self) -> dict[str, Any]:
         def of(name: str, found: Threshold) -> dict[str, Any]:
@@ -89,7 +95,8 @@ class Thresholds:
 
         return {
             "thresholds": {name: of(name, found) for name, found in self.indicators.items()},
-            "green": {key: getattr(self, key) for key in ("promised", "amber_at", "worst_green", "check")},
+            "green": {key: getattr(self, key) for key in ("promised", "amber_at", "worst_green", "check")}
+            | ({"without_margin": self.without_margin.facts()["thresholds"]} if self.without_margin else {}),
         }
 
     def readings(self, name: str) -> dict[Colour, str]:
@@ -103,26 +110,33 @@ class Thresholds:
 
     def _sentence(self, name: str) -> str:
         readings, found = self.readings(name), self.indicators[name]
+        subject = repr(name) if name[:1].islower() else name
         if list(readings) == ["green"]:
-            return f"{name} needs no threshold{', as it bears on no statement' * found.flat}."
-        if len(readings) == 1:
-            return f"{name} is {next(iter(readings))} at any reading."
-        link = "when " if found.states and not self.model.drivers[name].bands else "at "
+            return f"{subject} needs no threshold{', as it bears on no statement' * found.flat}."
+        banded = bool(found.states and self.model.drivers[name].bands)
+        if banded and len(readings) == len(COLOURS) and not found.other_side and found.amber != found.red:
+            # "Amber below 95% and red below 80%" is plainer than amber's own band.
+            readings["amber"] = _state_words(self.model.drivers[name], found, "amber", "red")
+        link = "when " if found.states and not banded else "at "
         parts = [
             f"{colour} {link * (not words.startswith(('above ', 'below ')) or link == 'when ')}{words}"
             for colour, words in readings.items()
             if colour != "green"
         ]
-        return f"{name} is {' and '.join(parts)}."
+        return f"{subject} is {' and '.join(parts)}."
 
-    def _promise(self) -> str:
-        most = f"{100 * self.amber_at:.6g}%"
+    def promise(self) -> str:
+        most, holds = f"{100 * self.amber_at:.6g}%", "While every indicator is green, the appetite holds"
         if self.promised:
-            return f"While every indicator is green, the appetite holds, with at most {most} of it used."
-        fix = "Let amber start nearer to 100%, watch" if self.worst_green <= 1 else "Watch"
+            return f"{holds}, with at most {most} of it used."
+        if self.without_margin:
+            return (
+                f"{holds}, but with no margin: even the best readings use {self.worst_green:.0%} of it, where amber "
+                f"should start at {most}."
+            )
         return (
-            f"No readings are green: even at their best, the indicators do not keep the appetite within {most} of what "
-            f"is allowed. {fix} indicators that bear more on it, or lower the risk."
+            "No readings are green: even at their best, the indicators do not assure the appetite. Lower the risk, or "
+            "watch indicators that bear more on it."
         )
 
     def table(self) -> Table:
@@ -145,7 +159,7 @@ class Thresholds:
         parts = [
             "Red: this reading breaches the appetite by itself, if nothing else is known.",
             f"No reading of {listing(never, 'or', most=_MOST_SENTENCES)} does." if never else "",
-            "Amber: the appetite is not assured, so test the readings together with `monitor`.",
+            "Amber: the appetite is not assured, and the readings must be assessed together.",
             "The promise needs a reading of every indicator." * (self.promised and len(self.indicators) > 1),
             _CHECKS[self.check] * self.promised,
             "Figures are rounded towards safety." * any(not found.states for found in self.indicators.values()),
@@ -154,8 +168,10 @@ class Thresholds:
         return " ".join(filter(None, [*parts, *meanings]))
 
     def sections(self) -> list[Section]:
-        each = map(self._sentence, self.indicators) if len(self.indicators) <= _MOST_SENTENCES else ()
-        return [" ".join([self._promise(), *each]), self.table(), self._note()]
+        shown = self.usable
+        few = shown.promised and len(self.indicators) <= _MOST_SENTENCES
+        each = map(shown._sentence, self.indicators) if few else ()
+        return [" ".join([self.promise(), *each]), shown.table(), shown._note()]
 
 
 def _value_words(found: Threshold) -> dict[Colour, str]:
@@ -176,8 +192,8 @@ def _value_words(found: Threshold) -> dict[Colour, str]:
     return {"green": green, "amber": beyond([side for side in amber if side not in red]), "red": beyond(red)}
 
 
-def _state_words(driver: Driver, found: Threshold, colour: Colour) -> str:
-    chosen = [state for state in driver.states if found.states[state] == colour]
+def _state_words(driver: Driver, found: Threshold, *colours: Colour) -> str:
+    chosen = [state for state in driver.states if found.states[state] in colours]
     if len(chosen) == len(driver.states):
         return "any"
     if not driver.bands:

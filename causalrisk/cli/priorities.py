@@ -109,6 +109,7 @@ def monitor(
         Path, Argument(metavar="READINGS", help="A table with a date and a column for each indicator.", readable=False)
     ],
     carry_forward: Annotated[bool, Option("--carry-forward", help="Fill a gap with the last reading.")] = False,
+    amber_at: options.AmberAt = "80%",
     fail_on_breach: options.FailOnBreach = False,
     level: Level = LEVEL,
     target: Target = None,
@@ -130,6 +131,7 @@ def monitor(
         query.model,
         read,
         carry_forward=carry_forward,
+        amber_at=number(amber_at, "--amber-at"),
         level=number(level, "--level"),
         target=target,
         scenario=scenario,

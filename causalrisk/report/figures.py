@@ -34,7 +34,7 @@ _DRAWN_BY = {
     "Mitigation": "priority_figures.mitigation",
     "Allocation": "priority_figures.allocation",
     "Aggregation": "priority_figures.aggregation",
-    "Monitoring": "priority_figures.monitoring",
+    "Monitoring": "monitoring_figure.monitoring",
     "Verification": "verification_figure.verification",
     "RegisterReport": "loss_data_figures.register",
     "Fit": "loss_data_figures.diagnostics",

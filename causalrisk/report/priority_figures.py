@@ -1,4 +1,4 @@
-"""Figures of what matters: the tornado, actions, allocation and monitoring."""
+"""Figures of what matters: the tornado, actions and allocation."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,8 +7,6 @@ from matplotlib.figure import Figure
 from causalrisk.analysis.aggregate import Aggregation
 from causalrisk.analysis.allocate import Allocation
 from causalrisk.analysis.mitigate import Mitigation
-from causalrisk.analysis.monitor import Monitoring
-from causalrisk.analysis.provenance import in_unit
 from causalrisk.analysis.sensitivity_result import Sensitivity
 from causalrisk.report.style import (
     AMOUNT,
@@ -18,7 +16,6 @@ from causalrisk.report.style import (
     MOST_ROWS,
     PERCENT,
     RED,
-    canvas,
     label,
     legend_below,
     rows_figure,
@@ -94,22 +91,4 @@ def aggregation(result: Aggregation, ax: Axes | None) -> Figure:
     bars = axes.barh(range(len(values)), values, 0.6, color=[BLUE, *[BASE] * (len(values) - 1)])
     axes.bar_label(bars, list(map(digits.number, values)), padding=3, fontsize=8)
     _amount_axis(axes, result.model.unit)
-    return figure
-
-
-def monitoring(result: Monitoring, ax: Axes | None) -> Figure:
-    figure, axes = canvas(ax)
-    statuses = list(result.dates.values())
-    first = next(iter(result.model.appetite), "")
-    chances = [s.appetite[first].breach_probability if s.appetite else None for s in statuses]
-    values = np.array([s.var for s in statuses] if result.target else chances, dtype=float)
-    axes.plot(values, "o-", color=BLUE)
-    if breached := [index for index, status in enumerate(statuses) if status.breached]:
-        axes.plot(breached, values[breached], "X", color=RED, markersize=12, label="appetite breached")
-        axes.legend()
-    step = -(-len(values) // 8)
-    axes.set_xticks(range(0, len(values), step), [label(day, 12) for day in list(result.dates)[::step]])
-    measure = in_unit(f"The {digits.level(result.level)} VaR of '{label(result.target or '')}'", result.model)
-    axes.set_title(measure if result.target else f"The chance of breaching '{label(first)}'")
-    axes.yaxis.set_major_formatter(AMOUNT if result.target else PERCENT)
     return figure

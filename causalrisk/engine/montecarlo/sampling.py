@@ -5,7 +5,6 @@ Otherwise the part is drawn by itself, and its amounts are reordered among the y
 ranks of their scores (as in the method of Iman and Conover). Either way each loss keeps its distribution.
 """
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 

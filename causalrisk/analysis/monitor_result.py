@@ -1,0 +1,189 @@
+"""What `monitor` finds, and how it is shown."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from causalrisk.analysis.breach import figure_words
+from causalrisk.analysis.lights import Behind, reading_words
+from causalrisk.analysis.limits_result import Statement
+from causalrisk.analysis.provenance import in_unit, method_note
+from causalrisk.analysis.thresholds_result import COLOURS, Colour, Thresholds
+from causalrisk.errors import listing
+from causalrisk.model import Model
+from causalrisk.results import Column, Result, Section, Table, digits
+
+_MOST_DATES = 6
+"""The latest dates that get a column of colours: more would not fit a page. The JSON has all."""
+
+
+@dataclass(frozen=True)
+class Status:
+    readings: Mapping[str, Any]
+    mean: float | None = None
+    var: float | None = None
+    es: float | None = None
+    appetite: Mapping[str, Statement] | None = None
+    problem: str | None = None
+    """Why the date has no figures."""
+    colours: Mapping[str, Colour | None] = field(default_factory=dict)
+    """Of each indicator. None where it was not read."""
+    behind: Mapping[str, Behind] = field(default_factory=dict)
+    """The readings behind each statement that is breached."""
+
+    @property
+    def colour(self) -> Colour | None:
+        """The worst of the indicators. Green needs a reading of every one."""
+        worst = max(filter(None, self.colours.values()), key=COLOURS.index, default=None)
+        return None if worst == "green" and None in self.colours.values() else worst
+
+    @property
+    def breached(self) -> list[str]:
+        return [name for name, statement in (self.appetite or {}).items() if not statement.within]
+
+
+@dataclass(frozen=True, repr=False)
+class Monitoring(Result):
+    """The figures on each date.
+
+    Attributes
+    ----------
+    dates : mapping of str to Status
+        In order, each with its `readings`, `mean`, `var`, `es` and `appetite`, or else its `problem`. `colours` has
+        each indicator's, `colour` the worst of them, and `behind` the readings behind each breach.
+    lights : Thresholds or None
+        The indicators' thresholds.
+    within : bool
+        Whether the appetite is known to hold on the last date.
+    model : Model
+        The model that was asked.
+    target : str
+        The loss or total in question.
+    level : float
+        The confidence level.
+    method : {"exact", "simulation"}
+        How the figures were reached.
+    how_read : str
+        The columns, units and date order that were used, if the readings came from a table.
+    """
+
+    model: Model
+    target: str | None
+    level: float
+    dates: Mapping[str, Status]
+    method: str
+    how_read: str = field(default="", kw_only=True)
+    lights: Thresholds | None = field(default=None, kw_only=True)
+
+    @property
+    def within(self) -> bool:
+        """Whether the appetite is known to hold on the last date."""
+        last = list(self.dates.values())[-1]
+        return not last.breached and not last.problem
+
+    def _facts(self) -> dict[str, Any]:
+        dates = {
+            day: asdict(status) | {"within": None if status.problem else not status.breached, "colour": status.colour}
+            for day, status in self.dates.items()
+        }
+        return {
+            "unit": self.model.unit,
+            **{key: getattr(self, key) for key in ("method", "target", "level", "within")},
+            "how_read": self.how_read or None,
+            **(self.lights.facts() if self.lights else {"thresholds": {}}),
+            "dates": dates,
+        }
+
+    def _finding(self) -> str:
+        day, last = list(self.dates.items())[-1]
+        if last.problem:
+            return f"The readings of {day} cannot be used: {last.problem}"
+        parts = (
+            []
+            if last.var is None
+            else [
+                f"the {digits.level(self.level)} VaR of '{self.target}' is {digits.amount(last.var, self.model.unit)}"
+            ]
+        )
+        if not self.model.appetite:
+            return f"On {day} {parts[0]}."
+        parts.append(f"the appetite is breached ({listing(last.breached)})" if last.breached else "the appetite holds")
+        count = sum(bool(status.breached) for status in self.dates.values())
+        history = f"It was breached on {count} of {len(self.dates)} dates." if count else "No date shows a breach."
+        causes = [f"Behind '{name}': {self._behind(last, name)}." for name in last.behind]
+        return " ".join(filter(None, [f"On {day} {' and '.join(parts)}.", history, *causes, self._colours(last)]))
+
+    def _colours(self, status: Status) -> str:
+        if status.colour == "green":
+            return "Every indicator is green."
+        groups = {
+            (colour or "not read").capitalize(): [name for name, its in status.colours.items() if its == colour]
+            for colour in ("red", "amber", None)
+        }
+        return " ".join(f"{words}: {listing(names)}." for words, names in groups.items() if names)
+
+    def _behind(self, status: Status, statement: str) -> str:
+        found = status.behind[statement]
+        names = [f"{name} = {reading_words(self.model, name, status.readings[name])}" for name in found.readings]
+        if found.how == "worsen":
+            return "it is breached before any reading" + f", and made worse by {listing(names)}" * bool(names)
+        how = " together" if found.how == "together" else ", each by itself" if len(names) > 1 else " by itself"
+        return listing(names) + how
+
+    def _colour_table(self) -> Table:
+        def cell(status: Status, name: str) -> str | None:
+            if not (colour := status.colours.get(name)):
+                return None
+            reading = reading_words(self.model, name, status.readings[name])
+            return f"{colour if colour == 'green' else colour.upper()} {reading}"
+
+        shown = dict(list(self.dates.items())[-_MOST_DATES:])
+        names = self.lights.indicators if self.lights else ()
+        rows = [[name, *(cell(status, name) for status in shown.values())] for name in names]
+        cut = f" (the last {len(shown)} of {len(self.dates):,})" * (len(shown) < len(self.dates))
+        return Table(f"Indicators by date{cut}", list(map(Column, ("indicator", *shown))), rows)
+
+    def _indicator_sections(self) -> list[Section]:
+        causes = [[day, name, self._behind(s, name)] for day, s in self.dates.items() for name in s.behind]
+        behind = Table("The readings behind each breach", list(map(Column, ("date", "statement", "readings"))), causes)
+        lights = [self._colour_table(), self.lights.usable.table(), self.lights.promise()] if self.lights else []
+        return [*[behind] * bool(causes), *lights]
+
+    def _main_table(self) -> Table:
+        columns = [Column("date"), Column("readings", "count")]
+        columns += [Column("mean", "number"), Column(f"VaR {digits.level(self.level)}", "number")] * bool(self.target)
+        columns += [
+            Column(f"{name} (max {figure_words(s, s.allowed)})", "number" if s.on_mean else "chance")
+            for name, s in self.model.appetite.items()
+        ]
+        rows = [
+            [
+                day,
+                len(s.readings),
+                *[s.mean, s.var] * bool(self.target),
+                *(s.appetite[name].breach_probability if s.appetite else None for name in self.model.appetite),
+                "impossible readings"
+                if s.problem
+                else f"BREACHED: {', '.join(s.breached)}"
+                if s.breached
+                else "holds"
+                if s.appetite
+                else None,
+                *[s.colour] * bool(self.lights),
+            ]
+            for day, s in self.dates.items()
+        ]
+        columns += [Column("appetite"), *[Column("indicators")] * bool(self.lights)]
+        return Table(in_unit("Capital, and the chance of each breach", self.model), columns, rows)
+
+    def sections(self) -> list[Section]:
+        day, last = list(self.dates.items())[-1]
+        rows = [
+            [name, driver, limit.current, "(was read)" if driver in last.readings else limit.joint, limit.alone]
+            for name, statement in (last.appetite or {}).items()
+            for driver, limit in statement.limits.items()
+        ]
+        columns = [Column("statement"), Column("driver"), *(Column(h, "chance") for h in ("current", "joint", "alone"))]
+        limits = [Table(f"Limits on the chance of each adverse state, on {day}", columns, rows)] if rows else []
+        first = [self._finding(), self._main_table(), *self._indicator_sections()]
+        return [*first, *limits, *filter(None, [self.how_read]), *method_note(self)]
