@@ -37,7 +37,7 @@ FAULTS = [
     (LOSS + "{amount: 1}\ntotals: {t: [l, u], u: [l]}", "total 't' counts 'l' twice"),
     (LOSS + "{amount: 1}\ntotals: {t: [l, a]}", "adds up the driver 'a'"),
     (LOSS + "{amount: 1}\nappetite: {b: {above: 1}}", "once_in_years"),
-    (LOSS + "{amount: 1}\nscenarios: {s: {do: {l: 1}}}", "imposes on the loss 'l'"),
+    (LOSS + "{amount: 1}\nscenarios: {s: {do: {l: 1}}}", "does not say what to change in the loss 'l'"),
     (QUANTITY + "q * rr}", "m.yaml:4: loss 'l' has 'q * rr' for 'amount', and so uses 'rr', which is not defined"),
     (QUANTITY + "5 / (q - 1)}", "m.yaml:4: loss 'l' cannot always be computed: the divisor in 5 / (q - 1) can be zero"),
     (QUANTITY + "log(q)}", "q can be zero or less"),
