@@ -202,7 +202,7 @@ class CountTable(Count):
         return self.factor * sum(n * p for n, p in self._rows())
 
     def most(self) -> float:
-        return float(np.max(self.counts) * np.ceil(np.max(self.factor)))
+        return float(np.array(self.counts).max() * np.ceil(np.max(self.factor)))
 
     def pgf(self, d: float | InexactArray) -> InexactArray:
         k, r = np.divmod(self.factor, 1)

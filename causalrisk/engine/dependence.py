@@ -42,9 +42,10 @@ def without_exact_mean(model: Model) -> set[str]:
     return under_a_policy(model).union(name for name, loss in model.losses.items() if loss.shocks)
 
 
-def with_annual_terms(model: Model) -> set[str]:
-    """The losses whose own insurance may need simulation."""
-    return {name for name, loss in model.losses.items() if loss.insurance and loss.insurance.has_annual_terms}
+def insured_beside_annual_terms(model: Model) -> set[str]:
+    """The losses with their own insurance, if any has annual terms: simulating one loss means simulating all."""
+    insured = {name: loss.insurance for name, loss in model.losses.items() if loss.insurance}
+    return set(insured) if any(terms.has_annual_terms for terms in insured.values()) else set()
 
 
 def _joined(model: Model) -> list[tuple[str, dict[str, str]]]:

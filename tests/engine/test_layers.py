@@ -57,6 +57,14 @@ def test_a_simulated_net_loss_adds_up_with_an_exact_recovery():
     assert views["net"].mean + views["recovery"].mean == approx(6)
 
 
+def test_a_simulated_total_adds_up():
+    events = {"frequency": {"dist": "poisson", "rate": 2}, "severity": SIZE}
+    tied = [TOWER[0] | {"annual_limit": 3}, TOWER[1]]
+    model = cr.Model(losses={"a": events | {"insurance": tied}, "b": events | {"insurance": TOWER}, "c": events})
+    views = cr.assess(model, target="total", settings=cr.Settings(years=20_000)).insurance["total"]
+    assert views["net"].mean + views["recovery"].mean == approx(18)
+
+
 def test_a_share_can_be_set_by_its_path():
     model = model_of([{"deductible": 1, "limit": 2, "share": 0.8}, {"deductible": 7, "share": 0.5}])
     mean = cr.assess(model).losses["a"].mean

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from causalrisk.engine.backend import Figures, LossDistribution
-from causalrisk.engine.dependence import with_annual_terms, without_exact_mean
+from causalrisk.engine.dependence import insured_beside_annual_terms, without_exact_mean
 from causalrisk.engine.exact.backend import ExactBackend
 from causalrisk.engine.hybrid.annual_tables import TabulatingEffort
 from causalrisk.engine.hybrid.control_variates import control_variate_mean
@@ -77,8 +77,10 @@ class HybridBackend(MonteCarloBackend):
         try:
             return self._exact_mean(loss)
         except NeedsSimulation:
-            if view == "gross" or self._subset_of or loss not in with_annual_terms(self.model):
+            if view == "gross" or self._subset_of or not (insured := insured_beside_annual_terms(self.model)):
                 raise
+        if loss not in insured:
+            return 0.0 if view == "recovery" else self._before_insurance.means(loss)[loss]
         with suppress(NeedsSimulation):
             if view == "net" and math.isfinite(gross := self._before_insurance.means(loss)[loss]):
                 return gross - self._recoveries.means(loss)[loss]

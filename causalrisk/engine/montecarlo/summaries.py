@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from causalrisk.engine.dependence import with_annual_terms, without_exact_mean
+from causalrisk.engine.dependence import insured_beside_annual_terms, without_exact_mean
 from causalrisk.engine.montecarlo.accumulator import Summary
 from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.years import Years
@@ -53,7 +53,7 @@ def sketch_targets(targets: Sequence[str], years: Years) -> Summary:
     """A sketch of each target, and the moments of each loss whose mean only simulation can tell."""
     kept = years.weights > 0
     summary: Summary = {name: Sketch.of(years.values[name][kept], years.weights[kept]) for name in targets}
-    for loss in without_exact_mean(years.model) | with_annual_terms(years.model):
+    for loss in without_exact_mean(years.model) | insured_beside_annual_terms(years.model):
         weights, amounts, gross = years.weights, years.values[loss], years.gross[loss]
         weighted = weights * gross
         sums = (weights, weights * amounts, weighted, weighted * gross, weighted * amounts)
