@@ -138,6 +138,9 @@ def _sections() -> Schema:
         "insurance": _ref("insurance"),
         "posterior": posterior,
     }
+    value = {"value": _ref("amount"), "note": NAME}
+    factor = _either(_ref("amount"), _keys(value | {"cases": _list(_keys({"when": _ref("when"), **value}))}))
+    per_event = {"per_event": _by_name(factor, "Factors of the severity, drawn afresh for every event.")}
     copula = {"type": {"enum": list(COPULAS)}, "on": {"enum": ["losses", "counts"]}, **_numbers("df", "theta", "tau")}
     copula |= {"correlation": {"type": ["number", "string", "object"]}, "note": NAME}
     breach = {"target": NAME, "when": _ref("findings"), **_numbers("above", "once_in_years", "max_probability")}
@@ -153,7 +156,7 @@ def _sections() -> Schema:
             "Events that strike several losses.",
         ),
         "losses": _by_name(
-            _node(loss, in_cases=how_often | dict.fromkeys(("severity", "amount"), _ref("amount"))),
+            _node(loss, in_cases=how_often | dict.fromkeys(("severity", "amount"), _ref("amount")) | per_event),
             "A year's losses. Gains are negative.",
         ),
         "totals": _by_name(

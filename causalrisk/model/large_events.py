@@ -7,11 +7,16 @@ import numpy as np
 from causalrisk.arrays import FloatArray, Floats
 from causalrisk.model.evidence import LargeEvent
 from causalrisk.model.model import Model, losses_in
+from causalrisk.model.per_event import factors_of
 
 
 def losses_with(model: Model, event: LargeEvent) -> tuple[str, ...]:
     """The losses that could have such an event."""
-    return losses_in(model, event.name)
+    return tuple(
+        name
+        for name in losses_in(model, event.name)
+        if not event.factor or event.factor in factors_of(model.losses[name].cases[0].then.severity)
+    )
 
 
 def kept_of(model: Model, loss: str, size: Floats) -> FloatArray:

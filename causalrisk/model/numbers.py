@@ -79,7 +79,7 @@ def take_doubts(specification: Specification, node: Path) -> dict[Path, dict[str
 
 def doubt_on(number: Number, written: Mapping[str, Any]) -> Doubt:
     answers, key = answers_in(written), next(key for key in reversed(number.keys) if isinstance(key, str))
-    is_value = key in _SIZES or len(_changed_at(number.keys)) == 1
+    is_value = key in _SIZES or number.keys[-2] == "per_event" or len(_changed_at(number.keys)) == 1
     is_size = number.scale == "real" and is_value and all(answer.low > 0 for answer in answers)
     return Doubt(answers, "log" if is_size else _AXES.get(number.scale, "linear"))
 
@@ -171,6 +171,8 @@ def _value(at: Path, written: Any, is_formula: bool, drivers: Mapping[str, Any])
 
 def _scale(specification: Specification, at: Path) -> Scale:
     if is_range(at) or (at[0] == "appetite" and at[2] == "above"):
+        return "real"
+    if at[-2] == "per_event":
         return "real"
     if at[2] == "posterior":
         if at[3] == "error" or "weights" in at[3:]:

@@ -86,13 +86,32 @@ def node_and_cases(node: Any, keys: Path) -> list[tuple[Path, dict[str, Any]]]:
     return [(keys, node), *(((*keys, "cases", index), case) for index, case in children(node.get("cases")))]
 
 
+def factors(node: Any, keys: Path) -> list[tuple[Path, Any]]:
+    """Each `per_event` factor of a loss and of its cases. Its keys end with its name."""
+    return [
+        ((*at, "per_event", name), factor)
+        for at, part in node_and_cases(node, keys)
+        for name, factor in children(part.get("per_event"))
+    ]
+
+
+def _factors_with_cases(node: Any, keys: Path) -> list[tuple[Path, dict[str, Any]]]:
+    return [
+        part
+        for at, factor in factors(node, keys)
+        if isinstance(factor, dict) and "dist" not in factor and factor.keys() & {"value", "cases"}
+        for part in node_and_cases(factor, at)
+    ]
+
+
 def formulas(node: Any, keys: Path) -> Iterator[tuple[Path, str]]:
     """The text that stands where a number could."""
-    for at, part in node_and_cases(node, keys):
-        for key in filter(part.__contains__, _VALUE_KEYS):
-            for place, text in leaves(part[key], (*at, key)):
-                if isinstance(text, str) and place[-1] not in ("dist", "given"):
-                    yield place, text
+    parts = dict([*node_and_cases(node, keys), *_factors_with_cases(node, keys)])
+    values = [((*at, key), part[key]) for at, part in parts.items() for key in _VALUE_KEYS if key in part]
+    for at, value in (*values, *(factor for factor in factors(node, keys) if factor[0] not in parts)):
+        for place, text in leaves(value, at):
+            if isinstance(text, str) and (place == at or place[-1] not in ("dist", "given")):
+                yield place, text
 
 
 def names_in_formula(text: str, known: Collection[str]) -> list[tuple[str, int, int]]:
@@ -164,8 +183,16 @@ def _in_node(node: Any, keys: Path, known: Collection[str]) -> Iterator[Mention]
                 yield from _values(ranked.get(key), (*at, "ranked", key))
             if "parents" not in ranked:  # beside `parents`, the weights are those of `min` and `max`
                 yield from _keys(ranked, "weights", (*at, "ranked"))
+    for at, part in _factors_with_cases(node, keys):
+        yield from _keys(part, "when", at)
+    own = _factor_names(node)
     for place, text in formulas(node, keys):
-        yield from dict.fromkeys(Mention(name, place, "formula") for name, _, _ in names_in_formula(text, known))
+        found = names_in_formula(text, {*known, *own} if own else known)
+        yield from dict.fromkeys(Mention(name, place, "formula") for name, _, _ in found if name not in own)
+
+
+def _factor_names(node: Any) -> set[str]:
+    return {str(at[-1]) for at, _ in factors(node, ())}
 
 
 def mentions(specification: Specification) -> list[Mention]:
@@ -190,8 +217,12 @@ def rename(specification: Specification, names: Mapping[str, str]) -> None:
             if len(holder[keys[-1]]) < len(value):
                 old, new = mention.name, names[mention.name]
                 raise InputError(f"'{new}' is a key of '{mention.keys[1]}', so '{old}' cannot take it. Choose another.")
+        elif form == "value":
+            holder[keys[-1]] = names[value]
         else:
-            holder[keys[-1]] = names[value] if form == "value" else _renamed_in_formula(value, names, known)
+            local = _factor_names(value_at(specification, keys[:2]))
+            nodes = {old: new for old, new in names.items() if old not in local} if local else names
+            holder[keys[-1]] = _renamed_in_formula(value, nodes, {*known, *local} if local else known)
     expected = sorted(names.get(m.name, m.name) for m in found if m.form == "formula")
     if expected != sorted(m.name for m in mentions(specification) if m.form == "formula"):
         changes = listing((f"'{old}' were named '{new}'" for old, new in names.items()), most=3)

@@ -92,6 +92,11 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
             return f"events a year in row {row + 1} of the table of counts"
         case ["insurance", int(layer), term]:
             return f"{_what(specification, ['insurance', term], states)}, layer {layer + 1}"
+        case ["per_event", str(factor), *within]:
+            parameter = " ".join(str(key).replace("_", " ") for key in within if key != "value")
+            return f"{factor.replace('_', ' ')} of each event{f' ({parameter})' if parameter else ''}"
+        case ["event_above", *_]:
+            return "size of an event that is a breach"
         case ["hits", str(loss)]:
             return f"chance of striking {_label(specification, loss)}"
         case [*_, "when", str(name)]:

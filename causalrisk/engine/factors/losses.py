@@ -11,7 +11,7 @@ from causalrisk.arrays import FloatArray, IntArray, distinct_rows
 from causalrisk.cache import shared
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.base import TIE
-from causalrisk.distributions.derived import scaled
+from causalrisk.distributions.derived import Scaled, scaled
 from causalrisk.engine.compound.distribution import CompoundDistribution, LossFactor
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.factors.bins import Bins
@@ -23,10 +23,13 @@ from causalrisk.model.evidence import View
 from causalrisk.model.formula import Formula
 from causalrisk.model.nodes import Loss, mentioned
 from causalrisk.model.parsing.losses import at_most_once
+from causalrisk.model.per_event import PerEvent
 from causalrisk.model.uncertain import Uncertain
 
 MAX_COMPOUNDS = 20_000
 """For one loss. Each takes a row of transforms, so that more would be slower than simulating."""
+_MOST_COMPUTED, _CHECKED = 500, 16
+"""Sizes from `per_event` factors, each of which takes a table; and how many of them, spread evenly, tell the error."""
 _FIRST_SLOT = 3
 """A row that defines a compound distribution holds its case, its two multipliers, then a bin for each slot."""
 
@@ -88,13 +91,15 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
 
     def build(view: View, tolerance: float) -> LossFactor:
         rows, which = distinct()
-        compounds, error = insured_compounds(loss, [_compound(loss, row, bins_of) for row in rows], view, tolerance)
-        return LossFactor(which, tuple(compounds), error)
+        gross = [_compound(loss, row, bins_of) for row in rows]
+        of_factors = _error_of_factors(loss, gross)
+        compounds, error = insured_compounds(loss, gross, view, tolerance)
+        return LossFactor(which, tuple(compounds), error + of_factors)
 
     def chance_of_event(amount: float, factor: str | None) -> FloatArray:
         """Given the parents, P(no event above x) = G(1 - P(X > x))."""
         rows, which = distinct()
-        compounds = (_compound(loss, row, bins_of) for row in rows)
+        compounds = (_compound(loss, row, bins_of, factor) for row in rows)
         none = [one.count.pgf(-float(one.severity.survival(amount + TIE * abs(amount)))) for one in compounds]
         return np.asarray(1 - np.real(none).clip(0, 1)[which])
 
@@ -106,6 +111,15 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
     return PlannedLoss(scope, build if slots else build_once, heavy, selector, chance_of_event)
 
 
+def _error_of_factors(loss: Loss, compounds: Sequence[CompoundDistribution]) -> float:
+    """The relative error in the sizes that are computed from `per_event` factors."""
+    unscaled = (one.severity.base if isinstance(one.severity, Scaled) else one.severity for one in compounds)
+    sizes = list(dict.fromkeys(size for size in unscaled if isinstance(size, PerEvent)))
+    if len(sizes) > _MOST_COMPUTED:
+        raise NeedsSimulation(f"the factors of '{loss.name}' have too many different distributions for exact inference")
+    return max((size.error for size in sizes[:: len(sizes) // _CHECKED + 1]), default=0.0)
+
+
 def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tuple[int, Bins]:
     """An uncertain probability only decides whether the scenario occurs, which takes two states."""
     occurs = continuous.variables.add(
@@ -114,7 +128,10 @@ def _whether_it_occurs(continuous: Continuous, number: int, chances: Bins) -> tu
     return occurs, Bins(np.array([0.0, 1.0]), np.zeros(2), np.full((1, 2), 0.5))
 
 
-def _compound(loss: Loss, row: Sequence[float], bins: Mapping[Slot, Bins]) -> CompoundDistribution:
+def _compound(
+    loss: Loss, row: Sequence[float], bins: Mapping[Slot, Bins], factor: str | None = None
+) -> CompoundDistribution:
+    """With `factor`, that stands in place of the size, and no effect multiplies it."""
     events = loss.draws[int(row[0])] if loss.draws else loss.cases[int(row[0])].then
     at = dict(zip(bins, map(int, row[_FIRST_SLOT:]), strict=True))
 
@@ -123,7 +140,8 @@ def _compound(loss: Loss, row: Sequence[float], bins: Mapping[Slot, Bins]) -> Co
             return value.with_parameters({key: float(bins[part, key].centres[at[part, key]]) for key in value.formulas})
         return bins[part, ""].amount(at[part, ""]) if isinstance(value, Formula) else value
 
-    count, severity = at_bins("count", events.count).times(row[1]), scaled(at_bins("severity", events.severity), row[2])
+    count, severity = at_bins("count", events.count).times(row[1]), at_bins("severity", events.severity)
+    severity = severity.of_factor(factor) if factor else scaled(severity, row[2])
     return (
         CompoundDistribution(count, severity)
         if count.expected()

@@ -15,6 +15,7 @@ from causalrisk.engine.montecarlo.events import Counting, SampledLoss
 from causalrisk.engine.montecarlo.quantile_tables import Lookup, at_tail
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.model.nodes import Events, Insurance, Loss, mentioned
+from causalrisk.model.per_event import PerEvent
 from causalrisk.model.uncertain import names_in
 
 _MOST_TABLES = 100
@@ -29,6 +30,8 @@ AnnualTable = Callable[[Versions], Amount | None]
 def single_event_table(versions: Versions) -> Amount | None:
     """A year of at most one event needs no summing: it is the severity, or nothing."""
     (count, severity, _), *others = versions
+    if isinstance(severity, PerEvent):  # its quantiles are computed, and the simulator must not lean on them
+        return None
     if others or count.most() > 1 or (chance := float(count.expected())) > 1:
         return None
     return severity if chance == 1 else Mixture((Fixed(0.0), severity), (1 - chance, chance))

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from causalrisk.arrays import FloatArray, IntArray
-from causalrisk.distributions import Count
+from causalrisk.distributions import Amount, Count
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.model.formula import Formula
 from causalrisk.model.nodes import Events, Insurance, Loss
+from causalrisk.model.per_event import PerEvent
 from causalrisk.model.uncertain import Uncertain
 
 _EVENTS_AT_ONCE = 1_000_000
@@ -63,10 +64,12 @@ def draw_events(
             for owners, numbers in _slabs(counts):
                 at, starts = matched[owners], np.cumsum(numbers) - numbers
                 per_event = np.repeat(at, numbers) if terms or isinstance(events.severity, Uncertain) else at
-                sizes = years.settled(events.severity, per_event).sample(years.rng, int(numbers.sum()))
+                factors = _draw(years.settled(events.severity, per_event), years, int(numbers.sum()))
+                sizes = factors[None]
                 drawn.gross[at] += np.add.reduceat(sizes, starts) * severity[at]
-                for most in drawn.largest.values():
-                    most[at] = np.maximum(most[at], np.maximum.reduceat(sizes, starts) * severity[at])
+                for factor, most in drawn.largest.items():
+                    in_slab = np.maximum.reduceat(factors[factor], starts) * (1 if factor else severity[at])
+                    most[at] = np.maximum(most[at], in_slab)
                 if terms:
                     drawn.claimed[:, at] += np.add.reduceat(terms.claims(sizes * severity[per_event]), starts, axis=1)
         drawn.events[matched] = counts * (drawn.gross[matched] != 0)
@@ -75,6 +78,13 @@ def draw_events(
     if loss.draws:  # the last may be too rare ever to be drawn, and stand for an infinite mean
         drawn.unbounded |= years.has_infinite_mean(loss.draws[-1].severity, np.flatnonzero(drawn.gross))
     return drawn
+
+
+def _draw(severity: Amount, years: Years, count: int) -> dict[str | None, FloatArray]:
+    """The events' sizes under None, and their factors by name."""
+    if isinstance(severity, PerEvent):
+        return severity.draw(years.rng, count)
+    return {None: severity.sample(years.rng, count)}
 
 
 def _versions(loss: Loss, years: Years) -> Iterator[tuple[Events, IntArray]]:

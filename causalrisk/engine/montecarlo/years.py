@@ -18,6 +18,7 @@ from causalrisk.model.evidence import Evidence, Likelihood, reading_margin
 from causalrisk.model.formula import Formula
 from causalrisk.model.model import bounds_on
 from causalrisk.model.nodes import Case, Chances, Driver, Loss, Quantity, Value, When
+from causalrisk.model.per_event import as_stated
 from causalrisk.model.ranked import POINTS, Ranked
 from causalrisk.model.uncertain import Uncertain
 
@@ -103,7 +104,8 @@ class Years:
             far = {name: _HUGE if name in self.unbounded else self.values[name][years] for name in value.names}
             return bool(self.unbounded.intersection(value.names)) and bool(np.any(value.evaluate(far) > _STILL_HUGE))
         counted = years[self.weights[years] > 0]
-        tried = counted[:: max(len(counted) // _YEARS_TRIED, 1)] if isinstance(value, Uncertain) else counted[:1]
+        is_quick = isinstance(value, Uncertain) and not as_stated(value)  # the mean of factors takes a table
+        tried = counted[:: max(len(counted) // _YEARS_TRIED, 1)] if is_quick else counted[:1]
         return any(math.isinf(self.settled(value, year).expected()) for year in tried)
 
 

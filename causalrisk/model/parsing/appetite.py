@@ -1,14 +1,17 @@
 """Reading the `appetite` section."""
 
+from collections.abc import Mapping
+
 from causalrisk.distributions import Range
 from causalrisk.distributions.base import CHANCE, NOT_NEGATIVE, Rule
-from causalrisk.errors import listing
+from causalrisk.errors import listing, suggest
 from causalrisk.model.evidence import Evidence, InRange, LargeEvent, Likelihood, SoftEvidence
-from causalrisk.model.nodes import Appetite
+from causalrisk.model.nodes import Appetite, Loss
 from causalrisk.model.parsing.cases import DESCRIPTION, Fields, read_description
 from causalrisk.model.parsing.entries import Entry
 from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
+from causalrisk.model.per_event import factors_of
 
 YEARS = Rule("1 or more", lambda years: years >= 1)
 _AMOUNTS = ("above", "event_above", "mean_at_most")
@@ -66,3 +69,24 @@ def _read_large_event(entry: Entry, target: str) -> LargeEvent:
         entry.fail("needs one factor under `event_above`, such as {hours: 24}. Make a statement for each.")
     ((factor, amount),) = factors.items()
     return LargeEvent(target, amount.number(), factor)
+
+
+def check_factors(
+    statements: Mapping[str, Appetite],
+    losses: Mapping[str, Loss],
+    under: Mapping[str, tuple[str, ...]],
+    entries: Mapping[str, Entry],
+) -> None:
+    """A loss that has the factor of a statement has it in every case."""
+    for name, statement in statements.items():
+        for event in (event for event in statement.breach.large_events() if event.factor):
+            at, parts = entries[name].at("event_above"), under.get(event.name, (event.name,))
+            if any(part not in losses for part in parts):
+                continue
+            factors = {part: [factors_of(case.then.severity) for case in losses[part].cases] for part in parts}
+            known = {factor for cases in factors.values() for case in cases for factor in case}
+            if event.factor not in known:
+                fix = suggest(str(event.factor), known) if known else "Add it under `per_event`, or give an amount."
+                at.report(f"names the factor '{event.factor}', which '{event.name}' does not have. {fix}")
+            for part in (p for p, cases in factors.items() if len({event.factor in case for case in cases}) > 1):
+                at.report(f"names the factor '{event.factor}', which some cases of '{part}' lack. Give it in each.")

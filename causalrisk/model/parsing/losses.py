@@ -23,6 +23,7 @@ from causalrisk.model.parsing.doubts import looks_doubtful, read_doubt
 from causalrisk.model.parsing.entries import Entry, both, each
 from causalrisk.model.parsing.insurance import read_insurance
 from causalrisk.model.parsing.names import Names
+from causalrisk.model.parsing.per_event import events_by_factors, factors_in, nested, with_factors
 from causalrisk.model.parsing.posteriors import with_posterior
 from causalrisk.model.uncertain import Uncertain
 
@@ -40,9 +41,9 @@ _MAX_COMBINATIONS = 100_000
 
 
 def read_loss(node: Entry, names: Names) -> Loss:
-    fields = node.fields([*_REPLACES, "effects", "cases", "insurance", "posterior", *DESCRIPTION])
+    fields = node.fields([*_REPLACES, "per_event", "effects", "cases", "insurance", "posterior", *DESCRIPTION])
     cases, effects = both(
-        lambda: read_cases(node, fields, names, _REPLACES, _REPLACES, _is_complete, partial(_read_events, names)),
+        lambda: _read_cases(node, fields, names),
         lambda: read_effects(fields, names),
     )
     if any(effect.then.frequency != 1 for effect in effects) and all(case.then.count is ONCE for case in cases):
@@ -53,24 +54,38 @@ def read_loss(node: Entry, names: Names) -> Loss:
     loss = Loss(node.name, cases, effects, insurance, **read_description(fields))
     if "posterior" not in fields:
         return loss
+    if "per_event" in fields:
+        fields["posterior"].fail("has a `posterior` beside `per_event`. Give the factors' numbers a doubt instead.")
     loss = with_posterior(loss, fields, partial(_read_events, names))
     counts = (draw.count for draw in loss.draws if isinstance(draw.count, Count))
     check_counts(loss, [max(counts, key=lambda count: count.expected())], fields["posterior"], names)
     return loss
 
 
+def _read_cases(node: Entry, fields: Fields, names: Names) -> tuple[Case[Events], ...]:
+    """A case's factors replace those of the loss by name."""
+
+    def read(case: Entry, given: Fields) -> list[Case[Events]]:
+        factors = factors_in(fields) | factors_in(given)
+        return events_by_factors(_read_events(names, case, given, factors), factors, case, names)
+
+    cases = read_cases(node, fields, names, [*_REPLACES, "per_event"], _REPLACES, _is_complete, read)
+    return tuple(nested(cases, lambda inner: inner, node, names))
+
+
 def _is_complete(given: Fields) -> bool:
     return given.keys() & _REPLACES.keys() in _FORMS
 
 
-def _read_events(names: Names, case: Entry, given: Fields) -> Events:
+def _read_events(names: Names, case: Entry, given: Fields, factors: Fields | None = None) -> Events:
     if not _is_complete(given):
         has = " and ".join(f"`{key}`" for key in given if key in _REPLACES) or "no size"
         case.fail(f"has {has}. Give `frequency` and `severity`, or `probability` and `severity`, or `amount` alone.")
+    sizing = with_factors(names, factors or {})
     if "amount" in given:
-        return Events(ONCE, read_amount(given["amount"], names))
+        return Events(ONCE, read_amount(given["amount"], sizing))
 
-    return Events(*both(lambda: read_frequency(given, names), lambda: read_amount(given["severity"], names)))
+    return Events(*both(lambda: read_frequency(given, names), lambda: read_amount(given["severity"], sizing)))
 
 
 def read_frequency(given: Fields, names: Names) -> Count | Uncertain:

@@ -7,7 +7,7 @@ from typing import Any
 
 from causalrisk.errors import listing
 from causalrisk.model.nodes import Node, Total
-from causalrisk.model.parsing.appetite import read_appetite
+from causalrisk.model.parsing.appetite import check_factors, read_appetite
 from causalrisk.model.parsing.drivers import read_driver, read_states
 from causalrisk.model.parsing.entries import Entry, carrying_on
 from causalrisk.model.parsing.evidence import read_action, read_scenario
@@ -78,6 +78,8 @@ def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any
     attach_policies(nodes, under, entries["policies"])
     check_copulas(nodes, under, places)
     processes = nodes["losses"] | {name: shock.process for name, shock in nodes["shocks"].items()}
+    bounds = check_values(order, nodes["quantities"], processes, places, names)
+    check_factors(nodes["appetite"], nodes["losses"], under, entries["appetite"])
     return {
         **{section: MappingProxyType(found) for section, found in nodes.items()},
         **{key: top[key].text() if key in top else "" for key in ("title", "unit")},
@@ -86,7 +88,7 @@ def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any
         "_sound": sound,
         "_order": order,
         "_under": under,
-        "_bounds": check_values(order, nodes["quantities"], processes, places, names),
+        "_bounds": bounds,
     }
 
 
