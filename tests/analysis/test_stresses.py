@@ -291,3 +291,17 @@ def test_the_mean_under_each_imposed_state_holds_the_event():
     situation = infer(model := firm(), evidence_of(model, do={"errors": {"event": 7}}), cr.Settings())
     means = imposed_weights(situation, ["controls"], "errors", 0).moves({})["controls"]
     assert means == pytest.approx([7 + 2.8, 7 + 6, 7 + 2])
+
+
+def test_thresholds_and_triggers_honour_a_stress():
+    def model(rate, above):
+        load = {"role": "indicator", "value": {"dist": "uniform", "low": 0.5, "high": 3}}
+        appetite = {"board": {"above": above, "once_in_years": 50}}
+        return firm(rate=f"{rate} * load", quantities={"load": load}, appetite=appetite)
+
+    do = {"errors": {"frequency": 2, "event": 7}}
+    for ask in (cr.risk_limits, lambda *given, **more: cr.reverse_stress(*given, appetite="board", **more)):
+        found, written = ask(model(1, 30), do=do).to_dict(), ask(model(2, 23)).to_dict()
+        (key,) = {"thresholds", "triggers"} & written.keys()
+        assert figures(written[key])
+        assert figures(found[key]) == pytest.approx(figures(written[key]), rel=0.01)
