@@ -73,6 +73,9 @@ def least_changes(model: Model, measure: Measure, limit: float, evidence: Eviden
     for number in sorted(steps, key=lambda number: (round(abs(steps[number]), 6), steps[number] < 0)):
         steepest.setdefault(number.row or number.path, number)  # the chances of one row tell one story
 
+    if not years:  # a value so extreme that it needs simulation is not worth the wait
+        settings = replace(settings, method="exact")
+
     @cache
     def figure_at(path: str, value: float) -> float:
         return measure.of(infer(model.with_numbers({path: value}), evidence, settings))[0]

@@ -5,6 +5,7 @@ from causalrisk.engine.compound.panjer import are_compound, panjer, single_loss
 from causalrisk.engine.cost import cost_of
 from causalrisk.engine.draws import error_of_draws
 from causalrisk.engine.driver_tilt import Watched, adverse_weighting, tilted
+from causalrisk.engine.event_sizes import LargestEvent, largest_event
 from causalrisk.engine.evidence import infer
 from causalrisk.engine.exact.expected_counts import ExpectedCounts
 from causalrisk.engine.factors.driver_tables import full_table
@@ -15,7 +16,6 @@ from causalrisk.engine.gradient.slopes import Gradient, bearing_on, slopes_of
 from causalrisk.engine.hybrid.margins import independent_var, joined_var
 from causalrisk.engine.hybrid.rejection import sample_years
 from causalrisk.engine.imposed import ImposedWeights, Options, Pattern, imposed_weights, imposing
-from causalrisk.engine.largest_event import LargestEvent, largest_event
 from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
 from causalrisk.engine.quantity_quantiles import quantity_points

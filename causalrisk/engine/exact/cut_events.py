@@ -48,7 +48,7 @@ class _AllKept(Count):
     def _only_transformed(self, *_: Any) -> NoReturn:
         raise TypeError("this count is only for transforms")
 
-    times = sample = exceeded_with = _only_transformed
+    times = sample = exceeded_with = _only_transformed  # type: ignore[assignment]
 
 
 def _cut(compound: CompoundDistribution, most: float) -> tuple[CompoundDistribution, float]:

@@ -27,6 +27,8 @@ from causalrisk.model.model import losses_in
 
 _SIMULATED_PRECISION = 0.03
 """Of a share of the years, unless another is asked for. Every event must be drawn, and 3% takes 1,000 such years."""
+_FIRST_YEARS = 25_000
+"""They grow from here, by default no further than the first round of a VaR: some ten seconds of work."""
 _MEDIAN_PRECISION = 2e-3
 """Relative. The median is shown to three digits."""
 _MOST_DOUBLINGS = 60
@@ -124,6 +126,8 @@ def _simulated(situation: Situation, target: str, amount: float, sizes: Sequence
     model, evidence = situation.model, situation.evidence.also([InRange(target, Range(low=amount))])
     settings = replace(situation.settings, precision=situation.settings.precision or _SIMULATED_PRECISION)
     rounds = Effort(model, settings).rounds
+    if not settings.years:
+        rounds.cap, rounds.years = settings.max_years or rounds.years, min(rounds.years, _FIRST_YEARS)
     recipe = Recipe(model, evidence, settings.seed, with_largest=losses_in(model, target))
     run = Accumulator(partial(_in_batch, recipe), rounds, settings)
 
