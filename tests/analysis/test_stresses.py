@@ -305,3 +305,12 @@ def test_thresholds_and_triggers_honour_a_stress():
         (key,) = {"thresholds", "triggers"} & written.keys()
         assert figures(written[key])
         assert figures(found[key]) == pytest.approx(figures(written[key]), rel=0.01)
+
+
+def test_a_stress_scales_a_loss_of_factors_and_its_event_has_none():
+    outage = {"frequency": {"dist": "poisson", "rate": 2}, "per_event": {"hours": SIZE}, "severity": "3 * hours"}
+    appetite = {"long": {"target": "outage", "event_above": {"hours": 5}, "once_in_years": 20}}
+    model = cr.Model(losses={"outage": outage}, appetite=appetite)
+    result = cr.stress(model, do={"outage": {"frequency": 2, "severity": 1.5, "event": 70}})
+    assert result.scenarios["stress"].losses["total"].mean == pytest.approx(4 * 4.5 + 70, rel=1e-3)
+    assert result.appetite["stress"]["long"].figure == pytest.approx(-math.expm1(-4 * math.exp(-5)), rel=1e-2)

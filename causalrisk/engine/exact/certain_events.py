@@ -49,14 +49,14 @@ class Shifted(Amount):
         return self.base.quantile(p) + self.shift
 
     def limited_mean(self, x: Floats) -> FloatArray:
-        return np.asarray(self.base.limited_mean(x - self.shift) + self.shift)
+        return self.base.limited_mean(x - self.shift) + self.shift
 
     def atoms(self) -> tuple[FloatArray, FloatArray]:
         values, chances = self.base.atoms()
         return values + self.shift, chances
 
     def kinks(self) -> FloatArray:
-        return np.append(self.base.kinks(), 0.0) + self.shift
+        return np.append(self.base.kinks() + self.shift, self.shift)
 
 
 @dataclass(frozen=True)
