@@ -9,6 +9,7 @@ from scipy import integrate, stats
 import causalrisk as cr
 from causalrisk.analysis.breach import standing
 from causalrisk.engine import infer
+from causalrisk.formats.shipped import DEMO_MODEL
 from causalrisk.model.evidence import Evidence
 
 
@@ -163,3 +164,21 @@ def test_quantities_as_a_severity_warn_where_several_events_are_likely():
 def test_faults_are_named(loss, statement, words):
     with pytest.raises(cr.InputError, match=words):
         cr.Model(losses={"outage": loss}, appetite={"board": statement} if statement else {})
+
+
+def test_the_simulator_confirms_the_shipped_breach_and_its_appetite():
+    result = cr.verify(cr.load(DEMO_MODEL.with_name("data_breach.yaml")), settings=cr.Settings(years=100_000))
+    assert result.agrees
+    assert [(row.name, row.agrees) for row in result.appetite] == [("outage", True), ("single", True)]
+
+
+def test_a_link_to_a_factor_can_be_taken_away():
+    model = cr.Model(drivers=CONTROLS, losses={"outage": BY_FACTOR}).without_link("controls", "outage")
+    assert cr.assess(model).losses["total"].mean == pytest.approx(2 * 4 * 2)
+
+
+def test_a_doubt_on_a_factor_gives_the_chance_that_a_mean_holds():
+    loss = outage("hours + 3", 1, hours=exponential({"best": 6, "between": [4, 9]}))
+    model = cr.Model(drivers=CONTROLS, losses={"outage": loss}, appetite={"budget": {"mean_at_most": 10}})
+    wanted = stats.norm.cdf(math.log(7 / 6) / math.log(1.5) * stats.norm.ppf(0.95))
+    assert cr.risk_limits(model).to_dict()["appetite"]["budget"]["chance_holds"] == pytest.approx(wanted, abs=0.02)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, Literal
 
 from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
+from causalrisk.analysis.breach import breach_words, standing
 from causalrisk.analysis.losses import LossResult, loss_results
 from causalrisk.analysis.provenance import in_unit, provenance
 from causalrisk.analysis.second_engine import SecondOpinion, second_opinion
@@ -75,6 +76,8 @@ class Verification(Result):
         Those of the simulation.
     losses, drivers : sequence of Comparison
         Each has `name`, `figure`, `exact`, `simulated`, `low`, `high` and `agrees`.
+    appetite : sequence of Comparison
+        The chance of a breach, for each statement on one event.
     classical : sequence of Classical
         The VaR by Panjer's recursion and the single-loss approximation, where they apply.
     method : str
@@ -91,10 +94,13 @@ class Verification(Result):
     classical: Sequence[Classical]
     method: str
     pgmpy: SecondOpinion
+    appetite: Sequence[Comparison] = ()
 
     @property
     def verdict(self) -> Literal["agree", "disagree", "inconclusive"]:
-        if self.pgmpy.agrees is False or any(row.agrees is False for row in (*self.losses, *self.drivers)):
+        if self.pgmpy.agrees is False or any(
+            row.agrees is False for row in (*self.losses, *self.drivers, *self.appetite)
+        ):
             return "disagree"
         return "inconclusive" if self._judged_no_var() else "agree"
 
@@ -112,7 +118,7 @@ class Verification(Result):
             if self.method == "exact"
             else f"The assessment, itself simulated, and {self.years:,} years drawn event by event"
         )
-        apart = [row for row in (*self.losses, *self.drivers) if row.agrees is False]
+        apart = [row for row in (*self.losses, *self.drivers, *self.appetite) if row.agrees is False]
         unjudged = [row for row in self.losses if row.agrees is None]
         judged = f"{len(self.losses) - len(unjudged)} of the {len(self.losses)} figures of annual loss"
         if apart:
@@ -125,6 +131,7 @@ class Verification(Result):
 
     def _facts(self) -> dict[str, Any]:
         rows = {"losses": [asdict(row) for row in self.losses], "drivers": [asdict(row) for row in self.drivers]}
+        rows["appetite"] = [asdict(row) for row in self.appetite]
         rows["classical"] = [asdict(row) for row in self.classical]
         return {
             "unit": self.model.unit,
@@ -148,6 +155,7 @@ class Verification(Result):
         )
         tables = [
             _table(in_unit("Annual loss", self.model), ("loss", "figure", first), "number", self.losses),
+            _table("Appetite on one event", ("statement", "breach", first), "chance", self.appetite),
             classical,
             _table(
                 f"The driver states furthest apart, of {len(self.drivers)}",
@@ -246,12 +254,22 @@ def verify(
     loss_results(simulated, targets, levels)
     losses = [row for name in targets for row in _compare_loss(exact[name], simulated.simulator.sketch(name))]
     drivers = list(_compare_drivers(situation, simulated))
+    appetite = list(_compare_events(situation, simulated))
     classical = [row for name in targets for row in _classical(situation, exact[name])]
     found = provenance(situation)
     years = simulated.simulator.rounds.years
     second = second_opinion(situation, evidence)
     return Verification(
-        model, years, settings.seed, losses, drivers, classical, found["method"], second, warnings=found["warnings"]
+        model,
+        years,
+        settings.seed,
+        losses,
+        drivers,
+        classical,
+        found["method"],
+        second,
+        appetite,
+        warnings=found["warnings"],
     )
 
 
@@ -278,6 +296,17 @@ def _compare_loss(loss: LossResult, sketch: Sketch) -> Iterator[Comparison]:
             inside = bool(wide.low - slack <= exact <= wide.high + slack)
             judged = ((inside or wide.steady) and wide.high < math.inf) or exact < wide.low - slack
             yield Comparison(loss.name, figure, exact, usual.value, usual.low, usual.high, inside if judged else None)
+
+
+def _compare_events(exact: Situation, simulated: Situation) -> Iterator[Comparison]:
+    for name, statement in exact.model.appetite.items():
+        if statement.breach.large_events():
+            ours, seen = standing(exact, statement), standing(simulated, statement)
+            half, years = seen.figure * seen.error, simulated.simulator.effective_years()
+            error = max(half / 1.96, math.sqrt(ours.figure * (1 - ours.figure) / years))
+            agrees = abs(ours.figure - seen.figure) <= _STANDARD_ERRORS * (error + 1 / years) + ours.error * ours.figure
+            low, high = max(seen.figure - half, 0), min(seen.figure + half, 1)
+            yield Comparison(name, breach_words(statement, exact.model), ours.figure, seen.figure, low, high, agrees)
 
 
 def _compare_drivers(exact: Situation, simulated: Situation) -> Iterator[Comparison]:

@@ -11,6 +11,7 @@ from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import (
     Specification,
     correlation_cells,
+    factors,
     is_doubt,
     is_matrix,
     mentions,
@@ -210,7 +211,10 @@ def unlink(specification: Specification, cause: str, effect: str, as_if: str | N
 def _rule_lists(node: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
     """The holder and key of each list whose items have a `when`."""
     noisy = [(part["noisy_or"], "causes") for _, part in node_and_cases(node, ()) if "noisy_or" in part]
-    return [*noisy, *((node, key) for key in ("effects", "cases") if key in node)]
+    of_factors = [
+        (factor, "cases") for _, factor in factors(node, ()) if isinstance(factor, dict) and "cases" in factor
+    ]
+    return [*noisy, *of_factors, *((node, key) for key in ("effects", "cases") if key in node)]
 
 
 def _state_to_keep(node: dict[str, Any], effect: str, cause: str, states: list[str], as_if: str | None) -> str:
@@ -233,12 +237,10 @@ def _settle(node: dict[str, Any], effect: str, cause: str, state: str | None) ->
         for rule in holder[key]:
             if rule.get("when", {}).pop(cause, None) and not rule["when"] and key != "causes":
                 del rule["when"]
-    cases = node.get("cases", [])
-    if last := next((index + 1 for index, case in enumerate(cases) if not case.get("when")), None):
-        del cases[last:]
-    for key in ("effects", "cases"):
-        if node.get(key) == []:
-            del node[key]
+        if key == "cases" and (last := next((i + 1 for i, case in enumerate(holder[key]) if not case.get("when")), 0)):
+            del holder[key][last:]
+        if key != "causes" and not holder[key]:
+            del holder[key]
     for _, part in node_and_cases(node, ()):
         if "noisy_or" in part and not part["noisy_or"]["causes"]:
             leak = part.pop("noisy_or").get("leak", 0)
