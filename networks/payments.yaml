@@ -15,7 +15,9 @@ drivers:
     adverse: [failing]
     p: [95%, 5%]
   staffing:
+    role: control
     states: [short, adequate]
+    bands: {unit: "%", cuts: [90]}      # of posts filled; a value on a cut belongs to the state after it
     adverse: [short]
     cases:                              # the first match wins; no `when` means otherwise
       - {when: {cost_pressure: high}, p: {short: 50%, adequate: 50%}}
@@ -29,7 +31,9 @@ drivers:
         - {when: {supplier: failing}, p: 70%}
         - {when: {cost_pressure: high}, p: 20%}
   workload:
+    role: indicator
     states: [normal, high, extreme]
+    bands: {unit: "%", cuts: [100, 120]}  # of the team's capacity
     adverse: [extreme]
     cases:
       - {when: {staffing: short, systems: unstable}, p: [5%, 30%, 65%]}
@@ -48,7 +52,9 @@ drivers:
   audit:
     label: Audit findings
     note: An indicator. It tells us about the controls, and causes nothing.
+    role: indicator
     states: [few, many]
+    bands: {unit: findings, cuts: [5]}
     cases:
       - {when: {controls: weak}, p: [25%, 75%]}
       - {when: {controls: adequate}, p: [80%, 20%]}

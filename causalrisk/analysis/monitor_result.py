@@ -169,7 +169,7 @@ class Monitoring(Result):
                 else "holds"
                 if s.appetite
                 else None,
-                *[s.colour] * bool(self.lights),
+                *[s.colour or "not all read"] * bool(self.lights),
             ]
             for day, s in self.dates.items()
         ]

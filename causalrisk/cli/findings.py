@@ -85,7 +85,8 @@ def _parse(text: str, model: "Model", option: str) -> list[Mapping[str, Any]]:
     if sign == "~":
         return [{name: {"likelihood": values if numbered else parts}}]
     if not numbered:
-        return [{name: parts if len(parts) > 1 else rest}]
+        is_reading = model.drivers[name].bands and not set(parts) & set(states)
+        return [{name: parts if len(parts) > 1 and not is_reading else rest}]
     if len(numbered) == len(parts):
         return [{name: {"probability": values}}]
     if len(numbered) > 1 or ":" not in parts[-1]:

@@ -188,7 +188,8 @@ def _require_same(name: str, model: Model, place: str, other: Model, other_place
         what = "their values" * (ours != theirs)
     else:
         ours, theirs = (dict(doubts_within(m, "drivers", name)) for m in (model, other))
-        what = _difference(name, model, other) or "their doubts" * (ours != theirs)
+        bands = {m.drivers[name].bands for m in (model, other)} - {None}
+        what = "their bands" * (len(bands) > 1) or _difference(name, model, other) or "their doubts" * (ours != theirs)
     if what:
         raise _differently(name, place, other_place, what)
 

@@ -164,12 +164,16 @@ def _assumptions(model: Model) -> Chapter:
                 if len(text) <= _LONGEST_DEFINITION
                 else text[:_LONGEST_DEFINITION] + " … (the model file has the rest)"
             )
+            keys = ("role", "owner", "source", "reviewed")
+            kept = [f"{key.capitalize()}: {value}." for key in keys if (value := getattr(node, key))]
             rows.append(
                 [
                     name,
                     text,
                     " ".join(
-                        filter(None, ["PLACEHOLDER." * node.placeholder, node.label and f"{node.label}.", node.note])
+                        filter(
+                            None, ["PLACEHOLDER." * node.placeholder, node.label and f"{node.label}.", node.note, *kept]
+                        )
                     ),
                 ]
             )
