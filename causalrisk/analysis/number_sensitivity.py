@@ -119,6 +119,8 @@ class NumberSensitivity(Sensitivity):
             meaning += " For a logarithm, such as mu, it is the typical size that is 1% more."
         if any(one.value < 0 and one.effect == one.elasticity for one in shown):
             meaning += " For a negative number, 1% more is further below 0."
+        if any(loss.draws for loss in self.model.losses.values()):
+            meaning += " Where a parameter has a `posterior`, all its draws move with it."
         if any(one.rough for one in shown):
             meaning += " A rough slope is within the figure's own error, or beside a jump."
         # A path goes under its description, as the two side by side are wider than a terminal.

@@ -121,6 +121,7 @@ def _of(specification: Specification, section: str, name: str) -> Iterator[Numbe
         elif (value := _value(at, written, at in texts, drivers)) is not None:
             row = at[:-2] if at[-3:-2] == ("parts",) and at[-1] == "p" else None
             row = at[:-1] if at[-2] == "p" and isinstance(at[-1], int) and len(at) > 4 else row
+            row = None if at[2] == "posterior" else row  # draws of a chance do not sum to 1
             yield Number(joined(at), at, value, _scale(specification, at), row)
 
 

@@ -1,11 +1,12 @@
 """Slopes by central differences of the whole figure, where the reverse pass does not serve."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from causalrisk.engine.evidence import infer
+from causalrisk.engine.gradient.following import draws_following
 from causalrisk.engine.gradient.measure import Measure
 from causalrisk.engine.gradient.steps import either_side
 from causalrisk.engine.query import Situation
@@ -42,10 +43,10 @@ class Question:
         return infer(model, self.evidence_in(model), self.settings)
 
 
-def _figure_with(model: Model, question: Question, change: tuple[str, float]) -> float | None:
+def _figure_with(model: Model, question: Question, changes: Mapping[str, float]) -> float | None:
     """None where the number cannot go there."""
     try:
-        figure = question.measure.of(question.situation(model.with_numbers(dict([change]))))[0]
+        figure = question.measure.of(question.situation(model.with_numbers(changes)))[0]
     except (InputError, ImpossibleEvidence):
         return None
     return figure if math.isfinite(figure) else None
@@ -58,7 +59,7 @@ def _sits_on_atom(model: Model, question: Question, base: float) -> bool:
 
 
 def differences(
-    model: Model, question: Question, numbers: Sequence[Number], years: int
+    model: Model, question: Question, numbers: Sequence[Number], years: int, draws_follow: bool = False
 ) -> dict[str, tuple[float, bool]]:
     """Each slope, and whether it is rough. With `years`, every variant simulates that many from the same seed."""
     settings = question.settings
@@ -68,10 +69,14 @@ def differences(
     question = replace(question, settings=settings)
     base, error = question.measure.of(question.situation(model))
     sides = {number: either_side(number, _SIMULATED_STEP if years else _EXACT_STEP) for number in numbers}
-    changes = [(number.path, value) for number, values in sides.items() for value in values]
-    figures = dict(
-        zip(changes, run_many(partial(_figure_with, model, question), changes, settings, "numbers"), strict=True)
-    )
+    specification = model.to_dict()
+
+    def changed(number: Number, value: float) -> dict[str, float]:
+        return {number.path: value} | (draws_following(specification, number, value) if draws_follow else {})
+
+    changes = {(number.path, x): changed(number, x) for number, values in sides.items() for x in values}
+    answers = run_many(partial(_figure_with, model, question), list(changes.values()), settings, "numbers")
+    figures = dict(zip(changes, answers, strict=True))
     found, stepwise = {}, not years and _sits_on_atom(model, question, base)
     for number, values in sides.items():
         moves = [(x - number.value, y - base) for x in values if (y := figures[number.path, x]) is not None]
@@ -81,7 +86,7 @@ def differences(
         on_atom = not years and question.measure.kind == "var" and abs(slopes[0]) < _FLAT * abs(slopes[-1])
         bent = abs(slopes[-1] - slopes[0]) > _BENT * abs(slopes[-1])
         if stepwise and slopes[0] and not bent:  # it may have jumped to the next atom on both sides
-            bent = _figure_with(model, question, (number.path, either_side(number, _NUDGE)[1])) == base
+            bent = _figure_with(model, question, changed(number, either_side(number, _NUDGE)[1])) == base
         in_noise = 0 < sum(abs(dy) for _, dy in moves) < 2 * error * abs(base)
         found[number.path] = slopes[0] if on_atom else sum(slopes) / len(slopes), bent or in_noise
     return found

@@ -47,7 +47,8 @@ def slopes_of(
     """The figure, and its derivative by each of `paths`, or else by every number that can bear on it.
 
     When a chance moves, the others of its row keep their proportions. `evidence` adds to the stored `scenario`, whose
-    own numbers then count too. The draws of a `posterior` count only if they are among `paths`.
+    own numbers then count too. The draws of a `posterior` count only if they are among `paths`; with no `paths`,
+    they move with their stated parameter.
     """
     model = at_best(model)
     question, specification = Question(measure, evidence, scenario, settings), model.to_dict()
@@ -76,7 +77,9 @@ def slopes_of(
         for number in left:
             found.pop(number.path, None)
             slopes.pop(number.path, None)
-        for path, (found[path], is_rough) in differences(model, question, left, years).items():
+        for path, (found[path], is_rough) in differences(
+            model, question, left, years, draws_follow=paths is None
+        ).items():
             rough |= {path} if is_rough else set()
     for path, slope in found.items():
         slopes[path] = slope if abs(slope) * size_of(numbers[path]) > _ROUNDING * abs(figure) else 0.0
