@@ -120,3 +120,16 @@ def test_experts_above_a_threshold_keep_their_posterior():
     result = cr.combine({"threshold": 50, "frequency": {"counts": [2, 3]}, "severity": severity})
     assert "posterior" in result.node
     assert not result.warnings
+
+
+def test_three_coarse_rules_that_agree_by_luck_do_not_set_the_capital():
+    def sizes(typical, one_in, large):
+        ranged = [{"best": best, "between": ends} for best, *ends in (typical, large)]
+        return {"typically": ranged[0], "one_in": one_in, "above": ranged[1]}
+
+    rates = {"A": {"best": 3000, "between": [2000, 4500]}, "B": {"best": 5000, "between": [3000, 8000]}}
+    experts = {"A": sizes((200, 100, 400), 20, (2e3, 1e3, 5e3)), "B": sizes((900, 500, 1500), 100, (2e4, 1e4, 5e4))}
+    sources = {"frequency": {"experts": rates}, "severity": {"experts": experts}}
+    models = [cr.combine(sources, settings=cr.Settings(seed=seed)).model for seed in (0, 4)]
+    first, second = (cr.assess(model, target="loss").losses["loss"].var(0.999) for model in models)
+    assert abs(first / second - 1) < min(0.01, sum(model.losses["loss"].draws_error for model in models))

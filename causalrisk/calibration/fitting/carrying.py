@@ -22,8 +22,9 @@ _SEVERITIES, _JOINT_DRAWS, _MOST_STRATA = 80, 240, 600
 """Strata for a severity that is independent of the frequency, and for draws of both together; and the most."""
 _MOST_PAIRS = 5000
 """Of independent frequencies and severities. `assess` then takes about a second."""
-_WANTED_ERROR, _FINER = 0.015, 3
-"""A rule with a larger error is made once more, with so many times the strata."""
+_PASSES = (1, 0.003), (3, 0.01), (7, 0.0)
+"""How many times the strata each pass takes, and the error at which it is the last. The first is far below the 2% that
+is aimed at, so that three rules which are each out by 1% seldom pass by agreeing."""
 _LEVEL = 0.999
 """At which the error is measured."""
 _MARGIN = 1.5
@@ -52,17 +53,19 @@ def carrying(node: Mapping[str, Any], count: Any, severity: Any, rng: Generator)
     if not isinstance(severity, SampledSeverity):
         return _with_error(node, [_conjugate(node, count, severity, extra) for extra in range(3)])
     pools = [severity.halves[0].joined(severity.halves[1]), *severity.halves]
-    for fineness in (1, _FINER):
+    coarse = 0.0  # the last error times its fineness, since an error falls no faster than the strata narrow
+    for fineness, enough in _PASSES[: 2 if severity.rate_factors else None]:  # joint draws are at their most by then
         rules = [_sampled(node, count, severity, pool, extra, fineness, rng) for extra, pool in enumerate(pools)]
-        if (found := _with_error(node, rules))["posterior"]["error"] <= _WANTED_ERROR:
+        if (error := (found := _with_error(node, rules, coarse / fineness))["posterior"]["error"]) <= enough:
             break
+        coarse = error * fineness
     return found
 
 
-def _with_error(node: Mapping[str, Any], rules: Sequence[dict[str, Any]]) -> dict[str, Any]:
+def _with_error(node: Mapping[str, Any], rules: Sequence[dict[str, Any]], least: float = 0.0) -> dict[str, Any]:
     var, *others = (_predictive_var({**node, "posterior": rounded(rule)}) for rule in rules)
     error = _MARGIN * max(abs(other - var) for other in others) / (max(var, min(others)) or 1)
-    return {**node, "posterior": rules[0] | {"error": float(f"{error:.2g}")}}
+    return {**node, "posterior": rules[0] | {"error": float(f"{max(error, least):.2g}")}}
 
 
 def _predictive_var(node: Mapping[str, Any]) -> float:
