@@ -1,16 +1,17 @@
 """Capital with the parameters taken as known, to set beside the predictive figure (Shevchenko 2009, 10)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from causalrisk.analysis.posterior_draws import joint_rows, spread_rows
 from causalrisk.arrays import IntArray
 from causalrisk.distributions import Amount, Count
-from causalrisk.engine import Settings, Situation, infer, rough_capital
+from causalrisk.engine import Settings, Situation, infer
 from causalrisk.errors import Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
@@ -48,28 +49,34 @@ def plug_in_figures(situation: Situation, targets: Sequence[str], level: float) 
         return {}
     data, rng = model.to_dict(), np.random.default_rng(situation.settings.seed)
     count = _DRAWS if len(model.losses) <= _LARGE else _DRAWS_IF_LARGE
-    rows = {name: rng.permutation(_spread_rows(loss, count)) for name, loss in model.losses.items() if loss.draws}
     chosen, settings = uncertain if len(uncertain) <= _MOST_TARGETS else uncertain[:1], situation.settings
     stated = dict(
         zip(uncertain, _vars(situation.evidence, settings, level, uncertain, _settled(data, {})), strict=True)
     )
     if rounds := situation.record.rounds:
         settings = replace(settings, years=min(round(_TAIL_YEARS / min(level, 1 - level)), rounds[0].years))
-    ask = partial(_vars, situation.evidence, settings, level, chosen)
-    variants = [_settled(data, {name: int(drawn[index]) for name, drawn in rows.items()}) for index in range(count)]
-    spread = np.array(list(run_all(ask, variants, settings, "Drawing parameters")))
-    if rounds:  # the short runs share their random numbers, and so their luck, which the stated values measure
-        spread *= [
-            stated[n] / v if stated[n] > 0 < v else 1 for n, v in zip(chosen, ask(_settled(data, {})), strict=True)
-        ]
-    ends = dict(zip(chosen, np.quantile(spread, [0.05, 0.95], axis=0, method="hazen").T.tolist(), strict=True))
+    ends = {}
+    for group, rows in _designs(model, chosen, level, count, rng):
+        ask = partial(_vars, situation.evidence, settings, level, group)
+        variants = [_settled(data, {name: int(drawn[index]) for name, drawn in rows.items()}) for index in range(count)]
+        spread = np.array(list(run_all(ask, variants, settings, "Drawing parameters")))
+        if rounds:  # the short runs share their random numbers, and so their luck, which the stated values measure
+            spread *= [
+                stated[n] / v if stated[n] > 0 < v else 1 for n, v in zip(group, ask(_settled(data, {})), strict=True)
+            ]
+        ends.update(zip(group, np.quantile(spread, [0.05, 0.95], axis=0, method="hazen").T.tolist(), strict=True))
     return {name: PlugIn(var, *ends.get(name, (None, None))) for name, var in stated.items()}
 
 
-def _spread_rows(loss: Loss, count: int) -> IntArray:
-    """Equally likely draws, evenly spread over their order of risk."""
-    order = np.argsort([rough_capital(draw)[0] for draw in loss.draws], kind="stable")
-    return order[np.searchsorted(np.cumsum(np.array(loss.draw_chances)[order]), (np.arange(count) + 0.5) / count)]
+def _designs(
+    model: Model, targets: Sequence[str], level: float, count: int, rng: np.random.Generator
+) -> Iterator[tuple[list[str], dict[str, IntArray]]]:
+    """Targets, and the rows to run for them. Those with one posterior share their runs; any other has its own."""
+    even = {name: rng.permutation(spread_rows(loss, count)) for name, loss in model.losses.items() if loss.draws}
+    if alone := [target for target in targets if len(even.keys() & set(losses_in(model, target))) == 1]:
+        yield alone, even
+    for target in (target for target in targets if target not in alone):
+        yield [target], even | joint_rows([model.losses[n] for n in losses_in(model, target)], level, count, rng)
 
 
 def _settled(data: Mapping[str, Any], rows: Mapping[str, int]) -> dict[str, Any]:
