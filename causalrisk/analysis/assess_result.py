@@ -120,6 +120,15 @@ class Assessment(Result):
         )
         if doubted := self.ranges.get(loss.name):
             words = headline(loss, doubted, unit)
+        elif (plug_in := self.plug_in.get(loss.name)) and plug_in.low is not None and plug_in.high is not None:
+            low, high = (
+                digits.with_unit(digits.within(end, plug_in.low, plug_in.high), unit)
+                for end in (plug_in.low, plug_in.high)
+            )
+            words += (
+                " That counts the doubt in the `posterior` as one more risk. If the parameters were known, the VaR "
+                f"would lie between {low} and {high}, with a chance of 90%."
+            )
         if (relief := self.relief.get(loss.name)) and relief.capped:
             ends = (doubted.levels[level].low, doubted.levels[level].high) if doubted else (0, 0)
             capital = digits.with_unit(digits.within(relief.capital, *ends), unit)

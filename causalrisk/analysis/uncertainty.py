@@ -55,7 +55,7 @@ def plug_in_figures(situation: Situation, targets: Sequence[str], level: float) 
     )
     if rounds := situation.record.rounds:
         settings = replace(settings, years=min(round(_TAIL_YEARS / min(level, 1 - level)), rounds[0].years))
-    ends = {}
+    ends: dict[str, list[float]] = {}
     for group, rows in _designs(model, chosen, level, count, rng):
         ask = partial(_vars, situation.evidence, settings, level, group)
         variants = [_settled(data, {name: int(drawn[index]) for name, drawn in rows.items()}) for index in range(count)]

@@ -43,3 +43,10 @@ def test_the_plug_in_interval_of_a_sum_holds_with_any_seed(seed):
     found = cr.assess(model, target="total", settings=cr.Settings(seed=seed, workers=1)).plug_in["total"]
     sums = np.quantile(shapes[:, None, None] + shapes[:, None] + shapes, [0.05, 0.95])
     assert [found.low, found.high] == approx(stats.gamma.ppf(0.999, sums), rel=0.025)
+
+
+def test_the_first_lines_give_the_range_over_a_posterior():
+    loss = {"probability": 1, "severity": {"dist": "exponential", "mean": 20}}
+    model = cr.Model(losses={"a": loss | {"posterior": {"severity": {"mean": [10, 30]}}}})
+    words = " ".join(str(cr.assess(model, target="a", settings=cr.Settings(workers=1))).split())
+    assert "would lie between 69 and 207, with a chance of 90%" in words  # mean * ln(1000)
