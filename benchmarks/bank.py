@@ -12,6 +12,10 @@ import causalrisk as cr
 from benchmarks import banks
 from benchmarks.measure import alone, cost, timed
 from benchmarks.simulation import TAIL, peer
+from causalrisk.analysis.limits import adverse_states
+from causalrisk.analysis.triggers import find_triggers
+from causalrisk.engine import DEFAULT, infer
+from causalrisk.model.evidence import Evidence
 
 COPULA = {"type": "t", "df": 4, "correlation": 0.3}
 
@@ -51,6 +55,12 @@ def report(bank):
         return timed(write, model, Path(folder) / "report.html")[0]
 
 
+def triggers(bank):
+    model, evidence = cr.Model.from_dict(bank()), Evidence()
+    watched, statement = adverse_states(model, None), model.appetite["board"]
+    return timed(lambda: find_triggers(infer(model, evidence, DEFAULT), evidence, statement, watched))[0]
+
+
 def joined(bank):
     spec = bank()
     return spec | {"totals": {"total": {"of": list(spec["losses"]), "copula": COPULA}}}
@@ -62,7 +72,8 @@ WORK = {
     "one edited number": (edited_number, 3000),
     "sensitivity": (partial(_once, "sensitivity"), 200),
     "sensitivity --numbers": (partial(_once, "sensitivity", numbers=True), 200),
-    "limits": (partial(_once, "risk_limits"), 200),
+    "limits": (partial(_once, "risk_limits"), 50),
+    "triggers": (triggers, 50),
     "assess, every target": (every_target, 200),
     "the whole report": (report, 30),
 }

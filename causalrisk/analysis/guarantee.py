@@ -30,6 +30,8 @@ _ROUNDING = 1e-14
 """The absolute error of a sum of chances, which matters where the allowed chance is 0."""
 _MOST_CUTS = {True: 40, False: 4}
 """Exact figures seldom need three. On simulated ones, later cuts only chase noise."""
+_SPARE = 8
+"""A log factor moves the figure's logarithm by more than an eighth as much, so that one step back is mostly enough."""
 _MOST_NAMED = 4
 """Drivers, in the reason why there is no limit."""
 
@@ -67,11 +69,12 @@ def guarantee(imposing: Imposing, watched: Watched) -> Guarantee:
     checked: Checked = "every corner" if extremes and imposing.is_linear else "search"
 
     @cache
-    def figure(corner: Corner, log_factor: float) -> float:
-        return imposing.figure(pattern_at(corner, sides, limits_at(log_factor)))
+    def figure(surely: bool, corner: Corner, log_factor: float) -> float:
+        ask = imposing.figure if surely else imposing.quick_figure
+        return ask(pattern_at(corner, sides, limits_at(log_factor)))
 
-    def excess(corner: Corner, log_factor: float) -> float:
-        over = figure(corner, log_factor) - statement.allowed - TIE * abs(statement.allowed) - _ROUNDING
+    def excess(surely: bool, corner: Corner, log_factor: float) -> float:
+        over = figure(surely, corner, log_factor) - statement.allowed - TIE * abs(statement.allowed) - _ROUNDING
         return over if math.isfinite(over) else math.copysign(1, over)
 
     def worst(log_factor: float) -> Corner:
@@ -81,21 +84,28 @@ def guarantee(imposing: Imposing, watched: Watched) -> Guarantee:
         return worst_found(imposing, sides, limits, cuts)
 
     cuts: list[Corner] = []
-    log_factor = 0.0
+    log_factor, surely = 0.0, not (exact and imposing.is_linear and not extremes)
     for _ in range(_MOST_CUTS[exact]):
         corner = worst(log_factor)
-        if cuts and excess(corner, log_factor) <= 0:
+        if cuts and excess(surely, corner, log_factor) <= 0:
             break
         cuts.append(corner)
-        if (bound := _bound(partial(excess, corner), log_factor, _SHARPNESS[exact])) is None:
-            return Guarantee(checked=checked, reason=_reason(imposing, corner, figure(corner, -_FAR)))
+        if (bound := _bound(partial(excess, surely, corner), log_factor, _SHARPNESS[exact])) is None:
+            return Guarantee(checked=checked, reason=_reason(imposing, corner, figure(True, corner, -_FAR)))
         log_factor = bound
     else:
         if exact:
             words = f"the search for the limits of '{statement.name}' did not settle, so they may be too loose."
             situation.record.warnings.append(Notice(words, "accuracy"))
+    corner = max((corner, cuts[-1]), key=lambda found: figure(surely, found, log_factor))
+    if not surely and (over := excess(True, corner, log_factor)) > 0:  # the quick figures differ by their error
+        step = _SPARE * over / (abs(statement.allowed) or 1) + _SHARPNESS[exact]
+        while excess(True, corner, log_factor := max(log_factor - step, -_FAR)) > 0:
+            if log_factor == -_FAR:
+                return Guarantee(checked=checked, reason=_reason(imposing, corner, figure(True, corner, -_FAR)))
+            step *= _SPARE
     limits = limits_at(log_factor)
-    binding = pattern_at(max((corner, cuts[-1]), key=lambda found: figure(found, log_factor)), sides, limits)
+    binding = pattern_at(corner, sides, limits)
     worst_case = _worst_case(imposing, sides, limits) if imposing.is_linear else None
     return Guarantee(
         limits,

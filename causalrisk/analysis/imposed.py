@@ -101,6 +101,10 @@ class Imposing:
         figure, evidence = (weights.moves(pattern) if weights else {} for weights in self._weights)
         return {name: Weights(found, evidence.get(name, np.ones(len(found)))) for name, found in figure.items()}
 
+    def quick_figure(self, pattern: Pattern) -> float:
+        figure, evidence = (np.array([weights.weight(pattern) if weights else 1.0]) for weights in self._weights)
+        return float(Weights(figure, evidence).ratio()[0])
+
     def table(self, options: Options) -> Weights | None:
         """For every combination of the options. None where there are too many."""
         of_figure, of_evidence = self._weights

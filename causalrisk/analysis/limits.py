@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from causalrisk.analysis.arguments import Chance, as_names, checks_kinds
-from causalrisk.analysis.breach import TIE, breach_words, standing
+from causalrisk.analysis.breach import TIE, Standing, breach_words, standing
 from causalrisk.analysis.doubt.ranges import chance_of_holding
 from causalrisk.analysis.doubt.shown import adjustment_warnings
 from causalrisk.analysis.guarantee import Guarantee, guarantee
@@ -86,19 +86,33 @@ def risk_limits(
     """
     drivers, quantities = part_quantities(model, drivers)
     statements, adverse = _statements(model, target), adverse_states(model, drivers)
-    watched = {name: np.isin(model.drivers[name].states, states) for name, states in adverse.items()}
-    evidence = evidence_of(model, given, do, scenario)
+    watched, evidence = _watched(model, adverse), evidence_of(model, given, do, scenario)
     situation = infer(model, evidence, settings)
     lights = None if amber_at is None else thresholds_of(situation, evidence, statements, quantities, amber_at)
     if not watched and not lights and amber_at is not None:
         situation.record.warnings.append(
             Notice("no driver has `adverse` states, so there are no limits to set. Mark some.", "model")
         )
-    appetite = {statement.name: _assess_statement(situation, evidence, statement, watched) for statement in statements}
+    appetite = {s.name: _with_limits(situation, evidence, _standing(situation, s), watched) for s in statements}
     added = evidence_of(model, given, do)
     holding = {name: chance_of_holding(model, name, added, scenario, settings) for name in appetite if doubts_of(model)}
     situation.record.warnings += adjustment_warnings(list(holding.values()))
     return RiskLimits(model, str(evidence), adverse, appetite, holding=holding, lights=lights, **provenance(situation))
+
+
+def appetite_status(model: Model, evidence: Evidence, settings: Settings) -> RiskLimits:
+    """Whether each statement holds, with the four figures that are seen. It leaves out the search for `limit`."""
+    situation, adverse = infer(model, evidence, settings), adverse_states(model, None)
+    watched = _watched(model, adverse)
+    appetite = {
+        name: replace(_as_seen(situation, _standing(situation, statement), watched), reason="only `limits` sets them")
+        for name, statement in model.appetite.items()
+    }
+    return RiskLimits(model, str(evidence), adverse, appetite, **provenance(situation))
+
+
+def _watched(model: Model, adverse: Mapping[str, tuple[str, ...]]) -> Watched:
+    return {name: np.isin(model.drivers[name].states, states) for name, states in adverse.items()}
 
 
 def _statements(model: Model, target: str | None) -> list[Appetite]:
@@ -132,26 +146,37 @@ def adverse_states(model: Model, drivers: str | Iterable[str] | Mapping[str, Any
     return found
 
 
-def _assess_statement(situation: Situation, evidence: Evidence, statement: Appetite, watched: Watched) -> Statement:
-    model, found = situation.model, standing(situation, statement)
+def _standing(situation: Situation, statement: Appetite) -> Standing:
+    found = standing(situation, statement)
     gap = abs(found.figure - statement.allowed) / max(abs(found.figure), 1e-300)
     if TIE < gap < found.error > situation.settings.tolerance:
         situation.record.warnings.append(
             Notice(f"'{statement.name}' is too close to call: the gap is within the error.", "accuracy")
         )
-    seen = seen_figures(situation, found, watched)
-    shares = shares_of_amount(situation, found)
-    promise = guarantee(Imposing(situation, evidence, found, watched), watched) if watched else Guarantee()
+    return found
+
+
+def _as_seen(situation: Situation, found: Standing, watched: Watched) -> Statement:
+    model, statement = situation.model, found.statement
     tested = (finding.name for other in model.appetite.values() for finding in other.breach.given)
-    causes = causes_of(model, [*model.losses, *tested])
+    causes, seen = causes_of(model, [*model.losses, *tested]), seen_figures(situation, found, watched)
     return Statement(
         breach_words(statement, model),
         None if statement.on_mean else found.figure,
         found.error,
         statement.allowed,
         found.within,
-        {name: replace(its, limit=promise.limits.get(name), sign=name not in causes) for name, its in seen.items()},
+        {name: replace(its, sign=name not in causes) for name, its in seen.items()},
         mean=found.figure if statement.on_mean else None,
+    )
+
+
+def _with_limits(situation: Situation, evidence: Evidence, found: Standing, watched: Watched) -> Statement:
+    seen, shares = _as_seen(situation, found, watched), shares_of_amount(situation, found)
+    promise = guarantee(Imposing(situation, evidence, found, watched), watched) if watched else Guarantee()
+    return replace(
+        seen,
+        limits={name: replace(its, limit=promise.limits.get(name)) for name, its in seen.limits.items()},
         worst_case=promise.worst_case,
         factor=promise.factor,
         checked=promise.checked,

@@ -19,7 +19,7 @@ from causalrisk.analysis.arguments import (
 from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.indicators import indicators_of
 from causalrisk.analysis.lights import behind_breach, colours_of
-from causalrisk.analysis.limits import risk_limits
+from causalrisk.analysis.limits import appetite_status
 from causalrisk.analysis.monitor_result import Monitoring, Status
 from causalrisk.analysis.provenance import provenance
 from causalrisk.analysis.thresholds import AMBER_AT, checked_amber_at, thresholds_of
@@ -161,7 +161,7 @@ def _status(
     try:
         evidence = evidence_of(model, given, shared["do"], shared["scenario"])
         assessed = assessment(model, evidence, targets, (level,), shared["settings"])
-        limits = risk_limits(at_best(model), amber_at=None, given=given, **shared) if model.appetite else None
+        limits = appetite_status(at_best(model), evidence, shared["settings"]) if model.appetite else None
     except ImpossibleEvidence as clash:
         return Status(values, problem=str(clash)), [Notice(str(clash), "data")], None
     status = Status(values, appetite=limits.appetite if limits else None)

@@ -161,7 +161,7 @@ class Monitoring(Result):
                 day,
                 len(s.readings),
                 *[s.mean, s.var] * bool(self.target),
-                *(s.appetite[name].breach_probability if s.appetite else None for name in self.model.appetite),
+                *(s.appetite[name].figure if s.appetite else None for name in self.model.appetite),
                 "impossible readings"
                 if s.problem
                 else f"BREACHED: {', '.join(s.breached)}"

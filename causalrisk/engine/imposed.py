@@ -46,6 +46,8 @@ _RANKED_DRAWS = 4
 
 
 class ImposedWeights(Protocol):
+    def weight(self, pattern: Pattern) -> float: ...
+
     def moves(self, pattern: Pattern) -> dict[str, FloatArray]:
         """For each driver, W with it left alone and then imposed in each state, the others as in the pattern.
 
@@ -133,9 +135,18 @@ class _Exact:
             for index in wanted
         }
 
+    def _under(self, pattern: Pattern) -> Passes:
+        return Passes(self.passes.program, self._inputs(lambda name: self._table(name, pattern.get(name))))
+
+    def weight(self, pattern: Pattern) -> float:
+        if (passes := self._under(pattern)).log_weight == -math.inf:
+            return 0.0
+        rows = partial(self.conditioned.transforms, self.losses)
+        parts = ((term.cotangent @ passes.transform(rows(term.rows))).real for term in self.terms if len(term.cotangent))
+        return math.exp(passes.log_weight) * float(self.constant + sum(parts))
+
     def moves(self, pattern: Pattern) -> dict[str, FloatArray]:
-        passes = Passes(self.passes.program, self._inputs(lambda name: self._table(name, pattern.get(name))))
-        adjoints, found = self._adjoints(passes, set(self.slots.values())), {}
+        adjoints, found = self._adjoints(self._under(pattern), set(self.slots.values())), {}
         for name, slot in self.slots.items():
             by_state = adjoints[slot].reshape(-1, self.alone[name].shape[-1]).sum(axis=0)
             found[name] = np.append((adjoints[slot] * self.alone[name]).sum(), by_state)
@@ -173,6 +184,9 @@ class _Simulated:
         sums = simulator.accumulator(summarise, with_losses=bool(self.mean_of))()
         return {key: value / simulator.rounds.years for key, value in sums.items()}
 
+    def weight(self, pattern: Pattern) -> float:
+        return float(self._run(pattern, ())[None])
+
     def moves(self, pattern: Pattern) -> dict[str, FloatArray]:
         found = self._run(pattern, self.drivers)
         for name, chances in pattern.items():
@@ -187,7 +201,7 @@ class _Simulated:
             {name: chances for name, chances in zip(options, chosen, strict=True) if chances is not None}
             for chosen in itertools.product(*options.values())
         )
-        return np.reshape([self._run(pattern, ())[None] for pattern in patterns], shape)
+        return np.reshape([self.weight(pattern) for pattern in patterns], shape)
 
 
 def _reweighted(
