@@ -142,7 +142,9 @@ class _Exact:
         if (passes := self._under(pattern)).log_weight == -math.inf:
             return 0.0
         rows = partial(self.conditioned.transforms, self.losses)
-        parts = ((term.cotangent @ passes.transform(rows(term.rows))).real for term in self.terms if len(term.cotangent))
+        parts = (
+            (term.cotangent @ passes.transform(rows(term.rows))).real for term in self.terms if len(term.cotangent)
+        )
         return math.exp(passes.log_weight) * float(self.constant + sum(parts))
 
     def moves(self, pattern: Pattern) -> dict[str, FloatArray]:

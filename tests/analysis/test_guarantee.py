@@ -28,10 +28,11 @@ class Random:
         self.tables = [rng.dirichlet([4, 2, 1], (3,) * len(parents)) for parents in self.parents]
         harm = rng.choice([-0.7, 1, 1.5], count + 1)
         states = np.indices((3,) * (count + 1))
-        self.fine = 0.01 * np.exp(np.tensordot(harm, states / 2, 1) / 1.5) * rng.uniform(0.6, 1.4, states.shape[1:])
+        self.fine = 0.002 * np.exp(np.tensordot(harm, states / 2, 1) / 1.5) * rng.uniform(0.6, 1.4, states.shape[1:])
         self.allowed = 1.25 * self.chance({})
         drivers = {
-            name: {"states": STATES, "cases": self.cases(parents, "p", table)} | ({"adverse": ["failed"]} if name != "d0" else {})
+            name: {"states": STATES, "cases": self.cases(parents, "p", table)}
+            | ({"adverse": ["failed"]} if name != "d0" else {})
             for name, parents, table in zip(self.names, self.parents, self.tables, strict=True)
         }
         fine = {"severity": 50, "cases": self.cases(range(count + 1), "probability", self.fine)}
@@ -40,7 +41,8 @@ class Random:
 
     def cases(self, parents, key, table):
         return [
-            ({"when": {self.names[p]: STATES[s] for p, s in zip(parents, at, strict=True)}} if at else {}) | {key: table[at].tolist()}
+            ({"when": {self.names[p]: STATES[s] for p, s in zip(parents, at, strict=True)}} if at else {})
+            | {key: table[at].tolist()}
             for at in itertools.product(range(3), repeat=len(parents))
         ]
 
@@ -122,7 +124,9 @@ def fined(**sections):
     return cr.Model(**parts | sections)
 
 
-@pytest.mark.parametrize("statement", [{"above": 50, "once_in_years": 5}, {"event_above": 50, "once_in_years": 5}, {"mean_at_most": 20}])
+@pytest.mark.parametrize(
+    "statement", [{"above": 50, "once_in_years": 5}, {"event_above": 50, "once_in_years": 5}, {"mean_at_most": 20}]
+)
 def test_every_kind_of_statement_has_limits(statement):
     result = cr.risk_limits(fined(appetite={"board": {"target": "fine", **statement}}))
     storm = result.appetite["board"].limits["storm"]
@@ -148,7 +152,10 @@ def test_a_breached_statement_has_no_limits_and_says_why():
 
 def test_limits_hold_through_a_quantity():
     """The load is exponential with a mean of 3 in a storm, and else of 1."""
-    means = [{"when": {"storm": "yes"}, "value": {"dist": "exponential", "mean": 3}}, {"value": {"dist": "exponential", "mean": 1}}]
+    means = [
+        {"when": {"storm": "yes"}, "value": {"dist": "exponential", "mean": 3}},
+        {"value": {"dist": "exponential", "mean": 1}},
+    ]
     cases = [{"when": {"load": "> 3"}, "probability": 1}, {"probability": 0}]
     model = fined(quantities={"load": {"cases": means}}, losses={"fine": {"severity": 100, "cases": cases}})
     limit = cr.risk_limits(model).appetite["board"].limits["storm"].limit
@@ -169,10 +176,14 @@ def test_subtotals_share_the_amount_as_they_share_the_years_of_breach():
 @pytest.mark.parametrize("seed", range(8))
 def test_triggers_are_the_smallest_breaching_sets_likeliest_first(seed):
     case, expected = Random(seed, count=4), {}
-    spec = case.model.to_dict() | {"appetite": {"board": {"above": 40, "max_probability": (allowed := 2 * case.allowed)}}}
+    spec = case.model.to_dict() | {
+        "appetite": {"board": {"above": 40, "max_probability": (allowed := 2 * case.allowed)}}
+    }
     for size in (1, 2, 3):
         for names in itertools.combinations(case.watched, size):
-            if case.chance(dict.fromkeys(names, np.eye(3)[2])) > allowed and not any(set(s) < set(names) for s in expected):
+            if case.chance(dict.fromkeys(names, np.eye(3)[2])) > allowed and not any(
+                set(s) < set(names) for s in expected
+            ):
                 expected[names] = case.joint({})[tuple(2 if n in names else slice(None) for n in case.names)].sum()
     model = cr.Model.from_dict(spec)
     situation = infer(model, Evidence(), DEFAULT)
