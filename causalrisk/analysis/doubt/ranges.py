@@ -194,9 +194,16 @@ def _use(chance: FloatArray, allowed: float) -> FloatArray:
     return np.asarray(np.exp(scores[0] - scores[1]))
 
 
+def _use_of_mean(mean: FloatArray, allowed: float) -> FloatArray:
+    """The mean over the allowed one, kept positive and finite."""
+    floor = _FLOOR * max(allowed, _TIE)
+    return np.asarray(((np.maximum(mean, 0) + floor) / (allowed * (1 + _TIE) + floor)).clip(max=1 / _FLOOR))
+
+
 def _use_of_appetite(statement: str, situation: Situation) -> Outcome:
-    figure = Measure.of_statement(situation.model.appetite[statement]).of(situation)[0]
-    return Outcome(_use(np.array([max(figure, 0)]), situation.model.appetite[statement].allowed))
+    stated = situation.model.appetite[statement]
+    use = _use_of_mean if stated.on_mean else _use
+    return Outcome(use(np.array([Measure.of_statement(stated).of(situation)[0]]), stated.allowed))
 
 
 def _probe(
