@@ -80,11 +80,13 @@ def least_changes(model: Model, measure: Measure, limit: float, evidence: Eviden
     def figure_at(path: str, value: float) -> float:
         return measure.of(infer(model.with_numbers({path: value}), evidence, settings))[0]
 
-    found = []
+    found: list[Change] = []
     for number in list(steepest.values())[:TRIED]:
         at, scale = partial(figure_at, number.path), scales[number]
+        to_beat = sorted(abs(math.log(change.factor)) for change in found)[_SHOWN - 1 :]
+        furthest = min(to_beat, default=math.log(LARGEST_FACTOR))
         try:
-            solved = _solve(partial(_moved, number.value, scale), at, figure, limit, steps[number])
+            solved = _solve(partial(_moved, number.value, scale), at, figure, limit, steps[number], furthest)
         except InputError:
             continue
         if solved:
@@ -119,9 +121,14 @@ def _moved(value: float, scale: str, step: float) -> float:
 
 
 def _solve(
-    moved: Callable[[float], float], figure_at: Callable[[float], float], figure: float, limit: float, guess: float
+    moved: Callable[[float], float],
+    figure_at: Callable[[float], float],
+    figure: float,
+    limit: float,
+    guess: float,
+    furthest: float,
 ) -> tuple[float, float] | None:
-    """A rounded value that is confirmed to lie just across the limit, and its step."""
+    """A rounded value that is confirmed to lie just across the limit, and its step, of at most `furthest`."""
     from scipy.optimize import brentq
 
     def excess(step: float) -> float:
@@ -129,7 +136,7 @@ def _solve(
         found = max(figure_at(moved(step)), 0) if step else figure
         return 1 - 2 * limit / (found + limit)
 
-    near, wall, breached = 0.0, math.log(LARGEST_FACTOR), figure > limit
+    near, wall, breached = 0.0, furthest, figure > limit
     sign, far = math.copysign(1, guess), min(_OVERSHOOT * abs(guess), wall)
     for _ in range(_MOST_TRIES):
         try:
@@ -140,7 +147,7 @@ def _solve(
             continue
         if far >= wall:
             return None
-        near, far = far, min(2 * far, wall if wall == math.log(LARGEST_FACTOR) else (far + wall) / 2)
+        near, far = far, min(2 * far, wall if wall == furthest else (far + wall) / 2)
     else:
         return None
     root = float(brentq(excess, sign * near, sign * far, xtol=_STEP_PRECISION))
