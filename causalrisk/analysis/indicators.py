@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy import special
 from causalrisk.analysis.breach import figure_of
 from causalrisk.distributions import Range
 from causalrisk.engine import Situation, quantity_points
+from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Finding, InRange, Likelihood, only
 from causalrisk.model.nodes import Appetite
@@ -21,6 +22,8 @@ _PROBES = (-FAR, -4.0, -2.5, -1.5, -0.7, 0.0, 0.7, 1.5, 2.5, 4.0, FAR)
 """The scores at which a quantity is tried, closest where readings are common."""
 _FINE = np.linspace(-FAR, FAR, 1201)
 """Scores in steps of 0.01, to find those on each side of a condition's end."""
+_NEAR_ZERO = 1e-9
+"""A percentile this close to 0, as a share of the interquartile range, is 0 but for rounding."""
 _ROUNDING = 1e-14
 """The absolute error of a sum of chances, which matters where the allowed chance is 0."""
 _BOUNDLESS = 1e6
@@ -102,16 +105,23 @@ def axis_of(situation: Situation, name: str) -> Axis:
         chances = situation.posteriors[name]
         return Axis(name, tuple(map(float, np.flatnonzero(chances))), driver.states, tuple(chances.tolist()))
 
+    low, high = quantity_points(situation, [0.25, 0.75])[name]
+
     @cache
     def value(score: float) -> float:
-        return quantity_points(situation, [float(special.ndtr(score))])[name][0]
+        found = quantity_points(situation, [float(special.ndtr(score))])[name][0]
+        return 0.0 if abs(found) < _NEAR_ZERO * (high - low) else found
 
     probes = set(_PROBES)
     if ends := _condition_ends(situation.model, name):
         values = quantity_points(situation, special.ndtr(_FINE).tolist())[name]
         beside = np.concatenate([np.searchsorted(values, ends) - 1, np.searchsorted(values, ends, side="right")])
         probes.update(_FINE[beside.clip(0, len(_FINE) - 1)].tolist())
-    return Axis(name, tuple(sorted(probes)), value=value)
+    axis = Axis(name, tuple(sorted(probes)), value=value)
+    possible = tuple(p for p in axis.probes if situation.also([axis.reading(p)]).log_probability > -math.inf)
+    if not possible:
+        raise InputError(f"no reading of '{name}' could be assessed, so it cannot be an indicator. Watch its causes.")
+    return replace(axis, probes=possible)
 
 
 def _condition_ends(model: Model, name: str) -> list[float]:

@@ -249,7 +249,7 @@ def _threshold(usage: Usage, profile: _Profile, green: tuple[float, float] | Non
 
 def _quantity_side(profile: _Profile, green: tuple[float, float] | None, up: bool) -> Side:
     def value(position: float) -> float | None:
-        return None if position == (FAR if up else -FAR) else profile.axis.value(position)
+        return None if position == profile.axis.probes[-1 if up else 0] else profile.axis.value(position)
 
     return Side("above" if up else "below", value(green[up]) if green else None, value(profile.safe[up]))
 

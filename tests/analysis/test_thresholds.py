@@ -1,12 +1,11 @@
 """Amber and red readings, their promise, and `monitor`'s colours."""
 
-
 import numpy as np
 import pytest
 
 import causalrisk as cr
 from causalrisk.analysis import thresholds
-from tests.support import CASES, coin, normal
+from tests.support import CASES, coin, normal, poisson
 
 pytestmark = pytest.mark.filterwarnings("ignore::causalrisk.CausalRiskWarning")
 
@@ -88,7 +87,7 @@ def test_a_narrow_band_of_danger_is_found_and_a_bystander_has_no_thresholds():
 def test_amber_is_at_one_percentile_and_serves_a_mean():
     """The mean loss is x + 2 y, and 80% of 10 is reached at x = y = 8/3."""
     quantities = {name: {"value": {"dist": "exponential", "mean": 1}, "role": "indicator"} for name in "xy"}
-    losses = {"cost": {"frequency": {"dist": "poisson", "rate": "x + 2 * y"}, "severity": 1}}
+    losses = {f"of {name}": {"frequency": poisson(name), "severity": size} for name, size in (("x", 1), ("y", 2))}
     model = cr.Model(quantities=quantities, losses=losses, appetite={"budget": {"mean_at_most": 10}})
     found = cr.risk_limits(model).thresholds
     assert [found["x"].amber, found["y"].amber, found["x"].red, found["y"].red] == pytest.approx(
