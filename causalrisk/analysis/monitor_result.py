@@ -146,8 +146,10 @@ class Monitoring(Result):
     def _indicator_sections(self) -> list[Section]:
         causes = [[day, name, self._behind(s, name)] for day, s in self.dates.items() for name in s.behind]
         behind = Table("The readings behind each breach", list(map(Column, ("date", "statement", "readings"))), causes)
-        lights = [self._colour_table(), self.lights.usable.table(), self.lights.promise()] if self.lights else []
-        return [*[behind] * bool(causes), *lights]
+        sections: list[Section] = [behind] if causes else []
+        if self.lights:
+            sections += [self._colour_table(), self.lights.usable.table(), self.lights.promise()]
+        return sections
 
     def _main_table(self) -> Table:
         columns = [Column("date"), Column("readings", "count")]

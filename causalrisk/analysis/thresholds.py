@@ -102,7 +102,7 @@ def _thresholds_at(usage: Usage, axes: Sequence[Axis], share: float) -> Threshol
     if box is None:
         centred = [_profile(usage, axis, -math.inf) for axis in axes]
         profiles = centred if (box := _widest_box(usage, centred, share)) else first
-    greens = box or [None] * len(axes)
+    greens: Sequence[tuple[float, float] | None] = [None] * len(axes) if box is None else box
     found = {p.axis.name: _threshold(usage, p, green) for p, green in zip(profiles, greens, strict=True)}
     tried = box or [(p.best, p.best) for p in profiles]
     worst = _used(usage, profiles, _worst(usage, profiles, tried))

@@ -38,7 +38,7 @@ def in_band_unit(table: Columns, name: str, bands: Bands, decimal: str | None) -
         try:
             values[row] = bands.in_unit(values[row], marked=True)
         except UnclearReading as unclear:
-            cell = table.cells[name][row]
+            cell = table.cells[name][int(row)]
             raise InputError(f"{table.place(int(row))}: '{cell}' is a percentage, for '{name}', {unclear}") from None
     return values, "0.05 as 5%" * fractions
 

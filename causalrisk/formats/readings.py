@@ -135,7 +135,7 @@ def read_values(table: Columns, name: str, model: Model) -> list[str | None]:
     """A driver's state for each row, or None where it is blank."""
     states, bands = model.drivers[name].states, model.drivers[name].bands
     values, _ = _read_driver(table, name, model, None)
-    return [v if v is None or isinstance(v, str) else bands and states[bands.position(v)] for v in values]
+    return [v if v is None or isinstance(v, str) else states[bands.position(v)] if bands else None for v in values]
 
 
 def _read_driver(table: Columns, name: str, model: Model, decimal: str | None) -> tuple[list[str | float | None], str]:
