@@ -22,8 +22,8 @@ Amounts = tuple[tuple[str, Amount], ...]
 
 _ALL_WIDER, _ONE_WIDER = 2.0, 3.0
 """Normal scores are drawn as they are, with all so many times as wide, and with each alone so many times as wide."""
-_POINTS_A_SQUARED_KNOT = 0.1
-"""65,536 points in each of those sets for 800 knots, which takes about as long as a few sums."""
+_POINTS_A_SQUARED_KNOT = 0.2
+"""131,072 points in each of those sets for 800 knots, which takes about a second."""
 _LEAST_ATOM = 1e-9
 """Equal values with less chance than this come from the cut at the farthest score."""
 

@@ -17,8 +17,9 @@ from causalrisk.model.uncertain import Uncertain
 
 _KNOTS, _KNOTS_A_BIN = 800, 300
 """The first leaves an error near 0.01% in a far quantile. With quantities, each of their bins needs a table."""
-_CHECKED_LEVELS = np.array([0.9, 0.99, 0.999, 0.9999])
-"""The sizes that decide the VaR of a few events a year. The mean decides that of many."""
+_CHECKED_LEVELS = 1 - np.exp([-2.0, -4.5, -7.0, -9.0])
+"""The sizes that decide the VaR of a few events a year; the mean decides that of many. A round level could fall on a
+gap between a table's sizes."""
 
 
 @dataclass(frozen=True)
