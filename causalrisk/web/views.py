@@ -196,7 +196,6 @@ def reverse(result: ReverseStressTest) -> Json:
         return [f"{name} = {state}", before, after, digits.chance(before), digits.chance(after)]
 
     view = shown(result, drawn=False)
-    view["sections"] = [s for s in view["sections"] if isinstance(s, str) or not s["title"].startswith("Drivers")]
     return view | {
         "bars": [bar(name) for name in result.shifted[:12]],
         "threshold": result.threshold,

@@ -78,10 +78,10 @@ def test_a_saved_scenario_is_compared_and_comments_stay(page, folder):
 def test_reverse_stress(page):
     page.get_by_role("tab", name="Reverse stress").click()
     page.get_by_label("Share of years").fill("8")
-    expect_result(page, "#reverse", result := cr.reverse_stress(MODEL, tail=0.001), skip=1)
+    expect_result(page, "#reverse", result := cr.reverse_stress(MODEL, tail=0.001))
     expect(page.locator(".shifts .after").first).to_have_text(digits.chance(result.after["controls"]["weak"]))
     page.locator("#above").fill("20")
-    expect_result(page, "#reverse", cr.reverse_stress(MODEL, above=20), skip=1)
+    expect_result(page, "#reverse", cr.reverse_stress(MODEL, above=20))
 
 
 def test_limits_and_priorities_follow_the_findings(page):
