@@ -19,7 +19,7 @@ Corner = tuple[int, ...]
 
 _GAIN = 1e-7
 """A move that adds less than this share of the figure is rounding."""
-_MOST_STEPS = {True: 30, False: 5}
+_MOST_STEPS = {True: 30, False: 4}
 """Of one climb: on exact figures, which seldom take six, and on simulated ones, where noise soon leads."""
 _RANDOM_STARTS = {True: 2, False: 0}
 """Beside the three plain ones. Exact passes are cheap enough for more."""
@@ -61,6 +61,8 @@ def worst_found(
     count, rng = len(sides), np.random.default_rng(0)
     starts = [*known[-1:], *((choice,) * count for choice in (AT_LIMIT, ALONE, AT_ZERO))]
     starts += [tuple(rng.integers(3, size=count).tolist()) for _ in range(_RANDOM_STARTS[imposing.is_exact])]
+    if known and not imposing.is_exact:  # each step is a simulation, so the other starts are tried only once
+        starts = [known[-1]]
     seen: dict[Corner, FloatArray] = {}
 
     def moves(corner: Corner) -> FloatArray:
