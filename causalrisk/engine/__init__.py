@@ -18,6 +18,7 @@ from causalrisk.engine.hybrid.rejection import sample_years
 from causalrisk.engine.imposed import ImposedWeights, Options, Pattern, imposed_weights, imposing
 from causalrisk.engine.montecarlo.sketch import Sketch
 from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
+from causalrisk.engine.overall import mean_counts
 from causalrisk.engine.quantity_quantiles import quantity_points
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import DEFAULT, Settings, for_variants
@@ -54,6 +55,7 @@ __all__ = [
     "infer",
     "joined_var",
     "largest_event",
+    "mean_counts",
     "panjer",
     "quantity_points",
     "rough_capital",

@@ -85,6 +85,7 @@ def _amount() -> Schema:
         for name, (keys, _) in COMPOSED.items()
     )
     opinion = {"quantiles": _by_name(NUMBER), **_numbers("typically", "one_in", "above")}
+    opinion["return_periods"] = _by_name(NUMBER, "For a severity: years, and the size that is passed once in so many.")
     return _either(
         NUMBER | {"description": "A number or a formula."},
         *_families(AMOUNTS, given),
@@ -137,6 +138,7 @@ def _sections() -> Schema:
         "effects": _ref("effects"),
         "insurance": _ref("insurance"),
         "posterior": posterior,
+        "overall": FLAG | {"description": "The frequency is the average over the drivers' states."},
     }
     value = {"value": _ref("amount"), "note": NAME}
     factor = _either(_ref("amount"), _keys(value | {"cases": _list(_keys({"when": _ref("when"), **value}))}))

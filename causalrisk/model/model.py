@@ -11,6 +11,7 @@ from causalrisk.model.editable import Editable
 from causalrisk.model.evidence import Change, Evidence
 from causalrisk.model.intervened import intervened
 from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Node, Policy, Quantity, Scenario, Shock, Total
+from causalrisk.model.overall import counting_model, solved_losses, to_solve
 from causalrisk.model.parsing.entries import Entry, Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
@@ -89,6 +90,12 @@ class Model(Editable):
         self.__dict__.update(read_model(root, unchanged))
         if root.log.faults:
             return
+        if solving := to_solve(self):
+            from causalrisk.engine import mean_counts
+
+            counting = counting_model(self, root.value, dict.fromkeys(solving, 1.0))
+            self.__dict__["losses"] = solved_losses(self, root, *mean_counts(counting))
+            self.__dict__["warnings"] = tuple(dict.fromkeys(root.log.warnings))
         doubts += tuple(stated_doubts(root))
         written = plain = json.dumps({"format": FORMAT} | root.value, default=str)
         if doubts:

@@ -131,6 +131,10 @@ class Loss(Node):
     """The shocks that add events to it, each with the chance that an event of the shock does."""
     certain_events: tuple[float, ...] = ()
     """The sizes of the events that `do` adds to every year. No effect scales them."""
+    overall: bool = False
+    """Whether its stated frequency is the average over its effects."""
+    base_factor: float | None = None
+    """From that average to the base frequency, once solved. It also follows the stated effects, as one more."""
 
     @cached_property
     def parents(self) -> tuple[str, ...]:

@@ -36,7 +36,7 @@ _SCALES: dict[Any, Scale] = {
     "counts": "whole",
     "correlation": "correlation",
 }
-_BY_NAME = ("hits", "weights", "quantiles", "likelihood")
+_BY_NAME = ("hits", "weights", "quantiles", "return_periods", "likelihood")
 """Keys under which the user chooses the keys."""
 _AXES: dict[Scale, Axis] = {"positive": "log", "chance": "logit", "correlation": "correlation"}
 COMPARISON = re.compile(r"(\s*[<>]?=?\s*)(\S.*)")
@@ -182,7 +182,7 @@ def _scale(specification: Specification, at: Path) -> Scale:
     while isinstance(at[-1], int):
         at = at[:-1]
     if len(at) > 3 and at[-2] in _BY_NAME:
-        normal = at[-2] == "quantiles" and value_at(specification, at[:-2]).get("dist") == "normal"
+        normal = at[-2] in ("quantiles", "return_periods") and value_at(specification, at[:-2]).get("dist") == "normal"
         return "chance" if at[-2] == "hits" else "real" if normal else "positive"
     if at[2:] in (("copula", "theta"), ("copula", "tau")) and value_at(specification, at) < 0:
         return "real" if at[3] == "theta" else "correlation"

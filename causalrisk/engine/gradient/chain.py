@@ -155,9 +155,11 @@ def _of_loss(
     bare = {key: part for key, part in specification["losses"][loss.name].items() if key != "effects"}
 
     def read(number: Number, value: float) -> Node:
-        """The effects are most of the reading, so they are read again only for a number of their own."""
+        """The effects are most of the reading, so they are not read again: a multiplier is set in place."""
         if number.keys[2] == "effects":
-            return node_with(network.model, specification, number, value)
+            effects, index = list(loss.effects), int(number.keys[3])
+            effects[index] = replace(effects[index], then=replace(effects[index].then, **{str(number.keys[4]): value}))
+            return replace(loss, effects=tuple(effects))
         node = node_with(network.model, {"losses": {loss.name: bare}}, number, value)
         assert isinstance(node, Loss)
         return replace(node, effects=loss.effects)

@@ -23,6 +23,7 @@ from causalrisk.errors import InputError
 from causalrisk.model.model import under_a_policy
 from causalrisk.model.nodes import Loss
 from causalrisk.model.numbers import Number
+from causalrisk.model.overall import moves_base, to_solve
 from causalrisk.model.reread import node_with_numbers
 from causalrisk.model.uncertain import Uncertain, names_in
 
@@ -62,6 +63,7 @@ class OneNode:
         """Of VaRs and probabilities. Soft evidence is held at its weights."""
         self.situation, self.measures, self.specification = situation, measures, situation.model.to_dict()
         self._anchors: dict[Measure, _Anchor | None] = {}
+        self._moves_a_base = [moves_base(situation.model, name) for name in to_solve(situation.model)]
 
     def _anchor(self, measure: Measure) -> _Anchor:
         if measure not in self._anchors:
@@ -77,6 +79,8 @@ class OneNode:
         """With these numbers of one node. None where that takes the whole engine."""
         section, name = next(iter(values)).keys[:2]
         if any("when" in number.keys[2:] for number in values):
+            return None
+        if any(moves(number.keys) for moves in self._moves_a_base for number in values):
             return None
         try:
             change = self._of_loss(str(name), values) if section == "losses" else self._of_table(values)
@@ -156,8 +160,6 @@ class OneNode:
                 case _:
                     others[number] = value
         stated = self.specification["losses"][loss.name]
-        if stated.get("overall"):
-            raise NeedsDifferences
         bare = {"losses": {loss.name: {key: part for key, part in stated.items() if key != "effects"}}}
         node = node_with_numbers(self.situation.model, bare, others) if others else loss
         assert isinstance(node, Loss)

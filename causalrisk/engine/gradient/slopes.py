@@ -4,9 +4,11 @@ import math
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 
 from causalrisk.engine.gradient.adjoints import NeedsDifferences, terms_of
+from causalrisk.engine.gradient.bases import with_bases_solved
 from causalrisk.engine.gradient.chain import node_slopes
 from causalrisk.engine.gradient.differences import Question, differences
 from causalrisk.engine.gradient.measure import Measure
@@ -70,8 +72,12 @@ def slopes_of(
     if situation.record.method == "exact":
         with suppress(NeedsDifferences, NeedsSimulation):
             terms = terms_of(situation, measure, figure, [f for f in evidence.given if isinstance(f, SoftEvidence)])
-            for _, of_node in groupby(wanted, lambda number: number.keys[:2]):
-                found.update(node_slopes(terms, evidence, specification, list(of_node)))
+            held: dict[str, float] = {}
+            with suppress(NeedsDifferences, NeedsSimulation):
+                for _, of_node in groupby(wanted, lambda number: number.keys[:2]):
+                    held.update(node_slopes(terms, evidence, specification, list(of_node)))
+            mean_slopes = partial(_mean_slopes, settings)
+            found = with_bases_solved(held, numbers, terms, evidence, specification, bearing, mean_slopes)
     if left := [number for number in wanted if not math.isfinite(found.get(number.path, math.nan))]:
         years = max((rounds.years for rounds in situation.record.rounds), default=0)
         for number in left:
@@ -84,6 +90,10 @@ def slopes_of(
     for path, slope in found.items():
         slopes[path] = slope if abs(slope) * size_of(numbers[path]) > _ROUNDING * abs(figure) else 0.0
     return Gradient(figure, slopes, frozenset(rough), {path: numbers[path] for path in slopes}, situation)
+
+
+def _mean_slopes(settings: Settings, model: Model, paths: Collection[str]) -> Mapping[str, float]:
+    return slopes_of(model, Measure("mean", next(iter(model.totals))), Evidence(), settings, paths).slopes
 
 
 def bearing_on(model: Model, measure: Measure, evidence: Evidence) -> set[str]:

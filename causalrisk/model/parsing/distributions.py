@@ -116,6 +116,11 @@ def _read_unconditioned(entry: Entry, names: Names, others: tuple[str, ...]) -> 
     family = (
         given["dist"].choice([*AMOUNTS, *COMPOSED], "a distribution of an amount") if "dist" in given else "lognormal"
     )
+    if "return_periods" in given:
+        entry.fail(
+            "has `return_periods` where no frequency counts the events. They can only be a loss's whole `severity`: "
+            "use `quantiles` here."
+        )
     if family in COMPOSED:
         keys, read = COMPOSED[family]
         return read(entry.fields(["dist", *keys, *others], keys), names)

@@ -23,6 +23,7 @@ from causalrisk.model.parsing.doubts import looks_doubtful, read_doubt
 from causalrisk.model.parsing.entries import Entry, both, each
 from causalrisk.model.parsing.insurance import read_insurance
 from causalrisk.model.parsing.names import Names
+from causalrisk.model.parsing.opinions import read_return_periods
 from causalrisk.model.parsing.per_event import events_by_factors, factors_in, nested, with_factors
 from causalrisk.model.parsing.posteriors import with_posterior
 from causalrisk.model.uncertain import Uncertain
@@ -41,7 +42,9 @@ _MAX_COMBINATIONS = 100_000
 
 
 def read_loss(node: Entry, names: Names) -> Loss:
-    fields = node.fields([*_REPLACES, "per_event", "effects", "cases", "insurance", "posterior", *DESCRIPTION])
+    fields = node.fields(
+        [*_REPLACES, "per_event", "effects", "cases", "insurance", "posterior", "overall", *DESCRIPTION]
+    )
     cases, effects = both(
         lambda: _read_cases(node, fields, names),
         lambda: read_effects(fields, names),
@@ -51,15 +54,35 @@ def read_loss(node: Entry, names: Names) -> Loss:
             "has an `amount`, which has no frequency for an effect to multiply. Use a `severity` effect."
         )
     insurance = read_insurance(fields["insurance"]) if "insurance" in fields else None
-    loss = Loss(node.name, cases, effects, insurance, **read_description(fields))
+    overall = "overall" in fields and _read_overall(fields, cases)
+    loss = Loss(node.name, cases, effects, insurance, overall=overall, **read_description(fields))
     if "posterior" not in fields:
         return loss
     if "per_event" in fields:
         fields["posterior"].fail("has a `posterior` beside `per_event`. Give the factors' numbers a doubt instead.")
-    loss = with_posterior(loss, fields, partial(_read_events, names))
+    loss = with_posterior(loss, fields, partial(_read_events, names, fields))
     counts = (draw.count for draw in loss.draws if isinstance(draw.count, Count))
     check_counts(loss, [max(counts, key=lambda count: count.expected())], fields["posterior"], names)
     return loss
+
+
+def _read_overall(fields: Fields, cases: Sequence[Case[Events]]) -> bool:
+    if not (entry := fields["overall"]).flag():
+        return False
+    counts = [case.then.count for case in cases]
+    if any(count is ONCE for count in counts):
+        entry.fail("has `overall` and an `amount`, which has no frequency to average. Remove `overall`.")
+    if any(isinstance(count, Uncertain) for count in counts):
+        entry.fail(
+            "has `overall` and a frequency that is a formula, so it states no one average. Give the frequency as a "
+            "number, and vary it with `effects`."
+        )
+    if any(count != counts[0] for count in counts):
+        entry.fail(
+            "has `overall` and `cases` with frequencies of their own, so it states no one average. Give one frequency, "
+            "and vary it with `effects`."
+        )
+    return True
 
 
 def _read_cases(node: Entry, fields: Fields, names: Names) -> tuple[Case[Events], ...]:
@@ -67,7 +90,7 @@ def _read_cases(node: Entry, fields: Fields, names: Names) -> tuple[Case[Events]
 
     def read(case: Entry, given: Fields) -> list[Case[Events]]:
         factors = factors_in(fields) | factors_in(given)
-        return events_by_factors(_read_events(names, case, given, factors), factors, case, names)
+        return events_by_factors(_read_events(names, fields, case, given, factors), factors, case, names)
 
     cases = read_cases(node, fields, names, [*_REPLACES, "per_event"], _REPLACES, _is_complete, read)
     return tuple(nested(cases, lambda inner: inner, node, names))
@@ -77,7 +100,7 @@ def _is_complete(given: Fields) -> bool:
     return given.keys() & _REPLACES.keys() in _FORMS
 
 
-def _read_events(names: Names, case: Entry, given: Fields, factors: Fields | None = None) -> Events:
+def _read_events(names: Names, own: Fields, case: Entry, given: Fields, factors: Fields | None = None) -> Events:
     if not _is_complete(given):
         has = " and ".join(f"`{key}`" for key in given if key in _REPLACES) or "no size"
         case.fail(f"has {has}. Give `frequency` and `severity`, or `probability` and `severity`, or `amount` alone.")
@@ -85,7 +108,17 @@ def _read_events(names: Names, case: Entry, given: Fields, factors: Fields | Non
     if "amount" in given:
         return Events(ONCE, read_amount(given["amount"], sizing))
 
-    return Events(*both(lambda: read_frequency(given, names), lambda: read_amount(given["severity"], sizing)))
+    def events_a_year() -> float | None:
+        """Return periods count by the frequency beside them, so a case that changes only that keeps the sizes."""
+        inherited = "severity" in own and own.keys() & COUNT_KEYS and "cases" not in given["severity"].path[2:]
+        count = read_frequency(own if inherited else given, names)
+        return None if isinstance(count, Uncertain) else float(count.expected())
+
+    severity = given["severity"]
+    if isinstance(severity.value, dict) and "return_periods" in severity.value:
+        count = read_frequency(given, names)
+        return Events(count, read_return_periods(severity, events_a_year()))
+    return Events(*both(lambda: read_frequency(given, names), lambda: read_amount(severity, sizing)))
 
 
 def read_frequency(given: Fields, names: Names) -> Count | Uncertain:
@@ -151,6 +184,8 @@ def read_effects(fields: Fields, names: Names) -> tuple[Case[Effect], ...]:
 
 def check_counts(loss: Loss, counts: Sequence[Count], at: Entry, names: Names) -> None:
     """Effects must leave the count of each case usable: a probability cannot be multiplied past 1."""
+    if loss.overall and loss.effects and loss.base_factor is None:
+        return  # it is checked once its base frequency is solved
     effects = [effect for effect in loss.effects if effect.then.frequency != 1]
     ceiling = math.prod(max(effect.then.frequency, 1) for effect in effects)
     if not any(_count_flaw(count, ceiling) for count in counts):
