@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 import causalrisk as cr
-from causalrisk.cli import calibrate, exchange, maps, other_views, present, priorities, questions, start
+from causalrisk.cli import calibrate, elicit, exchange, maps, other_views, present, priorities, questions, start
 from causalrisk.cli.output import say
 from causalrisk.cli.quoting import explaining_quotes
 from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError
@@ -59,13 +59,14 @@ def _with_example(text: str | None) -> str:
 
 def build() -> typer.Typer:
     app = typer.Typer(callback=_root, add_completion=False, pretty_exceptions_enable=False, **_STYLE)
-    map_app = typer.Typer(help=_MAP_HELP, **_STYLE)
     for panel, commands in GROUPS.items():
         for command in commands:
             app.command(rich_help_panel=panel, short_help=_with_example(command.__doc__))(command)
-    for command in MAP_COMMANDS:
-        map_app.command(short_help=_with_example(command.__doc__))(command)
-    app.add_typer(map_app, name="map", rich_help_panel="Build the model", short_help=_with_example(_MAP_HELP))
+    for name, words, commands in (("map", _MAP_HELP, MAP_COMMANDS), ("elicit", elicit.HELP, elicit.COMMANDS)):
+        group = typer.Typer(help=words, **_STYLE)
+        for command in commands:
+            group.command(short_help=_with_example(command.__doc__))(command)
+        app.add_typer(group, name=name, rich_help_panel="Build the model", short_help=_with_example(words))
     return app
 
 
