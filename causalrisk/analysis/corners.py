@@ -12,6 +12,7 @@ import numpy as np
 from causalrisk.analysis.imposed import Imposing, Weights
 from causalrisk.arrays import FloatArray
 from causalrisk.engine import Pattern
+from causalrisk.model.model import causes_of
 
 ALONE, AT_ZERO, AT_LIMIT = range(3)
 Corner = tuple[int, ...]
@@ -57,12 +58,14 @@ def worst_of_all(extremes: Weights, limits: Sequence[float]) -> Corner:
 def worst_found(
     imposing: Imposing, sides: Mapping[str, Sides], limits: Mapping[str, float], known: Sequence[Corner]
 ) -> Corner:
-    """Steepest ascent, from the plain corners, some random ones, and the worst that is known."""
+    """Steepest ascent from the worst known corner, the root causes at their limits, and plain and random corners."""
     count, rng = len(sides), np.random.default_rng(0)
-    starts = [*known[-1:], *((choice,) * count for choice in (AT_LIMIT, ALONE, AT_ZERO))]
+    model = imposing.situation.model
+    roots = tuple(ALONE if (causes_of(model, [name]) - {name}) & sides.keys() else AT_LIMIT for name in sides)
+    starts = [*known[-1:], roots, *((choice,) * count for choice in (AT_LIMIT, ALONE, AT_ZERO))]
     starts += [tuple(rng.integers(3, size=count).tolist()) for _ in range(_RANDOM_STARTS[imposing.is_exact])]
     if known and not imposing.is_exact:  # each step is a simulation, so the other starts are tried only once
-        starts = [known[-1]]
+        starts = starts[:2]
     seen: dict[Corner, FloatArray] = {}
 
     def moves(corner: Corner) -> FloatArray:
@@ -94,7 +97,11 @@ def worst_found(
             corner = tuple(moved.tolist())
         return corner
 
-    return max(map(climbed, starts), key=figure)
+    if imposing.is_exact:
+        return max(map(climbed, starts), key=figure)
+    # A reweighted figure is too rough to choose by.
+    found = dict.fromkeys([roots, *map(climbed, starts)])
+    return max(found, key=lambda corner: imposing.figure(pattern_at(corner, sides, limits)))
 
 
 def _at_choices(moves: Weights, sides: Sides, limit: float) -> FloatArray:
