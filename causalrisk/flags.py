@@ -29,6 +29,7 @@ ARGUMENTS = {
     "--net": "net=True",
     "--numbers": "numbers=True",
     "--period": "period=",
+    "--posterior": "posterior=True",
     "--rates": "rates=",
     "--recovery": "recovery=",
     "--severity": "severity=",
@@ -47,7 +48,7 @@ _CHOICES = {
     "--date-order": r"(?:dmy|mdy|ymd)\b",
     "--decimal": r"[.,](?!\S)",
     "--loss-sign": r"(?:positive|negative)\b",
-    "--severity": r"(?:lognormal|gamma|weibull|gpd|champernowne|exponential|gb2|spliced)\b",
+    "--severity": r"(?:lognormal|gamma|weibull|gpd|champernowne|exponential|gb2|spliced|mixture)\b",
 }
 """The text that may follow a flag as its value. A number may follow any flag that takes a value."""
 _NUMBER = r"\d+(?:\.\d+)?(?:e\d+)?\b"

@@ -94,6 +94,10 @@ def monitor(
     >>> {day: round(status.mean) for day, status in cr.monitor(cr.Model(**parts), readings).dates.items()}
     {'2024-03-31': 5, '2024-06-30': 30}
     """
+    if not isinstance(readings, Mapping):
+        raise InputError(
+            "`readings` takes the findings of each date. Read a file or a table with `load_readings` first."
+        )
     if not readings or not (model.losses or model.appetite):
         raise InputError("there is nothing to monitor. Give some readings, and a model with losses or an appetite.")
     targets, level = chosen_targets(model, target, main_target(model)), checked_level(level)
