@@ -67,6 +67,12 @@ def guarantee(imposing: Imposing, watched: Watched) -> Guarantee:
         return Guarantee(limits_at(_FAR), math.inf, "every corner", worst_case=imposing.standing.figure)
     extremes = imposing.table({name: (None, its.other, its.adverse) for name, its in sides.items()})
     checked: Checked = "every corner" if extremes and imposing.is_linear else "search"
+    if not exact and not extremes:
+        words = (
+            f"the limits of '{statement.name}' come from a search on simulated years, and may be too loose by a fifth "
+            "or more. Watch at most four drivers, so that every corner is checked."
+        )
+        situation.record.warnings.append(Notice(words, "accuracy"))
 
     @cache
     def figure(surely: bool, corner: Corner, log_factor: float) -> float:
