@@ -101,7 +101,8 @@ def _definitions() -> Schema:
     soft = _keys({"likelihood": by_state, "probability": _either(NUMBER, by_state), "states": _some(NAME)})
     between = _list(PLAIN) | {"minItems": 2, "maxItems": 2, "description": "Holds the truth with a chance of 90%."}
     answer = _keys({"best": PLAIN | {"description": "The median."}, "between": between}, ["best"])
-    experts = {"experts": _by_name(_either(PLAIN, answer), "Each one's answer."), "weights": _by_name(PLAIN)}
+    reasoned = _keys(answer["properties"] | dict.fromkeys(("why", "source", "date"), NAME), ["best"])
+    experts = {"experts": _by_name(_either(PLAIN, reasoned), "Each one's answer."), "weights": _by_name(PLAIN)}
     return {
         "doubt": _either(answer, _keys(experts, ["experts"])),
         "amount": _amount(),

@@ -9,6 +9,7 @@ from causalrisk.model.formula import FormulaError, name_tokens
 from causalrisk.model.parsing.copulas import states_pairs
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.parsing.sections import SECTIONS
+from causalrisk.model.spread import ANSWER_NOTES
 
 Specification = dict[str, Any]
 """A valid model as plain data, as `Model.to_dict` gives it."""
@@ -46,8 +47,14 @@ def is_doubt(value: Any, keys: Path) -> bool:
     return (
         value.keys() <= {"experts", "weights"}
         and isinstance(value["experts"], dict)
-        and all(isinstance(one, int | float) or _is_range_of_doubt(one) for one in value["experts"].values())
+        and all(isinstance(one, int | float) or _is_answer(one) for one in value["experts"].values())
     )
+
+
+def _is_answer(value: Any) -> bool:
+    if not isinstance(value, dict) or not isinstance(value.get("best"), int | float):
+        return False
+    return value.keys() <= {"best", "between", *ANSWER_NOTES}
 
 
 def _is_range_of_doubt(value: Any) -> bool:
@@ -110,6 +117,8 @@ def formulas(node: Any, keys: Path) -> Iterator[tuple[Path, str]]:
     values = [((*at, key), part[key]) for at, part in parts.items() for key in _VALUE_KEYS if key in part]
     for at, value in (*values, *(factor for factor in factors(node, keys) if factor[0] not in parts)):
         for place, text in leaves(value, at):
+            if place[-3:-2] == ("experts",) and place[-1] in ANSWER_NOTES:
+                continue
             if isinstance(text, str) and (place == at or place[-1] not in ("dist", "given")):
                 yield place, text
 

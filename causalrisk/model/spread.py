@@ -14,6 +14,8 @@ from causalrisk.arrays import FloatArray
 Axis = Literal["log", "logit", "linear", "correlation"]
 """What each side of a doubt is half a normal on. A correlation is linear, and stops at -1 and 1."""
 
+ANSWER_NOTES = ("why", "source", "date")
+"""Text that an expert's answer may carry."""
 ENDS = (0.05, 0.95)
 """`between` holds the truth with a chance of 90%."""
 _Z = float(special.ndtri(ENDS[1]))
@@ -114,7 +116,7 @@ def answers_in(written: Mapping[str, Any]) -> tuple[Answer, ...]:
 
     def answer(name: str, given: Any) -> Answer:
         best = given["best"] if isinstance(given, dict) else given
-        low, high = given["between"] if isinstance(given, dict) else (best, best)
+        low, high = given.get("between", (best, best)) if isinstance(given, dict) else (best, best)
         return Answer(name, float(best), float(low), float(high), float(written.get("weights", {}).get(name, 1)))
 
     return tuple(answer(name, given) for name, given in written.get("experts", {"": written}).items())

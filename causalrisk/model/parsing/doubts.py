@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from causalrisk.distributions.base import NOT_NEGATIVE
 from causalrisk.errors import suggest
-from causalrisk.model.spread import Doubt, answers_in
+from causalrisk.model.spread import ANSWER_NOTES, Doubt, answers_in
 
 if TYPE_CHECKING:
     from causalrisk.model.parsing.entries import Entry
@@ -37,7 +37,7 @@ def read_doubt(entry: "Entry", read: Callable[["Entry"], float]) -> float:
     return entry.number()
 
 
-def _read_answer(entry: "Entry", read: Callable[["Entry"], float], whose: str) -> None:
+def _read_answer(entry: "Entry", read: Callable[["Entry"], float], whose: str, notes: Sequence[str] = ()) -> None:
     def figure(item: "Entry") -> float:
         if isinstance(item.value, dict):
             item.fail(f"has a mapping inside the doubt on {whose}. Give a plain number there.")
@@ -46,12 +46,15 @@ def _read_answer(entry: "Entry", read: Callable[["Entry"], float], whose: str) -
     if not isinstance(entry.value, dict):
         read(entry)
         return
-    fields = entry.fields(["best", "between"], ["best"])
+    fields = entry.fields(["best", "between", *notes], ["best"])
     if len(fields) < len(entry.value):
         entry.skip()
     best = figure(fields["best"])
+    for key in fields.keys() & notes:
+        fields[key].store(fields[key].text())
     if "between" not in fields:
-        entry.store(fields["best"].value)
+        if len(fields) == 1:
+            entry.store(fields["best"].value)
         return
     between = fields["between"]
     if not isinstance(between.value, list) or len(between.value) != 2:
@@ -82,7 +85,7 @@ def _read_experts(entry: "Entry", read: Callable[["Entry"], float]) -> None:
     for name, answer in experts.items():
         if not name.strip():
             answer.fail(f"has an expert with no name for '{entry.label}'. Give one.")
-        _read_answer(answer, read, f"'{entry.label}' from '{name}'")
+        _read_answer(answer, read, f"'{entry.label}' from '{name}'", ANSWER_NOTES)
     weights = fields["weights"].mapping("weights by name, such as {Audit: 2}") if "weights" in fields else {}
     for name, weight in weights.items():
         if name not in experts:

@@ -1,0 +1,1 @@
+"""Questions for people, their answers, and beliefs that test the model."""
