@@ -98,7 +98,11 @@ def least_changes(model: Model, measure: Measure, limit: float, evidence: Eviden
 
 def _scale(number: Number, logarithm: bool) -> str | None:
     """What a factor applies to. None for a number that no factor moves, or that defines the question."""
-    if number.keys[0] in ("appetite", "scenarios", "actions") or number.keys[2] == "posterior" or is_range(number.keys):
+    if (
+        number.keys[0] in ("appetite", "scenarios", "actions", "beliefs")
+        or number.keys[2] == "posterior"
+        or is_range(number.keys)
+    ):
         return None
     if logarithm:
         return "logarithm"

@@ -221,6 +221,6 @@ def _difference(name: str, model: Model, other: Model) -> str:
 def _order_counts(name: str, model: Model) -> bool:
     """Ranked nodes, and lists of chances in a scenario or action, go by the order of a driver's states."""
     rules = (case.then for driver in model.drivers.values() for case in driver.cases)
-    stated = (node.evidence for nodes in (model.scenarios, model.actions) for node in nodes.values())
+    stated = (node.evidence for nodes in (model.scenarios, model.actions, model.beliefs) for node in nodes.values())
     named = (item.name for evidence in stated for item in (*evidence.given, *evidence.do))
     return name in named or any(isinstance(rule, Ranked) and name in rule.parents for rule in rules)

@@ -148,6 +148,9 @@ def _sections() -> Schema:
     copula |= {"correlation": {"type": ["number", "string", "object"]}, "note": NAME}
     breach = {"target": NAME, "when": _ref("findings"), **_numbers("above", "once_in_years", "max_probability")}
     breach |= {"event_above": _either(NUMBER, _by_name(NUMBER)), "mean_at_most": NUMBER}
+    belief = {"given": _ref("findings"), "do": _ref("interventions"), "chance_of": _ref("findings")}
+    belief |= dict.fromkeys(("target", "events_of", "mean_of"), NAME) | {"event_above": breach["event_above"]}
+    belief |= _numbers("above", "is", "times", "once_in_years")
     return {
         "drivers": _by_name(
             _node({"states": _list(NAME), "adverse": _some(NAME), **meant}, in_cases=rules),
@@ -176,6 +179,7 @@ def _sections() -> Schema:
         "actions": _by_name(
             _node({"do": _ref("interventions"), "cost": NUMBER}, ["do", "cost"]), "Interventions with a cost."
         ),
+        "beliefs": _by_name(_node(belief), "What people are sure of, as tests of the model."),
     }
 
 

@@ -92,7 +92,7 @@ def _state_total(specification: Specification) -> None:
     """Write `total` out wherever it is only implied, so that it can take another name."""
     if not specification.get("totals") and specification.get("losses"):
         specification["totals"] = {"total": list(specification["losses"])}
-    for statement in (specification.get("appetite") or {}).values():
+    for statement in (s for key in ("appetite", "beliefs") for s in (specification.get(key) or {}).values()):
         if statement.keys() & {"above", "event_above", "mean_at_most"} and "total" in sections_by_name(specification):
             statement.setdefault("target", "total")
 

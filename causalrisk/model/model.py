@@ -10,7 +10,19 @@ from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model.editable import Editable
 from causalrisk.model.evidence import Change, Evidence
 from causalrisk.model.intervened import intervened
-from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Node, Policy, Quantity, Scenario, Shock, Total
+from causalrisk.model.nodes import (
+    Action,
+    Appetite,
+    Belief,
+    Driver,
+    Loss,
+    Node,
+    Policy,
+    Quantity,
+    Scenario,
+    Shock,
+    Total,
+)
 from causalrisk.model.overall import counting_model, solved_losses, to_solve
 from causalrisk.model.parsing.entries import Entry, Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
@@ -38,7 +50,7 @@ class Model(Editable):
     ----------
     **sections
         The keys of a model file: `title`, `unit`, `drivers`, `quantities`, `shocks`, `losses`, `totals`, `policies`,
-        `scenarios`, `appetite` and `actions`. Each is also an attribute. An InputError lists every fault.
+        `scenarios`, `appetite`, `actions` and `beliefs`. Each is also an attribute. An InputError lists every fault.
 
     References
     ----------
@@ -62,6 +74,7 @@ class Model(Editable):
     scenarios: Mapping[str, Scenario]
     appetite: Mapping[str, Appetite]
     actions: Mapping[str, Action]
+    beliefs: Mapping[str, Belief]
     warnings: tuple[str, ...]
     _names: Names
     _order: tuple[str, ...]

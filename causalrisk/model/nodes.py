@@ -17,6 +17,7 @@ from causalrisk.model.conditions import mentioned as mentioned
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.formula import Formula
 from causalrisk.model.ranked import NoisyOr, Ranked
+from causalrisk.model.spread import Doubt
 from causalrisk.model.uncertain import Uncertain, names_in
 
 Value = Amount | Formula | Uncertain
@@ -200,3 +201,21 @@ class Appetite(Node):
     @property
     def on_mean(self) -> bool:
         return not self.breach
+
+
+@dataclass(frozen=True)
+class Belief(Node):
+    """What people are sure of: under `evidence`, one figure of the model has the `wanted` value."""
+
+    evidence: Evidence
+    figure: str
+    """The key that names it: `chance_of`, `above`, `event_above`, `events_of` or `mean_of`."""
+    event: Evidence
+    """What the figure is the chance of. Empty for a count or a mean."""
+    target: str | None
+    """The loss or total. None for `chance_of`."""
+    form: str
+    """The key that `wanted` is under: `is`, `once_in_years`, or `times` the figure with no evidence."""
+    wanted: float
+    doubt: Doubt | None = None
+    """On `wanted`. It is not among the model's doubts, as no figure depends on it."""

@@ -101,7 +101,7 @@ def _of(specification: Specification, section: str, name: str) -> Iterator[Numbe
         if at[:-1] in rows:
             done.add(at[:-1])
             yield from _by_state(specification, at[:-1], node["states"], whole=True)
-        elif section in ("scenarios", "actions", "appetite") and (driver := finding_on(at, drivers)):
+        elif section in ("scenarios", "actions", "appetite", "beliefs") and (driver := finding_on(at, drivers)):
             if isinstance(written, str) or written is None:
                 continue
             if (
@@ -127,7 +127,7 @@ def _of(specification: Specification, section: str, name: str) -> Iterator[Numbe
 
 def finding_on(at: Path, drivers: Mapping[str, Any]) -> str | None:
     """The driver whose finding or intervention holds this place."""
-    if len(at) < 4 or at[2] not in ("given", "do", "when"):
+    if len(at) < 4 or at[2] not in ("given", "do", "when", "chance_of"):
         return None
     name = str(at[4] if isinstance(at[3], int) and len(at) > 4 else at[3])
     return name if name in drivers else None
@@ -149,7 +149,7 @@ def _by_state(specification: Specification, at: Path, states: list[str], whole: 
 
 
 def is_range(at: Path) -> bool:
-    return "when" in at[2:] or "given" in at[2:]
+    return "when" in at[2:] or "given" in at[2:] or at[2:3] == ("chance_of",)
 
 
 def _value(at: Path, written: Any, is_formula: bool, drivers: Mapping[str, Any]) -> float | None:
@@ -171,8 +171,11 @@ def _value(at: Path, written: Any, is_formula: bool, drivers: Mapping[str, Any])
 
 
 def _scale(specification: Specification, at: Path) -> Scale:
-    if is_range(at) or (at[0] == "appetite" and at[2] == "above"):
+    if is_range(at) or (at[0] in ("appetite", "beliefs") and at[2] == "above"):
         return "real"
+    if at[0] == "beliefs" and at[2] == "is":
+        belief = value_at(specification, at[:2])
+        return "real" if "mean_of" in belief else "positive" if "events_of" in belief else "chance"
     if at[-2] == "per_event":
         return "real"
     if at[2] == "posterior":

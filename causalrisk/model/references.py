@@ -42,7 +42,7 @@ def is_doubt(value: Any, keys: Path) -> bool:
         return _is_range_of_doubt(value)
     named = keys[:-1] if keys and isinstance(keys[-1], int) else keys
     is_name = len(named) > 3 and named[-2] in ("p", "hits", "weights")
-    if named and named[-1] in ("when", "given", "do") and not is_name:
+    if named and named[-1] in ("when", "given", "do", "chance_of") and not is_name:
         return False
     return (
         value.keys() <= {"experts", "weights"}
@@ -179,9 +179,9 @@ def _in_node(node: Any, keys: Path, known: Collection[str]) -> Iterator[Mention]
         yield from _in_total(node, keys)
         return
     for at, part in node_and_cases(node, keys):
-        for key in ("when", "given", "do", "hits"):
+        for key in ("when", "given", "do", "hits", "chance_of"):
             yield from _keys(part, key, at)
-        for key in ("target", "covers"):
+        for key in ("target", "covers", "events_of", "mean_of"):
             yield from _values(part.get(key), (*at, key))
         for index, effect in children(part.get("effects")):
             yield from _keys(effect, "when", (*at, "effects", index))

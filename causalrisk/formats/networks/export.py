@@ -59,6 +59,7 @@ def _warn_of_the_rest(model: Model, tables: dict[str, DriverTable], behind: list
         "the scenarios": list(model.scenarios),
         "the appetite": list(model.appetite),
         "the actions": list(model.actions),
+        "the beliefs": list(model.beliefs),
         "the doubts, and keep only the best values of": list(doubts_of(model)),
         "the notes on": [name for name, node in model.drivers.items() if node.note],
     }

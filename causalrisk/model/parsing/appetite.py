@@ -26,7 +26,7 @@ def read_appetite(node: Entry, names: Names) -> Appetite:
         for key in (key for key in ("when", *_HOW_OFTEN) if key in fields):
             fields[key].fail(f"has `{key}` beside `mean_at_most`, which limits the average of all years. Remove one.")
         most = fields["mean_at_most"].number(NOT_NEGATIVE)
-        return Appetite(node.name, Evidence(), most, _read_target(node, fields, names), **read_description(fields))
+        return Appetite(node.name, Evidence(), most, read_target(node, fields, names), **read_description(fields))
     if ("once_in_years" in fields) == ("max_probability" in fields):
         node.fail("needs either `once_in_years` or `max_probability`, to say how often a breach is allowed.")
     if not amounts and ("target" in fields or "when" not in fields):
@@ -34,13 +34,13 @@ def read_appetite(node: Entry, names: Names) -> Appetite:
             "does not say what a breach is. Give `above`, a year's loss, `event_above`, one event, or `when`, states "
             "of drivers."
         )
-    breach, target = _read_when(fields, names), None
+    breach, target = read_event(fields["when"], names) if "when" in fields else Evidence(), None
     if "above" in fields:
-        target = _read_target(node, fields, names)
+        target = read_target(node, fields, names)
         breach = breach.also([InRange(target, Range(low=fields["above"].number()))])
     if "event_above" in fields:
-        target = _read_target(node, fields, names)
-        breach = breach.also([_read_large_event(fields["event_above"], target)])
+        target = read_target(node, fields, names)
+        breach = breach.also([read_large_event(fields["event_above"], target)])
     if not breach:
         node.fail("has an empty `when`. Name the states that are a breach.")
     years = fields.get("once_in_years")
@@ -48,21 +48,21 @@ def read_appetite(node: Entry, names: Names) -> Appetite:
     return Appetite(node.name, breach, allowed, target, **read_description(fields))
 
 
-def _read_target(node: Entry, fields: Fields, names: Names) -> str:
+def read_target(node: Entry, fields: Fields, names: Names) -> str:
     target = fields["target"].text() if "target" in fields else "total"
     names.kind_of(target, fields.get("target", node), "has the target", ["total", "loss"])
     return target
 
 
-def _read_when(fields: Fields, names: Names) -> Evidence:
-    breach = read_evidence({"given": fields["when"]} if "when" in fields else {}, names)
+def read_event(entry: Entry, names: Names, subject: str = "A breach is") -> Evidence:
+    breach = read_evidence({"given": entry}, names)
     for finding in breach.given:
         if isinstance(finding, SoftEvidence) or (isinstance(finding, Likelihood) and set(finding.weights) - {0, 1}):
-            fields["when"].fail(f"gives chances for '{finding.name}'. A breach is an event: name its states.")
+            entry.fail(f"gives chances for '{finding.name}'. {subject} an event: name its states.")
     return breach
 
 
-def _read_large_event(entry: Entry, target: str) -> LargeEvent:
+def read_large_event(entry: Entry, target: str) -> LargeEvent:
     if not entry.is_mapping(()):
         return LargeEvent(target, entry.number(NOT_NEGATIVE))
     if len(factors := entry.mapping()) != 1:
@@ -72,14 +72,14 @@ def _read_large_event(entry: Entry, target: str) -> LargeEvent:
 
 
 def check_factors(
-    statements: Mapping[str, Appetite],
+    events: Mapping[str, Evidence],
     losses: Mapping[str, Loss],
     under: Mapping[str, tuple[str, ...]],
     entries: Mapping[str, Entry],
 ) -> None:
     """A loss that has the factor of a statement has it in every case."""
-    for name, statement in statements.items():
-        for event in (event for event in statement.breach.large_events() if event.factor):
+    for name, stated in events.items():
+        for event in (event for event in stated.large_events() if event.factor):
             at, parts = entries[name].at("event_above"), under.get(event.name, (event.name,))
             if any(part not in losses for part in parts):
                 continue

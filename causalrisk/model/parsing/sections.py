@@ -8,6 +8,7 @@ from typing import Any
 from causalrisk.errors import listing
 from causalrisk.model.nodes import Node, Total
 from causalrisk.model.parsing.appetite import check_factors, read_appetite
+from causalrisk.model.parsing.beliefs import read_belief
 from causalrisk.model.parsing.drivers import read_driver, read_states
 from causalrisk.model.parsing.entries import Entry, carrying_on
 from causalrisk.model.parsing.evidence import read_action, read_scenario
@@ -39,6 +40,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Entry, Names], Node]]] = {
     "scenarios": ("scenario", read_scenario),
     "appetite": ("appetite statement", read_appetite),
     "actions": ("action", read_action),
+    "beliefs": ("belief", read_belief),
 }
 _LINKED = ("drivers", "quantities", "shocks", "losses", "totals")
 
@@ -79,7 +81,8 @@ def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any
     check_copulas(nodes, under, places)
     processes = nodes["losses"] | {name: shock.process for name, shock in nodes["shocks"].items()}
     bounds = check_values(order, nodes["quantities"], processes, places, names)
-    check_factors(nodes["appetite"], nodes["losses"], under, entries["appetite"])
+    events = {n: s.breach for n, s in nodes["appetite"].items()} | {n: b.event for n, b in nodes["beliefs"].items()}
+    check_factors(events, nodes["losses"], under, entries["appetite"] | entries["beliefs"])
     return {
         **{section: MappingProxyType(found) for section, found in nodes.items()},
         **{key: top[key].text() if key in top else "" for key in ("title", "unit")},
