@@ -6,10 +6,11 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from causalrisk.elicitation.controls import PREFIX, enter_belief
 from causalrisk.elicitation.entering import enter
+from causalrisk.elicitation.plain_forms import restate
 from causalrisk.elicitation.question import UNIT, Answer, Question
 from causalrisk.elicitation.questions import questions_of
-from causalrisk.elicitation.sizes import restate_sizes
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.model import with_warnings
@@ -132,11 +133,14 @@ def _with_most(model: Model, answers: list[Answer], questions: Mapping[str, Ques
 
 def _with_all(model: Model, answers: Sequence[Answer], questions: Mapping[str, Question]) -> Model:
     specification = model.to_dict()
-    before, sections = restate_sizes(specification), sections_by_name(specification)
+    before, sections = restate(specification), sections_by_name(specification)
     restated = {at: copy.deepcopy(value_at(specification, at)) for at in before}
     by_node: dict[str, list[Answer]] = {}
     for answer in answers:
-        by_node.setdefault(questions[answer.id].node, []).append(answer)
+        if answer.id.startswith(PREFIX):
+            enter_belief(model, specification, answer)
+        else:
+            by_node.setdefault(questions[answer.id].node, []).append(answer)
     for name, own in by_node.items():
         try:
             enter(model, specification, (sections[name], name), own)

@@ -1,6 +1,5 @@
 """The words of the question on each number."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +8,7 @@ from causalrisk.elicitation.conversions import ONE_IN, SAME, Conversion
 from causalrisk.elicitation.phrases import (
     circumstances,
     condition,
+    condition_key,
     is_empty,
     label,
     remainder,
@@ -18,6 +18,7 @@ from causalrisk.elicitation.question import Kind
 from causalrisk.elicitation.written import best_of
 from causalrisk.model import Model
 from causalrisk.model.literals import parse_number
+from causalrisk.model.model import under_a_policy
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.ranked import Ranked
 
@@ -61,12 +62,8 @@ def ask(place: Place) -> Asked | None:
             return _of_count(place)
         case _, ["effects", int(index), str(key)]:
             return _of_effect(place, index, key)
-        case "losses", ["severity", *within]:
-            return _of_amount(
-                place.part["severity"], within, f"the cost of one event of {place.label}", "event", "money"
-            )
-        case "losses", ["amount", *within]:
-            return _of_amount(place.part["amount"], within, f"a year's loss from {place.label}", "year", "money")
+        case "losses", ["severity" | "amount" as key, *within]:
+            return _of_size(place, key, within)
         case "losses", ["per_event", str(factor), *within]:
             stated, subject = (
                 place.part["per_event"][factor],
@@ -164,7 +161,7 @@ def _of_count(place: Place) -> Asked | None:
     overall = bool(place.node.get("overall"))
     base = "over good years and bad" if overall else _baseline(place, effects)
     opening, what = f"{base}, " * bool(base), place.label
-    meaning = overall or sorted(str(effect.get("when")) for effect in effects)
+    meaning = overall or _conditions(place, effects)
     stated = place.part[str(place.keys[0])]
     match list(place.keys):
         case ["frequency", "rate" | "mean"] if "p_zero" not in stated:
@@ -199,8 +196,25 @@ def _of_effect(place: Place, index: int, key: str) -> Asked:
     else:
         words = f"how many times as large is each loss from {place.label} as {compared.replace('would', 'would be')}?"
     opening = f"when {condition(place.model, when)}, " if when else ""
-    meaning = sorted(str(rival.get("when")) for rival in rivals)
+    meaning = _conditions(place, rivals)
     return Asked(f"{opening}{words} (2 is double, 0.5 is half.)", "multiplier", meaning=meaning)
+
+
+def _of_size(place: Place, key: str, within: Keys) -> Asked | None:
+    each = "event" if key == "severity" else "year"
+    subject = f"the cost of one event of {place.label}" if key == "severity" else f"a year's loss from {place.label}"
+    if not (asked := _of_amount(place.part[key], within, subject, each, "money")):
+        return None
+    effects = [effect for effect in place.node.get("effects") or () if "severity" in effect]
+    is_insured = "insurance" in place.node or place.name in under_a_policy(place.model)
+    opening = "".join(
+        f"{clause}, " for clause in (_baseline(place, effects), "before insurance" * is_insured) if clause
+    )
+    return replace(asked, words=opening + asked.words, meaning=(asked.meaning, _conditions(place, effects)))
+
+
+def _conditions(place: Place, effects: list[dict[str, Any]]) -> list[str]:
+    return sorted(condition_key(place.model, effect.get("when", {})) for effect in effects)
 
 
 def _of_amount(stated: Any, within: Keys, subject: str, each: str, kind: Kind) -> Asked | None:
@@ -208,7 +222,7 @@ def _of_amount(stated: Any, within: Keys, subject: str, each: str, kind: Kind) -
     family = stated.get("dist", "lognormal") if isinstance(stated, dict) else ""
     if within and "given" in stated:
         return None  # its parameters describe amounts that the condition then cuts away
-    typical = Asked(f"what is {subject} typically, with half of all {each}s above it and half below?", kind)
+    typical = Asked(f"how large is {subject}, typically? (Half are larger, and half smaller.)", kind)
     match within:
         case [] | ["value"]:
             return Asked(f"what is {subject}?", kind)
@@ -218,12 +232,14 @@ def _of_amount(stated: Any, within: Keys, subject: str, each: str, kind: Kind) -
             return replace(typical, conversion=conversions.LOGARITHM)
         case ["above"]:
             odds = best_of(stated["one_in"])
-            return Asked(f"think of {subject}. What does only 1 {each} in {odds:g} exceed?", kind, meaning=odds)
+            return Asked(
+                f"how large is {subject} in a severe case, which only 1 {each} in {odds:g} exceeds?", kind, meaning=odds
+            )
         case ["quantiles", key]:
             share = 100 * (1 - (parse_number(str(key)) or 0))
-            return Asked(f"think of {subject}. What do only {share:.6g}% of {each}s exceed?", kind)
+            return Asked(f"how large is {subject} in a case that {share:.6g}% of {each}s exceed?", kind)
         case ["return_periods", years]:
-            return Asked(f"think of {subject}. How large is the one that comes once in {years} years?", kind)
+            return Asked(f"how large is {subject} in a case that comes once in {years} years?", kind)
         case ["sigma"]:
             words = f"think of {subject}. How many times the typical figure does only 1 {each} in {ONE_IN} exceed?"
             return Asked(words, "multiplier", conversions.SEVERE_RATIO)
@@ -242,6 +258,14 @@ def _of_amount(stated: Any, within: Keys, subject: str, each: str, kind: Kind) -
         case ["p", int(row)]:
             size = best_of(stated["sizes"][row])
             return Asked(f"in how many {each}s out of 100 is {subject} {size:g}?", "chance", meaning=size)
+        case ["parts", int(part), "p"]:
+            return Asked(f"for {subject}, how many {each}s out of 100 are of kind {part + 1}?", "chance")
+        case ["parts", int(part), "amount", *rest]:
+            return _of_amount(stated["parts"][part]["amount"], rest, f"{subject} (kind {part + 1})", each, kind)
+        case ["tail", *rest]:
+            edge = best_of(stated["threshold"])
+            asked = _of_amount(stated["tail"], rest, f"the excess of {subject} over {edge:g}", f"such {each}", kind)
+            return asked and replace(asked, meaning=(asked.meaning, edge))
         case ["tail_probability"]:
             edge = best_of(stated["threshold"])
             return Asked(f"in how many {each}s out of 100 is {subject} above {edge:g}?", "chance", meaning=edge)
@@ -262,17 +286,15 @@ def _of_cover(cover: str, term: str) -> Asked:
 
 def _of_appetite(place: Place) -> Asked | None:
     name = place.model.appetite[place.name].target or ""
-    target = "all losses together" if name == "total" else label(place.model, name)
+    target = "all risks together" if name == "total" else label(place.model, name)
     opening = f"for the appetite statement '{place.label}',"
-    years = 1 / allowed if (allowed := place.model.appetite[place.name].allowed) else math.inf
-    often = f"no more than once in {years:.4g} years"
     match list(place.keys):
         case ["above"]:
-            return Asked(f"{opening} what yearly loss from {target} may be passed {often}?", "money", meaning=name)
+            return Asked(f"{opening} above what amount is a year's loss from {target} a breach?", "money", meaning=name)
         case ["event_above"]:
-            return Asked(f"{opening} what cost of one event in {target} may be passed {often}?", "money", meaning=name)
+            return Asked(f"{opening} above what cost is one event in {target} a breach?", "money", meaning=name)
         case ["event_above", str(factor)]:
-            words = f"{opening} what figure for {factor} in one event of {target} may be passed {often}?"
+            words = f"{opening} above what figure for {factor} is one event in {target} a breach?"
             return Asked(words, "number", meaning=name)
         case ["mean_at_most"]:
             return Asked(

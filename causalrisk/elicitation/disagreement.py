@@ -52,7 +52,7 @@ def views_of(model: Model, most: int = MOST) -> Views:
     """Slopes pick the disagreements that matter most. Each figure is then computed afresh."""
     slots = [slot for slot in all_slots(model, model.to_dict()) if slot.question.answers]
     disputed = [slot for slot in slots if len(set(_bests(slot).values())) > 1]
-    slopes = capital_slopes(model) if len(disputed) > most else {}
+    slopes = capital_slopes(model, [slot.number.path for slot in disputed]) if len(disputed) > most else {}
 
     def rough_swing(slot: Slot) -> float:
         return abs(slopes.get(slot.number.path, 0.0)) * (max(_bests(slot).values()) - min(_bests(slot).values()))

@@ -41,7 +41,7 @@ def enter(model: Model, specification: Specification, node: Path, answers: Seque
         _balance(specification, [number for number in numbers_of(specification, section, name) if number.row == row])
     for amount in {_amount_of(number) for number in touched} - {()}:
         _keep_in_order(specification, [slot for slot in before.values() if _amount_of(slot.number) == amount])
-    _record(specification[section][name], answers)
+    record(specification[section][name], answers)
     if not any(slot.question.is_open for slot in slots_of(model, specification, section, name)):
         specification[section][name].pop("placeholder", None)
 
@@ -120,7 +120,7 @@ def _keep_in_order(specification: Specification, points: Sequence[Slot]) -> None
             _set(specification, slot.number.keys, rounded(slot.number.value * factor))
 
 
-def _record(node: dict[str, Any], answers: Sequence[Answer]) -> None:
+def record(node: dict[str, Any], answers: Sequence[Answer]) -> None:
     """A stated owner stays. Sources add up."""
     node.setdefault("owner", listing(dict.fromkeys(answer.person for answer in answers)))
     sources = [*filter(None, node.get("source", "").split("; "))]

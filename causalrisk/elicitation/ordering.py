@@ -1,17 +1,20 @@
 """How much the doubt on each number moves capital."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from causalrisk.elicitation.slots import Slot
 from causalrisk.engine import DEFAULT, Measure, slopes_of
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
-from causalrisk.model.model import choose_target
+from causalrisk.model.model import choose_target, has_copula
 from causalrisk.model.numbers import doubt_on
 from causalrisk.model.spread import ENDS
 
+_EXACT = replace(DEFAULT, method="exact")
 _PLACEHOLDER = 3.0
 """A placeholder may well be out by this factor either way, in its size or its odds."""
 _UNSTATED = 1.25
@@ -23,22 +26,28 @@ def capital_of(model: Model) -> Measure:
     return Measure("var", choose_target(model, None))
 
 
-def capital_slopes(model: Model) -> Mapping[str, float]:
-    """By path. Where the VaR stands still, as it does on a fixed amount, those of the mean. None with no losses."""
+def capital_slopes(model: Model, paths: Collection[str]) -> Mapping[str, float]:
+    """By path. An order needs only their rough sizes, and simulating each would take minutes.
+
+    So a copula is left out. Where the VaR still needs simulation, or stands still as it does on a fixed amount, these
+    are the slopes of the mean. There are none if that fails too, or with no losses.
+    """
     if not model.losses:
         return {}
-    slopes = slopes_of(model, capital := capital_of(model), Evidence(), DEFAULT).slopes
-    if any(slopes.values()):
-        return slopes
-    try:
-        return slopes_of(model, Measure("mean", capital.target), Evidence(), DEFAULT).slopes
-    except InputError:  # the mean is infinite
-        return slopes
+    if has_copula(model):
+        specification = model.to_dict()
+        specification["totals"] = {name: list(total.parents) for name, total in model.totals.items()}
+        model, paths = Model.from_dict(specification), [path for path in paths if not path.startswith("totals.")]
+    for measure in (capital := capital_of(model), Measure("mean", capital.target)):
+        with suppress(InputError):
+            if any((slopes := slopes_of(model, measure, Evidence(), _EXACT, paths).slopes).values()):
+                return slopes
+    return {}
 
 
 def shares_of(model: Model, slots: Sequence[Slot]) -> dict[str, float]:
     """By id. Doubts are independent, so to first order each adds (slope * width)² to the variance of capital."""
-    slopes = capital_slopes(model)
+    slopes = capital_slopes(model, [slot.number.path for slot in slots])
     parts = {slot.question.id: (slopes.get(slot.number.path, 0.0) * _width(slot)) ** 2 for slot in slots}
     total = math.fsum(parts.values())
     return {key: part / total if total else 0.0 for key, part in parts.items()}

@@ -28,7 +28,7 @@ def state_words(model: Model, name: str, state: str) -> str:
 
 def states_in(model: Model, name: str, test: Any) -> list[str]:
     """Those of a driver that a condition names, in the driver's order."""
-    named = [str(state) for state in (test if isinstance(test, list) else [test])]
+    named = _named(test)
     return [state for state in model.drivers[name].states if state in named]
 
 
@@ -66,7 +66,11 @@ def remainder(model: Model, when: When, earlier: Sequence[When]) -> tuple[When, 
 
 def _overlap(model: Model, one: When, other: When) -> bool:
     shared = (name for name in one if name in other and name in model.drivers)
-    return all(set(states_in(model, name, one[name])) & set(states_in(model, name, other[name])) for name in shared)
+    return all(not _named(one[name]).isdisjoint(_named(other[name])) for name in shared)
+
+
+def _named(test: Any) -> set[str]:
+    return set(map(str, test)) if isinstance(test, list) else {str(test)}
 
 
 def is_empty(when: When) -> bool:

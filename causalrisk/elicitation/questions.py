@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from causalrisk.elicitation.controls import control_questions
 from causalrisk.elicitation.ordering import shares_of
+from causalrisk.elicitation.plain_forms import restate
 from causalrisk.elicitation.question import UNIT, Question, fingerprint_of
-from causalrisk.elicitation.sizes import restate_sizes
 from causalrisk.elicitation.slots import Slot, slots_of
 from causalrisk.model import Model
 from causalrisk.model.references import Specification, sections_by_name
@@ -22,14 +22,14 @@ def questions_of(model: Model, ordered: bool = True) -> list[Question]:
     and nothing is computed.
     """
     specification = model.to_dict()
-    restated = restate_sizes(specification)
+    restated = restate(specification)
     slots = all_slots(model, specification)
     questions = [slot.question for slot in slots]
     if ordered:
         shares = shares_of(Model.from_dict(specification) if restated else model, slots)
         questions = [replace(question, share=shares[question.id]) for question in questions]
         questions.sort(key=lambda question: (-round(question.share, 9), not question.is_open))
-    return [*([unit_question(model)] if model.losses else []), *questions, *control_questions(model)]
+    return [*([unit_question(model)] if model.losses else []), *questions, *control_questions(model, ordered)]
 
 
 def all_slots(model: Model, specification: Specification) -> list[Slot]:

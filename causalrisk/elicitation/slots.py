@@ -20,6 +20,7 @@ from causalrisk.elicitation.question import Answer, Kind, Question, fingerprint_
 from causalrisk.elicitation.written import converted, experts_in, rounded
 from causalrisk.model import Model
 from causalrisk.model.numbers import Number, is_range, numbers_of
+from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import Specification, doubts_in, value_at
 from causalrisk.model.wording import in_words
 
@@ -51,6 +52,7 @@ def slots_of(model: Model, specification: Specification, section: str, name: str
     node, slots, seen = specification[section][name], [], Counter[str]()
     numbers, doubts = numbers_of(specification, section, name), doubts_in(node, (section, name))
     unasked = _remainders(model, numbers, doubts)
+    applying: dict[Path, tuple[When, list[When]]] = {}
     for number in numbers:
         if number in unasked or not _is_estimate(specification, number):
             continue
@@ -62,9 +64,12 @@ def slots_of(model: Model, specification: Specification, section: str, name: str
         seen[key] += 1
         key += f"#{seen[key]}" * (seen[key] > 1)
         written = doubts.get(number.keys) or doubts.get(number.mirror or ())
-        when, exceptions = _applies(model, specification, number)
+        if (holder := number.row or number.keys) not in applying:
+            applying[holder] = _applies(model, specification, number)
+        when, exceptions = applying[holder]
         drivers = sorted({name, *(tested for one in (*whens, when, *exceptions) for tested in one)})
-        meaning = [meaning_of(model, driver) for driver in drivers], when, exceptions, asked.meaning
+        conditions = [condition_key(model, one) for one in (when, *exceptions)]
+        meaning = [meaning_of(model, driver) for driver in drivers], conditions, asked.meaning
         least, most = _bounds(number, asked)
         question = Question(
             id=key,
@@ -136,7 +141,8 @@ def _remainders(model: Model, numbers: list[Number], doubts: dict[Any, Any]) -> 
 
 def _identity(model: Model, specification: Specification, number: Number) -> tuple[str, list[When]]:
     """The id, and the conditions in it."""
-    words, whens = [], []
+    words: list[str] = []
+    whens: list[When] = []
     holder: Any = specification
     for key in number.keys[:-1]:
         holder = holder[key]
@@ -151,14 +157,14 @@ def _identity(model: Model, specification: Specification, number: Number) -> tup
 
 def _applies(model: Model, specification: Specification, number: Number) -> tuple[When, list[When]]:
     """The condition under which a number counts, and the exceptions to it. The first case that matches wins."""
-    keys, when, earlier = number.keys, {}, []
+    keys, when, earlier = number.keys, dict[str, Any](), list[When]()
     for depth in range(2, len(keys)):
         holder = value_at(specification, keys[:depth])
         if not isinstance(holder, dict) or not isinstance(cases := holder.get("cases"), list):
             continue
         if keys[depth] == "cases":
-            when |= cases[keys[depth + 1]].get("when", {})
-            earlier += [case.get("when", {}) for case in cases[: keys[depth + 1]]]
+            when |= cases[index := int(keys[depth + 1])].get("when", {})
+            earlier += [case.get("when", {}) for case in cases[:index]]
         else:
             earlier += [case.get("when", {}) for case in cases if _overrides(case, keys[depth], keys[0])]
     return remainder(model, when, earlier)
@@ -175,4 +181,6 @@ def _for_a_specialist(specification: Specification, number: Number) -> Asked:
     words = in_words(specification, number).partition(", when ")[0].removesuffix(", otherwise")
     if number.scale == "chance":
         return Asked(f"what is this chance? {words}.", "chance")
+    if number.scale == "correlation":
+        return Asked(f"from -1 (opposed) through 0 (unrelated) to 1 (in step), what is this tie? {words}.", "number")
     return Asked(f"for a modeller: what is the value of this parameter? {words}.", "number")

@@ -35,7 +35,15 @@ _WORDS: dict[tuple[str, ...], str] = {
     ("above",): "amount that is a breach",
 }
 """By the keys within a node or case. Any other number is worded by its keys."""
-_PLAIN_KEYS = {"severity": "loss size", "frequency": "count", "xi": "tail weight", "p": "chance", "sd": "spread"}
+_PLAIN_KEYS = {
+    "mu": "typical size (its logarithm)",
+    "sigma": "spread",
+    "severity": "loss size",
+    "frequency": "count",
+    "xi": "tail weight",
+    "p": "chance",
+    "sd": "spread",
+}
 
 
 def in_words(specification: Specification, number: Number) -> str:

@@ -1,5 +1,6 @@
-"""Distributions of amounts, restated as a typical amount and a severe one."""
+"""The same model in forms that can be asked for: a typical amount and a severe one, and a weight for each cause."""
 
+import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,6 +17,8 @@ _PARAMETERS = {
     **dict.fromkeys(("gamma", "weibull", "pareto", "gpd"), ("scale", "shape")),
 }
 """The families that two quantiles set. The first parameter gives the scale, and the second the spread."""
+_MIDDLING = 5
+"""Equal weights, on the scale from 1 to 10 that people are asked on."""
 _LEVELS = {"typically": 0.5, "above": 1 - 1 / ONE_IN}
 
 
@@ -27,11 +30,22 @@ def amounts_in(node: Any, keys: Path) -> Iterator[Path]:
             parts += node_and_cases(factor, at)
         else:
             yield at
-    yield from ((*at, key) for at, part in parts for key in ("severity", "amount", "value") if key in part)
+    for at, part in parts:
+        for key in (key for key in ("severity", "amount", "value") if key in part):
+            yield from _with_parts(part[key], (*at, key))
 
 
-def restate_sizes(specification: Specification) -> dict[Path, Any]:
-    """Put each amount that allows it into the plain form, in place. Gives what stood there before."""
+def _with_parts(stated: Any, at: Path) -> Iterator[Path]:
+    yield at
+    if isinstance(stated, dict) and "given" not in stated:
+        for index, part in enumerate(stated.get("parts", ())):
+            yield from _with_parts(part["amount"], (*at, "parts", index, "amount"))
+        if "tail" in stated:
+            yield (*at, "tail")
+
+
+def restate(specification: Specification) -> dict[Path, Any]:
+    """Put each part that allows it into the plain form, in place. Gives what stood there before."""
     before = {}
     for section in ("quantities", "losses"):
         for name, node in (specification.get(section) or {}).items():
@@ -39,6 +53,13 @@ def restate_sizes(specification: Specification) -> dict[Path, Any]:
                 if plain := _plain(stated := value_at(specification, at)):
                     before[at] = stated
                     value_at(specification, at[:-1])[at[-1]] = plain
+    for name, node in (specification.get("drivers") or {}).items():
+        for at, part in node_and_cases(node, ("drivers", name)):
+            if "parents" in (rule := part.get("ranked", {})) and rule["function"] == "wmean":
+                parents = rule["parents"] if isinstance(rule["parents"], list) else [rule["parents"]]
+                before[*at, "ranked"], weights = rule, dict.fromkeys(parents, _MIDDLING)
+                part["ranked"] = {key: copy.deepcopy(item) for key, item in rule.items() if key != "parents"}
+                part["ranked"]["weights"] = weights
     return before
 
 
