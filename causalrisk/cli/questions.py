@@ -1,5 +1,6 @@
 """The commands that ask something of a model."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Exit, Option
@@ -33,15 +34,22 @@ def _watched(query: Query, driver: list[str] | None) -> dict[str, list[str] | No
 
 def check(
     model: options.ModelFile,
+    node: Annotated[
+        str | None, Option("--show", metavar="NODE", help="Print the table, counts and sizes that a node implies.")
+    ] = None,
+    map_file: Annotated[
+        Path | None, Option("--map", metavar="FILE", readable=False, help="Compare each link with this map's sign.")
+    ] = None,
     skip_unsupported: options.SkipUnsupported = False,
     memory: options.Memory = 2.0,
     as_json: options.Json = False,
 ) -> None:
-    """List every fault in a model, or else its size.
+    """List every fault in a model, or else its size and what looks wrong.
 
     Example: causalrisk check payments.yaml
     """
-    show(cr.check(cr.load(model, skip_unsupported=skip_unsupported), settings=options.settings(memory=memory)), as_json)
+    loaded, drawn = cr.load(model, skip_unsupported=skip_unsupported), cr.load_map(map_file) if map_file else None
+    show(cr.check(loaded, show=node, cognitive_map=drawn, settings=options.settings(memory=memory)), as_json)
 
 
 @question

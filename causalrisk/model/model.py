@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
 from causalrisk.cache import cached
 from causalrisk.errors import InputError, Notice, listing, suggest
+from causalrisk.model.concerns import Concern
 from causalrisk.model.editable import Editable
 from causalrisk.model.evidence import Change, Evidence
 from causalrisk.model.intervened import intervened
@@ -29,6 +30,7 @@ from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.sections import FORMAT, Unchanged, read_model
 from causalrisk.model.renumber import set_numbers
+from causalrisk.model.signs import Links
 from causalrisk.model.stated_doubts import Stated, put, stated_doubts
 
 if TYPE_CHECKING:
@@ -82,6 +84,10 @@ class Model(Editable):
     _bounds: Mapping[str, tuple[float, float]]
     _sound: Mapping[str, Node]
     """The nodes that were read with no warning, as they were before shocks and policies were attached."""
+    _links: Mapping[str, Links]
+    _flipped: tuple[Concern, ...]
+    _places: Mapping[str, str]
+    """The signs of each node's links, those that are flipped, and where each node stands in its file."""
     _specification: str
     _at_best: str
     """The specification with a plain number in place of each doubt."""
@@ -181,7 +187,7 @@ class Model(Editable):
         put(specification, doubts, at_best=True)
         with reading(None, "the model", doubts=True) as root:
             root.store(specification)  # it is plain and fresh, so it needs no copy
-            model._fill(root, Unchanged(self._names, kept), doubts)
+            model._fill(root, Unchanged(self._names, kept, self._links), doubts)
         return with_warnings(model, self._carried)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

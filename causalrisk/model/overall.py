@@ -96,6 +96,9 @@ def counting_model(model: "Model", specification: Specification, sizes: Mapping[
         _specification=text,
         _at_best=text,
         _doubts=(),
+        _links={},
+        _flipped=(),
+        _places={},
     )
     return copy
 

@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from causalrisk.errors import listing
+from causalrisk.model.concerns import Concern, flipped_links
 from causalrisk.model.nodes import Node, Total
 from causalrisk.model.parsing.appetite import check_factors, read_appetite
 from causalrisk.model.parsing.beliefs import read_belief
@@ -25,6 +26,7 @@ from causalrisk.model.parsing.meanings import read_bands
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.quantities import check_values, read_quantity
 from causalrisk.model.parsing.structure import causal_order, losses_under
+from causalrisk.model.signs import Links, links_of
 
 FORMAT = 1
 MAX_NODES = 20_000
@@ -51,6 +53,7 @@ class Unchanged:
 
     names: Names
     nodes: Mapping[str, Node]
+    links: Mapping[str, Links]
 
 
 def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any]:
@@ -83,6 +86,7 @@ def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any
     bounds = check_values(order, nodes["quantities"], processes, places, names)
     events = {n: s.breach for n, s in nodes["appetite"].items()} | {n: b.event for n, b in nodes["beliefs"].items()}
     check_factors(events, nodes["losses"], under, entries["appetite"] | entries["beliefs"])
+    links, flipped = ({}, ()) if root.log.faults else _read_signs(order, nodes, places, names, unchanged)
     return {
         **{section: MappingProxyType(found) for section, found in nodes.items()},
         **{key: top[key].text() if key in top else "" for key in ("title", "unit")},
@@ -92,7 +96,27 @@ def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any
         "_order": order,
         "_under": under,
         "_bounds": bounds,
+        "_links": links,
+        "_flipped": flipped,
+        "_places": {name: entry.place for name, entry in places.items()},
     }
+
+
+def _read_signs(
+    order: tuple[str, ...],
+    nodes: Mapping[str, Mapping[str, Any]],
+    places: Mapping[str, Entry],
+    names: Names,
+    unchanged: Unchanged | None,
+) -> tuple[dict[str, Links], tuple[Concern, ...]]:
+    """The signs of each node's links, and the links that are flipped, each with a warning."""
+    known = {name: links for name, links in unchanged.links.items() if name in unchanged.nodes} if unchanged else {}
+    linked = (pair for section in _LINKED if section != "totals" for pair in nodes[section].items())
+    links = {name: known[name] if name in known else links_of(node, names) for name, node in linked}
+    flipped = tuple(flipped_links(order, nodes["drivers"], links, nodes["losses"]))
+    for concern in flipped:
+        places[concern.node].warn(concern.words, "model")
+    return links, flipped
 
 
 def _read_top(root: Entry) -> dict[str, Entry]:
