@@ -66,6 +66,8 @@ from .maps.draft import Draft as Draft
 from .maps.draft import draft_model as draft_model
 from .maps.merge import MergedMap as MergedMap
 from .maps.merge import merge_maps as merge_maps
+from .maps.update import update_model as update_model
+from .maps.update_result import ModelUpdate as ModelUpdate
 from .model import Model as Model
 from .report.documents import write_report as write_report
 from .results.result import Result as Result

@@ -110,6 +110,9 @@ DRAWN = {
     "MapAnalysis": lambda: cr.analyse_map(cr.load_map("payments.map"), max_loops=1e1),
     "MergedMap": lambda: cr.merge_maps(cr.load_map("payments.map"), min_support=1.0),
     "Mitigation": lambda: cr.mitigate(SMALL),
+    "ModelUpdate": lambda: cr.update_model(
+        cr.load_map("payments.map"), cr.draft_model(cr.load_map("payments.map")).model, size=14.0
+    ),
     "Monitoring": lambda: cr.monitor(SMALL, {"2024-01-31": {"d": "no"}, "2024-02-29": {"d": "yes"}}),
     "RegisterReport": lambda: cr.describe_losses(register()),
     "ReverseStressTest": lambda: cr.reverse_stress(SMALL),

@@ -1,7 +1,7 @@
 """The commands on cognitive maps."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -116,31 +116,72 @@ def draw(
     say(f"Wrote {output}.")
 
 
+def _old_and_new(pair: str, model: "cr.Model") -> tuple[str, str]:
+    """A name may itself hold an equals sign."""
+    splits = [(pair[:at].strip(), pair[at + 1 :].strip()) for at, mark in enumerate(pair) if mark == "="]
+    if not splits:
+        raise cr.InputError(f"'{pair}' is not a renaming. Write the old and the new name as --rename \"OLD=NEW\".")
+    return next((split for split in splits if split[0] in model.drivers), splits[0])
+
+
 @on_maps
 def draft(
     merged: "MergedMap",
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="MODEL", help="The file to write. Without it, the model is printed."),
+        Option(
+            "--output",
+            "-o",
+            metavar="MODEL",
+            help="The file to write. Without it, the model or its changes are printed.",
+        ),
     ] = None,
-    size: Annotated[int, Option(metavar="N", help="How many concepts to keep.")] = 12,
+    update: Annotated[
+        Path | None, Option(metavar="MODEL", help="Bring the map into this model, keeping all that still applies.")
+    ] = None,
+    rename: Annotated[
+        list[str] | None, Option(metavar="OLD=NEW", help="With --update, a driver's new name in the map.")
+    ] = None,
+    size: Annotated[
+        int | None, Option(metavar="N", help="How many concepts to keep; marked ones always stay. By default 12.")
+    ] = None,
     keep: Annotated[list[str] | None, Option(metavar="CONCEPT", help="Keep this concept; repeat for more.")] = None,
     drop: Annotated[
         list[str] | None, Option(metavar="CONCEPT", help="Leave this concept out; repeat for more.")
     ] = None,
     key: Key = None,
-    max_parents: Annotated[int, Option(metavar="N", help="The most causes that a driver may have.")] = 3,
+    max_parents: Annotated[
+        int | None, Option(metavar="N", help="The most causes that a driver may have. By default 3, and ties.")
+    ] = None,
     plot: Plot = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Turn a map's central drivers into a model with placeholder numbers.
+    """Turn a map's central drivers into a model with placeholder numbers, or update a model.
 
     Example: causalrisk map draft payments.map -o draft.yaml
     """
     from causalrisk.formats.draft_file import draft_text
+    from causalrisk.formats.updated_file import added_by_hand, save_update
+    from causalrisk.maps.cognitive_map import name_key
+    from causalrisk.maps.draft import SIZE
 
-    drafted = cr.draft_model(merged.map, size=size, keep=keep or (), drop=drop or (), key=key, max_parents=max_parents)
+    choices: dict[str, Any] = {"keep": keep or (), "drop": drop or (), "key": key, "max_parents": max_parents}
+    if update:
+        model = cr.load(update)
+        names = dict(_old_and_new(pair, model) for pair in rename or ())
+        unwanted = {name_key(name) for name in (*(drop or ()), *merged.map.concepts)}
+        choices["keep"] = [*choices["keep"], *(n for n in added_by_hand(update, model) if name_key(n) not in unwanted)]
+        updated = cr.update_model(merged.map, model, size=size, rename=names, aliases=merged.aliases, **choices)
+        if output:
+            save_update(updated, update, output, force)
+        show(updated, as_json, plot, force)
+        if output or updated.changes:
+            say(f"Wrote {output}." if output else "Nothing was saved. Write the updated model with -o FILE.")
+        return
+    if rename:
+        raise cr.InputError("--rename names a driver of a model. Give that model with --update, or use --aliases.")
+    drafted = cr.draft_model(merged.map, size=SIZE if size is None else size, **choices)
     if output:
         cr.save(drafted, output, force=force)
         say(f"Wrote {output}.")

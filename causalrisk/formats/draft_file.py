@@ -11,14 +11,17 @@ if TYPE_CHECKING:
     from causalrisk.maps.draft import Draft
 
 _PREAMBLE = (
-    "Drafted from a cognitive map. EVERY NUMBER IS A PLACEHOLDER. Replace the numbers of a node, then delete its "
-    "`placeholder: true`. Every result carries a warning until none is left."
+    "Drafted from a cognitive map. EVERY NUMBER IS A PLACEHOLDER, and every result carries a warning until none is "
+    "left. `causalrisk elicit ask` writes the questions that replace them, and `causalrisk elicit read` takes the "
+    "answers back."
 )
+_WIDTH = 118
+_RECORD = "What was taken from the map. `causalrisk map draft --update` keeps this, to tell what has changed there."
 
 
 def _comment(text: str, indent: str = "", bullet: str = "") -> str:
     first, later = f"{indent}# {bullet}", f"{indent}# {' ' * len(bullet)}"
-    return textwrap.fill(" ".join(printable(text).split()), 118, initial_indent=first, subsequent_indent=later)
+    return textwrap.fill(" ".join(printable(text).split()), _WIDTH, initial_indent=first, subsequent_indent=later)
 
 
 def _node(name: str, node: Any) -> Iterator[str]:
@@ -27,7 +30,7 @@ def _node(name: str, node: Any) -> Iterator[str]:
         return
     yield f"  {_key(name)}:"
     for key, value in node.items():
-        if key == "ranked":
+        if key == "ranked" and len(to_yaml(value, flow=True)) > _WIDTH - len("    ranked: "):
             yield from (f"    {key}:", *(f"      {part}: {to_yaml(item, flow=True)}" for part, item in value.items()))
         elif key == "effects":
             yield from (f"    {key}:", *(f"      - {to_yaml(item, flow=True)}" for item in value))
@@ -35,16 +38,19 @@ def _node(name: str, node: Any) -> Iterator[str]:
             yield f"    {key}: {to_yaml(value, flow=True)}"
 
 
-def _key(name: str) -> str:
+def _key(name: str, indent: str = "  ") -> str:
     """YAML bounds the length of a plain key, so a very long one takes the explicit form."""
     text = to_yaml(name, flow=True)
-    return text if len(text) < 200 else f"? {text}\n  "
+    return text if len(text) < 200 else f"? {text}\n{indent}"
 
 
 def draft_text(draft: "Draft") -> str:
+    from causalrisk.maps.skeleton import NO_WAY
+
     skeleton, data = draft.skeleton, draft.model.to_dict()
-    lines = [_comment(_PREAMBLE), "#", "# Questions for the workshop:"]
-    lines += [_comment(question, bullet=f"{number:3}. ") for number, question in enumerate(draft.questions, 1)]
+    lines, record = [_comment(_PREAMBLE)], data.pop("drafted")
+    if loose := [name for name, why in skeleton.dropped.items() if why == NO_WAY]:
+        lines += ["#", _comment(f"Concepts with no way to a loss, which are left out: {', '.join(loose)}.")]
     if skeleton.cuts:
         lines += ["#", "# Links of the map that are left out:"]
         lines += [
@@ -54,10 +60,12 @@ def draft_text(draft: "Draft") -> str:
     for section, nodes in data.items():
         lines += ["", f"{section}:"]
         for name, node in nodes.items():
-            if section == "drivers":
-                ways = [
-                    f" {p.cause} acts through {', '.join(p.via)}." for p in skeleton.paths if p.effect == name and p.via
-                ]
-                lines.append(_comment(f"{skeleton.concepts[name].capitalize()}.{''.join(ways)}", "  "))
+            ways = [f"{p.cause} acts through {', '.join(p.via)}." for p in skeleton.paths if p.effect == name and p.via]
+            lines += [_comment(" ".join(ways), "  ")] if ways else []
             lines += _node(name, node)
+    lines += ["", _comment(_RECORD), "drafted:", "  causes:"]
+    lines += [
+        f"    {_key(name, '    ')}: {to_yaml(causes, flow=True)}" for name, causes in record.pop("causes").items()
+    ]
+    lines += [f"  {key}: {to_yaml(names, flow=True)}" for key, names in record.items()]
     return "\n".join(lines) + "\n"

@@ -53,11 +53,16 @@ def rewrite(path: FilePath, data: bytes, text: str) -> None:
     """Put new text in a file that held `data`, with its line ends and its byte order mark."""
     if read_bytes(path, MAX_BYTES) != data:
         raise InputError(f"{path} was changed by something else during this edit, and is left so. Edit it again.")
+    write_file(path, encoded_like(data, text), force=True)
+
+
+def encoded_like(data: bytes, text: str) -> bytes:
+    """Text with the line ends and the byte order mark of `data`."""
     marks = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
     mark = next((mark for mark in marks if data.startswith(mark)), b"")
     encoding = marks.get(mark, "utf-8")
     windows = 2 * data.count("\r\n".encode(encoding)) > data.count("\n".encode(encoding))
-    write_file(path, mark + (text.replace("\n", "\r\n") if windows else text).encode(encoding), force=True)
+    return mark + (text.replace("\n", "\r\n") if windows else text).encode(encoding)
 
 
 def edited_text(

@@ -1,25 +1,31 @@
 """From a map to a model that runs at once, with placeholder numbers and the questions that would replace them."""
 
+import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from causalrisk.errors import InputError, listing
+from causalrisk.errors import InputError, Notice, listing
 from causalrisk.maps.analyse import Ranking, map_warnings
 from causalrisk.maps.cognitive_map import SIGNS, CognitiveMap
-from causalrisk.maps.skeleton import Path, Skeleton, reduce_map
+from causalrisk.maps.linking import MOST_PARENTS
+from causalrisk.maps.paths import Path
+from causalrisk.maps.record import record_of
+from causalrisk.maps.skeleton import Skeleton, harm_of, outcomes_of, reduce_map
 from causalrisk.model import Model
 from causalrisk.model.arguments import whole_numbers
+from causalrisk.model.numbers import tidy
 from causalrisk.results import Column, Result, Section, Table
 
 SIZE = 12
 """Drivers: about as many as one workshop can put numbers to."""
-MAX_PARENTS = 3
-"""As many causes as people can weigh against each other at once."""
-_LARGEST_SIZE = 500
-_MOST_PARENTS = 8
-"""With three states each, eight parents make a table of 6,561 rows."""
-_STATES = ["low", "medium", "high"]
+LARGEST_SIZE = 500
+STATES = ["low", "medium", "high"]
+TOP_WEIGHT = 5
+"""That of a driver's strongest cause: the top of the usual scale of 1 to 5."""
+_MOST_LISTED = 60
+"""Concepts in one sentence. The JSON holds all."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +36,8 @@ class Draft(Result):
     ----------
     model : Model
     skeleton : Skeleton
-        The `concepts` kept and why, the `outcomes`, the `paths` that became links, and the `cuts`.
+        The `concepts` kept and why, the `outcomes`, the `paths` that became links, the `cuts`, and the concepts
+        `dropped` and why.
     questions : sequence of str
         What to ask the people who drew the map.
     """
@@ -40,23 +47,7 @@ class Draft(Result):
     questions: Sequence[str]
 
     def _facts(self) -> dict[str, Any]:
-        def facts(path: Path) -> dict[str, Any]:
-            return {
-                "from": path.cause,
-                "to": path.effect,
-                "sign": SIGNS[path.sign],
-                "via": path.via,
-                "support": path.support,
-            }
-
-        return {
-            "concepts": self.skeleton.concepts,
-            "outcomes": self.skeleton.outcomes,
-            "links": [facts(path) for path in self.skeleton.paths],
-            "left_out": [facts(cut.path) | {"kind": cut.kind, "reason": cut.reason} for cut in self.skeleton.cuts],
-            "questions": self.questions,
-            "model": self.model.to_dict(),
-        }
+        return self.skeleton.to_dict() | {"questions": self.questions, "model": self.model.to_dict()}
 
     def sections(self) -> list[Section]:
         skeleton = self.skeleton
@@ -72,9 +63,9 @@ class Draft(Result):
         ]
         finding = (
             f"The draft keeps {len(kept)} concepts and {len(skeleton.paths)} links, with losses under "
-            f"{listing(skeleton.outcomes)}. Every number is a placeholder: the file opens with the questions to answer."
+            f"{listing(skeleton.outcomes)}. Every number is a placeholder: `causalrisk elicit ask` gives the questions."
         )
-        return [finding, *(table for table in tables if table.rows)]
+        return [finding, *(table for table in tables if table.rows), *dropped_sentences(skeleton.dropped)]
 
 
 @whole_numbers("size", "max_parents")
@@ -85,7 +76,7 @@ def draft_model(
     keep: str | Iterable[str] = (),
     drop: str | Iterable[str] = (),
     key: str | Iterable[str] | None = None,
-    max_parents: int = MAX_PARENTS,
+    max_parents: int | None = None,
 ) -> Draft:
     """Draft a model from a map's outcomes, key concepts and potent drivers. Its numbers are placeholders.
 
@@ -93,13 +84,14 @@ def draft_model(
     ----------
     cognitive_map : CognitiveMap
     size : int, optional
-        About how many drivers to keep.
+        About how many drivers to keep. Those that the map marks with a role are kept even beyond it.
     keep, drop : str or iterable of str, optional
         Concepts that must, or must not, be in the model.
     key : str or iterable of str, optional
         The key concepts, as for `analyse_map`.
     max_parents : int, optional
-        The most causes that a driver may have.
+        The most causes that a driver may have. By default three, and any that tie with the third or have no other way
+        to a loss.
 
     Returns
     -------
@@ -115,61 +107,113 @@ def draft_model(
     >>> "Training" in draft.model.drivers
     True
     """
-    if not 1 <= size <= _LARGEST_SIZE or not 1 <= max_parents <= _MOST_PARENTS:
+    check_bounds(size, max_parents)
+    kept, dropped = ([cognitive_map.concept(name) for name in as_names(names)] for names in (keep, drop))
+    check_choice(kept, dropped)
+    ranking, roles = Ranking(cognitive_map, key), cognitive_map.concepts
+    outcomes = outcomes_of(cognitive_map, ranking, size, kept, dropped)
+    skeleton = reduce_map(cognitive_map, ranking, outcomes, size, kept, dropped, max_parents)
+    harm = harm_in(skeleton, roles)
+    drivers = {name: new_driver(name, skeleton, roles, harm[name]) for name in skeleton.concepts}
+    losses = {unused(f"{name} loss", drivers): new_loss(name, harm[name]) for name in skeleton.outcomes}
+    total = unused("total", drivers)
+    # A loss averages about 5 a year, and about 11 in its outcome's bad state: even all bad together seldom pass this.
+    board = {"target": total, "above": 8 + 12 * len(losses), "once_in_years": 10, "placeholder": True}
+    model = Model(
+        drivers=drivers,
+        losses=losses,
+        totals={total: list(losses)},
+        appetite={unused("board", drivers): board},
+        drafted=record_of(skeleton).to_dict(),
+    )
+    warnings = (*map_warnings(cognitive_map), *skeleton_warnings(skeleton, max_parents))
+    return Draft(model, skeleton, _questions(skeleton, harm, roles), warnings=warnings)
+
+
+def as_names(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def check_bounds(size: int | None, max_parents: int | None) -> None:
+    bounds = ((size, LARGEST_SIZE), (max_parents, MOST_PARENTS))
+    if any(value is not None and not 1 <= value <= most for value, most in bounds):
         raise InputError(
-            f"a draft has 1 to {_LARGEST_SIZE} concepts, each with a bound of 1 to {_MOST_PARENTS} parents. Choose "
+            f"a draft has 1 to {LARGEST_SIZE} concepts, each with a bound of 1 to {MOST_PARENTS} parents. Choose "
             "within these."
         )
-    kept, dropped = (
-        [cognitive_map.concept(n) for n in ([names] if isinstance(names, str) else names)] for names in (keep, drop)
-    )
+
+
+def check_choice(kept: Sequence[str], dropped: Collection[str]) -> None:
     if both := [name for name in kept if name in dropped]:
         raise InputError(f"cannot both keep and drop {listing(both)}. Choose one.")
-    skeleton = reduce_map(cognitive_map, Ranking(cognitive_map, key), size, kept, dropped, max_parents)
-    harm = _harm(skeleton, cognitive_map.concepts)
-    drivers = {name: _driver(name, skeleton, harm[name]) for name in skeleton.concepts}
-    losses = {_unused(f"{name} loss", drivers): _loss(name, harm[name]) for name in skeleton.outcomes}
-    total = _unused("total", drivers)
-    board = {"target": total, "above": 12 + 8 * len(losses), "once_in_years": 10, "placeholder": True}
-    model = Model(
-        drivers=drivers, losses=losses, totals={total: list(losses)}, appetite={_unused("board", drivers): board}
-    )
-    return Draft(
-        model, skeleton, _questions(skeleton, harm, cognitive_map.concepts), warnings=map_warnings(cognitive_map)
-    )
 
 
-def _unused(name: str, taken: Collection[str]) -> str:
-    return _unused(f"{name}_", taken) if name in taken else name
+def dropped_sentences(dropped: Mapping[str, str]) -> list[str]:
+    return [
+        f"Left out ({why}): {listing((name for name in dropped if dropped[name] == why), most=_MOST_LISTED)}."
+        for why in dict.fromkeys(dropped.values())
+    ]
 
 
-def _harm(skeleton: Skeleton, roles: Mapping[str, str]) -> dict[str, set[int]]:
-    """For each concept, whether more of it raises (+1) or lowers (-1) a loss, by any path."""
-    harm: dict[str, set[int]] = {}
-    for name in reversed(list(skeleton.concepts)):
-        onward = {way * (path.sign or 0) for path in skeleton.paths if path.cause == name for way in harm[path.effect]}
-        harm[name] = {-1 if roles[name] == "goal" else 1} if name in skeleton.outcomes else onward
-    return harm
+def skeleton_warnings(skeleton: Skeleton, max_parents: int | None) -> list[Notice]:
+    words = [
+        f"'{name}' is kept, but has no way to a loss. Draw a link with a sign from it towards an outcome, or drop it."
+        for name in skeleton.stranded
+    ]
+    words += [
+        f"'{name}' has {count} causes, more than the {max_parents} asked for, as each of them must be kept."
+        for name, count in Counter(path.effect for path in skeleton.paths).items()
+        if max_parents and count > max_parents
+    ]
+    return [Notice(text, "model") for text in words]
 
 
-def _driver(name: str, skeleton: Skeleton, harm: set[int]) -> dict[str, Any]:
-    driver: dict[str, Any] = {"states": _STATES}
+def unused(name: str, taken: Collection[str]) -> str:
+    return unused(f"{name}_", taken) if name in taken else name
+
+
+def harm_in(skeleton: Skeleton, roles: Mapping[str, str]) -> dict[str, set[int]]:
+    ends = {name: -1 if roles[name] == "goal" else 1 for name in skeleton.outcomes}
+    harm = harm_of(((path.cause, path.effect, path.sign or 0) for path in skeleton.paths), ends)
+    return {name: harm.get(name, set()) for name in skeleton.concepts}
+
+
+def role_of(name: str, skeleton: Skeleton, roles: Mapping[str, str]) -> str:
+    """A model has no goals: one that has a loss is an outcome."""
+    if roles[name] in ("", "goal"):
+        return "outcome" if name in skeleton.outcomes else ""
+    return roles[name]
+
+
+def new_driver(name: str, skeleton: Skeleton, roles: Mapping[str, str], harm: set[int]) -> dict[str, Any]:
+    driver: dict[str, Any] = {"role": role} if (role := role_of(name, skeleton, roles)) else {}
+    driver["states"] = list(STATES)
     if len(harm) == 1:
         driver["adverse"] = ["high" if 1 in harm else "low"]
-    if not (causes := [path for path in skeleton.paths if path.effect == name]):
-        return driver | {"p": [0.25, 0.5, 0.25], "placeholder": True}
-    strongest = max(path.strength for path in causes) or 1
-    weights = {path.cause: max(round(5 * path.strength / strongest, 1), 0.5) for path in causes}
+    return driver | new_rule([path for path in skeleton.paths if path.effect == name]) | {"placeholder": True}
+
+
+def new_rule(causes: Sequence[Path], states: int = 3) -> dict[str, Any]:
+    """Placeholder chances: binomial ones, which favour the middle, or a weighted mean of the causes."""
+    if not causes:
+        return {"p": [math.comb(states - 1, k) / 2 ** (states - 1) for k in range(states)]}
+    weights = {path.cause: weight_of(path, causes) for path in causes}
     against = [path.cause for path in causes if path.sign == -1]
     ranked = {"function": "wmean", "weights": weights, **({"reversed": against} if against else {}), "variance": 0.03}
-    return driver | {"ranked": ranked, "placeholder": True}
+    return {"ranked": ranked}
 
 
-def _loss(outcome: str, harm: set[int]) -> dict[str, Any]:
+def weight_of(path: Path, causes: Sequence[Path], top: float = TOP_WEIGHT) -> float:
+    share = max(path.strength / (max(cause.strength for cause in causes) or 1), 0.1)
+    return tidy(float(f"{top * share:.2g}"))
+
+
+def new_loss(outcome: str, harm: set[int]) -> dict[str, Any]:
     bad, good = ("high", "low") if 1 in harm else ("low", "high")
     return {
         "frequency": {"dist": "poisson", "rate": 3},
-        "severity": {"dist": "lognormal", "mu": 0, "sigma": 1},
+        "overall": True,
+        "severity": {"typically": 1, "one_in": 20, "above": 5},
         "effects": [{"when": {outcome: bad}, "frequency": 3}, {"when": {outcome: good}, "frequency": 0.5}],
         "placeholder": True,
     }

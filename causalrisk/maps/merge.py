@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ class MergedMap(Result):
         How many concepts each person named that nobody before had.
     near_duplicates : sequence of (str, str)
         Names so alike that they may mean one concept.
+    aliases : mapping of str to str
+        Those that it was merged with.
     conflicts : list of Link
         The links whose sign people dispute, best supported first.
     """
@@ -43,6 +45,7 @@ class MergedMap(Result):
     left_out: int
     new_concepts: Mapping[str, int]
     near_duplicates: Sequence[tuple[str, str]]
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def conflicts(self) -> list[Link]:
@@ -164,7 +167,9 @@ def merge_maps(
     mentions = [item for item in statements_of(whole) if isinstance(item, Mention) and item.name in kept]
     merged = build_map([*mentions, *(arrow for link in links for arrow in link.arrows)], whole.warnings)
     found = _new_concepts(whole), near_duplicates(list(whole.concepts))
-    return MergedMap(merged, min_support, len(whole.links) - len(links), *found, warnings=whole.warnings)
+    return MergedMap(
+        merged, min_support, len(whole.links) - len(links), *found, dict(aliases or {}), warnings=whole.warnings
+    )
 
 
 def _renamed(

@@ -3,40 +3,26 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import networkx as nx
 
 from causalrisk.errors import InputError
 from causalrisk.maps.analyse import Ranking
-from causalrisk.maps.cognitive_map import CognitiveMap, Link, name_key
+from causalrisk.maps.cognitive_map import CognitiveMap, name_key
+from causalrisk.maps.linking import CutLink, choose_links, reaching
+from causalrisk.maps.paths import Path, paths_between
 
-_USUAL_STRENGTH = 0.5
-"""For a link that states none: halfway to the map's strongest, so that it is neither favoured nor dropped."""
-
-
-@dataclass(frozen=True)
-class Path:
-    """The shortest way from one kept concept to another, through removed ones."""
-
-    cause: str
-    effect: str
-    via: tuple[str, ...]
-    sign: int | None
-    """The product of the signs. None if one is unknown, or if equally short ways disagree."""
-    strength: float
-    """That of the weakest link, relative to the map's strongest, divided by the number of steps."""
-    support: int
-    """The number of people who drew its least supported link."""
-
-
-@dataclass(frozen=True)
-class CutLink:
-    path: Path
-    kind: str
-    """`loop`, `parents` or `sign`."""
-    reason: str
+ON_REQUEST = "on request"
+NO_ROOM = "beyond the size"
+CUT_OFF = "its way to a loss was cut"
+NO_WAY = "no way to a loss"
+MARKED = ("control", "indicator", "driver")
+"""The roles that keep a concept whatever the size, as being an outcome does."""
+_REFILLS = 10
+"""Rounds in which others replace the concepts that found no way to a loss. Each links the network afresh."""
 
 
 @dataclass(frozen=True)
@@ -46,40 +32,88 @@ class Skeleton:
     outcomes: Sequence[str]
     paths: Sequence[Path]
     cuts: Sequence[CutLink]
+    dropped: Mapping[str, str]
+    """Why each other concept of the map was not kept."""
+    stranded: Sequence[str]
+    """Concepts that had to be kept, are no indicators, and have no way to a loss."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "concepts": self.concepts,
+            "outcomes": self.outcomes,
+            "links": [path.to_dict() for path in self.paths],
+            "left_out": [cut.path.to_dict() | {"kind": cut.kind, "reason": cut.reason} for cut in self.cuts],
+            "dropped": self.dropped,
+        }
 
 
 def reduce_map(
     cognitive_map: CognitiveMap,
     ranking: Ranking,
+    outcomes: Sequence[str],
     size: int,
     keep: Sequence[str],
     drop: Collection[str],
-    max_parents: int,
+    max_parents: int | None,
+    *,
+    first: Collection[str] = (),
+    settled: Collection[tuple[str, str]] = (),
+    declined: Collection[tuple[str, str]] = (),
 ) -> Skeleton:
-    outcomes = _outcomes(cognitive_map, ranking, size, keep, drop)
+    """For a model in being, `first` concepts have first call on the size, `settled` links stay, `declined` stay out."""
+    roles = cognitive_map.concepts
     distance = {name: min(ranking.steps(name, outcome) for outcome in outcomes) for name in ranking.names}
-    reasons = dict.fromkeys(keep, "kept on request") | dict.fromkeys(outcomes, "outcome")
-    for name, reason in _candidates(cognitive_map, ranking, distance):
-        if len(reasons) < size and name not in drop:
-            reasons.setdefault(name, reason)
+    leading = reaching(nx.DiGraph([(link.cause, link.effect) for link in cognitive_map.links]), outcomes)
+    marked = [n for n in ranking.by_central if roles[n] in MARKED or (roles[n] == "goal" and n in leading)]
+    fixed = dict.fromkeys(keep, "kept on request") | {name: roles[name] for name in marked if name not in drop}
+    fixed |= dict.fromkeys(outcomes, "outcome")
+    required = {name for name in fixed if roles[name] != "indicator"}
+    ranked = sorted(_candidates(ranking, distance), key=lambda pair: pair[0] not in first)
+    spare = {name: reason for name, reason in ranked if name in leading and name not in drop and name not in fixed}
 
     def best_first(path: Path) -> tuple[object, ...]:
         away = (path.cause in outcomes, len(path.via), -path.strength, distance[path.effect] >= distance[path.cause])
-        return -path.support, *away, -distance[path.cause], name_key(path.cause), name_key(path.effect)
+        rest = (-distance[path.cause], -ranking.central[path.cause], name_key(path.cause), name_key(path.effect))
+        return -path.support, *away, *rest
 
-    paths, cuts, network = [], [], nx.DiGraph()
+    lost: set[str] = set()
+    earlier_cuts: list[CutLink] = []
+    for attempt in itertools.count():
+        chosen = list(spare)[: max(size - len(fixed), 0)]
+        reasons = fixed | {name: spare[name] for name in chosen}
+        found = [
+            path
+            for path in paths_between(cognitive_map, reasons)
+            if (path.cause, path.effect) not in declined and (path.cause != path.effect or lost.isdisjoint(path.via))
+        ]
+        paths, cuts = choose_links(sorted(found, key=best_first), outcomes, required, max_parents, settled)
+        network = nx.DiGraph([*settled, *((path.cause, path.effect) for path in paths)])
+        if not (loose := set(chosen) - (joined := reaching(network, outcomes))):
+            break
+        lost |= loose
+        earlier_cuts += [cut for cut in cuts if cut.path.cause in loose]
+        spare = {name: spare[name] for name in (spare if attempt < _REFILLS else chosen) if name not in loose}
     network.add_nodes_from(reasons)
-    for path in sorted(_paths(cognitive_map, reasons), key=best_first):
-        if cut := _cut(path, network, max_parents):
-            cuts.append(cut)
-        else:
-            network.add_edge(path.cause, path.effect)
-            paths.append(path)
-    order = (name for generation in nx.topological_generations(network) for name in sorted(generation, key=name_key))
-    return Skeleton({name: reasons[name] for name in order}, outcomes, paths, cuts)
+    order = [n for level in nx.topological_generations(network) for n in sorted(level, key=name_key) if n in reasons]
+    signed = reaching(nx.DiGraph([(link.cause, link.effect) for link in cognitive_map.links if link.sign]), outcomes)
+    why = dict.fromkeys(leading, NO_ROOM) | {name: CUT_OFF if name in signed else NO_WAY for name in lost}
+    dropped = {n: ON_REQUEST if n in drop else why.get(n, NO_WAY) for n in ranking.names if n not in reasons}
+    stranded = [name for name in order if name in required and name not in joined]
+    return Skeleton({name: reasons[name] for name in order}, outcomes, paths, cuts + earlier_cuts, dropped, stranded)
 
 
-def _outcomes(
+def harm_of(links: Iterable[tuple[str, str, int]], ends: Mapping[str, int]) -> dict[str, set[int]]:
+    """For each concept, whether more of it raises (+1) or lowers (-1) a loss, by any path. `ends` have the losses."""
+    network = nx.DiGraph([(cause, effect, {"sign": sign}) for cause, effect, sign in links])
+    network.add_nodes_from(ends)
+    harm: dict[str, set[int]] = {}
+    for name in reversed(list(nx.topological_sort(network))):
+        onward = {way * link["sign"] for effect, link in network[name].items() for way in harm[effect]}
+        harm[name] = {ends[name]} if name in ends else onward
+    return harm
+
+
+def outcomes_of(
     cognitive_map: CognitiveMap, ranking: Ranking, size: int, keep: Collection[str], drop: Collection[str]
 ) -> list[str]:
     """Those marked as outcomes, else as goals, else the most central ends of stories."""
@@ -97,62 +131,10 @@ def _outcomes(
     return [name for rank, name in enumerate(ends) if rank < max(size // 4, 1) or name in keep]
 
 
-def _candidates(
-    cognitive_map: CognitiveMap, ranking: Ranking, distance: Mapping[str, float]
-) -> Iterator[tuple[str, str]]:
-    """Key concepts and potent drivers in turn, then whatever else bears on an outcome or indicates a cause."""
+def _candidates(ranking: Ranking, distance: Mapping[str, float]) -> Iterator[tuple[str, str]]:
+    """Key concepts and potent drivers in turn, then whatever else bears on an outcome."""
     key = [(name, "key concept") for name in ranking.key]
     causes = [name for name in ranking.by_potency if distance[name] < math.inf and name not in ranking.key]
     potent = [(name, "potent driver") for name in causes if ranking.potency[name] > 0][: max(len(key), 3)]
     yield from filter(None, itertools.chain(*itertools.zip_longest(key, potent)))
-    for role in ("control", "indicator"):
-        yield from ((name, role) for name in ranking.by_central if cognitive_map.concepts[name] == role)
-    yield from ((name, "leads to an outcome") for name in causes)
-
-
-def _paths(cognitive_map: CognitiveMap, kept: Collection[str]) -> Iterator[Path]:
-    onward: dict[str, list[Link]] = {}
-    for link in sorted(cognitive_map.links, key=lambda link: name_key(link.effect)):
-        onward.setdefault(link.cause, []).append(link)
-    strongest = max(link.strength or 0 for link in cognitive_map.links) or 1
-    for cause in kept:
-        seen: set[str] = set()
-        reached = {cause: Path(cause, cause, (), 1, math.inf, len(cognitive_map.people))}
-        for steps in itertools.count(1):
-            ways: dict[str, list[Path]] = {}
-            for name, path in reached.items():
-                for link in (link for link in onward.get(name, ()) if link.effect not in seen):
-                    sign = path.sign * link.sign if path.sign and link.sign else None
-                    strength = min(
-                        path.strength * max(steps - 1, 1),
-                        _USUAL_STRENGTH if link.strength is None else link.strength / strongest,
-                    )
-                    via = (*path.via, name) if steps > 1 else ()
-                    ways.setdefault(link.effect, []).append(
-                        Path(cause, link.effect, via, sign, strength / steps, min(path.support, link.support))
-                    )
-            if not ways:
-                break
-            seen |= ways.keys()
-            yield from (_agreed(found) for name, found in ways.items() if name in kept)
-            reached = {name: _agreed(found) for name, found in ways.items() if name not in kept}
-
-
-def _agreed(ways: Sequence[Path]) -> Path:
-    """The best supported of equally short ways."""
-    support = max(way.support for way in ways)
-    best = max((way for way in ways if way.support == support), key=lambda way: way.strength)
-    agreed = all(way.sign == best.sign for way in ways if way.support == support)
-    return Path(best.cause, best.effect, best.via, best.sign if agreed else None, best.strength, support)
-
-
-def _cut(path: Path, network: "nx.DiGraph[str]", max_parents: int) -> CutLink | None:
-    """Why a link cannot join the better ones that are already in the network."""
-    if nx.has_path(network, path.effect, path.cause):
-        loop = " -> ".join([*nx.shortest_path(network, path.effect, path.cause), path.effect])
-        return CutLink(path, "loop", f"it closes the loop {loop}, and no link in that has less support")
-    if network.in_degree(path.effect) >= max_parents:
-        return CutLink(path, "parents", f"{path.effect} has {max_parents} better supported or more direct causes")
-    if path.sign is None:
-        return CutLink(path, "sign", "its sign is unknown or disputed")
-    return None
+    yield from ((name, "leads to an outcome") for name in causes[len(potent) :])

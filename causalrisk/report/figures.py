@@ -42,6 +42,7 @@ _DRAWN_BY = {
     "MergedMap": "map_figures.saturation",
     "EmergingRisks": "tree_figure.cladogram",
     "Draft": "map_figures.draft",
+    "ModelUpdate": "map_figures.draft",
 }
 
 

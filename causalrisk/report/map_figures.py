@@ -11,6 +11,7 @@ from causalrisk.errors import Notice, warn
 from causalrisk.maps.analyse import MapAnalysis
 from causalrisk.maps.draft import Draft
 from causalrisk.maps.merge import MergedMap
+from causalrisk.maps.update_result import ModelUpdate
 from causalrisk.report.diagram import Look, diagram
 from causalrisk.report.style import BASE, BLUE, INK, MUTED, RED, canvas, placed
 
@@ -51,7 +52,7 @@ def cognitive_map(result: MapAnalysis, ax: Axes | None) -> Figure:
     return placed(diagram(title, boxes, arrows), ax)
 
 
-def draft(result: Draft, ax: Axes | None) -> Figure:
+def draft(result: Draft | ModelUpdate, ax: Axes | None) -> Figure:
     looks = {"outcome": GOAL, "key concept": KEY, "potent driver": POTENT}
     boxes = {name: looks.get(reason, OTHER) for name, reason in result.skeleton.concepts.items()}
     arrows = [(path.cause, path.effect, LINKS[path.sign], 1.2) for path in result.skeleton.paths]

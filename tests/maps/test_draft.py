@@ -1,12 +1,19 @@
 import itertools
+import math
+from pathlib import Path
+from statistics import NormalDist
 
+import networkx as nx
 import pytest
 
 import causalrisk as cr
 from causalrisk.formats.draft_file import draft_text
 from causalrisk.formats.model_file import parse_model
 from causalrisk.maps.cognitive_map import Arrow, Mention, build_map
+from causalrisk.model.model import causes_of
 from tests.maps.test_analyse import random_map
+
+WORKSHOP = Path(__file__).parents[1] / "cases" / "workshop"
 
 
 def chance_high(model, effect, cause, state):
@@ -74,3 +81,44 @@ def test_awkward_names_survive_and_results_warn_of_placeholders():
     draft = cr.draft_model(build_map(Arrow(a, b, -1) for a, b in itertools.pairwise(names)))
     assert parse_model(draft_text(draft), "draft.yaml") == draft.model
     assert "placeholder" in cr.risk_limits(draft.model).warnings[0]
+
+
+def marked_map(seed):
+    found = random_map(seed)
+    roles = ["outcome", "outcome", "control", "control", "control", "indicator"]
+    marks = [Mention(name, role) for name, role in zip(sorted(found.concepts), roles, strict=False)]
+    return build_map([*marks, *(arrow for link in found.links for arrow in link.arrows)])
+
+
+@pytest.mark.parametrize("max_parents", [None, 1, 2])
+@pytest.mark.parametrize("seed", range(8))
+def test_what_is_marked_is_kept_and_all_that_can_reach_a_loss_does(seed, max_parents):
+    found = marked_map(seed)
+    draft = cr.draft_model(found, size=4 + seed, max_parents=max_parents)
+    drawn = nx.DiGraph([(link.cause, link.effect) for link in found.links])
+    reach = causes_of(draft.model, draft.model.losses)
+    assert {n: d.role for n, d in draft.model.drivers.items() if d.role} == {
+        n: r for n, r in found.concepts.items() if r
+    }
+    assert {*draft.model.drivers, *draft.skeleton.dropped} == set(found.concepts)
+    for name in draft.model.drivers.keys() - reach:
+        if found.concepts[name] != "indicator":
+            assert found.concepts[name] == "control"
+            assert not any(nx.has_path(drawn, name, outcome) for outcome in draft.skeleton.outcomes)
+            assert any(f"'{name}' is kept, but has no way" in warning for warning in draft.warnings)
+
+
+def test_no_cause_is_lost_to_a_tie():
+    model = cr.draft_model(cr.load_map(WORKSHOP / "first.map"), size=40).model
+    causes = {"Threat activity", "Stolen credentials", "Patch backlog", "Supplier compromise"}
+    assert set(model.drivers["Intrusion"].parents) == causes
+    assert model.drivers.keys() - causes_of(model, model.losses) == {"Pen test findings"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_draft_has_its_stated_frequency_and_is_within_its_appetite(seed):
+    model = cr.draft_model(marked_map(seed) if seed else cr.load_map(WORKSHOP / "first.map")).model
+    sigma = math.log(5) / NormalDist().inv_cdf(0.95)
+    total = cr.assess(model, levels=0.9).losses["total"]
+    assert total.mean == pytest.approx(len(model.losses) * 3 * math.exp(sigma**2 / 2))
+    assert total.var(0.9) < model.numbers()["appetite.board.above"]

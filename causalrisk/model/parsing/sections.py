@@ -11,7 +11,7 @@ from causalrisk.model.nodes import Node, Total
 from causalrisk.model.parsing.appetite import check_factors, read_appetite
 from causalrisk.model.parsing.beliefs import read_belief
 from causalrisk.model.parsing.drivers import read_driver, read_states
-from causalrisk.model.parsing.entries import Entry, carrying_on
+from causalrisk.model.parsing.entries import Entry, carrying_on, each
 from causalrisk.model.parsing.evidence import read_action, read_scenario
 from causalrisk.model.parsing.joint import (
     attach_policies,
@@ -123,8 +123,21 @@ def _read_top(root: Entry) -> dict[str, Entry]:
     stated = root.mapping("sections such as `drivers:` and `losses:`").get("format")
     if stated and stated.number() != FORMAT:
         stated.fail(f"has format {stated.value}, and this release reads format {FORMAT}. Upgrade causalrisk.")
-    fields = root.fields(["format", "title", "unit", "note", *SECTIONS])
+    fields = root.fields(["format", "title", "unit", "note", *SECTIONS, "drafted"])
+    if "drafted" in fields and fields["drafted"].value is not None:
+        _read_drafted(fields["drafted"])
     return {key: entry for key, entry in fields.items() if entry.value is not None}
+
+
+def _read_drafted(entry: Entry) -> None:
+    """What the model took from its map. No figure depends on it."""
+    for key, part in entry.fields(["causes", "left_out", "dropped"]).items():
+        if key != "causes":
+            each(Entry.text, part.items())
+            continue
+        for causes in part.mapping("each concept, with its causes").values():
+            for sign in causes.mapping("each cause, with its sign").values():
+                sign.choice(("+", "-", "?"), "a sign")
 
 
 def _named_entries(top: dict[str, Entry], root: Entry) -> dict[str, dict[str, Entry]]:

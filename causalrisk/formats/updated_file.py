@@ -1,0 +1,73 @@
+"""Writing a model that follows a changed map, so that it differs from its old file only where it must."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import yaml
+
+from causalrisk.errors import InputError
+from causalrisk.formats.files import FilePath, decode, read_bytes, refuse_to_overwrite, write_file
+from causalrisk.formats.model_edit import edited_text, encoded_like, rewrite
+from causalrisk.formats.model_file import MAX_BYTES, Permit, ending, is_model_text, save
+from causalrisk.formats.yaml_text import Loader, parse_yaml
+from causalrisk.model import Model
+
+if TYPE_CHECKING:
+    from causalrisk.maps.update_result import ModelUpdate
+
+_DRAFTED = re.compile(
+    r"^ +# (?:Outcome|Key concept|Potent driver|Control|Indicator|Leads to an outcome|Kept on request)\..*\n"
+    r"(?: *#.*\n)*(?= +\S)",
+    re.MULTILINE,
+)
+"""The comment above each driver of a draft that has no `drafted` record."""
+
+
+def added_by_hand(source: FilePath, model: Model) -> list[str]:
+    """The drivers that only a file's comments show to have come from no map."""
+    if not is_model_text(source) or "drafted" in model.to_dict():
+        return []
+    text = decode(read_bytes(source, MAX_BYTES), str(source))
+    starts = {found.end() for found in _DRAFTED.finditer(text)}
+    if not starts or not (drivers := [v for k, v in yaml.compose(text, Loader).value if k.value == "drivers"]):
+        return []
+    lines = {text.count("\n", 0, start) for start in starts}
+    drafted = {key.value for key, _ in drivers[0].value if key.start_mark.line in lines}
+    return [name for name in model.drivers if name not in drafted]
+
+
+def updated_text(text: str, source: str, update: "ModelUpdate", permit: Permit = lambda _: None) -> str:
+    """Renaming, adding and removing are done apart, so that a new node never takes a removed one's comments."""
+
+    def renamed(model: Model) -> Model:
+        for old, new in update.renamed.items():
+            model = model.renamed(old, new)
+        return model
+
+    def enlarged(model: Model) -> Model:
+        data = model.to_dict()
+        added = {name: node for name, node in update.model.to_dict()["drivers"].items() if name not in model.drivers}
+        return Model.from_dict(data | {"drivers": (data.get("drivers") or {}) | added})
+
+    for step in (renamed, enlarged, lambda _: update.model) if update.changes else ():
+        text, _ = edited_text(text, source, step, permit)
+    return text
+
+
+def save_update(update: "ModelUpdate", source: FilePath, path: FilePath, force: bool = False) -> None:
+    """`source` holds the model that was updated. Naming it as `path` too is leave to change it."""
+    in_place = Path(path).exists() and Path(path).samefile(source)
+    refuse_to_overwrite(path, force or in_place)
+    if not is_model_text(source) or not is_model_text(path) or (ending(source) == ".json") != (ending(path) == ".json"):
+        save(update.model, path, force=force)
+        return
+    data = read_bytes(source, MAX_BYTES)
+    before = decode(data, str(source))
+    if "include" in parse_yaml(before, str(source)).data and not Path(source).parent.samefile(Path(path).parent):
+        raise InputError(f"{source} includes other files, which {path} would not find. Write it in the same folder.")
+    text = updated_text(before, str(source), update)
+    if not in_place:
+        write_file(path, encoded_like(data, text), force)
+    elif text != before:
+        rewrite(path, data, text)
