@@ -16,7 +16,7 @@ _PREAMBLE = (
     "answers back."
 )
 _WIDTH = 118
-_RECORD = "What was taken from the map. `causalrisk map draft --update` keeps this, to tell what has changed there."
+_RECORD = "What was taken from the map. An update keeps this, and tells by it what has changed there."
 
 
 def _comment(text: str, indent: str = "", bullet: str = "") -> str:

@@ -188,6 +188,6 @@ def schema_text() -> str:
     top = {"format": {"const": FORMAT}, **dict.fromkeys(("title", "unit", "note"), NAME), "include": _some(included)}
     signs = _by_name(_by_name({"enum": ["+", "-", "?"]}))
     record = _keys({"causes": signs, **dict.fromkeys(("left_out", "dropped"), _list(NAME))})
-    top["drafted"] = record | {"description": "What `map draft` took from the map, for `--update` to compare with."}
+    top["drafted"] = record | {"description": "What was taken from a map, for an update to compare with."}
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "A causalrisk model"}
     return to_json(head | _keys(top | _sections()) | {"definitions": _definitions()})

@@ -60,6 +60,10 @@ def update_model(
     -------
     ModelUpdate
 
+    References
+    ----------
+    Corrigan and Luraschi (2013), Operational risk modelling framework, 7.3 and 7.4.
+
     Examples
     --------
     >>> payments = cr.load_map("payments.map")
