@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from causalrisk.elicitation.asking import worst_is_last
+from causalrisk.elicitation.asking.drivers import worst_is_last
 from causalrisk.elicitation.entering import record, with_answer
 from causalrisk.elicitation.phrases import condition, label, meaning_of
 from causalrisk.elicitation.question import Answer, Question, fingerprint_of

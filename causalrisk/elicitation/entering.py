@@ -37,8 +37,9 @@ def enter(model: Model, specification: Specification, node: Path, answers: Seque
             for answer in (*held, *(answer for answer in answers if answer.id == slot.question.id)):
                 _put(specification, slot.number, answer, slot.conversion)
     touched = [before[answer.id].number for answer in answers]
+    numbers = numbers_of(specification, section, name)
     for row in {number.row for number in touched if number.row and section not in ("scenarios", "actions")}:
-        _balance(specification, [number for number in numbers_of(specification, section, name) if number.row == row])
+        _balance(specification, [number for number in numbers if number.row == row])
     for amount in {_amount_of(number) for number in touched} - {()}:
         _keep_in_order(specification, [slot for slot in before.values() if _amount_of(slot.number) == amount])
     record(specification[section][name], answers)

@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from causalrisk.distributions.amounts import Fixed
+from causalrisk.distributions.bounded import Discrete
 from causalrisk.elicitation.slots import Slot
 from causalrisk.engine import DEFAULT, Measure, slopes_of
 from causalrisk.errors import InputError
@@ -29,7 +31,7 @@ def capital_of(model: Model) -> Measure:
 def capital_slopes(model: Model, paths: Collection[str]) -> Mapping[str, float]:
     """By path. An order needs only their rough sizes, and simulating each would take minutes.
 
-    So a copula is left out. Where the VaR still needs simulation, or stands still as it does on a fixed amount, these
+    So a copula is left out. Where the VaR still needs simulation, or moves in steps as it does on fixed amounts, these
     are the slopes of the mean. There are none if that fails too, or with no losses.
     """
     if not model.losses:
@@ -38,7 +40,9 @@ def capital_slopes(model: Model, paths: Collection[str]) -> Mapping[str, float]:
         specification = model.to_dict()
         specification["totals"] = {name: list(total.parents) for name, total in model.totals.items()}
         model, paths = Model.from_dict(specification), [path for path in paths if not path.startswith("totals.")]
-    for measure in (capital := capital_of(model), Measure("mean", capital.target)):
+    capital, sizes = capital_of(model), (case.then.severity for loss in model.losses.values() for case in loss.cases)
+    is_stepwise = all(isinstance(size, Fixed | Discrete) for size in sizes)
+    for measure in (*[capital] * (not is_stepwise), Measure("mean", capital.target)):
         with suppress(InputError):
             if any((slopes := slopes_of(model, measure, Evidence(), _EXACT, paths).slopes).values()):
                 return slopes

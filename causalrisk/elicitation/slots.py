@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from causalrisk.elicitation.asking import Asked, Place, ask
+from causalrisk.elicitation.asking.place import Asked, Place
+from causalrisk.elicitation.asking.sections import ask
 from causalrisk.elicitation.conversions import SAME, Conversion
 from causalrisk.elicitation.phrases import (
     When,
