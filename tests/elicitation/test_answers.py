@@ -24,7 +24,7 @@ def answered(model, *answers):
 def test_an_answer_keeps_its_reason_through_a_file_and_a_rename(tmp_path):
     answer = Answer(RATE, "Audit", 2, 1, 5, why="legacy * 2", source="audit.xlsx", date="2026-03-31")
     cr.save(answered(firm(), answer), tmp_path / "model.yaml")
-    model = cr.load(tmp_path / "model.yaml").rename("legacy", "old")
+    model = cr.load(tmp_path / "model.yaml").renamed("legacy", "old")
     assert by_id(model)[RATE].answers == {"Audit": answer}
     loss = model.losses["outage"]
     assert (loss.owner, loss.source, loss.reviewed) == ("Audit", "audit.xlsx", "2026-03-31")

@@ -112,8 +112,11 @@ def test_a_placeholder_outranks_a_judged_number_and_a_wide_range_outranks_both()
 
 
 def test_the_note_gives_the_share_of_the_first_ten():
-    questions = questions_of(firm())
-    assert f"{sum(question.share for question in questions[1:11]):.0%}" in order_note(questions)
+    same = {"frequency": poisson(2), "severity": {"dist": "exponential", "mean": 1}}
+    model = cr.Model(losses={f"x{n}": same for n in range(20)})
+    questions = questions_of(model)
+    assert len({round(question.share, 6) for question in questions[1:21]}) == 1
+    assert f"{10 * questions[1].share:.0%}" in order_note(questions)
 
 
 def test_a_control_is_asked_about_from_end_to_end():

@@ -7,6 +7,7 @@ from causalrisk.elicitation.asking.place import Asked, Place
 from causalrisk.elicitation.phrases import (
     condition,
     label,
+    meaning_of,
     state_words,
 )
 from causalrisk.elicitation.written import best_of
@@ -58,7 +59,7 @@ def _of_variance(place: Place) -> Asked:
         f"{state_words(model, place.name, worst)}?",
         "chance",
         conversions.chance_against_causes(rule, sizes, len(states), last),
-        (best, worst),
+        (best, worst, [meaning_of(model, name) for name in sorted(parents)]),
     )
 
 
