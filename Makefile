@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/installed
 	@$(BIN)/causalrisk demo
 
-test: .venv/installed-test
+test: .venv/installed-test node_modules/.installed
 	$(BIN)/python -m pytest -n auto
 
 lint: .venv/installed-lint node_modules/.installed
@@ -20,7 +20,7 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 node_modules/.installed: package.json
-	@command -v npm >/dev/null || { echo "Checking the page's JavaScript needs Node 18 or later, with npm."; exit 1; }
+	@command -v npm >/dev/null || { echo "Checking the page needs Node 18 or later, with npm."; exit 1; }
 	npm install --no-audit --no-fund
 	@touch $@
 

@@ -72,6 +72,11 @@ def edited_text(
     model = parse_model(text, source, permit)
     if not callable(change) or not isinstance(changed := change(model), Model):
         raise InputError("`change` must return the changed model, as `lambda model: model.renamed('a', 'b')` does.")
+    return text_of_change(text, source, model, changed, permit)
+
+
+def text_of_change(text: str, source: str, model: Model, changed: Model, permit: Permit) -> tuple[str, Model]:
+    """As `edited_text`, for a caller who has both models."""
     old, wanted, written = model.to_dict(), changed.to_dict(), parse_yaml(text, source).data
     before, after = _own_parts(written, old, wanted) if "include" in written else (old, wanted)
     with suppress(InputError, yaml.YAMLError):

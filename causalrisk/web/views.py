@@ -1,4 +1,4 @@
-"""What each view of the page shows, as JSON. Numbers are put into words here, as on the command line."""
+"""What the page's views share, as JSON. Numbers are put into words here, as on the command line."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,27 +6,18 @@ from typing import Any, TypeVar
 
 from causalrisk.analysis.arguments import checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import assessment
-from causalrisk.analysis.doubt.ranges import var_ranges
-from causalrisk.analysis.doubt.shown import CERTAIN, range_warnings
-from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.cache import remember
-from causalrisk.engine import Settings, infer
+from causalrisk.engine import Settings
 from causalrisk.model import Model
-from causalrisk.model.doubt import doubts_of
-from causalrisk.model.evidence import Evidence, Likelihood
-from causalrisk.model.model import cautions, choose_target, fingerprint, linked_nodes, losses_in
+from causalrisk.model.evidence import Evidence
+from causalrisk.model.model import cautions, fingerprint, linked_nodes
+from causalrisk.model.references import sections_by_name
 from causalrisk.report.documents import image_address
 from causalrisk.report.figures import drawing, svg_of
-from causalrisk.report.layout import layered
-from causalrisk.report.network import drawn_nodes
 from causalrisk.results import Result, Section, Table, digits
 
 Json = dict[str, Any]
 T = TypeVar("T")
-_WIDTH, _HEAD, _ROW, _EDGE = 200, 30, 24, 8
-"""The sizes that the page's style sheet gives a node."""
-_LETTERS_A_LINE = 21
-"""What fits across a node. A longer name gets a second line."""
 _BYTES_A_LETTER = 8
 """Small lists and dicts take up to about this much memory for each letter that they print as."""
 
@@ -43,55 +34,14 @@ def shown(result: Result, drawn: bool = True) -> Json:
     return {"sections": _sections(result.sections()), "figure": figure, "warnings": result.warnings}
 
 
-def _kept(compute: Callable[..., T], model: Model, *arguments: Hashable) -> T:
+def kept(compute: Callable[..., T], model: Model, *arguments: Hashable) -> T:
     """The key holds no model, so that the many versions of one that is being edited can be freed."""
     key = (compute, fingerprint(model), model.warnings, *arguments)
     return remember(key, lambda: compute(model, *arguments), lambda found: _BYTES_A_LETTER * len(repr(found)))
 
 
-def outline(model: Model) -> Json:
-    """The network's drawing, and the choices that the page offers."""
-    return _kept(_outline, model)
-
-
-def _outline(model: Model) -> Json:
-    drawn, nodes = drawn_nodes(model), linked_nodes(model)
-    heads = {name: _HEAD + 18 * (len(name) > _LETTERS_A_LINE) for name in drawn.kinds}
-    rows = {name: len(model.drivers[name].states) if kind == "driver" else 1 for name, kind in drawn.kinds.items()}
-    sizes = {name: (_WIDTH, heads[name] + _ROW * rows[name] + _EDGE) for name in drawn.kinds}
-    layout = layered(sizes, drawn.links, aspect=1.7)
-
-    def node(name: str) -> Json:
-        (x, y), (width, height) = layout.centres[name], sizes[name]
-        states = model.drivers[name].states if name in model.drivers else ()
-        facts = {
-            "name": name,
-            "kind": drawn.kinds[name],
-            "label": nodes[name].label,
-            "note": nodes[name].note,
-            "states": states,
-        }
-        return facts | {"x": x - width / 2, "y": y - height / 2, "head": heads[name], "losses": drawn.folded.get(name)}
-
-    return {
-        "id": fingerprint(model),
-        "title": model.title,
-        "unit": model.unit,
-        "nodes": list(map(node, drawn.kinds)),
-        "links": [
-            {"from": a, "to": b, "points": route} for (a, b), route in zip(drawn.links, layout.routes, strict=True)
-        ],
-        "width": layout.width,
-        "height": layout.height,
-        "targets": list(dict.fromkeys([*main_target(model), *model.totals, *model.losses])),
-        "scenarios": [[name, str(scenario.evidence)] for name, scenario in model.scenarios.items()],
-        "hasActions": bool(model.actions),
-        "warnings": cautions(model),
-    }
-
-
 @dataclass(frozen=True)
-class _Figures:
+class Figures:
     """What the network view shows of an assessment, without the engine's arrays that the whole would keep alive."""
 
     drivers: Mapping[str, Mapping[str, float]]
@@ -100,104 +50,46 @@ class _Figures:
     warnings: Sequence[str]
 
 
-def _assessed(
+def assessed(
     model: Model, evidence: Evidence, target: str | None, level: float, settings: Settings
-) -> tuple[_Figures, Json]:
+) -> tuple[Figures, Json]:
     targets = chosen_targets(model, target, main_target(model))
     result = assessment(model, evidence, targets, (checked_level(level),), settings)
-    figures = _Figures(result.drivers, result.quantities, result.method, result.warnings)
+    figures = Figures(result.drivers, result.quantities, result.method, result.warnings)
     if not targets:
         return figures, {}
     loss = result.losses[targets[0]]
     return figures, {"values": [loss.mean, loss.var(level), loss.es(level)], "curve": loss.curve(), "error": loss.error}
 
 
-def network(model: Model, evidence: Evidence, target: str | None, level: float, settings: Settings) -> Json:
-    (base, before), (now, after) = (
-        _kept(_assessed, model, found, target, level, settings) for found in (Evidence(), evidence)
-    )
-    marks = {finding.name: "observed" for finding in evidence.given} | {item.name: "imposed" for item in evidence.do}
-    chosen = {
-        f.name: [w == 1 and 0 in f.weights for w in f.weights] for f in evidence.given if isinstance(f, Likelihood)
-    }
-    chosen |= {item.name: [chance == 1 for chance in item.chances] for item in evidence.do}
-    bars = [
-        [
-            name,
-            marks.get(name),
-            [[p, base.drivers[name][state], digits.chance(p)] for state, p in chances.items()],
-            chosen.get(name, []),
-        ]
-        for name, chances in now.drivers.items()
-    ]
-    view = {"bars": bars, "means": _means(model, now, evidence, settings), "warnings": now.warnings, "loss": None}
-    if not after:
-        return view
-    certain = not doubts_of(model) and not any(loss.draws for loss in model.losses.values())
-    doubt = {"doubted": bool(doubts_of(model)), "certainty": CERTAIN * certain}
-    loss = _loss(before, after, level, now.method)
-    return view | {"loss": loss | doubt | {"note": "At the best values. " * bool(doubts_of(model)) + loss["note"]}}
+def summary(model: Model) -> Json:
+    """The names and choices that every view may need."""
+    return kept(_summary, model)
 
 
-def var_range(
-    model: Model, evidence: Evidence, scenario: str | None, target: str | None, level: float, settings: Settings
-) -> Json:
-    """It takes many runs, so the page asks once the figures are on show. `evidence` adds to the scenario."""
-    return _kept(_var_range, model, evidence, scenario, choose_target(model, target), checked_level(level), settings)
-
-
-def _var_range(
-    model: Model, evidence: Evidence, scenario: str | None, target: str, level: float, settings: Settings
-) -> Json:
-    found = var_ranges(model, target, (level,), evidence, scenario, settings)
-    if not found.shares:
-        return {"words": "No doubted number bears on this loss, and the rest are taken as certain.", "warnings": []}
-    one = found.levels[level]
-    low, high, predictive = (digits.within(x, one.low, one.high) for x in (one.low, one.high, one.predictive))
-    words = (
-        f"Given the doubt about the numbers, the VaR now lies between {low} and {high} with a chance of 90%. "
-        f"The predictive VaR is {predictive}."
-    )
-    return {"words": words, "warnings": list(range_warnings({target: found}))}
-
-
-def _means(model: Model, now: _Figures, evidence: Evidence, settings: Settings) -> list[list[str]]:
-    means = dict(now.quantities)
-    if model.losses and not evidence.ranges().keys() - model.quantities.keys():
-        losses = {name: mean for name, (_, mean) in infer(model, evidence, settings).events_and_means().items()}
-        means |= {name: sum(losses[loss] for loss in losses_in(model, name)) for name in (*model.losses, *model.totals)}
-    return [[name, f"mean {digits.number(mean)}"] for name, mean in means.items()]
-
-
-def _loss(before: Mapping[str, Any], after: Mapping[str, Any], level: float, method: str) -> Json:
-    def change(old: float, new: float) -> str:
-        return digits.change((new - old) / abs(old)) if old and abs(old) + abs(new) < float("inf") else "-"
-
-    names = ["mean", f"VaR {digits.level(level)}", f"shortfall {digits.level(level)}"]
-    rows = [
-        [name, digits.number(old), digits.number(new), change(old, new)]
-        for name, old, new in zip(names, before["values"], after["values"], strict=True)
-    ]
-    note = f"{'Exact' if method == 'exact' else 'Simulated'}; error {digits.error(after['error'])}"
+def _summary(model: Model) -> Json:
     return {
-        "rows": rows,
-        "base": before["curve"],
-        "now": after["curve"],
-        "var": after["values"][1],
-        "tail": 1 - level,
-        "note": note,
+        "id": fingerprint(model),
+        "empty": False,
+        "title": model.title,
+        "unit": model.unit,
+        "labels": {name: node.label or name.replace("_", " ") for name, node in linked_nodes(model).items()},
+        "sections": sections_by_name(model.to_dict()),
+        "states": {name: driver.states for name, driver in model.drivers.items()},
+        "targets": list(dict.fromkeys([*main_target(model), *model.totals, *model.losses])),
+        "scenarios": [[name, str(scenario.evidence)] for name, scenario in model.scenarios.items()],
+        "warnings": cautions(model),
     }
 
 
-def reverse(result: ReverseStressTest) -> Json:
-    def bar(name: str) -> list[Any]:
-        state = result.rising_state(name)
-        before, after = result.before[name][state], result.after[name][state]
-        return [f"{name} = {state}", before, after, digits.chance(before), digits.chance(after)]
+def blank_summary(heading: Mapping[str, str]) -> Json:
+    """That of a case with no model yet."""
+    nothing: Json = {"labels": {}, "sections": {}, "states": {}, "targets": [], "scenarios": [], "warnings": []}
+    return {"id": repr(heading), "empty": True, "title": "", "unit": "", **heading, **nothing}
 
-    view = shown(result, drawn=False)
-    return view | {
-        "bars": [bar(name) for name in result.shifted[:12]],
-        "threshold": result.threshold,
-        "probability": result.probability,
-    }
+
+def capital(model: Model, target: str | None, level: float, settings: Settings) -> Json:
+    """The VaR with no findings."""
+    loss = kept(assessed, model, Evidence(), target, level, settings)[1]
+    var = loss["values"][1] if loss else None
+    return {"name": f"VaR {digits.level(level)}", "words": "" if var is None else digits.number(var)}

@@ -7,25 +7,33 @@ import hashlib
 import itertools
 import os
 import threading
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from causalrisk.cache import remember
 from causalrisk.errors import InputError, warn
 from causalrisk.formats.draft_file import draft_text
-from causalrisk.formats.files import decode, read_bytes, write_file
+from causalrisk.formats.files import decode, read_bytes, refuse_to_overwrite, write_file
 from causalrisk.formats.maps import load_map
 from causalrisk.formats.maps import text as map_text
 from causalrisk.formats.maps.reading import Reading
+from causalrisk.formats.model_edit import text_of_change
 from causalrisk.formats.model_file import MAX_BYTES, is_model_text, load, parse_model
 from causalrisk.formats.model_update import Change, changed_text
 from causalrisk.formats.shipped import DEMO_MAP, DEMO_MODEL
-from causalrisk.formats.yaml_text import to_yaml
+from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.maps.cognitive_map import CognitiveMap, build_map
 from causalrisk.maps.draft import draft_model
 from causalrisk.model import Model
+from causalrisk.model.model import fingerprint
 
+Kind = Literal["model", "map", "positions"]
+_LONGEST_BLANK = 2000
+"""Letters. A longer text is not parsed a second time only to learn that it has more than a title."""
+_NO_MODEL = "this case has no model yet. Draft one from its map, or add a node to the network."
 _MODEL_BYTES_A_LETTER = 20
 """A generous guess at the memory of a parsed model, for each letter of its specification, to charge to the cache."""
 
@@ -68,13 +76,17 @@ class OpenFile:
         before, self.data = self.data, read_bytes(self.path, MAX_BYTES)
         return before != self.data
 
-    def save(self, text: str, version: str) -> str:
-        """Replace that version of the file, and give the new one."""
+    def check(self, version: str | None) -> None:
         self.reload()
         if version != self.version:
             raise Conflict(
                 f"{self.name} was changed elsewhere, so nothing was saved. Copy your edits, then load that version."
             )
+        if self.path:
+            refuse_to_overwrite(self.path, force=True)
+
+    def save(self, text: str) -> str:
+        """Replace the file, and give its new version."""
         data = (text.replace("\n", "\r\n") if b"\r\n" in self.data else text).encode(errors="replace")
         if self.path:
             write_file(self.path, data, force=True)
@@ -88,7 +100,19 @@ def _unused(folder: Path, stem: str, suffix: str) -> Path:
 
 
 def _opened(path: Path) -> OpenFile:
-    return OpenFile(path, path.name, read_bytes(path, MAX_BYTES))
+    return OpenFile(path, path.name, read_bytes(path, MAX_BYTES) if path.exists() else b"")
+
+
+def blank_heading(text: str) -> dict[str, str] | None:
+    """The title and unit of a text that has nothing else, as a new case's has. None for any other text."""
+    if len(text) > _LONGEST_BLANK:
+        return None
+    try:
+        data = (parse_yaml(text, "").data or {}) if text.strip() else {}
+    except InputError:
+        return None
+    blank = isinstance(data, dict) and data.keys() <= {"title", "unit"}
+    return {key: str(words) for key, words in data.items() if words} if blank else None
 
 
 def _model_document(path: Path | None, skip_unsupported: bool) -> OpenFile:
@@ -110,12 +134,13 @@ def _map_document(path: Path | None, model_path: Path | None) -> OpenFile:
     """A map in another format is shown in ours, and saved beside it."""
     if path is None and model_path is None:
         return OpenFile(None, DEMO_MAP.name, DEMO_MAP.read_bytes())
-    if path and path.suffix.lower() == ".map":
-        return _opened(path) if path.exists() else OpenFile(path, path.name)
-    source = path or model_path
-    assert source is not None
-    new = _unused(source.parent, source.stem, ".map")
-    return OpenFile(new, new.name, map_text.write(load_map(path)).encode() if path else b"")
+    if path is None:
+        assert model_path is not None
+        return _opened(model_path.with_suffix(".map"))
+    if path.suffix.lower() == ".map":
+        return _opened(path)
+    new = _unused(path.parent, path.stem, ".map")
+    return OpenFile(new, new.name, map_text.write(load_map(path)).encode())
 
 
 def parse_map(text: str, name: str) -> CognitiveMap:
@@ -136,17 +161,33 @@ class Workshop:
         self.lock = threading.RLock()
         self.map = _map_document(map_path, model_path)
         self.file = _model_document(model_path, skip_unsupported)
+        beside = self.file.path or self.map.path
+        self.positions = _opened(beside.with_suffix(".positions")) if beside else OpenFile(None, "positions")
         self.starts_with_map = bool(map_path and not model_path)
         self._included: dict[Path, str] = {}
         """The digest of each file that the model file has included. A tab's text may include no others."""
         self._seen = self.file.version
-        self._saved = parse_model(self.file.text, self._source, self._allow)
+        self._saved = self._read()
         """The last good model of the file."""
         self._saved_faults: tuple[str, ...] = ()
         self._unreadable: tuple[str, ...] = ()
         self._tried: str | None = None
-        self.model = self._saved
+        self._model = self._saved
+
+    @property
+    def model(self) -> Model:
         """For a caller whose questions name no model: the last good one that was saved or given to `try_text`."""
+        if self._model is None:
+            raise InputError(_NO_MODEL)
+        return self._model
+
+    @property
+    def files(self) -> dict[Kind, OpenFile]:
+        return {"model": self.file, "map": self.map, "positions": self.positions}
+
+    def _read(self) -> Model | None:
+        text = self.file.text
+        return parse_model(text, self._source, self._allow) if blank_heading(text) is None else None
 
     @property
     def _source(self) -> str:
@@ -160,14 +201,14 @@ class Workshop:
     @property
     def stamp(self) -> str:
         """It changes whenever a file does, an included one too."""
-        files = [(file.name, file.version) for file in (self.file, self.map)]
+        files = [(file.name, file.version) for file in self.files.values()]
         return hashlib.sha256(ascii((files, self._included, self.faults)).encode()).hexdigest()
 
     def refresh(self) -> None:
         """Catch up with the files on disk."""
         with self.lock:
             self._unreadable = ()
-            for file in (self.file, self.map):
+            for file in self.files.values():
                 try:
                     file.reload()
                 except InputError as error:
@@ -179,24 +220,29 @@ class Workshop:
                 self._tried = None
             self._seen, self._included, self._saved_faults = self.file.version, included, ()
             try:
-                self._saved = parse_model(self.file.text, self._source, self._allow)
+                self._saved = self._read()
             except InputError as error:
                 self._saved_faults = error.faults
                 return
             with suppress(InputError):
-                self.model = self._saved if self._tried is None else self._parsed(self._tried)
+                self._model = self._saved if self._tried is None else self._parsed(self._tried)
 
     def _allow(self, path: Path) -> None:
         self._included.setdefault(path, _digest(path))
 
-    def model_at(self, version: str) -> Model:
-        """The model of the file, which must be at this version."""
+    def text_at(self, version: str | None) -> str:
+        """The text of the model file, which must be at any version that is given."""
         with self.lock:
             self.refresh()
-            if version != self.file.version:
+            if version not in (None, self.file.version):
                 raise UnknownVersion(f"{self.file.name} is not at that version. Send the model's text.")
-            if self._saved_faults:
-                raise InputError(*self._saved_faults)
+            return self.file.text
+
+    def model_at(self, version: str) -> Model:
+        with self.lock:
+            self.text_at(version)
+            if self._saved_faults or self._saved is None:
+                raise InputError(*self._saved_faults or [_NO_MODEL])
             return self._saved
 
     def model_of(self, text: str) -> Model:
@@ -204,16 +250,25 @@ class Workshop:
         self.refresh()
         return self._parsed(text)
 
-    def _parsed(self, text: str) -> Model:
+    def edited(self, text: str, change: Callable[[Model], Model]) -> tuple[str, Model]:
+        """The text after a change. The changed model is kept for it, since that shares factors with the old one."""
+        model = self.model_of(text)
+        text, read = text_of_change(text, self._source, model, changed := change(model), self._permit)
+        same = (fingerprint(read), read.warnings) == (fingerprint(changed), changed.warnings)
+        return text, self._parsed(text, changed if same else read)
+
+    def _permit(self, path: Path) -> None:
+        if os.path.realpath(path) not in map(os.path.realpath, list(self._included)):
+            raise InputError("the page opens no further files. Add this `include` to the model file in an editor.")
+
+    def _parsed(self, text: str, known: Model | None = None) -> Model:
         with self.lock:
             source, included = self._source, dict(self._included)
 
-        def permit(path: Path) -> None:
-            if os.path.realpath(path) not in map(os.path.realpath, included):
-                raise InputError("the page opens no further files. Add this `include` to the model file in an editor.")
-
         def parse() -> Model:
-            model = parse_model(text, source, permit)
+            if known is None and blank_heading(text) is not None:
+                raise InputError(_NO_MODEL)
+            model = known or parse_model(text, source, self._permit)
             if any(_digest(path) != digest for path, digest in included.items()):  # it would be kept under a false key
                 raise InputError("an included file changed while it was being read. Ask again.")
             return model
@@ -224,19 +279,24 @@ class Workshop:
     def try_text(self, text: str) -> None:
         """If this text is a valid model, it answers the questions that name none, until the file changes."""
         with self.lock:
-            self.model, self._tried = self.model_of(text), text
+            self._model, self._tried = self.model_of(text), text
 
-    def save_model(self, text: str, version: str) -> str:
+    def save(self, texts: Mapping[Kind, str], versions: Mapping[Kind, str]) -> dict[Kind, str]:
+        """Replace those versions of the files, and give the new ones. If one is refused, none is written."""
         with self.lock:
-            model = self.model_of(text)
-            saved = self.file.save(text, version)
-            self.model, self._tried = model, None
+            has_model = "model" in texts and blank_heading(texts["model"]) is None
+            model = self.model_of(texts["model"]) if has_model else None
+            for kind in texts:
+                self.files[kind].check(versions.get(kind))
+            saved = {kind: self.files[kind].save(text) for kind, text in texts.items()}
+            if "model" in texts:
+                self._model, self._tried = model, None
             self.refresh()
             return saved
 
     def change_model(self, change: Change, version: str) -> None:
         with self.lock:
-            self.save_model(changed_text(self.file.text, self._source, [change]), version)
+            self.save({"model": changed_text(self.file.text, self._source, [change])}, {"model": version})
 
     def draft(self, text: str, size: int) -> None:
         """Open a model drafted from this map. It gets a new file beside the map, so no other is touched."""

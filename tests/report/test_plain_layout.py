@@ -7,7 +7,7 @@ import pytest
 
 import causalrisk as cr
 from causalrisk.report.layout import layered
-from causalrisk.web import views
+from causalrisk.web import network_views as views
 
 
 @pytest.fixture(autouse=True)

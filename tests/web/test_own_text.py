@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import causalrisk as cr
 from causalrisk.results import digits
+from tests.web.conftest import save
 
 
 def fine(amount):
@@ -71,16 +72,15 @@ def test_two_tabs_and_a_refused_save(page, other, folder):
     expect_var(page, 20)
     ask_afresh(other, 10)
     type_model(other, fine(30))
-    other.locator("#model .save").click()
-    expect(other.locator("#model [role=status]")).to_contain_text("is unchanged")
+    save(other)
     type_model(page, fine(40))
-    page.locator("#model .save").click()
-    expect(page.locator("#model .faults")).to_contain_text("changed elsewhere")
+    page.locator("#save").click()
+    expect(page.locator("#notices")).to_contain_text("changed elsewhere")
     expect_var(page, 40)
     expect_var(other, 30)
     assert (folder / "payments.yaml").read_text() == fine(30)
     page.get_by_role("tab", name="Model").click()
-    expect(page.locator("#model .faults")).to_contain_text("changed elsewhere")
+    expect(page.locator("#notices")).to_contain_text("changed elsewhere")
     page.get_by_role("button", name="Load that version", exact=True).click()
     expect_var(page, 30)
 
@@ -110,12 +110,12 @@ def test_text_with_faults_gives_no_figures(page):
     expect(page.locator("#reverse .result")).to_be_empty()
     expect(page.locator("#network")).to_have_class("stale")
     page.get_by_role("button", name="Show the faults").click()
-    page.locator("#model .load").click()
+    page.locator("#undo").click()
     expect_var(page, 10)
 
 
 def test_a_tab_that_has_not_seen_a_new_file_keeps_to_its_text(page, folder):
-    page.route("**/api/state", lambda route: route.fulfill(json={}))
+    page.route("**/api/files", lambda route: route.fulfill(json={}))
     page.wait_for_event("requestfinished", lambda request: "server" not in request.response().headers)
     (folder / "payments.yaml").write_text(fine(20))
     ask_afresh(page, 10)
@@ -138,6 +138,6 @@ def test_a_question_opens_no_further_file(server, folder):
 def test_a_read_only_file_is_not_saved(page, folder):
     (path := folder / "payments.yaml").chmod(0o444)
     type_model(page, fine(20))
-    page.locator("#model .save").click()
-    expect(page.locator("#model .faults")).to_contain_text("read-only")
+    page.locator("#save").click()
+    expect(page.locator("#notices")).to_contain_text("read-only")
     assert cr.load(path).to_dict()["losses"]["fine"]["severity"] == 10

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 import causalrisk as cr
 from causalrisk.formats.shipped import DEMO_MAP, DEMO_MODEL
 from causalrisk.results import Table, digits
+from tests.web.conftest import save
 
 MODEL = cr.load(DEMO_MODEL)
 
@@ -56,7 +57,7 @@ def test_keyboard_search_and_zoom(page):
     state(page, "audit", "many").press("Enter")
     expect_assessment(page, given={"audit": "many"})
     page.get_by_role("tab", name="Network").press("ArrowRight")
-    expect(page.locator("#compare")).to_be_visible()
+    expect(page.locator("#questions")).to_be_visible()
 
 
 def test_a_saved_scenario_is_compared_and_comments_stay(page, folder):
@@ -65,6 +66,7 @@ def test_a_saved_scenario_is_compared_and_comments_stay(page, folder):
     page.get_by_label("Name of the scenario").fill("<b>lean</b>")
     page.get_by_role("button", name="Save scenario").click()
     expect(page.locator("#scenario")).to_have_value("<b>lean</b>")
+    save(page)
     saved = cr.load(folder / "payments.yaml")
     assert saved.to_dict()["scenarios"]["<b>lean</b>"] == {
         "given": {"staffing": "short"},
@@ -103,10 +105,12 @@ def test_typing_a_map_and_drafting_from_it(page, folder):
     page.get_by_label("The map file").fill("<img src=x> -> b: +\nb -> c: -")
     expect(page.locator("#map .finding")).to_contain_text("3 concepts and 2 links")
     page.get_by_role("button", name="Draft the network").click()
+    page.get_by_role("button", name="Replace").click()
     expect(page.locator(".node.driver h3")).to_have_text(["<img src=x>", "b", "c"])
     expect(page.locator("#notices")).to_contain_text("Placeholder")
-    expect_assessment(page, cr.load(folder / "payments_draft.yaml"))
     assert cr.load(folder / "payments.yaml") == MODEL
+    save(page)
+    expect_assessment(page, cr.load(folder / "payments.yaml"))
 
 
 def test_editing_reloading_and_a_conflict(page, folder):
@@ -127,13 +131,12 @@ def test_editing_reloading_and_a_conflict(page, folder):
     model.click()
     editor.fill(busier + "# mine\n")
     path.write_text(text + "# theirs\n")
-    page.locator("#model .save").click()
-    expect(page.locator("#model .faults")).to_contain_text("changed elsewhere")
+    page.locator("#save").click()
+    expect(page.locator("#notices")).to_contain_text("changed elsewhere")
     assert path.read_text() == text + "# theirs\n"
     page.get_by_role("button", name="Load that version", exact=True).click()
     editor.fill(text + "# both\n")
-    page.locator("#model .save").click()
-    expect(page.locator("#model [role=status]")).to_contain_text("is unchanged")
+    save(page)
     assert path.read_text() == text + "# both\n"
 
 

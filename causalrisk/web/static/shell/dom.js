@@ -58,7 +58,9 @@ export function table({ title, columns, rows }) {
     html(
       "tr",
       {},
-      cells.map((text, i) => html(tag, { class: columns[i][1] }, text)),
+      cells.map((text, i) =>
+        html(tag, { class: columns[i][1] }, tag === "th" && !text ? html("span", { class: "unseen" }, "Name") : text),
+      ),
     );
   const head = html(
     "thead",
@@ -73,7 +75,7 @@ export function table({ title, columns, rows }) {
     {},
     rows.map((cells) => row("td", cells)),
   );
-  return html("div", { class: "scroll" }, html("table", {}, html("caption", {}, title), head, body));
+  return html("div", { class: "scroll", tabindex: 0 }, html("table", {}, html("caption", {}, title), head, body));
 }
 
 /** @param {string[]} faults */

@@ -1,6 +1,7 @@
 // What the room has observed or imposed, with a history to undo.
 
 import { $, $select, html } from "./dom.js";
+import { announce, labelOf, subscribe, summary } from "./store.js";
 
 /** @typedef {{how: "given" | "do", name: string, state: string}} Click */
 /** @typedef {{clicks: Click[], scenario: string | null}} Findings */
@@ -9,7 +10,7 @@ import { $, $select, html } from "./dom.js";
 const NONE = { clicks: [], scenario: null };
 const WORDS = { given: "● observed", do: "■ imposed" };
 let history = [NONE];
-let changed = () => {};
+const changed = () => announce("findings");
 
 const now = () => history.at(-1) ?? NONE;
 
@@ -23,13 +24,13 @@ function set(next) {
 function draw() {
   /** @param {Click} click */
   const chip = (click) => {
-    const words = `${WORDS[click.how]}: ${click.name} = ${click.state}`;
+    const words = `${WORDS[click.how]}: ${labelOf(click.name)} = ${click.state}`;
     const attributes = { class: click.how === "do" ? "imposed" : "observed", "aria-label": `Remove ${words}` };
     return html("button", { ...attributes, onclick: () => toggle(click.how, click.name, click.state) }, `${words} ✕`);
   };
   $("#findings").replaceChildren(...now().clicks.map(chip));
   $select("#scenario").value = now().scenario ?? "";
-  $("#undo").toggleAttribute("disabled", history.length === 1);
+  $("#step-back").toggleAttribute("disabled", history.length === 1);
   $("#clear").toggleAttribute("disabled", !now().clicks.length && !now().scenario);
 }
 
@@ -65,29 +66,29 @@ export function question(options = {}) {
 
 /**
  * A changed model may have lost some of what the findings name.
- * @param {Outline} outline
+ * @param {Summary} model
  */
-export function fitTo(outline) {
+function fitTo(model) {
   /** @type {(name: string, title?: string) => HTMLElement} */
-  const option = (name, title) => html("option", { value: name, title }, name);
+  const option = (name, title) => html("option", { value: name, title }, labelOf(name));
   const target = $select("#target").value;
-  $("#target").replaceChildren(...outline.targets.map((name) => option(name)));
-  if (outline.targets.includes(target)) $select("#target").value = target;
-  $("#scenario").replaceChildren(html("option", { value: "" }, "none"), ...outline.scenarios.map((s) => option(...s)));
+  $("#target").replaceChildren(...model.targets.map((name) => option(name)));
+  if (model.targets.includes(target)) $select("#target").value = target;
+  $("#scenario").replaceChildren(html("option", { value: "" }, "none"), ...model.scenarios.map((s) => option(...s)));
   /** @param {Click} click */
-  const exists = (click) => outline.nodes.some((node) => node.name === click.name && node.states.includes(click.state));
+  const exists = (click) => Object.hasOwn(model.states, click.name) && model.states[click.name].includes(click.state);
   history = history.map(({ clicks, scenario }) => ({
     clicks: clicks.filter(exists),
-    scenario: outline.scenarios.some(([name]) => name === scenario) ? scenario : null,
+    scenario: model.scenarios.some(([name]) => name === scenario) ? scenario : null,
   }));
   draw();
 }
 
-/** @param {() => void} onChange */
-export function start(onChange) {
-  changed = onChange;
-  $("#undo").onclick = undo;
-  $("#clear").onclick = () => set(NONE);
-  $("#scenario").onchange = () => useScenario($select("#scenario").value || null);
-  $("#target").onchange = $("#level").onchange = onChange;
-}
+subscribe((topics) => {
+  const model = summary();
+  if (model && topics.has("summary")) fitTo(model);
+});
+$("#step-back").onclick = undo;
+$("#clear").onclick = () => set(NONE);
+$("#scenario").onchange = () => useScenario($select("#scenario").value || null);
+$("#target").onchange = $("#level").onchange = changed;

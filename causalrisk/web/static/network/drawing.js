@@ -1,8 +1,15 @@
 // The network: each driver with its probability bars.
 
-import { $, $input, html, svg } from "./dom.js";
-import { toggle } from "./findings.js";
-import { centreOn, fit } from "./viewport.js";
+import { $, $input, html, svg } from "../shell/dom.js";
+import { toggle } from "../shell/findings.js";
+import { makeViewport } from "../shell/viewport.js";
+import { openPanel } from "../shell/views.js";
+
+export const viewport = makeViewport("The network");
+export const searchBox = html("input", { type: "search", placeholder: "Find a node", "aria-label": "Find a node" });
+const { centreOn, fit } = viewport;
+viewport.frame.id = "viewport";
+viewport.canvas.id = "canvas";
 
 const SMALLEST_READABLE = 0.5;
 /** @type {Map<string, HTMLElement>} */
@@ -33,7 +40,8 @@ function nodeBox(node) {
   const summary = html("p", {}, html("span", {}, kind), html("span", { class: "value" }));
   const rows = node.kind === "driver" ? node.states.map((state) => stateRow(node.name, state)) : summary;
   const attributes = { class: `node ${node.kind}`, role: "group", "aria-label": node.name, "data-name": node.name };
-  return html("div", { ...attributes, style: { left: `${node.x}px`, top: `${node.y}px` } }, head, rows);
+  const ondblclick = () => openPanel("node", { name: node.name });
+  return html("div", { ...attributes, ondblclick, style: { left: `${node.x}px`, top: `${node.y}px` } }, head, rows);
 }
 
 /** @param {Outline} outline */
@@ -80,19 +88,19 @@ export function showBars({ bars, means }) {
 function search() {
   /** @param {string} text */
   const plain = (text) => text.toLowerCase().replaceAll("_", " ").replaceAll("\u200b", "");
-  const wanted = plain($input("#search").value.trim());
+  const wanted = plain(searchBox.value.trim());
   const found = [...nodes.values()].filter((node) => wanted && plain($("h3", node).title).includes(wanted));
   for (const node of nodes.values()) node.classList.toggle("found", found.includes(node));
   return found;
 }
 
 let turn = 0;
-$("#search").oninput = () => {
+searchBox.oninput = () => {
   const [first] = search();
   turn = 0;
   if (first) centreOn(first);
 };
-$("#search").onkeydown = (event) => {
+searchBox.onkeydown = (event) => {
   const found = search();
   if (event.key === "Enter" && found.length) centreOn(found[++turn % found.length]);
 };

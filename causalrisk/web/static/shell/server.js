@@ -3,25 +3,12 @@
 import { $ } from "./dom.js";
 
 /**
- * A model that is the file's goes by its version, and as text only if the file has moved on.
- * @template {keyof Routes} R
- * @param {R} route
- * @param {RequestBody} body
- * @returns {Promise<Answer<Routes[R]>>}
- */
-export async function post(route, body) {
-  if (!body.model?.version) return send(route, body);
-  const answer = await send(route, { ...body, model: { version: body.model.version } });
-  return "needsText" in answer ? send(route, body) : answer;
-}
-
-/**
  * @template {keyof Routes} R
  * @param {R} route
  * @param {object} body
  * @returns {Promise<Answer<Routes[R]>>}
  */
-async function send(route, body) {
+export async function post(route, body) {
   try {
     const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
     const response = await fetch(`api/${route}`, options);
@@ -31,13 +18,19 @@ async function send(route, body) {
   }
 }
 
-let working = 0;
+let waiting = 0;
 
 /** @param {number} change */
 function work(change) {
-  working += change;
-  document.body.setAttribute("aria-busy", String(working > 0));
-  $("#busy").textContent = working ? "Working…" : "";
+  waiting += change;
+  document.body.setAttribute("aria-busy", String(waiting > 0));
+  $("#busy").textContent = waiting ? "Working…" : "";
+}
+
+/** @type {<T>(task: Promise<T>) => Promise<T>} The page says that it is working until the task is done. */
+export function working(task) {
+  work(1);
+  return task.finally(() => work(-1));
 }
 
 /**

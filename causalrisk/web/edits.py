@@ -1,0 +1,107 @@
+"""The edits that any view may make to the model. Each answers with new texts, and stores nothing."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+from fastapi import APIRouter
+
+from causalrisk.errors import InputError
+from causalrisk.formats.yaml_text import to_yaml
+from causalrisk.model import Model
+from causalrisk.model.model import evidence_of
+from causalrisk.web.desk import AtDesk, Edit, Question
+from causalrisk.web.views import Json
+
+router = APIRouter(prefix="/api/edit")
+
+
+class Numbers(Edit):
+    values: dict[str, Any]
+
+
+class Named(Edit):
+    name: str
+
+
+class Node(Named):
+    section: str
+    node: Any
+
+
+class Rename(Edit):
+    old: str
+    new: str
+
+
+class Link(Edit):
+    cause: str
+    effect: str
+    when: Any = None
+    as_if: str | None = None
+
+
+@router.post("/numbers")
+def numbers(body: Numbers, desk: AtDesk) -> Json:
+    return desk.edit(body, lambda model: model.with_numbers(body.values))
+
+
+@router.post("/node")
+def node(body: Node, desk: AtDesk) -> Json:
+    if not desk.has_model(body):
+        first = Model.from_dict({body.section: {body.name: body.node}})
+        return desk.replace_model(body, to_yaml(first.to_dict()))
+    return desk.edit(body, lambda model: model.with_node(body.section, body.name, body.node))
+
+
+@router.post("/remove")
+def remove(body: Named, desk: AtDesk) -> Json:
+    return desk.edit(body, lambda model: model.without_node(body.name))
+
+
+@router.post("/rename")
+def rename(body: Rename, desk: AtDesk) -> Json:
+    """The node's box stays where it was put."""
+    answer = desk.edit(body, lambda model: model.renamed(body.old, body.new))
+    with suppress(ValueError, LookupError, TypeError, AttributeError):  # it was never put anywhere
+        positions = json.loads(body.positions)
+        positions["network"][body.new] = positions["network"].pop(body.old)
+        answer["positions"] = positions
+    return answer
+
+
+@router.post("/link")
+def link(body: Link, desk: AtDesk) -> Json:
+    return desk.edit(body, lambda model: model.with_link(body.cause, body.effect, body.when))
+
+
+@router.post("/unlink")
+def unlink(body: Link, desk: AtDesk) -> Json:
+    return desk.edit(body, lambda model: model.without_link(body.cause, body.effect, body.as_if))
+
+
+@router.post("/scenario")
+def scenario(q: Question, desk: AtDesk) -> Json:
+    return desk.edit(q, lambda model: model.with_node("scenarios", *scenario_of(model, q)))
+
+
+def scenario_of(model: Model, q: Question) -> tuple[str, Json]:
+    """The findings of a question as a new scenario: its name, and its words in the file."""
+    name = str(q.options.get("name", "")).strip()
+    if not name or name in model.scenarios or not evidence_of(model, **q.evidence()):
+        raise InputError(
+            "a scenario needs some findings, and a name that no other has. Click some states, and type a new name."
+        )
+    stored = model.to_dict()["scenarios"][q.scenario] if q.scenario else {}
+    words = {key: _joined(stored.get(key), dict(pairs), key) for key, pairs in (("given", q.given), ("do", q.do))}
+    return name, {key: found for key, found in words.items() if found}
+
+
+def _joined(stored: Any, clicked: dict[str, str], key: str) -> Any:
+    """A stored scenario's findings with the clicked ones. A later intervention wins, and findings add up."""
+    groups = [*(stored if isinstance(stored, list) else [stored or {}]), clicked]
+    merged = {name: finding for group in groups for name, finding in group.items()}
+    if key == "do" and isinstance(stored, list):  # a loss may stand in several groups
+        kept = ({name: item for name, item in group.items() if name not in clicked} for group in stored)
+        return [group for group in (*kept, clicked) if group]
+    return merged if key == "do" or len(merged) == sum(map(len, groups)) else groups

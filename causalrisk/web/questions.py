@@ -1,0 +1,5 @@
+"""The routes of the questions, their workbooks and tuning."""
+
+from fastapi import APIRouter
+
+router = APIRouter(prefix="/api")

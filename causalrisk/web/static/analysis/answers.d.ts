@@ -1,0 +1,7 @@
+// What web/analysis.py answers.
+
+interface Routes {
+  compare: Result;
+  tornado: Result;
+  actions: Result;
+}

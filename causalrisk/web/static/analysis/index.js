@@ -1,0 +1,54 @@
+// The scenarios side by side, and the priorities.
+
+import { debounced, html } from "../shell/dom.js";
+import { question } from "../shell/findings.js";
+import { modelAsker } from "../shell/store.js";
+import { button, select } from "../shell/ui.js";
+import { addView, openPanel, resultIn } from "../shell/views.js";
+
+const compared = html("div", { class: "result" });
+const askCompare = modelAsker("compare", resultIn(compared));
+const editScenarios = button("Edit the scenarios…", () => openPanel("list", { section: "scenarios" }));
+addView({
+  id: "compare",
+  title: "Scenarios",
+  needsModel: true,
+  bar: "measure",
+  content: [html("div", { class: "bar" }, editScenarios), compared],
+  refresh: () => askCompare(question()),
+});
+
+const measure = select({ id: "measure" }, [
+  ["var", "VaR"],
+  ["es", "shortfall"],
+  ["mean", "mean"],
+]);
+const imposed = html("input", { id: "imposed", type: "checkbox" });
+const budget = html("input", { id: "budget", inputmode: "decimal", size: 8 });
+const [tornado, actions] = ["tornado", "actions"].map((id) => html("div", { id, class: "result" }));
+const askTornado = modelAsker("tornado", resultIn(tornado));
+const askActions = modelAsker("actions", resultIn(actions));
+
+function refresh() {
+  askTornado(question({ measure: measure.value, imposed: imposed.checked }));
+  askActions(question({ budget: budget.value }));
+}
+
+measure.onchange = imposed.onchange = refresh;
+budget.oninput = debounced(refresh, 300);
+const bar = html(
+  "div",
+  { class: "bar" },
+  html("label", {}, "Figure ", measure),
+  html("label", {}, imposed, " Impose each state, rather than observe it"),
+  html("label", {}, "Budget for actions ", budget),
+  button("Edit the actions…", () => openPanel("list", { section: "actions" })),
+);
+addView({
+  id: "priorities",
+  title: "Priorities",
+  needsModel: true,
+  bar: "findings",
+  content: [bar, tornado, actions],
+  refresh,
+});

@@ -1,0 +1,5 @@
+// What web/data.py answers.
+
+interface Routes {
+  limits: Result;
+}

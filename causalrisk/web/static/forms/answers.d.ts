@@ -1,0 +1,1 @@
+// What web/forms.py answers: extend `interface Routes` here.

@@ -1,0 +1,6 @@
+// What web/map.py answers.
+
+interface Routes {
+  map: Result;
+  "map/draft": Edited;
+}

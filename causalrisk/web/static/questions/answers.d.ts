@@ -1,0 +1,1 @@
+// What web/questions.py answers: extend `interface Routes` here.

@@ -1,0 +1,69 @@
+"""The frame: edits, undo, the header, and each view's accessibility."""
+
+from playwright.sync_api import expect
+
+import causalrisk as cr
+from causalrisk.formats.shipped import DEMO_MODEL
+from causalrisk.results import digits
+from tests.web.conftest import expect_accessible, save, screenshot, settle
+
+FINE = "losses:\n  fine: {probability: 1%, severity: 10}   # from Legal\n"
+
+
+def set_fine(page, *amounts, **how):
+    page.evaluate(
+        """async ([amounts, how]) => {
+            const { edit } = await import("./shell/store.js");
+            for (const x of amounts) await edit("Set the fine", "edit/numbers", {values: {"losses.fine.severity": x}}, how);
+        }""",
+        [amounts, how],
+    )
+
+
+def expect_capital(page, amount):
+    expect(page.locator("#capital:not(.stale) b")).to_have_text(digits.number(amount))
+
+
+def test_an_edit_is_one_step_and_keeps_comments(open_case, tmp_path):
+    page = open_case(FINE)
+    set_fine(page, 20)
+    set_fine(page, 21, 22, 30, coalesce="slider")
+    expect_capital(page, 30)
+    expect(page.locator("#undo")).to_have_attribute("title", "Undo: Set the fine")
+    page.keyboard.press("Control+z")
+    expect_capital(page, 20)
+    page.locator("#undo").click()
+    expect_capital(page, 10)
+    expect(page.locator("#save-state")).to_have_text("Saved")
+    page.keyboard.press("Control+y")
+    expect_capital(page, 20)
+    assert (tmp_path / "case.yaml").read_text() == FINE
+    save(page)
+    assert (tmp_path / "case.yaml").read_text() == FINE.replace("10", "20")
+
+
+def test_a_draft_takes_the_title_of_its_case(blank_page, tmp_path):
+    page = blank_page
+    page.get_by_role("tab", name="Limits").click()
+    screenshot(page, "frame-no-model")
+    expect_accessible(page)
+    page.get_by_role("button", name="Go to the map").click()
+    page.evaluate(
+        """async () => {
+            const { change, edit } = await import("./shell/store.js");
+            change("Type", {map: "a -> b: +"});
+            await edit("Draft", "map/draft");
+        }"""
+    )
+    save(page)
+    model = cr.load(tmp_path / "case.yaml")
+    assert (model.title, model.unit) == ("Our case", "EUR m")
+
+
+def test_the_frame_is_accessible(page):
+    expect_capital(page, cr.assess(cr.load(DEMO_MODEL), target="total").losses["total"].var(0.999))
+    for name in ("Network", "Scenarios", "Priorities", "Model text"):
+        page.get_by_role("tab", name=name).click()
+        settle(page)
+        screenshot(page, f"frame-{name}")
+        expect_accessible(page)
