@@ -110,7 +110,7 @@ def _connect_required(
         load = Counter(effect for _, effect in network.edges)
         ways = nx.DiGraph([(p.cause, p.effect) for p in paths if load[p.effect] < _MOST_MARKED_PARENTS])
         routes = nx.single_source_shortest_path(ways, name) if name in ways else {}
-        route = next((route for end, route in routes.items() if end in joined), [])
+        route: list[str] = next((route for end, route in routes.items() if end in joined), [])
         for cause, effect in reversed(list(itertools.pairwise(route))):
             if cause not in joined and effect in joined and not nx.has_path(network, effect, cause):
                 network.add_edge(cause, effect)
