@@ -29,7 +29,7 @@ class Verdict:
     @property
     def words(self) -> str:
         close = abs(self.figure - self.statement.allowed) < self.error * abs(self.figure)
-        notes = ["simulated"] * (self.method != "exact") + ["too close to call"] * close
+        notes = ["simulated"] * (self.method != "exact") + ["too close to call"] * bool(close)
         return ("holds" if self.within else "BREACHED") + f" ({', '.join(notes)})" * bool(notes)
 
     def to_dict(self) -> dict[str, Any]:

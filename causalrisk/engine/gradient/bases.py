@@ -24,7 +24,7 @@ def with_bases_solved(
     terms: Sequence[Term],
     evidence: Evidence,
     specification: Specification,
-    bearing: Collection[str],
+    bearing: Collection[str | None],
     mean_slopes: MeanSlopes,
 ) -> dict[str, float]:
     """From the slopes at fixed base frequencies. Those left out need differences of the whole figure."""
