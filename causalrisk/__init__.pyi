@@ -73,3 +73,5 @@ from .report.documents import write_report as write_report
 from .results.result import Result as Result
 
 __version__: str
+from .elicitation.tuning import tune as tune
+from .elicitation.tuning_result import Tuning as Tuning

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 
 ARGUMENTS = {
     "--above-threshold": "above_threshold=True",
+    "--add-links": "add_links=True",
     "--amber-at": "amber_at=",
     "--amount": "amount=",
     "--block-maxima": "block_maxima=",
@@ -20,6 +21,7 @@ ARGUMENTS = {
     "--driver": "drivers=",
     "--exposure": "exposure=",
     "--force": "force=True",
+    "--free": "free=",
     "--from": 'columns={"from": ...}',
     "--imposed": "imposed=True",
     "--keep": "keep=",

@@ -54,7 +54,7 @@ def with_answer(written: Any, answer: Answer, conversion: Conversion = SAME) -> 
         given["between"] = [answer.low, answer.high]
     given = converted(given, float, 15) if conversion is SAME else converted(given, conversion.to_file)
     given |= {key: text for key in ("why", "source", "date") if (text := getattr(answer, key))}
-    pooled = written if experts_in(written) else {"experts": {}}
+    pooled = {key: written[key] for key in written if key != "tuned"} if experts_in(written) else {"experts": {}}
     known = {person.casefold(): person for person in pooled["experts"]}
     return {**pooled, "experts": pooled["experts"] | {known.get(answer.person.casefold(), answer.person): given}}
 

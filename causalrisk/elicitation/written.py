@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from causalrisk.model.numbers import tidy
-from causalrisk.model.spread import Doubt, answers_in
+from causalrisk.model.spread import Doubt
 
 _DIGITS = 6
 """Kept of a converted figure: more than anyone states."""
@@ -15,7 +15,7 @@ def rounded(value: float, digits: int = _DIGITS) -> float:
 
 
 def best_of(written: Any) -> float:
-    return Doubt(answers_in(written)).best if isinstance(written, dict) else float(written)
+    return Doubt.of(written).best if isinstance(written, dict) else float(written)
 
 
 def experts_in(written: Any) -> dict[str, dict[str, Any]]:
@@ -28,6 +28,8 @@ def converted(written: Any, change: Callable[[float], float], digits: int = _DIG
     """The same answers on another scale, with their reasons."""
     if not isinstance(written, dict):
         return rounded(change(written), digits)
+    if "tuned" in written:
+        written = written | {"tuned": rounded(change(written["tuned"]), digits)}
     if "experts" in written:
         return written | {"experts": {who: converted(one, change, digits) for who, one in written["experts"].items()}}
     best, *ends = (rounded(change(figure), digits) for figure in (written["best"], *written.get("between", ())))

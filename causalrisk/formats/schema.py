@@ -102,9 +102,10 @@ def _definitions() -> Schema:
     between = _list(PLAIN) | {"minItems": 2, "maxItems": 2, "description": "Holds the truth with a chance of 90%."}
     answer = _keys({"best": PLAIN | {"description": "The median."}, "between": between}, ["best"])
     reasoned = _keys(answer["properties"] | dict.fromkeys(("why", "source", "date"), NAME), ["best"])
+    tuned = {"tuned": PLAIN | {"description": "The value that `elicit tune` found, used instead of the answers' own."}}
     experts = {"experts": _by_name(_either(PLAIN, reasoned), "Each one's answer."), "weights": _by_name(PLAIN)}
     return {
-        "doubt": _either(answer, _keys(experts, ["experts"])),
+        "doubt": _either(_keys(answer["properties"] | tuned, ["best"]), _keys(experts | tuned, ["experts"])),
         "amount": _amount(),
         "count": _either(
             *_families(COUNTS, _numbers("p_zero")),

@@ -19,7 +19,7 @@ from causalrisk.model.references import (
     rename,
     sections_by_name,
 )
-from causalrisk.model.spread import Doubt, answers_in
+from causalrisk.model.spread import Doubt
 
 _CONDITIONAL = ("drivers", "quantities", "losses", "shocks")
 _CAUSES = {"drivers": _CONDITIONAL, "quantities": _CONDITIONAL, "shocks": ("losses",)}
@@ -244,7 +244,7 @@ def _settle(node: dict[str, Any], effect: str, cause: str, state: str | None) ->
     for _, part in node_and_cases(node, ()):
         if "noisy_or" in part and not part["noisy_or"]["causes"]:
             leak = part.pop("noisy_or").get("leak", 0)
-            part["p"] = [1 - (Doubt(answers_in(leak)).best if isinstance(leak, dict) else leak), leak]
+            part["p"] = [1 - (Doubt.of(leak).best if isinstance(leak, dict) else leak), leak]
         if ranked := part.get("ranked"):
             _remove_ranked_parent(ranked, effect, cause)
 

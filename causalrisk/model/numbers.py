@@ -73,7 +73,7 @@ def take_doubts(specification: Specification, node: Path) -> dict[Path, dict[str
     """Leave best values in the places of a node's doubts."""
     doubts = doubts_in(value_at(specification, node), node)
     for keys, written in doubts.items():
-        value_at(specification, keys[:-1])[keys[-1]] = tidy(Doubt(answers_in(written)).best)
+        value_at(specification, keys[:-1])[keys[-1]] = tidy(Doubt.of(written).best)
     return doubts
 
 
@@ -81,7 +81,7 @@ def doubt_on(number: Number, written: Mapping[str, Any]) -> Doubt:
     answers, key = answers_in(written), next(key for key in reversed(number.keys) if isinstance(key, str))
     is_value = key in _SIZES or number.keys[-2] == "per_event" or len(_changed_at(number.keys)) == 1
     is_size = number.scale == "real" and is_value and all(answer.low > 0 for answer in answers)
-    return Doubt(answers, "log" if is_size else _AXES.get(number.scale, "linear"))
+    return Doubt.of(written, "log" if is_size else _AXES.get(number.scale, "linear"))
 
 
 def joined(keys: Path) -> str:

@@ -45,7 +45,7 @@ def is_doubt(value: Any, keys: Path) -> bool:
     if named and named[-1] in ("when", "given", "do", "chance_of") and not is_name:
         return False
     return (
-        value.keys() <= {"experts", "weights"}
+        value.keys() <= {"experts", "weights", "tuned"}
         and isinstance(value["experts"], dict)
         and all(isinstance(one, int | float) or _is_answer(one) for one in value["experts"].values())
     )
@@ -58,7 +58,9 @@ def _is_answer(value: Any) -> bool:
 
 
 def _is_range_of_doubt(value: Any) -> bool:
-    if not isinstance(value, dict) or value.keys() != {"best", "between"} or not isinstance(value["between"], list):
+    if not isinstance(value, dict) or value.keys() - {"tuned"} != {"best", "between"}:
+        return False
+    if not isinstance(value["between"], list):
         return False
     return all(isinstance(figure, int | float) for figure in (value["best"], *value["between"]))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -43,9 +43,20 @@ class Doubt:
     answers: tuple[Answer, ...]
     """A plain doubt has one, with an empty name."""
     axis: Axis = "linear"
+    tuned: float | None = None
+    """The value that meets the model's beliefs. It stands in for the answers' own, and their range moves with it."""
+
+    @classmethod
+    def of(cls, written: Mapping[str, Any], axis: Axis = "linear") -> "Doubt":
+        """From the file's words, once they have been read."""
+        return cls(answers_in(written), axis, float(written["tuned"]) if "tuned" in written else None)
 
     @property
     def best(self) -> float:
+        return self.stated if self.tuned is None else self.tuned
+
+    @property
+    def stated(self) -> float:
         """The weighted mean of the answers' best values, clear of the rounding in its last digits."""
         if len(values := {answer.best for answer in self.answers}) == 1:
             return values.pop()
@@ -65,6 +76,9 @@ class Doubt:
 
     def quantile(self, u: ArrayLike) -> FloatArray:
         """The least x with P(number <= x) >= u. It lies between the answers' own quantiles, and is found by halving."""
+        if self.tuned is not None:
+            own, shift = replace(self, tuned=None).quantile(u), self.to_axis(self.tuned) - self.to_axis(self.stated)
+            return np.where(own == self.stated, self.tuned, self.from_axis(self.to_axis(own) + shift))
         levels = np.clip(np.asarray(u, dtype=float), _EDGE, 1 - _EDGE)
         answers = [answer for answer in self.answers if answer.weight]
         weights = np.array([answer.weight for answer in answers]) / sum(answer.weight for answer in answers)

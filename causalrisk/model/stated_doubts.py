@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from causalrisk.model.numbers import Number, doubt_on, numbers_of
 from causalrisk.model.parsing.entries import Entry, Path
 from causalrisk.model.references import Specification, value_at
@@ -56,6 +58,8 @@ def _misplaced(specification: Specification, number: Number | None) -> str | Non
 
 
 def _check_ends(entry: Entry, doubt: Doubt) -> None:
+    if doubt.tuned is not None and not np.isfinite(doubt.to_axis([doubt.tuned, doubt.stated])).all():
+        entry.report(f"has `tuned` for '{entry.label}' where its range cannot follow. Remove it, and tune again.")
     for answer in (answer for answer in doubt.answers if answer.low < answer.high):
         whose = f"'{entry.label}'" + f" from '{answer.name}'" * bool(answer.name)
         at = entry.at(*(("experts", answer.name) if answer.name else ()), "between")

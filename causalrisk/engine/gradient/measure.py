@@ -13,7 +13,7 @@ from causalrisk.model.nodes import Appetite
 class Measure:
     kind: Literal["var", "es", "mean", "probability"]
     target: str
-    """A loss or total. For a probability, an appetite statement, whose breach is meant, or a driver."""
+    """A loss or total. For a probability, an appetite statement, whose breach is meant, a belief or a driver."""
     level: float = 0.999
     states: tuple[str, ...] = ()
     """Those of a driver whose probability is meant."""
@@ -27,6 +27,8 @@ class Measure:
         """The event that a probability is of."""
         if self.target in model.appetite:
             return model.appetite[self.target].breach.given
+        if self.target in model.beliefs:
+            return model.beliefs[self.target].event.given
         return (Likelihood(self.target, only(self.states, model.drivers[self.target].states)),)
 
     def of(self, situation: Situation) -> tuple[float, float]:

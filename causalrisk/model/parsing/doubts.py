@@ -27,14 +27,32 @@ def read_doubt(entry: "Entry", read: Callable[["Entry"], float]) -> float:
     """The best value, which takes the doubt's place. The doubt goes into the log. `read` checks each figure."""
     if not entry.log.takes_doubts:
         entry.fail(f"has a doubt on '{entry.label}', which only a model's own numbers may have. Give a plain number.")
+    tuned = _take_tuned(entry, read)
     if "experts" in entry.value:
         _read_experts(entry, read)
     else:
         _read_answer(entry, read, f"'{entry.label}'")
     if isinstance(written := entry.value, dict):
+        written |= tuned
         entry.log.doubts[entry.path] = (entry, written)
-        entry.store(Doubt(answers_in(written)).best)
+        entry.store(Doubt.of(written).best)
     return entry.number()
+
+
+def _take_tuned(entry: "Entry", read: Callable[["Entry"], float]) -> dict[str, Any]:
+    """`tuned` is read apart from the answers that it stands beside."""
+    if (tuned := entry.mapping().get("tuned")) is None:
+        return {}
+    if (
+        isinstance(tuned.value, dict)
+        or entry.value.keys().isdisjoint(("between", "experts"))
+        or entry.path[0] == "beliefs"
+    ):
+        tuned.fail(
+            f"has `tuned` for '{entry.label}', which must be a plain number beside a doubt of the model. Remove it."
+        )
+    read(tuned)
+    return {"tuned": entry.value.pop("tuned")}
 
 
 def _read_answer(entry: "Entry", read: Callable[["Entry"], float], whose: str, notes: Sequence[str] = ()) -> None:
