@@ -1,9 +1,11 @@
 """The size of a valid model, what inference on it needs, and what in it looks wrong."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from causalrisk.analysis.arguments import checks_kinds, main_target
+from causalrisk.analysis.beliefs import BeliefStanding, beliefs_table, standings_of, unmet_warnings
 from causalrisk.analysis.concerns import loose_drivers, lowering_states, sizes_off_scale
 from causalrisk.analysis.implied import Implied, implied_by
 from causalrisk.analysis.map_signs import against_map
@@ -36,6 +38,8 @@ class ModelCheck(Result):
         How its main total will be computed.
     concerns : tuple of Concern
         What is valid and likely wrong. Each has its `kind`, `node`, `cause` and `fix`, and is also a warning.
+    beliefs : dict of str to BeliefStanding
+        Each belief's `wanted` and `found` figure, and whether it is `met`.
     shown : Implied or None
         The `facts` that the node to show implies.
     map_links : int or None
@@ -48,6 +52,7 @@ class ModelCheck(Result):
     memory_bytes: int
     method: str
     concerns: tuple[Concern, ...] = field(default=(), kw_only=True)
+    beliefs: Mapping[str, BeliefStanding] = field(default_factory=dict, kw_only=True)
     shown: Implied | None = field(default=None, kw_only=True)
     map_links: int | None = field(default=None, kw_only=True)
 
@@ -63,6 +68,7 @@ class ModelCheck(Result):
     def _facts(self) -> dict[str, Any]:
         facts = {"valid": True, "size": self.size, "memory_bytes": self.memory_bytes, "method": self.method}
         facts["concerns"] = [asdict(c) | {"place": self.model._places.get(c.node) or None} for c in self.concerns]
+        facts["beliefs"] = {name: standing.facts() for name, standing in self.beliefs.items()}
         if self.map_links is not None:
             facts["map_links"] = self.map_links
         return facts | ({"show": self.shown.facts} if self.shown else {})
@@ -80,7 +86,8 @@ class ModelCheck(Result):
         if self.map_links:
             needs += f" Links that agree with the map: {self.map_links - against} of the {self.map_links} compared."
         size = Table("Size", [Column("part"), Column("number", "count")], rows)
-        return [f"{name} is valid{but}. {needs}", *(self.shown.sections if self.shown else [size])]
+        beliefs = [beliefs_table(self.model.unit, {"found": self.beliefs})] if self.beliefs else []
+        return [f"{name} is valid{but}. {needs}", *(self.shown.sections if self.shown else [size, *beliefs])]
 
 
 @checks_kinds
@@ -119,6 +126,8 @@ def check(
     summed = frozenset(loss for target in main_target(model) for loss in losses_in(model, target))
     cost = cost_of(model, summed, settings)
     concerns, shown, map_links, notes = _concerns(model, settings), None, None, list[str]()
+    beliefs = standings_of(model, settings)
+    notes += unmet_warnings(beliefs, model.unit)
     if show is not None:
         shown = implied_by(situation := infer(model, Evidence(), settings), show)
         notes += situation.record.warnings
@@ -135,6 +144,7 @@ def check(
         cost.memory_bytes,
         cost.method,
         concerns=(*model._flipped, *concerns),
+        beliefs=beliefs,
         shown=shown,
         map_links=map_links,
         warnings=(*cautions(model), *(_warning(model, concern) for concern in concerns), *cost.warnings, *notes),

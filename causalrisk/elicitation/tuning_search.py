@@ -22,9 +22,9 @@ from causalrisk.model import Model
 
 _THERE = 2e-3
 """A gap that calls for no move: twice the engine's usual error, so that a tuned model stays as it is."""
-_CLOSED, _SETTLED = 1e-5, 2e-3
-"""The search ends at such a gap, once its steps are this short."""
-_MOST_STEPS, _STEPS_THAT_SHORTEN = 40, 15
+_CLOSED, _SETTLED = 1e-5, 2e-4
+"""The search ends at such a gap, once a step changes the distance by less than this share."""
+_MOST_STEPS, _STEPS_THAT_SHORTEN = 40, 12
 """The later steps only close the gaps, which converges where shortening the move as well may swing."""
 _LONGEST_STEP = 1.0
 """On a logarithm or the log odds. A figure is far from linear over more."""
@@ -36,10 +36,15 @@ _PATIENCE, _PROGRESS = 3, 0.97
 """The aims are out of reach if so many steps leave this share of the gap."""
 _DAMPING = 1e-3
 """Keeps a step's equations regular where every chance of a row is free. It does not move the solution."""
-_OVERSHOOT = 1.5
+_OVERSHOOT = 1.25
 """The path may stray this many times as far as its end may lie."""
 _NO_SLOPE = 1e-8
-"""A gap that moves by less, over a number's whole doubt, moves by rounding."""
+"""A figure that moves by a smaller share, over a number's whole doubt, moves by rounding."""
+_FAST = 0.3
+"""While each closing step leaves less than this share of the gap, the slopes at hand still serve."""
+
+Gaps = tuple[FloatArray, FloatArray, FloatArray]
+"""Each gap, its slope by the belief's figure, and what of it may be a simulation's noise."""
 
 
 @dataclass(frozen=True)
@@ -71,35 +76,47 @@ class Search:
         if not self.free or not np.isfinite(gaps).all():
             return None
         held, sizes = np.zeros(len(self.free), dtype=bool), [float(np.linalg.norm(gaps))]
+        pull, last, slopes = 1.0, np.zeros(len(self.free)), None
         for count in range(_MOST_STEPS):
-            slopes = Slopes(point.model, self.free, self.settings)
-            jacobian = np.array([slopes.of(point.model.beliefs[name]) for name in aims]) * by_found[:, None]
-            jacobian[abs(jacobian * self._spreads(np.ones(len(held)))) < _NO_SLOPE] = 0
-            step = self._step(point, gaps, jacobian, held, count < _STEPS_THAT_SHORTEN)
+            if slopes is None or pull or sizes[-1] > sizes[-2] * _FAST:
+                slopes = self._slopes(point, aims)
+            step = self._step(point, gaps, slopes * by_found[:, None], held, pull)
             while (stuck := self._at_limits(point, step / 2**_HALVINGS) & ~held).any():
                 held |= stuck
-                step = self._step(point, gaps, jacobian, held, count < _STEPS_THAT_SHORTEN)
-            for _ in range(_HALVINGS + 1):
-                if trial := self._moved(point, step):
-                    found = self._gaps(trial, aims)
-                    if np.linalg.norm(found[0]) <= max(sizes[-1], _SMALL_GAP):
-                        break
-                step = step / 2
-            else:
+                step = self._step(point, gaps, slopes * by_found[:, None], held, pull)
+            if not step.any() or not (taken := self._take(point, step, aims, max(sizes[-1], _SMALL_GAP))):
                 break
-            point, (gaps, by_found, noise) = trial, found
+            before, (point, step, (gaps, by_found, noise)) = self.distance(point), taken
             sizes.append(float(np.linalg.norm(gaps)))
-            is_settled = self._length(point, step) < _SETTLED or noise.any()
-            if is_settled and (abs(gaps) <= np.maximum(_CLOSED, noise / 2)).all():
+            distance, is_near = self.distance(point), max(sizes[-2:]) <= _SMALL_GAP
+            if (is_near and abs(distance - before) <= _SETTLED * distance) or count >= _STEPS_THAT_SHORTEN:
+                pull = 0.0
+            pull, last = pull / 2 if step @ last < 0 else pull, step
+            if (not pull or noise.any()) and (abs(gaps) <= np.maximum(_CLOSED, noise / 2)).all():
                 break
             is_stalled = len(sizes) > _PATIENCE and sizes[-1] > max(_PROGRESS * sizes[-1 - _PATIENCE], _SMALL_GAP)
-            if is_stalled or not step.any() or self.distance(point) > _OVERSHOOT * reach:
+            if is_stalled or (count and distance > _OVERSHOOT * reach):
                 break
         is_there = (abs(gaps) <= np.maximum(_THERE / 2, noise)).all()
         return point if is_there and self.distance(point) <= reach else None
 
-    def _gaps(self, point: Point, aims: Mapping[str, float]) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Each gap, its slope by the belief's figure, and what of it may be a simulation's noise."""
+    def _slopes(self, point: Point, aims: Mapping[str, float]) -> FloatArray:
+        """A row for each belief."""
+        slopes = Slopes(point.model, self.free, self.settings)
+        rows = np.array([slopes.of(point.model.beliefs[name]) for name in aims])
+        pulls = abs(rows * self._spreads(np.ones(len(self.free))))
+        return np.where(pulls > _NO_SLOPE * np.abs([[aim] for aim in aims.values()]), rows, 0)
+
+    def _take(
+        self, point: Point, step: FloatArray, aims: Mapping[str, float], most: float
+    ) -> tuple[Point, FloatArray, Gaps] | None:
+        """The step, halved until the model can be read and the gaps are no wider than `most`."""
+        for part in (step / 2**count for count in range(_HALVINGS + 1)):
+            if (trial := self._moved(point, part)) and np.linalg.norm((gaps := self._gaps(trial, aims))[0]) <= most:
+                return trial, part, gaps
+        return None
+
+    def _gaps(self, point: Point, aims: Mapping[str, float]) -> Gaps:
         standings = [standing_of(point.model, point.model.beliefs[name], self.settings) for name in aims]
         gaps, by_found = np.array([gap_of(s.belief, s.found, aims[s.belief.name]) for s in standings]).reshape(-1, 2).T
         return gaps, by_found, np.array([s.error if s.error > _THERE else 0.0 for s in standings])
@@ -127,10 +144,8 @@ class Search:
             coupling[np.ix_(row, row)] = (np.eye(len(row)) - chances) / (1 - chances[:, None])
         return coupling
 
-    def _step(
-        self, point: Point, gaps: FloatArray, jacobian: FloatArray, held: np.ndarray, shorten: bool
-    ) -> FloatArray:
-        """With H = A' A / sd^2, it is b + H^-1 J' (J H^-1 J')^-1 (-gaps - J b), where b leads back to the start."""
+    def _step(self, point: Point, gaps: FloatArray, jacobian: FloatArray, held: np.ndarray, pull: float) -> FloatArray:
+        """With H = A' A / sd^2, it is b + H^-1 J' (J H^-1 J')^-1 (-gaps - J b), where b leads `pull` of the way back."""
         offsets, step = self._offsets(point), np.zeros(len(self.free))
         if not (moving := ~held & jacobian.any(axis=0)).any():
             return step
@@ -141,7 +156,7 @@ class Search:
             hessian = scaled.T @ scaled
             solved = np.linalg.solve(
                 hessian + _DAMPING * np.diag(hessian.diagonal()),
-                np.column_stack([-scaled.T @ (offsets / spreads) * shorten, slopes.T]),
+                np.column_stack([-scaled.T @ (offsets / spreads) * pull, slopes.T]),
             )
             back, ways = solved[:, 0], solved[:, 1:]
             step[moving] = back + ways @ np.linalg.lstsq(slopes @ ways, -gaps - slopes @ back, rcond=1e-10)[0]
