@@ -174,3 +174,12 @@ def test_random_changes_lose_nothing_unlisted_and_settle(seed):
         == result.model.to_dict()
     )
     assert cr.update_model(changed, result.model).changes == ()
+
+
+def test_beliefs_follow_a_renaming_and_go_with_their_concept():
+    belief = {"do": {"MFA coverage": "low"}, "events_of": "Data breach loss", "times": 4}
+    model = parse_model(FILLED, "first.yaml").with_node("beliefs", "mfa", belief)
+    assert update(SECOND, model).model.to_dict()["beliefs"] == {"mfa": belief}
+    renamed = update(FIRST.replace("Data breach", "Leak"), model).model
+    assert renamed.to_dict()["beliefs"]["mfa"]["events_of"] == "Leak loss"
+    assert update(without("MFA coverage"), model).discarded["beliefs.mfa.times"] == 4
