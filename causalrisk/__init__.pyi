@@ -28,6 +28,9 @@ from .analysis.verify import Verification as Verification
 from .analysis.verify import verify as verify
 from .api.capital import standard_capital as standard_capital
 from .api.combining import combine as combine
+from .api.eliciting import list_questions as list_questions
+from .api.eliciting import read_answers as read_answers
+from .api.eliciting import save_questions as save_questions
 from .api.fitting import fit as fit
 from .api.learning import learn as learn
 from .api.register import describe_losses as describe_losses
@@ -38,6 +41,8 @@ from .calibration.register.losses import Register as Register
 from .calibration.register.quality import RegisterReport as RegisterReport
 from .calibration.tables.learn import Learning as Learning
 from .capital.compare import StandardCapital as StandardCapital
+from .elicitation.answers_result import AnswersRead as AnswersRead
+from .elicitation.questionnaire import Questionnaire as Questionnaire
 from .emerging.cladogram import EventMatrix as EventMatrix
 from .emerging.trends import EmergingRisks as EmergingRisks
 from .emerging.trends import emerging_risks as emerging_risks

@@ -6,22 +6,35 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from causalrisk.elicitation.question import Kind
 from causalrisk.errors import InputError
 from causalrisk.model.units import CURRENCY, SCALES, Unit, currency_named, distinct_currencies, stated_unit
 
 Form = Literal["chance", "rate", "period", "multiplier", "amount", "number"]
 """What is asked for: times out of 100, events a year, years between events, how many times more, a size, or else."""
+FORMS: dict[Kind, Form] = {
+    "chance": "chance",
+    "count": "rate",
+    "years": "period",
+    "multiplier": "multiplier",
+    "money": "amount",
+    "weight": "number",
+    "number": "number",
+}
 
 _LONGEST = 100
 """No answer takes more characters, and a longer text is not worth matching."""
 _LEAST_IN_FULL = 1000
 """In a model in thousands or millions, `£250` may well have its k or m left off. `£2,500,000` has not."""
-_NO_ANSWER = re.compile(r"(?i)|[-?]+|n/?a|n\.a\.|tb[cd]|pass|skip|unknown|unsure|not sure|no idea|(?:do not|don'?t) know")
+_NO_ANSWER = re.compile(
+    r"(?i)|[-?]+|n/?a|n\.a\.|tb[cd]|pass|skip|unknown|unsure|not sure|no idea|(?:do not|don'?t) know"
+)
 _ROUGHLY = re.compile(r"(?i)^(?:about|around|roughly|approx\.?|approximately|circa|ca?\.|maybe|say|[~≈']) ?|[?.]$")
 _FIGURE = r"[.,]?\d(?:[\d.,' _]*\d)?(?:[eE][+-]?\d{1,3})?"
-_WORDS = {"once": "1 time", "twice": "2 times", "double": "x2", "triple": "x3", "half": "x0.5", "same": "x1"} | {
-    word: str(value) for value, word in enumerate(("one", "two", "three", "four", "five", "six", "seven"), 1)
-} | {"eight": "8", "nine": "9", "ten": "10", "twenty": "20", "fifty": "50", "no change": "x1", "no effect": "x1"}  # fmt: skip
+_NUMERALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_WORDS = {word: str(value) for value, word in enumerate(_NUMERALS, 1)} | {"twenty": "20", "fifty": "50"}
+_WORDS |= {"once": "1 time", "twice": "2 times", "double": "x2", "triple": "x3", "half": "x0.5"}
+_WORDS |= dict.fromkeys(("same", "no change", "no effect"), "x1")
 _WORD = re.compile(rf"\b(?:the )?({'|'.join(_WORDS)})\b")
 _YEARS_IN = {"year": 1, "yr": 1, "annum": 1, "decade": 10, "century": 100, "quarter": 1 / 4, "month": 1 / 12}
 _YEARS_IN |= {"week": 1 / 52}  # a day is left out: a year has 365 of them, or about 250 working ones
@@ -29,8 +42,12 @@ _RATIO = re.compile(
     rf"(?:(?P<count>{_FIGURE}) ?(?:times?|events?|years?|x)?[ -]?(?:in every|in an?|in|out of|per|an?|every|each|/)"
     rf"|every)[ -]?(?P<among>{_FIGURE})?[ -]?(?:(?P<period>{'|'.join(_YEARS_IN)})s?)?"
 )
-_PERCENT = re.compile(rf"(?P<sign>[+-])? ?(?P<figure>{_FIGURE}) ?(?:%|per ?cent)(?: (?P<way>more|higher|less|lower|fewer))?")
-_TIMES = re.compile(rf"[x×*] ?({_FIGURE})|({_FIGURE}) ?(?:[x×]|times?|-?fold)?(?: (?:as|more)(?: often| large| likely)?)?")
+_PERCENT = re.compile(
+    rf"(?P<sign>[+-])? ?(?P<figure>{_FIGURE}) ?(?:%|per ?cent)(?: (?P<way>more|higher|less|lower|fewer))?"
+)
+_TIMES = re.compile(
+    rf"[x×*] ?({_FIGURE})|({_FIGURE}) ?(?:[x×]|times?|-?fold)?(?: (?:as|more)(?: often| large| likely)?)?"
+)
 _SCALE = "|".join(word for word in sorted(SCALES, key=len, reverse=True) if word != "%")
 _AMOUNT = re.compile(
     rf"(?P<minus>-)? ?(?P<before>{CURRENCY})? ?(?P<figure>{_FIGURE}) ?(?:(?P<scale>(?i:{_SCALE}))s?)?? ?"
@@ -48,6 +65,7 @@ class _Entry:
     text: str
     decimal: str | None
     unit: str
+    unit_seen: bool
 
     def refuse(self, cause: str) -> InputError:
         return InputError(f"'{self.text[:_LONGEST]}' {cause}")
@@ -63,7 +81,9 @@ class _Entry:
                 marks = ["." if "," in digits else ","]
             else:
                 full = re.sub(r"\D", "", digits)
-                raise self.refuse(f"may hold {full} or {int(full) / 1000:g}. Write it without the separator, or round it.")
+                raise self.refuse(
+                    f"may hold {full} or {int(full) / 1000:g}. Write it without the separator, or round it."
+                )
         if not marks:
             raise self.refuse("has its digits in groups that cannot be read. Write it without separators.")
         return float(re.sub(rf"[^\d{marks[0]}]", "", digits).replace(",", ".") + f"e{power or 0}")
@@ -82,18 +102,20 @@ class _Entry:
         return found and self.figure(found[2]) * (-1 if found[1] else 1)
 
 
-def read_typed(text: str, form: Form, unit: str = "", decimal: str | None = None) -> float | None:
+def read_typed(
+    text: str, form: Form, unit: str = "", decimal: str | None = None, unit_seen: bool = False
+) -> float | None:
     """The answer in the model's terms, or None for a blank. `decimal` is the decimal mark, where that is known.
+
+    With `unit_seen`, the person chose the unit or had it beside the entry, so a bare `2.5` is in it.
 
     >>> read_typed("1 in 10", "chance"), read_typed("£2,500,000", "amount", "GBP m"), read_typed("x3", "multiplier")
     (0.1, 2.5, 3.0)
     """
-    entry = _Entry(" ".join(text.split()), decimal, unit)
-    words = re.sub(r"[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", entry.text))
-    words = words.replace("’", "'").replace("\u2044", "/")
-    if _NO_ANSWER.fullmatch(words):
+    entry = _Entry(" ".join(text.split()), decimal, unit, unit_seen)
+    if is_blank(text):
         return None
-    words = _ROUGHLY.sub("", words)
+    words = _plain(text)
     if form != "amount":
         words = _WORD.sub(lambda found: _WORDS[found[1]], words.lower())
     value = _READERS[form](entry, words) if len(words) <= _LONGEST else None
@@ -104,6 +126,16 @@ def read_typed(text: str, form: Form, unit: str = "", decimal: str | None = None
     if value < 0 and form != "number":
         raise entry.refuse(f"is below zero. Give {examples(form, unit)}.")
     return float(f"{value:.12g}")
+
+
+def _plain(text: str) -> str:
+    words = re.sub(r"[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", " ".join(text.split())))
+    return _ROUGHLY.sub("", words.replace("’", "'").replace("\u2044", "/"))
+
+
+def is_blank(text: str) -> bool:
+    """Whether it is empty, or says that the person does not know."""
+    return bool(_NO_ANSWER.fullmatch(_plain(text)))
 
 
 def examples(form: Form, unit: str = "") -> str:
@@ -135,7 +167,9 @@ def _chance(entry: _Entry, words: str) -> float | None:
         value = ratio[0]
     elif (count := entry.bare(words, "years?|times?")) is not None:
         if 0 < count < 1:
-            raise entry.refuse(f"may mean {count:g} out of 100, or {100 * count:g}%. Write {count:g}% or {100 * count:g}%.")
+            raise entry.refuse(
+                f"may mean {count:g} out of 100, or {100 * count:g}%. Write {count:g}% or {100 * count:g}%."
+            )
         value = count / 100
     else:
         value = {"never": 0.0, "always": 1.0}.get(words)
@@ -177,10 +211,12 @@ def _number(entry: _Entry, words: str) -> float | None:
     return entry.bare(words, re.escape(entry.unit.lower().removesuffix("s")) + "s?" if entry.unit else "")
 
 
-def currency_typed(text: str) -> str:
-    """The currency that an amount names, if any."""
-    found = _AMOUNT.search(text[:_LONGEST])
-    return currency_named(found["before"] or found["after"] or "") if found else ""
+def unit_typed(text: str) -> Unit | None:
+    """The currency and scale that an amount names. None if it names neither."""
+    found = _AMOUNT.fullmatch(_plain(text)[:_LONGEST])
+    if not found or not any(found.group("before", "after", "scale")):
+        return None
+    return Unit(currency_named(found["before"] or found["after"] or ""), SCALES.get((found["scale"] or "").lower()))
 
 
 def _amount(entry: _Entry, words: str) -> float | None:
@@ -194,6 +230,8 @@ def _amount(entry: _Entry, words: str) -> float | None:
     scale, own = unit.scale or 1, SCALES.get((found["scale"] or "").lower())
     # Money has at most two decimals, so the mark in £1,200 or 1.200 € parts thousands.
     figure = entry.figure(found["figure"], whole=bool(named) and not own and ("," in words or "EUR" in named))
+    if entry.unit_seen and not own and not named and figure < _LEAST_IN_FULL:
+        own = scale
     if figure and not own and scale > 1 and not (named and figure >= _LEAST_IN_FULL):
         raise entry.refuse(
             f"may mean {figure:,.15g} or {figure * scale:,.15g}, as the model is in {entry.unit}. "

@@ -3,13 +3,14 @@
 import codecs
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from causalrisk.errors import InputError, listing
 from causalrisk.formats.files import FilePath, decode, read_bytes, write_file
-from causalrisk.formats.model_file import MAX_BYTES, Permit, ending, is_model_text, parse_model
+from causalrisk.formats.model_file import MAX_BYTES, Permit, ending, is_model_text, parse_model, save
 from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.model import Model
@@ -47,6 +48,25 @@ def edit(path: FilePath, change: Callable[[Model], Model]) -> Model:
     if text != before:
         rewrite(path, data, text)
     return model
+
+
+def save_changed(original: FilePath, before: Model, after: Model, path: FilePath, force: bool) -> None:
+    """Write the change of a file's model, with that file's comments. The file itself takes it without `force`."""
+
+    def change(found: Model) -> Model:
+        if found != before:
+            raise InputError(f"{original} was changed by something else meanwhile. Run the command again.")
+        return after
+
+    if Path(path).exists() and Path(path).samefile(original):
+        edit(path, change)
+        return
+    if is_model_text(original) and is_model_text(path) and (ending(original) == ".json") == (ending(path) == ".json"):
+        text = decode(read_bytes(original, MAX_BYTES), str(original))
+        # What is included is found beside the file and never written, so a copy holds the whole model.
+        if ending(path) in (".yaml", ".yml", ".json") and "include" not in parse_yaml(text, str(original)).data:
+            return write_file(path, edited_text(text, str(original), change)[0], force)
+    save(after, path, force=force)
 
 
 def rewrite(path: FilePath, data: bytes, text: str) -> None:

@@ -17,7 +17,11 @@ def read_sheets(path: TableSource, encoding: str | None = None) -> list[Sheet]:
     if not isinstance(path, str | os.PathLike):
         frame = path.reset_index() if any(path.index.names) else path
         return [Sheet("the data frame", "", "", partial(_frame_rows, frame))]
-    data = read_bytes(path, MAX_BYTES)
+    return sheets_in(read_bytes(path, MAX_BYTES), str(path), encoding)
+
+
+def sheets_in(data: bytes, path: str, encoding: str | None = None) -> list[Sheet]:
+    """Those of a file's content. `path` is what messages call it."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{path}: this is an old or password-protected Excel file. Save it as .xlsx or CSV, unprotected."
@@ -25,9 +29,9 @@ def read_sheets(path: TableSource, encoding: str | None = None) -> list[Sheet]:
     if data.startswith(b"PK\x03\x04"):
         from causalrisk.formats.workbook import workbook_sheets  # openpyxl is slow to import
 
-        sheets = workbook_sheets(data, str(path))
+        sheets = workbook_sheets(data, path)
     else:
-        sheets = [delimited(decode(data, str(path), encoding), str(path))]
+        sheets = [delimited(decode(data, path, encoding), path)]
     if not (filled := [sheet for sheet in sheets if sheet.head]):
         raise InputError(f"{path}: the file is empty. Check that it was saved.")
     return filled
