@@ -12,12 +12,12 @@ from causalrisk.analysis.map_signs import against_map
 from causalrisk.engine import DEFAULT, Settings, cost_of, infer
 from causalrisk.errors import InputError, Notice
 from causalrisk.model import Model
-from causalrisk.model.concerns import Concern
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.intervened import intervened
 from causalrisk.model.model import cautions, in_causal_order, losses_in
+from causalrisk.model.parsing.concerns import Concern
 from causalrisk.model.parsing.sections import SECTIONS
-from causalrisk.model.signs import to_losses
+from causalrisk.model.parsing.signs import to_losses
 from causalrisk.results import Column, Result, Section, Table, digits
 
 if TYPE_CHECKING:

@@ -12,12 +12,12 @@ from causalrisk.distributions import Amount, Count
 from causalrisk.engine import Settings, Situation, infer
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.concerns import Concern
 from causalrisk.model.evidence import Evidence, Imposed, only
 from causalrisk.model.model import causes_of, choose_target, in_causal_order, linked_nodes, losses_in
 from causalrisk.model.nodes import Driver, Events
+from causalrisk.model.parsing.concerns import Concern
+from causalrisk.model.parsing.signs import Signs, adverse_end
 from causalrisk.model.references import node_and_cases
-from causalrisk.model.signs import Signs, adverse_end
 from causalrisk.results import digits
 
 _CLEAR_FALL = 1e-3

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.concerns import Concern
 from causalrisk.model.nodes import Driver
+from causalrisk.model.parsing.concerns import Concern
+from causalrisk.model.parsing.signs import BOTH, adverse_end
 from causalrisk.model.ranked import Ranked
-from causalrisk.model.signs import BOTH, adverse_end
 
 if TYPE_CHECKING:
     from causalrisk.maps.cognitive_map import CognitiveMap

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
 from causalrisk.cache import cached
 from causalrisk.errors import InputError, Notice, listing, suggest
-from causalrisk.model.concerns import Concern
 from causalrisk.model.editable import Editable
 from causalrisk.model.evidence import Change, Evidence
 from causalrisk.model.intervened import intervened
@@ -25,12 +24,13 @@ from causalrisk.model.nodes import (
     Total,
 )
 from causalrisk.model.overall import counting_model, solved_losses, to_solve
+from causalrisk.model.parsing.concerns import Concern
 from causalrisk.model.parsing.entries import Entry, Locate, reading
 from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.sections import FORMAT, Unchanged, read_model
+from causalrisk.model.parsing.signs import Links
 from causalrisk.model.renumber import set_numbers
-from causalrisk.model.signs import Links
 from causalrisk.model.stated_doubts import Stated, put, stated_doubts
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from types import MappingProxyType
 from typing import Any
 
 from causalrisk.errors import listing
-from causalrisk.model.concerns import Concern, flipped_links
 from causalrisk.model.nodes import Node, Total
 from causalrisk.model.parsing.appetite import check_factors, read_appetite
 from causalrisk.model.parsing.beliefs import read_belief
+from causalrisk.model.parsing.concerns import Concern, flipped_links
 from causalrisk.model.parsing.drivers import read_driver, read_states
 from causalrisk.model.parsing.entries import Entry, carrying_on, each
 from causalrisk.model.parsing.evidence import read_action, read_scenario
@@ -25,8 +25,8 @@ from causalrisk.model.parsing.losses import read_loss
 from causalrisk.model.parsing.meanings import read_bands
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.quantities import check_values, read_quantity
+from causalrisk.model.parsing.signs import Links, links_of
 from causalrisk.model.parsing.structure import causal_order, losses_under
-from causalrisk.model.signs import Links, links_of
 
 FORMAT = 1
 MAX_NODES = 20_000

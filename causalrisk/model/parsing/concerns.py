@@ -6,8 +6,8 @@ from typing import Literal
 
 from causalrisk.errors import listing
 from causalrisk.model.nodes import Driver
+from causalrisk.model.parsing.signs import Links, adverse_end, to_losses
 from causalrisk.model.ranked import Ranked
-from causalrisk.model.signs import Links, adverse_end, to_losses
 
 
 @dataclass(frozen=True)
