@@ -30,10 +30,11 @@ def enter(model: Model, specification: Specification, node: Path, answers: Seque
     before = {slot.question.id: slot for slot in slots_of(model, specification, section, name)}
     for answer in (answer for answer in answers if before[answer.id].conversion is SAME):
         _put(specification, before[answer.id].number, answer, SAME)
+    reweighed = {before[answer.id].number.keys[:-2] for answer in answers if _moves_weight(before[answer.id], answer)}
     # A ranked node's variance follows from an answer through its weights, so it is solved again when they move.
     for slot in slots_of(model, specification, section, name):
         if slot.conversion is not SAME:
-            held = before[slot.question.id].question.answers.values() if slot.number.keys[-1] == "variance" else ()
+            held = before[slot.question.id].question.answers.values() if slot.number.keys[:-1] in reweighed else ()
             for answer in (*held, *(answer for answer in answers if answer.id == slot.question.id)):
                 _put(specification, slot.number, answer, slot.conversion)
     touched = [before[answer.id].number for answer in answers]
@@ -47,6 +48,11 @@ def enter(model: Model, specification: Specification, node: Path, answers: Seque
         specification[section][name].pop("placeholder", None)
 
 
+def _moves_weight(slot: Slot, answer: Answer) -> bool:
+    earlier = slot.question.answers.get(answer.person)
+    return slot.question.kind == "weight" and (earlier is None or earlier.best != answer.best)
+
+
 def with_answer(written: Any, answer: Answer, conversion: Conversion = SAME) -> dict[str, Any]:
     """What stands in a number's place, with this answer instead of any earlier one from the same person."""
     given: dict[str, Any] = {"best": answer.best}
@@ -54,9 +60,12 @@ def with_answer(written: Any, answer: Answer, conversion: Conversion = SAME) -> 
         given["between"] = [answer.low, answer.high]
     given = converted(given, float, 15) if conversion is SAME else converted(given, conversion.to_file)
     given |= {key: text for key in ("why", "source", "date") if (text := getattr(answer, key))}
-    pooled = {key: written[key] for key in written if key != "tuned"} if experts_in(written) else {"experts": {}}
-    known = {person.casefold(): person for person in pooled["experts"]}
-    return {**pooled, "experts": pooled["experts"] | {known.get(answer.person.casefold(), answer.person): given}}
+    earlier = experts_in(written)
+    person = next((name for name in earlier if name.casefold() == answer.person.casefold()), answer.person)
+    pooled = dict(written) if earlier else {"experts": {}}
+    if earlier.get(person, {}).get("best") != given["best"]:
+        pooled.pop("tuned", None)  # it would hide the new answer
+    return pooled | {"experts": pooled["experts"] | {person: given}}
 
 
 def _at(specification: Specification, keys: Path) -> Any:

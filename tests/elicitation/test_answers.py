@@ -146,3 +146,12 @@ def test_each_view_has_its_own_capital():
     assert views.by_person == pytest.approx(expected, rel=1e-3)
     assert views.disagreements[0].capital == pytest.approx(expected, rel=1e-3)
     assert views.disagreements[0].apart
+
+
+def test_a_tuned_value_stays_until_an_answer_changes():
+    answers = [Answer(LINK, "Audit", 0.05, 0.01, 0.2), Answer("drivers.intrusion.ranked.weights.mfa", "Audit", 8)]
+    data = answered(firm(), *answers).to_dict()
+    data["drivers"]["intrusion"]["ranked"]["variance"]["tuned"] = 0.02
+    tuned = cr.Model.from_dict(data)
+    assert answered(tuned, *answers).numbers()[LINK] == 0.02
+    assert by_id(answered(tuned, Answer(LINK, "Audit", 0.1)))[LINK].current == 0.1
