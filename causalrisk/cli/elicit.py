@@ -8,6 +8,7 @@ from typer import Argument, Option
 import causalrisk as cr
 from causalrisk.cli.options import Force, Json, ModelFile
 from causalrisk.cli.output import say, show, text_width
+from causalrisk.cli.tuning import tune
 from causalrisk.results.tables import as_text
 
 HELP = "Ask experts for a model's numbers, and take in their answers.\n\nExample: causalrisk elicit ask payments.yaml"
@@ -61,4 +62,4 @@ def read(
     say(f"Wrote {output}." if output else "Nothing was written. Keep the answers with -o MODEL.")
 
 
-COMMANDS: list[Any] = [ask, read]
+COMMANDS: list[Any] = [ask, read, tune]

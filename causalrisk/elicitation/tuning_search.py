@@ -22,7 +22,7 @@ from causalrisk.model import Model
 
 _THERE = 2e-3
 """A gap that calls for no move: twice the engine's usual error, so that a tuned model stays as it is."""
-_CLOSED, _SETTLED = 1e-5, 2e-4
+_CLOSED, _SETTLED = 1e-5, 1e-3
 """The search ends at such a gap, once a step changes the distance by less than this share."""
 _MOST_STEPS, _STEPS_THAT_SHORTEN = 40, 12
 """The later steps only close the gaps, which converges where shortening the move as well may swing."""
@@ -145,7 +145,7 @@ class Search:
         return coupling
 
     def _step(self, point: Point, gaps: FloatArray, jacobian: FloatArray, held: np.ndarray, pull: float) -> FloatArray:
-        """With H = A' A / sd^2, it is b + H^-1 J' (J H^-1 J')^-1 (-gaps - J b), where b leads `pull` of the way back."""
+        """With H = A' A / sd^2, it is b + H^-1 J' (J H^-1 J')^-1 (-gaps - J b), where b is `pull` of the way back."""
         offsets, step = self._offsets(point), np.zeros(len(self.free))
         if not (moving := ~held & jacobian.any(axis=0)).any():
             return step
