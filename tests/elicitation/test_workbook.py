@@ -23,7 +23,7 @@ drivers:
 losses:
   outage:
     frequency: {dist: poisson, rate: 2}
-    severity: 1
+    severity: {dist: lognormal, mu: 0, sigma: 1}
     effects:
       - {when: {backups: poor}, frequency: 2}
   fine:
