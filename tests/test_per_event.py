@@ -182,3 +182,13 @@ def test_a_doubt_on_a_factor_gives_the_chance_that_a_mean_holds():
     model = cr.Model(drivers=CONTROLS, losses={"outage": loss}, appetite={"budget": {"mean_at_most": 10}})
     wanted = stats.norm.cdf(math.log(7 / 6) / math.log(1.5) * stats.norm.ppf(0.95))
     assert cr.risk_limits(model).to_dict()["appetite"]["budget"]["chance_holds"] == pytest.approx(wanted, abs=0.02)
+
+
+def test_a_factor_on_both_sides_of_an_operation_warns_of_an_error_that_covers_the_true_one():
+    """The same size with the factor taken out is convolved, which is another method."""
+    factors = {name: {"dist": "lognormal", "mu": 0, "sigma": sigma} for name, sigma in {"a": 2, "u": 2, "b": 1}.items()}
+    loss = {"frequency": {"dist": "poisson", "rate": 5}, "per_event": factors}
+    with pytest.warns(cr.CausalRiskWarning, match="could only be computed to"):
+        shared = cr.assess(cr.Model(losses={"x": loss | {"severity": "a*u + a*b"}})).losses["x"]
+    apart = cr.assess(cr.Model(losses={"x": loss | {"severity": "a*(u + b)"}})).losses["x"]
+    assert shared.var(0.999) == pytest.approx(apart.var(0.999), rel=min(shared.error, 0.005))

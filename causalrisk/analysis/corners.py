@@ -4,8 +4,9 @@ At a corner each driver is left alone, imposed at 0, or imposed at its limit. Th
 that are linear in each imposed chance, so it is monotone in each, and is largest at a corner.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from causalrisk.model.model import causes_of
 ALONE, AT_ZERO, AT_LIMIT = range(3)
 Corner = tuple[int, ...]
 """One of those three for each driver."""
+Finder = Callable[[Mapping[str, float], Sequence[Corner]], Corner]
+"""The worst corner at some limits, given the corners that were worst at others."""
 
 _GAIN = 1e-7
 """A move that adds less than this share of the figure is rounding."""
@@ -53,6 +56,18 @@ def worst_of_all(extremes: Weights, limits: Sequence[float]) -> Corner:
         view[AT_LIMIT] = (1 - limit) * view[AT_ZERO] + limit * view[AT_LIMIT]
     figures = Weights(both[0], both[1]).ratio()
     return tuple(map(int, np.unravel_index(figures.argmax(), figures.shape)))
+
+
+def worst_finder(imposing: Imposing, sides: Mapping[str, Sides]) -> tuple[Finder, bool]:
+    """The surest way to the worst corner that can be afforded, and whether it tries every one."""
+    if extremes := imposing.table({name: (None, its.other, its.adverse) for name, its in sides.items()}):
+        return (lambda limits, _: worst_of_all(extremes, [limits[name] for name in sides])), True
+    if imposing.is_exact or not imposing.guide:
+        return partial(worst_found, imposing, sides), False
+    guided, _ = worst_finder(imposing.guide, sides)
+    if imposing.is_well_guided:
+        return guided, False
+    return (lambda limits, known: worst_found(imposing, sides, limits, [guided(limits, known)])), False
 
 
 def worst_found(
@@ -100,7 +115,7 @@ def worst_found(
     if imposing.is_exact:
         return max(map(climbed, starts), key=figure)
     # A reweighted figure is too rough to choose by.
-    found = dict.fromkeys([roots, *map(climbed, starts)])
+    found = dict.fromkeys([roots, *known[-1:], *map(climbed, starts)])
     return max(found, key=lambda corner: imposing.figure(pattern_at(corner, sides, limits)))
 
 

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from causalrisk.analysis.breach import TIE, figure_words
-from causalrisk.analysis.corners import ALONE, Corner, Sides, pattern_at, worst_dependence, worst_found, worst_of_all
+from causalrisk.analysis.corners import ALONE, Corner, Sides, pattern_at, worst_dependence, worst_finder
 from causalrisk.analysis.imposed import Imposing
 from causalrisk.arrays import BoolArray, FloatArray
 from causalrisk.engine import Situation, Watched
@@ -24,6 +24,8 @@ _FAR = 40.0
 """A log factor at which every limit is 0 or 1 but for rounding."""
 _FIRST_STEP = 0.5
 """Of the log factor, doubled until the bound is bracketed. Most factors lie between 1 and 3."""
+_GUIDED_STEP = 0.15
+"""The same, from the factor of an exact guide, which a simulated one is seldom further from."""
 _SHARPNESS = {True: 1e-7, False: 0.02}
 """Of the log factor: on exact figures, and on simulated ones."""
 _ROUNDING = 1e-14
@@ -65,9 +67,9 @@ def guarantee(imposing: Imposing, watched: Watched) -> Guarantee:
 
     if not sides:
         return Guarantee(limits_at(_FAR), math.inf, "every corner", worst_case=imposing.standing.figure)
-    extremes = imposing.table({name: (None, its.other, its.adverse) for name, its in sides.items()})
-    checked: Checked = "every corner" if extremes and imposing.is_linear else "search"
-    if not exact and not extremes:
+    worst, tries_all = worst_finder(imposing, sides)
+    checked: Checked = "every corner" if tries_all and imposing.is_linear else "search"
+    if not (exact or tries_all or imposing.is_well_guided):
         words = (
             f"the limits of '{statement.name}' come from a search on simulated years, and may be too loose by a fifth "
             "or more. Watch at most four drivers, so that every corner is checked."
@@ -76,27 +78,24 @@ def guarantee(imposing: Imposing, watched: Watched) -> Guarantee:
 
     @cache
     def figure(surely: bool, corner: Corner, log_factor: float) -> float:
-        ask = imposing.figure if surely else imposing.quick_figure
-        return ask(pattern_at(corner, sides, limits_at(log_factor)))
+        pattern = pattern_at(corner, sides, limits_at(log_factor))
+        return imposing.figure(pattern, at_most=True) if surely else imposing.quick_figure(pattern)
 
     def excess(surely: bool, corner: Corner, log_factor: float) -> float:
         over = figure(surely, corner, log_factor) - statement.allowed - TIE * abs(statement.allowed) - _ROUNDING
         return over if math.isfinite(over) else math.copysign(1, over)
 
-    def worst(log_factor: float) -> Corner:
-        limits = limits_at(log_factor)
-        if extremes:
-            return worst_of_all(extremes, [limits[name] for name in sides])
-        return worst_found(imposing, sides, limits, cuts)
-
     cuts: list[Corner] = []
-    log_factor, surely = 0.0, not (exact and imposing.is_linear and not extremes)
+    guessed = None if exact or not imposing.guide else guarantee(imposing.guide, watched).factor
+    start, step = (math.log(guessed), _GUIDED_STEP) if guessed and guessed < math.inf else (0.0, _FIRST_STEP)
+    log_factor, surely = start, not (exact and imposing.is_linear and not tries_all)
     for _ in range(_MOST_CUTS[exact]):
-        corner = worst(log_factor)
+        corner = worst(limits_at(log_factor), cuts)
         if cuts and excess(surely, corner, log_factor) <= 0:
             break
         cuts.append(corner)
-        if (bound := _bound(partial(excess, surely, corner), log_factor, _SHARPNESS[exact])) is None:
+        near = start if log_factor == _FAR and not exact else log_factor  # each step back would be a simulation
+        if (bound := _bound(partial(excess, surely, corner), near, step, _SHARPNESS[exact])) is None:
             return Guarantee(checked=checked, reason=_reason(imposing, corner, figure(True, corner, -_FAR)))
         log_factor = bound
     else:
@@ -143,12 +142,12 @@ def _sides(situation: Situation, name: str, bad: BoolArray) -> Sides:
     return Sides(other / other.sum(), adverse / adverse.sum())
 
 
-def _bound(excess: Callable[[float], float], start: float, sharpness: float) -> float | None:
+def _bound(excess: Callable[[float], float], start: float, step: float, sharpness: float) -> float | None:
     """The log factor nearest to `start` at which a corner just holds. None if it holds at none below."""
     from scipy.optimize import brentq
 
     holding = excess(start) <= 0
-    previous, step = start, _FIRST_STEP if holding else -_FIRST_STEP
+    previous, step = start, step if holding else -step
     while (excess(tried := float(np.clip(previous + step, -_FAR, _FAR))) <= 0) == holding:
         if tried == math.copysign(_FAR, step):
             return _FAR if holding else None
@@ -166,8 +165,9 @@ def _reason(imposing: Imposing, corner: Corner, figure: float) -> str:
         drivers[name].label or name for name, choice in zip(imposing.drivers, corner, strict=True) if choice != ALONE
     ]
     named = names if len(names) <= _MOST_NAMED else [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    verdict = "it is breached, at" if imposing.is_exact else "the simulation cannot rule out a breach, at up to"
     return (
-        f"even with {listing(named)} imposed as seldom adverse as can be, it is breached, at "
+        f"even with {listing(named)} imposed as seldom adverse as can be, {verdict} "
         f"{figure_words(imposing.statement, figure)}. Check which states are marked `adverse`"
     )
 

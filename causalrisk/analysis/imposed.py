@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from causalrisk.analysis.breach import Standing, figure_of
+from causalrisk.analysis.breach import Standing, figure_of, standing
 from causalrisk.arrays import FloatArray
 from causalrisk.engine import ImposedWeights, Options, Pattern, Situation, imposed_weights, imposing, infer
-from causalrisk.errors import ImpossibleEvidence
+from causalrisk.errors import ImpossibleEvidence, InputError
+from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, SoftEvidence
 from causalrisk.model.model import causes_of
 
@@ -19,6 +20,8 @@ _FEWEST_YEARS = 50_000
 """Fewer years than this save no time worth their error."""
 _IMPOSSIBLE = 1e-11
 """Evidence with this share of its largest weight is rounding, in a pattern that rules it out."""
+_BEYOND_EXACT = ("shocks", "policies")
+"""The sections of a model that only the simulator takes."""
 
 
 @dataclass(frozen=True)
@@ -79,8 +82,35 @@ class Imposing:
         settings = replace(self.situation.settings, years=self._years(_DECIDING))
         return Situation(self.situation.model, self.situation.evidence, settings)
 
-    def figure(self, pattern: Pattern) -> float:
-        """As `--do` gives it. Minus infinity where the pattern rules out the evidence."""
+    @cached_property
+    def guide(self) -> "Imposing | None":
+        """The same question on the exact engine, without copulas, shocks and shared policies. None if it cannot answer.
+
+        Its figures are not the model's, but they have no noise, so they can tell a simulation which corner to try.
+        """
+        specification = {k: part for k, part in self.situation.model.to_dict().items() if k not in _BEYOND_EXACT}
+        for total in specification.get("totals", {}).values():
+            if isinstance(total, dict):
+                total.pop("copula", None)
+        try:
+            settings = replace(self.situation.settings, method="exact", years=None)
+            situation = infer(Model.from_dict(specification), self.evidence, settings)
+            guide = Imposing(situation, self.evidence, standing(situation, self.statement), ())
+            guide.drivers = self.drivers
+            return guide if guide.is_exact else None
+        except InputError:
+            return None
+
+    @property
+    def is_well_guided(self) -> bool:
+        """A copula only joins losses that the guide has. A shock or a policy changes them, and what moves them."""
+        return bool(self.guide) and not any(getattr(self.situation.model, key) for key in _BEYOND_EXACT)
+
+    def figure(self, pattern: Pattern, at_most: bool = False) -> float:
+        """As `--do` gives it. Minus infinity where the pattern rules out the evidence.
+
+        With `at_most`, a simulated figure is the top of its 95% interval, so that chance seldom loosens a limit.
+        """
         if not pattern:
             return self.standing.figure
         related = self._related
@@ -88,7 +118,10 @@ class Imposing:
             situation = infer(related.model, imposing(self.evidence, pattern), related.settings, related)
         except ImpossibleEvidence:
             return -np.inf
-        return figure_of(situation, self.statement)
+        if self.is_exact or not at_most:
+            return figure_of(situation, self.statement)
+        found = standing(situation, self.statement)
+        return found.figure + abs(found.figure) * min(found.error, 1.0) if found.figure else 0.0
 
     @cached_property
     def _weights(self) -> tuple[ImposedWeights, ImposedWeights | None]:

@@ -100,13 +100,16 @@ def risk_limits(
     return RiskLimits(model, str(evidence), adverse, appetite, holding=holding, lights=lights, **provenance(situation))
 
 
-def appetite_status(model: Model, evidence: Evidence, settings: Settings) -> RiskLimits:
-    """Whether each statement holds, with the four figures that are seen. It leaves out the search for `limit`."""
+def appetite_status(model: Model, evidence: Evidence, settings: Settings, limited: bool) -> RiskLimits:
+    """Whether each statement holds, with the four figures that are seen. Only if `limited` is `limit` sought."""
     situation, adverse = infer(model, evidence, settings), adverse_states(model, None)
     watched = _watched(model, adverse)
+    standings = {name: _standing(situation, statement) for name, statement in model.appetite.items()}
     appetite = {
-        name: replace(_as_seen(situation, _standing(situation, statement), watched), reason="only `limits` sets them")
-        for name, statement in model.appetite.items()
+        name: _with_limits(situation, evidence, found, watched)
+        if limited
+        else replace(_as_seen(situation, found, watched), reason="they are set only for the latest readings")
+        for name, found in standings.items()
     }
     return RiskLimits(model, str(evidence), adverse, appetite, **provenance(situation))
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
@@ -18,10 +18,14 @@ from causalrisk.model import Model
 from causalrisk.model.model import linked_nodes
 from causalrisk.results import Column, Result, Section, Table, digits
 
+GUARANTEE = "the appetite holds whichever of these drivers are set to any chance up to their limits."
 MEANING = (
-    "Each figure is the chance that the driver is adverse. Only the limit is a guarantee: the appetite holds whichever "
-    "of these drivers are set to any chance up to their limits. The rest describe what would be seen: now (current), "
-    "with the appetite used up by this driver (alone) or in one way by all (joint), and in a breach year (implied)."
+    f"Each figure is the chance that the driver is adverse in a year. With the rest following the model, {GUARANTEE}"
+)
+_SEEN = (
+    "Only the limit is a guarantee, and it covers all these drivers together. The rest describe what would be seen: "
+    "now (current), with the appetite used up by this driver (alone) or in one way by all (joint), and in a breach "
+    "year (implied)."
 )
 _FIGURES = ("current", "alone", "joint", "implied")
 _LEEWAY = 1e-5
@@ -50,15 +54,13 @@ class RiskLimits(Result):
     within : bool
         Whether every statement holds.
     appetite : mapping of str to Statement
-        Each with its `breach_probability`, the `allowed` chance, and `limits`: for each driver the `current`, `alone`,
-        `joint` and `implied` chance of an adverse state.
+        Each with its `breach_probability`, the `allowed` chance, and `limits`: for each driver its `limit`, and
+        the `current`, `alone`, `joint` and `implied` chance of an adverse state. `checked` says how the guarantee was
+        tried, `reason` why there is none, and `worst_case` what dependence could do. `shares` cascades the amount.
     thresholds : mapping of str to Threshold
         For each indicator, which way is `worse`, and its `amber` and `red` readings.
     lights : Thresholds or None
         The same, with whether green is `promised`, and the `check` that was made.
-        Each with its `breach_probability`, the `allowed` chance, and `limits`: for each driver its `limit`, and
-        the `current`, `alone`, `joint` and `implied` chance of an adverse state. `checked` says how the guarantee was
-        tried, `reason` why there is none, and `worst_case` what dependence could do. `shares` cascades the amount.
     holding : mapping of str to Holding
         Where numbers are in doubt, the `chance` that each statement holds, and its `error`.
     tightest : mapping
@@ -248,16 +250,34 @@ class RiskLimits(Result):
             for driver in self.ranked
         ]
         words = map(Column, [*["statement"] * several, "driver", "adverse"])
-        return Table("Limits", [*words, *(Column(f, "chance") for f in ("limit", *_FIGURES)), Column("kind")], rows)
+        columns = [*words, *(Column(f, "chance") for f in ("limit", *_FIGURES)), Column("kind")]
+        return Table("For reference: every watched driver", columns, rows)
 
-    def _tightest_table(self) -> Table:
-        columns = [*map(Column, ("driver", "adverse")), Column("limit", "chance"), Column("current", "chance")]
+    def policy_table(self, title: str, drivers: Sequence[str]) -> Table:
+        """Each driver's tightest limit, with the statement that sets it and its owner, where there are such."""
+        headings = "driver", "adverse", "limit", "current", "set by", "owner"
         rows = []
-        for driver in self.ranked:
-            row, states = self._tightest[driver], " or ".join(self.adverse[driver])
-            set_by = row["limit_set_by"] and self._title(row["limit_set_by"])
-            rows.append([self._label(driver), states, rounded_down(row["limit"]), row["current"], set_by])
-        return Table("Tightest limits over all statements", [*columns, Column("set by")], rows)
+        for name in drivers:
+            row, driver = self._tightest[name], self.model.drivers[name]
+            set_by = self._title(row["limit_set_by"]) if row["limit_set_by"] and len(self.appetite) > 1 else None
+            states = " or ".join(self.adverse[name])
+            rows.append(
+                [self._label(name), states, rounded_down(row["limit"]), row["current"], set_by, driver.owner or None]
+            )
+        kept = [*range(4), *(at for at in (4, 5) if any(row[at] for row in rows))]
+        columns = [Column(h, "chance") if h in ("limit", "current") else Column(h) for h in headings]
+        return Table(title, [columns[at] for at in kept], [[row[at] for at in kept] for row in rows])
+
+    def _policy_sections(self) -> list[Section]:
+        """What can be acted on. With several statements the others follow, as no other table has their tightest."""
+        if all(row["limit"] is None for row in self._tightest.values()):
+            return [*self.guarantee_note()]
+        leading = [name for name in self.ranked if name in self._actionable]
+        tables = [self.policy_table("Limits on controls and root causes", leading)]
+        if len(self.appetite) > 1 or not leading:
+            others = [name for name in self.ranked if name not in leading]
+            tables.append(self.policy_table("Limits on signs, and on drivers that follow from others", others))
+        return [*(table for table in tables if table.rows), MEANING, *self.guarantee_note()]
 
     def _shares_table(self) -> Table:
         rows = [
@@ -268,7 +288,7 @@ class RiskLimits(Result):
         columns = [Column("statement"), Column("part"), Column("share", "number")]
         return Table(in_unit("Each subtotal's share of the amount", self.model), columns, rows)
 
-    def _guarantee_note(self) -> list[str]:
+    def guarantee_note(self) -> list[str]:
         notes = [f"'{self._title(name)}' has no limits: {s.reason}." for name, s in self.appetite.items() if s.reason]
         limited = {name: s for name, s in self.appetite.items() if not s.reason}
         if searched := [f"'{self._title(name)}'" for name, s in limited.items() if s.checked == "search"]:
@@ -287,11 +307,11 @@ class RiskLimits(Result):
     def sections(self) -> list[Section]:
         lights = self.lights.sections() if self.lights else []
         sections: list[Section] = [self._finding() + self._doubt(), *lights, self._status_table()]
-        if self.adverse:
-            sections += [self._limits_table(), *([self._tightest_table()] if len(self.appetite) > 1 else [])]
-            seen = [(its.alone, its.joint) for s in self.appetite.values() for its in s.limits.values()]
-            dash = " A dash under alone or joint: no chance is low enough." * any(None in pair for pair in seen)
-            sections += [MEANING + dash, *self._guarantee_note()]
+        sections += self._policy_sections() if self.adverse else []
         if (shares := self._shares_table()).rows:
             sections.append(shares)
+        if self.adverse:
+            seen = [(its.alone, its.joint) for s in self.appetite.values() for its in s.limits.values()]
+            dash = " A dash under alone or joint: no chance is low enough." * any(None in pair for pair in seen)
+            sections += [self._limits_table(), _SEEN + dash]
         return [*sections, *(self._doubt_note() if self.holding else []), *method_note(self)]

@@ -110,9 +110,8 @@ def monitor(
     distinct = {repr(sorted(values.items())): values for values in dates.values()}
     shared = {"do": do, "scenario": scenario, "settings": for_variants(settings)}
     with warnings.catch_warnings(action="ignore", category=CausalRiskWarning):
-        found = run_many(
-            partial(_status, model, targets, level, standing, shared), [*distinct.values()], settings, "Assessing dates"
-        )
+        status_of = partial(_status, model, targets, level, standing, shared, [*dates.values()][-1])
+        found = run_many(status_of, [*distinct.values()], settings, "Assessing dates")
     lights, of_lights = _lights(model, evidence_of(model, standing, do, scenario), amber_at, settings)
     known, notes, statuses = dict(zip(distinct, found, strict=True)), [*cautions(model), *of_lights["warnings"]], {}
     for day, values in dates.items():
@@ -159,13 +158,16 @@ def _status(
     level: float,
     standing: list[Any],
     shared: dict[str, Any],
+    latest: Mapping[str, Any],
     values: Mapping[str, Any],
 ) -> tuple[Status, list[str], Simulation | None]:
     given = [*standing, values]
     try:
         evidence = evidence_of(model, given, shared["do"], shared["scenario"])
         assessed = assessment(model, evidence, targets, (level,), shared["settings"])
-        limits = appetite_status(at_best(model), evidence, shared["settings"]) if model.appetite else None
+        limits = (
+            appetite_status(at_best(model), evidence, shared["settings"], values == latest) if model.appetite else None
+        )
     except ImpossibleEvidence as clash:
         return Status(values, problem=str(clash)), [Notice(str(clash), "data")], None
     status = Status(values, appetite=limits.appetite if limits else None)

@@ -6,7 +6,7 @@ from typing import Any
 
 from causalrisk.analysis.breach import figure_words
 from causalrisk.analysis.lights import Behind, reading_words
-from causalrisk.analysis.limits_result import Statement
+from causalrisk.analysis.limits_result import GUARANTEE, RiskLimits, Statement
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.thresholds_result import COLOURS, Colour, Thresholds
 from causalrisk.errors import listing
@@ -40,6 +40,13 @@ class Status:
     @property
     def breached(self) -> list[str]:
         return [name for name, statement in (self.appetite or {}).items() if not statement.within]
+
+
+def _facts_of(status: Status) -> dict[str, Any]:
+    facts = asdict(status)
+    for statement in (facts["appetite"] or {}).values():
+        del statement["effects"]
+    return facts
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +90,8 @@ class Monitoring(Result):
 
     def _facts(self) -> dict[str, Any]:
         dates = {
-            day: asdict(status) | {"within": None if status.problem else not status.breached, "colour": status.colour}
+            day: _facts_of(status)
+            | {"within": None if status.problem else not status.breached, "colour": status.colour}
             for day, status in self.dates.items()
         }
         return {
@@ -178,14 +186,20 @@ class Monitoring(Result):
         columns += [Column("appetite"), *[Column("indicators")] * bool(self.lights)]
         return Table(in_unit("Capital, and the chance of each breach", self.model), columns, rows)
 
-    def sections(self) -> list[Section]:
+    def _limit_sections(self) -> list[Section]:
+        """The tightest limit of each driver that the latest readings leave open."""
         day, last = list(self.dates.items())[-1]
-        rows = [
-            [name, driver, limit.current, "(was read)" if driver in last.readings else limit.joint, limit.alone]
-            for name, statement in (last.appetite or {}).items()
-            for driver, limit in statement.limits.items()
-        ]
-        columns = [Column("statement"), Column("driver"), *(Column(h, "chance") for h in ("current", "joint", "alone"))]
-        limits = [Table(f"Limits on the chance of each adverse state, on {day}", columns, rows)] if rows else []
-        first = [self._finding(), self._main_table(), *self._indicator_sections()]
-        return [*first, *limits, *filter(None, [self.how_read]), *method_note(self)]
+        adverse = {name: driver.adverse for name, driver in self.model.drivers.items() if driver.adverse}
+        if not (last.appetite and (unread := adverse.keys() - last.readings.keys())):
+            return []
+        if last.breached:
+            return [f"There are no limits on {day}, since the appetite is breached."]
+        states = {name: tuple(s for s in self.model.drivers[name].states if s in bad) for name, bad in adverse.items()}
+        limits = RiskLimits(self.model, "", states, last.appetite, self.method)
+        title = f"Limits on the chance of each adverse state, on {day}"
+        table = limits.policy_table(title, [name for name in limits.ranked if name in unread])
+        return [table, f"Given that date's readings, {GUARANTEE}", *limits.guarantee_note()]
+
+    def sections(self) -> list[Section]:
+        first = [self._finding(), self._main_table(), *self._indicator_sections(), *self._limit_sections()]
+        return [*first, *filter(None, [self.how_read]), *method_note(self)]

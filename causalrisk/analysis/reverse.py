@@ -8,6 +8,7 @@ import numpy as np
 
 from causalrisk.analysis.arguments import Chance, checked_level, checks_kinds, main_target
 from causalrisk.analysis.breach import breach_words
+from causalrisk.analysis.causes import actionable
 from causalrisk.analysis.limits import adverse_states
 from causalrisk.analysis.losses import infinite_mean
 from causalrisk.analysis.provenance import by_state, provenance, shift
@@ -129,6 +130,12 @@ def reverse_stress(
     before, after = by_state(situation), by_state(within)
     shifts = _largest_first({name: shift(before[name], after[name]) for name in before if name != target})
     situation.record.warnings += [infinite_mean(name) for name, mean in contributions.items() if math.isinf(mean)]
+    outcomes = outcomes_of(statement) if statement else (target,)
+    causes, stories = actionable(model, outcomes), _stories(situation, within, shifts)
+    if not causes.issuperset(stories[0].states if stories else ()):
+        cause_stories = _stories(situation, within, {name: moved for name, moved in shifts.items() if name in causes})
+    else:
+        cause_stories = stories
     return ReverseStressTest(
         model,
         str(evidence),
@@ -141,12 +148,13 @@ def reverse_stress(
         after,
         shifts,
         contributions,
-        _stories(situation, within, shifts),
+        stories,
         _quantity_shifts(situation, within),
         states=states,
         breach=breach,
         appetite=ways,
-        _asked=Asked(situation.evidence, settings, outcomes_of(statement) if statement else (target,), summed),
+        cause_stories=cause_stories,
+        _asked=Asked(situation.evidence, settings, outcomes, summed),
         **provenance(situation),
     )
 

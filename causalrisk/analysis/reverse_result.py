@@ -66,6 +66,8 @@ class ReverseStressTest(Result):
         Each loss's mean in these years, largest first. They sum to `mean`.
     stories : sequence of Story
         The likeliest combinations of the leading drivers.
+    cause_stories : sequence of Story
+        The same, of the leading controls and root causes.
     quantities : mapping
         The mean of each quantity, `before` and `after`.
     states : tuple of str
@@ -109,6 +111,7 @@ class ReverseStressTest(Result):
     breach: str = ""
     appetite: "WaysToFail | None" = None
     _asked: Asked | None = field(default=None, compare=False)
+    cause_stories: Sequence[Story] = field(default=(), kw_only=True)
 
     @property
     def years(self) -> str:
@@ -194,6 +197,7 @@ class ReverseStressTest(Result):
             "unit": self.model.unit,
             **{key: getattr(self, key) for key in keys},
             "stories": [asdict(s) for s in self.stories],
+            "cause_stories": [asdict(s) for s in self.cause_stories],
             "causes": self.causes,
             "opposite": self.opposite and asdict(self.opposite),
             "largest_event": self.largest_event and largest_facts(self.largest_event),
@@ -262,9 +266,10 @@ class ReverseStressTest(Result):
         )
 
     def _story_table(self) -> Table:
-        columns = [*map(Column, self.stories[0].states), Column("any year", "chance"), Column("these years", "chance")]
-        rows = [[*story.states.values(), story.before, story.after] for story in self.stories]
-        return Table("The likeliest combinations of the leading drivers", columns, rows)
+        stories, of = (self.cause_stories, "causes") if self.cause_stories else (self.stories, "drivers")
+        columns = [*map(Column, stories[0].states), Column("any year", "chance"), Column("these years", "chance")]
+        rows = [[*story.states.values(), story.before, story.after] for story in stories]
+        return Table(f"The likeliest combinations of the leading {of}", columns, rows)
 
     def _main_table(self) -> Table:
         return self._driver_table("Drivers", self.shifted, None, None) if self.shifted else self._loss_table()

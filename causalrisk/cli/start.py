@@ -39,7 +39,7 @@ def demo() -> None:
         (
             "How far may each driver slip?",
             f"limits {name}",
-            [*_excerpt(cr.risk_limits(model, amber_at=None), 0, 2, rows=9), MEANING],
+            [*_excerpt(cr.risk_limits(model, amber_at=None), 0, 1, 2, rows=9), MEANING],
         ),
     ]
     print(f"{model.title}: from a cognitive map to risk limits. All numbers are illustrative.")

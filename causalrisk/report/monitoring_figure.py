@@ -1,4 +1,4 @@
-"""The figure of `monitor`: capital by date, above the indicators' colours."""
+"""The figure of `monitor`: capital and the use of the appetite by date, above the indicators' colours."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,6 +28,8 @@ _MOST_LABELS = 8
 """Dates whose words fit side by side."""
 _MOST_LETTERS = 48
 """Dates that have room for the initial of a colour. More differ by their hatching."""
+_MARKERS = "os^Dv<"
+_MOST_LINES = len(_MARKERS)
 _ROW_HEIGHT = 0.42
 _LOOKS = {"green": (GREEN, "white", ""), "amber": ("#f2b134", INK, "//"), "red": (RED, "white", "xx")}
 """The fill, ink and hatching of each colour."""
@@ -35,10 +37,16 @@ _LOOKS = {"green": (GREEN, "white", ""), "amber": ("#f2b134", INK, "//"), "red":
 
 def monitoring(result: Monitoring, ax: Axes | None) -> Figure:
     names = list(result.lights.indicators)[:MOST_ROWS] if result.lights else []
-    if not result.lights:
+    statements = [name for name, statement in result.model.appetite.items() if statement.allowed > 0][:_MOST_LINES]
+    statements = statements if ax is None else []  # the caller's axes have no room for them
+    if (count := 1 + bool(statements) + bool(result.lights)) == 1:
         figure, axes = canvas(ax)
     else:
-        figure, ((axes,), (below,)) = panels(ax, 2, 1, 2 * max(HEIGHT / 2, 0.8 + _ROW_HEIGHT * len(names)), WIDTH)
+        figure, rows = panels(ax, count, 1, count * max(HEIGHT / 2, 0.8 + _ROW_HEIGHT * len(names)), WIDTH)
+        axes, below = rows[0][0], rows[-1][0]
+        if statements:
+            _used(result, statements, rows[1][0])
+    if result.lights:
         row_axes(below, names, "Indicators" + digits.first_of(len(names), len(result.lights.indicators)))
         _colours(result, names, below)
     _course(result, axes)
@@ -70,6 +78,21 @@ def _colours(result: Monitoring, names: list[str], axes: Axes) -> None:
         keys = "G green, A amber, R red" if count <= _MOST_LETTERS else "Plain is green, striped amber, crossed red"
         axes.set_xlabel(f"{keys}; blank is not read")
     axes.grid(visible=False)
+    _date_axis(result, axes)
+
+
+def _used(result: Monitoring, statements: list[str], axes: Axes) -> None:
+    """As shares of what is allowed, chances and means go on one scale."""
+    for name, marker in zip(statements, _MARKERS, strict=False):
+        figures = np.array([s.appetite[name].figure if s.appetite else np.nan for s in result.dates.values()])
+        axes.plot(figures / result.model.appetite[name].allowed, marker=marker, label=label(name))
+    axes.axhline(1, color=RED, linestyle="--")
+    axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+    axes.legend(fontsize=8, ncols=3)
+    axes.set_title(
+        "Each statement's share of what it allows" + digits.first_of(len(statements), len(result.model.appetite))
+    )
+    axes.yaxis.set_major_formatter(PERCENT)
     _date_axis(result, axes)
 
 

@@ -190,3 +190,55 @@ def test_triggers_are_the_smallest_breaching_sets_likeliest_first(seed):
     found = find_triggers(situation, Evidence(), model.appetite["board"], adverse_states(model, None)).found
     assert [tuple(trigger.do) for trigger in found] == sorted(expected, key=expected.get, reverse=True)
     assert [trigger.probability for trigger in found] == approx(sorted(expected.values(), reverse=True))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_simulated_limits_of_many_drivers_err_on_the_safe_side(seed, monkeypatch):
+    monkeypatch.setattr(imposed, "_MOST_RUNS", 0)
+    case = Random(seed)
+    found, limits = case.limits(settings=cr.Settings(method="simulation", years=400_000, workers=1))
+    assert found.checked == "search"
+    if found.reason:
+        assert case.worst(dict.fromkeys(limits, 0)) > 0.85 * case.allowed
+    else:
+        assert case.worst(limits) <= case.allowed
+
+
+def test_a_copula_is_searched_without_it_and_confirmed_with_it(monkeypatch):
+    """The small loss never takes the total past 50, so with any copula the limit is 0.6, as without it."""
+    monkeypatch.setattr(imposed, "_MOST_RUNS", 0)
+    spec = fined().to_dict()
+    spec["losses"]["small"] = {"amount": {"dist": "uniform", "low": 0, "high": 1}}
+    spec["totals"] = {"total": {"of": ["fine", "small"], "copula": {"type": "gaussian", "correlation": 0.5}}}
+    result = cr.risk_limits(cr.Model.from_dict(spec), settings=cr.Settings(years=50_000, workers=1))
+    assert 0.55 < result.appetite["board"].limits["storm"].limit <= 0.6
+    assert not any("too loose" in warning for warning in result.warnings)
+
+
+def test_the_text_leads_with_causes_and_keeps_the_rest_apart():
+    policy, reference = (part for part in cr.risk_limits(fined()).sections()[2:] if not isinstance(part, str))
+    assert [list(row) for row in policy.rows] == [["Bad weather", "yes", 0.6, approx(0.2)]]
+    assert [row[0] for row in reference.rows] == ["Bad weather", "report"]
+
+
+def test_monitor_gives_the_limits_of_the_latest_readings():
+    """With no report, storms imposed at p have a chance of 0.3 p / (0.3 p + 0.9 (1 - p)), which may reach 0.6."""
+    result = cr.monitor(fined(), {"2025-03-31": {"report": "yes"}, "2025-06-30": {"report": "no"}})
+    assert result.dates["2025-06-30"].appetite["board"].limits["storm"].limit == approx(9 / 11, rel=1e-5)
+    assert "Bad weather yes 81.8% 7.7%" in " ".join(str(result).split())
+    assert "joint" not in str(result)
+
+
+def test_the_picture_of_monitor_has_a_line_for_a_statement_on_the_mean():
+    result = cr.monitor(fined(appetite={"budget": {"mean_at_most": 20}}), {1: {"storm": "no"}, 2: {"storm": "yes"}})
+    (line,) = (line for axes in result.plot().axes for line in axes.lines if line.get_label() == "budget")
+    assert line.get_ydata() == approx([5 / 20, 30 / 20])
+
+
+def test_the_likeliest_combinations_of_a_bad_year_are_of_causes():
+    result = cr.reverse_stress(fined(), above=50)
+    assert [(story.states, story.after) for story in result.cause_stories] == [
+        ({"storm": "yes"}, approx(0.6)),
+        ({"storm": "no"}, approx(0.4)),
+    ]
+    assert "combinations of the leading causes" in str(result)
