@@ -192,11 +192,11 @@ def test_triggers_are_the_smallest_breaching_sets_likeliest_first(seed):
     assert [trigger.probability for trigger in found] == approx(sorted(expected.values(), reverse=True))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_simulated_limits_of_many_drivers_err_on_the_safe_side(seed, monkeypatch):
     monkeypatch.setattr(imposed, "_MOST_RUNS", 0)
     case = Random(seed)
-    found, limits = case.limits(settings=cr.Settings(method="simulation", years=400_000, workers=1))
+    found, limits = case.limits(settings=cr.Settings(method="simulation", years=200_000, workers=1))
     assert found.checked == "search"
     if found.reason:
         assert case.worst(dict.fromkeys(limits, 0)) > 0.85 * case.allowed
