@@ -144,7 +144,7 @@ def _result(
     standings = standings_of(tuned, settings)
     reasons = {n: why_unmet(tuned, tuned.beliefs[n], search, missed[n]) for n in missed}
     reasons = {name: (words, link) for name, (words, link) in reasons.items() if link or not standings[name].met}
-    capital, notices = {}, [*cautions(tuned), *_outside_ranges(tuned, numbers)]
+    capital, notices = dict[str, tuple[float, float]](), [*cautions(tuned), *_outside_ranges(tuned, numbers)]
     for target in main_target(model):
         situations = [infer(one, Evidence(), settings) for one in (model, tuned)[: 1 + bool(numbers)]]
         for measure in (Measure("var", target, CAPITAL_LEVEL), Measure("mean", target)):
