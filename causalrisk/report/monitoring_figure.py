@@ -1,4 +1,4 @@
-"""The figure of `monitor`: capital and the use of the appetite by date, above the indicators' colours."""
+"""The figure of `monitor`: by date, capital, the indicators' colours and the use of the appetite."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -43,9 +43,9 @@ def monitoring(result: Monitoring, ax: Axes | None) -> Figure:
         figure, axes = canvas(ax)
     else:
         figure, rows = panels(ax, count, 1, count * max(HEIGHT / 2, 0.8 + _ROW_HEIGHT * len(names)), WIDTH)
-        axes, below = rows[0][0], rows[-1][0]
+        axes, below = rows[0][0], rows[1][0]
         if statements:
-            _used(result, statements, rows[1][0])
+            _used(result, statements, rows[-1][0])
     if result.lights:
         row_axes(below, names, "Indicators" + digits.first_of(len(names), len(result.lights.indicators)))
         _colours(result, names, below)
@@ -87,7 +87,7 @@ def _used(result: Monitoring, statements: list[str], axes: Axes) -> None:
         figures = np.array([s.appetite[name].figure if s.appetite else np.nan for s in result.dates.values()])
         axes.plot(figures / result.model.appetite[name].allowed, marker=marker, label=label(name))
     axes.axhline(1, color=RED, linestyle="--")
-    axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+    axes.set_ylim(min(0, axes.get_ylim()[0]), 1.1 * axes.get_ylim()[1])
     axes.legend(fontsize=8, ncols=3)
     axes.set_title(
         "Each statement's share of what it allows" + digits.first_of(len(statements), len(result.model.appetite))
