@@ -19,7 +19,8 @@ _STEPS = (1.0, 0.5)
 _SMOOTH = 0.01
 """A ladder serves if it gives the quantile midway between any two rungs to within this. Most are far closer."""
 _SHORT_LADDER = (10, 10**0.5, 1, 10**-0.5, 0.1)
-"""A long sum is costly, and doubt seldom moves it far. Its rungs are at these multiples of each level's tail."""
+"""A long sum is costly, and doubt seldom moves it far. Its rungs are at these multiples of each level's tail.
+The same serves where most years have no loss, so that a ladder through the body has nothing to stand on."""
 _BISECTIONS = 60
 """They take any bracket down to rounding."""
 _NO_GAP = 1e-12
@@ -42,14 +43,14 @@ class Curves:
         if best.figures(levels[-1]).method != "exact":
             return whole
         ladders = [tuple(special.ndtr(np.arange(top - step / 2, -1.5, -step))[::-1].tolist()) for step in _STEPS]
-        if is_long:
-            tails = {(1 - level) * times for level in levels for times in _SHORT_LADDER}
-            ladders.insert(0, tuple(sorted({round(1 - tail, 14) for tail in tails if tail < 1} | {*levels})))
+        tails = {(1 - level) * times for level in levels for times in _SHORT_LADDER}
+        short = tuple(sorted({round(1 - tail, 14) for tail in tails if tail < 1} | {*levels}))
+        ladders.insert(0 if is_long else len(ladders), short)
         for rungs in ladders:
             scores, curves = special.ndtri(rungs), cls(whole.scores, rungs)
             middles = (scores[1:] + scores[:-1]) / 2
             if len(rungs) < 2 or (curve := curves._from_rungs(best)) is None:
-                break
+                continue
             wanted = [best.figures(level).var for level in special.ndtr(middles).tolist()]
             if np.allclose(np.interp(middles, whole.scores, curve), wanted, _SMOOTH, 0):
                 return curves

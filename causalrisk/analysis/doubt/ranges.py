@@ -25,7 +25,8 @@ from causalrisk.model.spread import ENDS
 from causalrisk.parallel import run_all
 
 ACCURACY = 0.02
-"""What the draws aim for, at 95% confidence: relative for an amount, and absolute for a chance."""
+"""What the draws aim for, at 95% confidence: relative for an amount, and absolute for a chance. A coarser
+`precision`, as the page's is, takes its place."""
 _FEW_NUMBERS = 12
 """So few are each moved through the whole engine, which leaves the surrogate no error of its own."""
 _LONG_SUM = 12
@@ -118,12 +119,10 @@ def var_ranges(
     powers = np.minimum(indices, _HIGHEST_POWER)
     surrogate = surrogate_of(doubts, own, powers, partial(_probe, variants, ask, one_node))
     is_long = len(losses_in(model, target)) > _LONG_SUM
-    curves = Curves.suiting(distribution, levels, is_long)
+    curves, aim = Curves.suiting(distribution, levels, is_long), max(ACCURACY, settings.precision or 0)
     for sample in samples(variants, partial(_vars, target, levels, curves), surrogate, lambda _: ENDS):
         ranges = [_range(sample, curves, index, level) for index, level in enumerate(levels)]
-        if max(found.error for found in (ranges[-1:] if is_long else ranges)) <= ACCURACY or _is_enough(
-            variants, sample
-        ):
+        if max(found.error for found in (ranges[-1:] if is_long else ranges)) <= aim or _is_enough(variants, sample):
             break
     noise = [max(e, measure.of(situation)[1]) for e, measure in zip(errors.tolist(), measures, strict=True)]
     by_level = {
@@ -158,7 +157,7 @@ def chance_of_holding(
         variants, ask, surrogate_of(doubts, own, power, probe), lambda u: [float(np.mean(u <= edge))] * 2
     ):
         chance, error = (float(part[0]) for part in sample.estimate(0, holding))
-        if error <= ACCURACY / 2 or _is_enough(variants, sample):
+        if error <= max(ACCURACY, settings.precision or 0) / 2 or _is_enough(variants, sample):
             break
     return Holding(min(chance, 1.0), error, *sample.adjusted)
 
