@@ -19,7 +19,9 @@ def test_each_figure_has_a_title_and_marks(ask):
 def test_bars_show_the_results_numbers():
     result = cr.reverse_stress(case_model("signed"), tail=0.1)
     widths = [bar.get_width() for bar in result.plot().axes[0].patches]
-    assert widths == pytest.approx([0.13, result.after["controls"]["weak"]])
+    assert widths == pytest.approx(
+        [result.opposite.drivers["controls"]["weak"], 0.13, result.after["controls"]["weak"]]
+    )
 
 
 def test_a_name_is_never_a_formula():
