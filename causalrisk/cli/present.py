@@ -15,7 +15,12 @@ from causalrisk.cli.query import Query, on_model
 
 def serve(
     model: Annotated[
-        Path | None, Argument(metavar="[MODEL]", help="The model file. Without it, the demo.", readable=False)
+        Path | None,
+        Argument(
+            metavar="[MODEL]",
+            help="A model file, or a new case's name. By default, the page offers a choice.",
+            readable=False,
+        ),
     ] = None,
     cognitive_map: Annotated[
         Path | None, Option("--map", metavar="MAP", help="A cognitive map to open, or a new .map file to start.")
@@ -37,6 +42,8 @@ def serve(
 
     server = Server(model, cognitive_map, port, skip_unsupported=skip_unsupported)
     print(server.address, flush=True)
+    if model and not model.exists() and server.folder.first.file.unwritten:
+        say(f"There is no {server.folder.opening} yet, so this is a new case. Save on the page writes it.")
     say("The workshop page is at the address above. Press Ctrl-C to stop.")
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()

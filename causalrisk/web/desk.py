@@ -14,12 +14,15 @@ from pydantic import BaseModel
 
 from causalrisk.engine import Settings
 from causalrisk.errors import InputError
+from causalrisk.formats.json_text import to_json
+from causalrisk.formats.model_file import ending
 from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.maps.cognitive_map import CognitiveMap
 from causalrisk.model import Model
 from causalrisk.model.literals import parse_number
 from causalrisk.web import views
+from causalrisk.web.folder import Folder
 from causalrisk.web.views import Json
 from causalrisk.web.workshop import Workshop, blank_heading, parse_map
 
@@ -106,12 +109,12 @@ def download(name: str, content: bytes) -> Json:
 
 @dataclass(frozen=True)
 class Desk:
-    first: Workshop
+    folder: Folder
     settings: Settings
 
     def workshop(self, asked: Asked) -> Workshop:
         """The files of the tab's case."""
-        return self.first
+        return self.folder.case(asked.case)
 
     def text(self, asked: Asked) -> str:
         """The text of the tab's model."""
@@ -142,7 +145,11 @@ class Desk:
         """The answer to an edit that brings a whole text. A first model takes the title and unit of its case."""
         if heading := blank_heading(self.text(asked)):
             written = parse_yaml(text, "the new model").data
-            text = patched(text, written, heading | written | heading, as_json=False)
+            if "unit" in written:  # its amounts are in that unit
+                heading.pop("unit", None)
+            text = patched(text, written, heading | written | heading, as_json=text.lstrip().startswith("{"))
+        if ending(self.workshop(asked).file.name) == ".json":
+            text = to_json(self.workshop(asked).model_of(text).to_dict())
         return {"texts": {"model": text}, "summary": views.summary(self.workshop(asked).model_of(text))}
 
 

@@ -7,11 +7,14 @@ from typing import Any
 from fastapi import APIRouter
 
 from causalrisk.errors import InputError
-from causalrisk.formats.yaml_text import to_yaml
+from causalrisk.formats.model_file import ending
+from causalrisk.formats.yaml_edit import patched
+from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
 from causalrisk.model.model import evidence_of
 from causalrisk.web.desk import AtDesk, Edit, Question
 from causalrisk.web.views import Json
+from causalrisk.web.workshop import heading_text
 
 router = APIRouter(prefix="/api/edit")
 
@@ -39,6 +42,30 @@ class Link(Edit):
     effect: str
     when: Any = None
     as_if: str | None = None
+
+
+class Heading(Edit):
+    title: str
+    unit: str
+
+
+class Whole(Edit):
+    text: str
+
+
+@router.post("/heading")
+def heading(body: Heading, desk: AtDesk) -> Json:
+    words = {key: text.strip() for key, text in (("title", body.title), ("unit", body.unit)) if text.strip()}
+    text, name = desk.text(body), desk.workshop(body).file.name
+    if not (written := text.strip() and parse_yaml(text, name).data):
+        return {"texts": {"model": heading_text(words) + text}}
+    rest = {key: value for key, value in written.items() if key in words or key not in ("title", "unit")}
+    return {"texts": {"model": patched(text, written, words | rest | words, as_json=ending(name) == ".json")}}
+
+
+@router.post("/model")
+def whole(body: Whole, desk: AtDesk) -> Json:
+    return desk.replace_model(body, body.text)
 
 
 @router.post("/numbers")

@@ -5,11 +5,12 @@ from fastapi.responses import JSONResponse
 
 from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskError, InputError
-from causalrisk.web import analysis, data, edits, forms, network, questions, shell
+from causalrisk.web import analysis, cases, data, edits, forms, network, questions, shell
 from causalrisk.web import map as cognitive_map
 from causalrisk.web.assets import Assets
 from causalrisk.web.desk import Desk
-from causalrisk.web.workshop import UnknownVersion, Workshop
+from causalrisk.web.folder import Folder
+from causalrisk.web.workshop import UnknownVersion
 
 
 async def _refused(_: Request, error: Exception) -> JSONResponse:
@@ -18,10 +19,10 @@ async def _refused(_: Request, error: Exception) -> JSONResponse:
     return JSONResponse(faults | {"needsText": True} if isinstance(error, UnknownVersion) else faults)
 
 
-def make_app(workshop: Workshop, settings: Settings) -> FastAPI:
+def make_app(folder: Folder, settings: Settings) -> FastAPI:
     app = FastAPI(openapi_url=None, exception_handlers={CausalRiskError: _refused})
-    app.state.desk = Desk(workshop, settings)
-    for area in (shell, edits, cognitive_map, network, forms, questions, data, analysis):
+    app.state.desk = Desk(folder, settings)
+    for area in (shell, cases, edits, cognitive_map, network, forms, questions, data, analysis):
         app.include_router(area.router)
     app.mount("/", Assets())
     return app

@@ -16,9 +16,9 @@ from causalrisk.engine import DEFAULT, Settings, for_variants
 from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError
 from causalrisk.flags import naming_flags
 from causalrisk.parallel import progress
+from causalrisk.web.folder import Folder
 from causalrisk.web.guard import Guard
 from causalrisk.web.routes import make_app
-from causalrisk.web.workshop import Workshop
 
 _MOST_YEARS = 200_000
 """A room will not wait for a long simulation. The page shows the error."""
@@ -29,9 +29,9 @@ _PATIENCE = 1.5
 class _Uvicorn(uvicorn.Server):
     """A thread cannot be interrupted, so on Ctrl-C a question that runs on is ended with the whole process."""
 
-    def __init__(self, config: uvicorn.Config, workshop: Workshop) -> None:
+    def __init__(self, config: uvicorn.Config, folder: Folder) -> None:
         super().__init__(config)
-        self.deadline = threading.Timer(_PATIENCE, _abandon, [workshop])
+        self.deadline = threading.Timer(_PATIENCE, _abandon, [folder])
         self.deadline.daemon = True
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
@@ -40,8 +40,8 @@ class _Uvicorn(uvicorn.Server):
             self.deadline.start()
 
 
-def _abandon(workshop: Workshop) -> None:
-    workshop.lock.acquire(timeout=_PATIENCE)  # a save that is under way finishes
+def _abandon(folder: Folder) -> None:
+    folder.lock.acquire(timeout=_PATIENCE)  # a save that is under way finishes
     for worker in multiprocessing.active_children():
         worker.terminate()
     os._exit(0)
@@ -59,8 +59,8 @@ class Server:
         skip_unsupported: bool = False,
     ) -> None:
         brisk = replace(for_variants(settings), max_years=settings.max_years or _MOST_YEARS)
-        workshop = Workshop(model, cognitive_map, skip_unsupported)
-        app, token = make_app(workshop, brisk), secrets.token_urlsafe(18)
+        self.folder = folder = Folder(model, cognitive_map, skip_unsupported)
+        app, token = make_app(folder, brisk), secrets.token_urlsafe(18)
         try:
             self._socket = socket.create_server(("127.0.0.1", port))
         except OSError:
@@ -78,7 +78,7 @@ class Server:
             interface="asgi3",
             timeout_graceful_shutdown=4,
         )
-        self._server = _Uvicorn(config, workshop)
+        self._server = _Uvicorn(config, folder)
 
     def run(self) -> None:
         warnings.simplefilter("ignore", CausalRiskWarning)  # the page shows them

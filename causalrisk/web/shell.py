@@ -22,7 +22,13 @@ class Save(Asked):
 
 def _files(workshop: Workshop) -> Json:
     files = {
-        kind: {"name": f.name, "text": f.readable_text(), "version": f.version, "onDisk": bool(f.path)}
+        kind: {
+            "name": f.name,
+            "text": f.readable_text(),
+            "version": f.version,
+            "onDisk": bool(f.path),
+            "unwritten": f.unwritten,
+        }
         for kind, f in workshop.files.items()
     }
     return {"fileFaults": workshop.faults, "startWithMap": workshop.starts_with_map} | files

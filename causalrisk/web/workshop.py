@@ -4,24 +4,25 @@ Unsaved text belongs to the tab that holds it, and comes with each of its questi
 """
 
 import hashlib
-import itertools
 import os
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
+
+import yaml
 
 from causalrisk.cache import remember
 from causalrisk.errors import InputError, warn
 from causalrisk.formats.draft_file import draft_text
-from causalrisk.formats.files import decode, read_bytes, refuse_to_overwrite, write_file
+from causalrisk.formats.files import read_bytes, write_file
+from causalrisk.formats.json_text import to_json
 from causalrisk.formats.maps import load_map
 from causalrisk.formats.maps import text as map_text
 from causalrisk.formats.maps.reading import Reading
 from causalrisk.formats.model_edit import text_of_change
-from causalrisk.formats.model_file import MAX_BYTES, is_model_text, load, parse_model
+from causalrisk.formats.model_file import MAX_BYTES, ending, is_model_text, load, parse_model
 from causalrisk.formats.model_update import Change, changed_text
 from causalrisk.formats.shipped import DEMO_MAP, DEMO_MODEL
 from causalrisk.formats.yaml_text import parse_yaml, to_yaml
@@ -29,6 +30,7 @@ from causalrisk.maps.cognitive_map import CognitiveMap, build_map
 from causalrisk.maps.draft import draft_model
 from causalrisk.model import Model
 from causalrisk.model.model import fingerprint
+from causalrisk.web.open_file import OpenFile, confine, opened, unused
 
 Kind = Literal["model", "map", "positions"]
 _LONGEST_BLANK = 2000
@@ -38,69 +40,8 @@ _MODEL_BYTES_A_LETTER = 20
 """A generous guess at the memory of a parsed model, for each letter of its specification, to charge to the cache."""
 
 
-class Conflict(InputError):
-    """The file has changed since the page read it."""
-
-
 class UnknownVersion(InputError):
     """A question names a version of the model file other than the one on disk, so it must bring its text."""
-
-
-@dataclass
-class OpenFile:
-    """Without a path it lives in memory. A path with no file yet is created by the first save."""
-
-    path: Path | None
-    name: str
-    data: bytes = b""
-
-    @property
-    def text(self) -> str:
-        return decode(self.data, self.name)
-
-    def readable_text(self) -> str:
-        """Something to show, even of a file that has turned into no text."""
-        try:
-            return self.text
-        except InputError:
-            return ""
-
-    @property
-    def version(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
-
-    def reload(self) -> bool:
-        """Whether the file has changed. One that is missing for a moment, as editors save, has not."""
-        if self.path is None or not self.path.exists():
-            return False
-        before, self.data = self.data, read_bytes(self.path, MAX_BYTES)
-        return before != self.data
-
-    def check(self, version: str | None) -> None:
-        self.reload()
-        if version != self.version:
-            raise Conflict(
-                f"{self.name} was changed elsewhere, so nothing was saved. Copy your edits, then load that version."
-            )
-        if self.path:
-            refuse_to_overwrite(self.path, force=True)
-
-    def save(self, text: str) -> str:
-        """Replace the file, and give its new version."""
-        data = (text.replace("\n", "\r\n") if b"\r\n" in self.data else text).encode(errors="replace")
-        if self.path:
-            write_file(self.path, data, force=True)
-        self.data = data
-        return self.version
-
-
-def _unused(folder: Path, stem: str, suffix: str) -> Path:
-    names = (folder / f"{stem}{f'_{number}' * (number > 1)}{suffix}" for number in itertools.count(1))
-    return next(path for path in names if not path.exists())
-
-
-def _opened(path: Path) -> OpenFile:
-    return OpenFile(path, path.name, read_bytes(path, MAX_BYTES) if path.exists() else b"")
 
 
 def blank_heading(text: str) -> dict[str, str] | None:
@@ -115,32 +56,35 @@ def blank_heading(text: str) -> dict[str, str] | None:
     return {key: str(words) for key, words in data.items() if words} if blank else None
 
 
-def _model_document(path: Path | None, skip_unsupported: bool) -> OpenFile:
-    """Another tool's network is shown as a model file, and saved beside it."""
+def heading_text(heading: Mapping[str, str]) -> str:
+    """A line for each key, so that the rest of a model can follow."""
+    return yaml.safe_dump(dict(heading), allow_unicode=True, sort_keys=False, width=_LONGEST_BLANK) if heading else ""
+
+
+def _model_document(path: Path | None, skip_unsupported: bool, within: Path | None) -> OpenFile:
+    """Another tool's network is shown as a model file, and saved beside it. A new name gives a new case its title."""
     if path is None:
         return OpenFile(None, DEMO_MODEL.name, DEMO_MODEL.read_bytes())
     if is_model_text(path):
-        return _opened(path)
-    model, new = (
-        load(path, skip_unsupported=skip_unsupported),
-        _unused(path.parent, path.name.partition(".")[0], ".yaml"),
-    )
+        words = path.stem.replace("_", " ")
+        write = to_json if ending(path) == ".json" else heading_text
+        return opened(path, within, if_new=write({"title": words[:1].upper() + words[1:]}))
+    confine(path, within)
+    model = load(path, skip_unsupported=skip_unsupported)
     for message in model.warnings:
         warn(message)
-    return OpenFile(new, new.name, to_yaml(model.to_dict()).encode())
+    return opened(unused(path.parent, path.name.partition(".")[0], ".yaml"), path.parent, to_yaml(model.to_dict()))
 
 
 def _map_document(path: Path | None, model_path: Path | None) -> OpenFile:
-    """A map in another format is shown in ours, and saved beside it."""
-    if path is None and model_path is None:
-        return OpenFile(None, DEMO_MAP.name, DEMO_MAP.read_bytes())
+    """By default the map that is named as the model is. One in another format is shown in ours, and saved beside it."""
     if path is None:
-        assert model_path is not None
-        return _opened(model_path.with_suffix(".map"))
+        if model_path is None:
+            return OpenFile(None, DEMO_MAP.name, DEMO_MAP.read_bytes())
+        return opened(model_path.with_suffix(".map"), model_path.parent)
     if path.suffix.lower() == ".map":
-        return _opened(path)
-    new = _unused(path.parent, path.stem, ".map")
-    return OpenFile(new, new.name, map_text.write(load_map(path)).encode())
+        return opened(path, None)
+    return opened(unused(path.parent, path.stem, ".map"), path.parent, map_text.write(load_map(path)))
 
 
 def parse_map(text: str, name: str) -> CognitiveMap:
@@ -148,26 +92,27 @@ def parse_map(text: str, name: str) -> CognitiveMap:
     return build_map(map_text.parse(text, reading), reading.warnings)
 
 
-def _digest(path: Path) -> str:
-    """Empty for a file that cannot be read: loading the model reports that."""
-    try:
-        return hashlib.sha256(read_bytes(path, MAX_BYTES)).hexdigest()
-    except InputError:
-        return ""
-
-
 class Workshop:
-    def __init__(self, model_path: Path | None, map_path: Path | None, skip_unsupported: bool = False) -> None:
-        self.lock = threading.RLock()
-        self.map = _map_document(map_path, model_path)
-        self.file = _model_document(model_path, skip_unsupported)
-        beside = self.file.path or self.map.path
-        self.positions = _opened(beside.with_suffix(".positions")) if beside else OpenFile(None, "positions")
+    def __init__(
+        self,
+        model_path: Path | None,
+        map_path: Path | None,
+        skip_unsupported: bool = False,
+        lock: "threading.RLock | None" = None,
+        by_page: bool = False,
+    ) -> None:
+        """A model that is chosen `by_page` stays within its folder, includes and all, and opens even with faults."""
+        self.lock = lock or threading.RLock()
+        self._within = model_path.parent if by_page and model_path else None
+        self.file = _model_document(model_path, skip_unsupported, self._within)
+        self.map = _map_document(map_path, self.file.path)
+        path = self.file.path
+        self.positions = opened(path.with_suffix(".positions"), path.parent) if path else OpenFile(None, "positions")
         self.starts_with_map = bool(map_path and not model_path)
         self._included: dict[Path, str] = {}
         """The digest of each file that the model file has included. A tab's text may include no others."""
-        self._seen = self.file.version
-        self._saved = self._read()
+        self._seen = "" if by_page else self.file.version
+        self._saved = None if by_page else self._read()
         """The last good model of the file."""
         self._saved_faults: tuple[str, ...] = ()
         self._unreadable: tuple[str, ...] = ()
@@ -201,7 +146,7 @@ class Workshop:
     @property
     def stamp(self) -> str:
         """It changes whenever a file does, an included one too."""
-        files = [(file.name, file.version) for file in self.files.values()]
+        files = [(file.name, file.version, file.unwritten) for file in self.files.values()]
         return hashlib.sha256(ascii((files, self._included, self.faults)).encode()).hexdigest()
 
     def refresh(self) -> None:
@@ -213,7 +158,7 @@ class Workshop:
                     file.reload()
                 except InputError as error:
                     self._unreadable += error.faults
-            included = {path: _digest(path) for path in self._included}
+            included = {path: self._digest(path) for path in self._included}
             if (self._seen, self._included) == (self.file.version, included):
                 return
             if self._seen != self.file.version:
@@ -227,8 +172,17 @@ class Workshop:
             with suppress(InputError):
                 self._model = self._saved if self._tried is None else self._parsed(self._tried)
 
+    def _digest(self, path: Path) -> str:
+        """Empty for a file that cannot be read: loading the model reports that."""
+        try:
+            confine(path, self._within)
+            return hashlib.sha256(read_bytes(path, MAX_BYTES)).hexdigest()
+        except InputError:
+            return ""
+
     def _allow(self, path: Path) -> None:
-        self._included.setdefault(path, _digest(path))
+        confine(path, self._within)
+        self._included.setdefault(path, self._digest(path))
 
     def text_at(self, version: str | None) -> str:
         """The text of the model file, which must be at any version that is given."""
@@ -258,6 +212,7 @@ class Workshop:
         return text, self._parsed(text, changed if same else read)
 
     def _permit(self, path: Path) -> None:
+        confine(path, self._within)
         if os.path.realpath(path) not in map(os.path.realpath, list(self._included)):
             raise InputError("the page opens no further files. Add this `include` to the model file in an editor.")
 
@@ -269,7 +224,7 @@ class Workshop:
             if known is None and blank_heading(text) is not None:
                 raise InputError(_NO_MODEL)
             model = known or parse_model(text, source, self._permit)
-            if any(_digest(path) != digest for path, digest in included.items()):  # it would be kept under a false key
+            if any(self._digest(path) != was for path, was in included.items()):  # it would be kept under a false key
                 raise InputError("an included file changed while it was being read. Ask again.")
             return model
 
@@ -302,7 +257,7 @@ class Workshop:
         """Open a model drafted from this map. It gets a new file beside the map, so no other is touched."""
         drafted = draft_text(draft_model(parse_map(text, self.map.name), size=size))
         with self.lock:
-            path = _unused(self.map.path.parent, f"{self.map.path.stem}_draft", ".yaml") if self.map.path else None
+            path = unused(self.map.path.parent, f"{self.map.path.stem}_draft", ".yaml") if self.map.path else None
             if path:
                 write_file(path, drafted)
             self.file = OpenFile(path, path.name if path else "draft.yaml", drafted.encode())

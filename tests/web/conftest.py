@@ -120,6 +120,13 @@ def open_case(browser, tmp_path):
 
 
 @pytest.fixture
+def start_page(browser, tmp_path):
+    """The first screen, in tmp_path as an empty folder."""
+    with serving(tmp_path, None) as running, tab_at(browser, running.address) as page:
+        yield page
+
+
+@pytest.fixture
 def blank_page(open_case):
     """A new case, with neither map nor model."""
     return open_case()

@@ -14,7 +14,8 @@ def set_fine(page, *amounts, **how):
     page.evaluate(
         """async ([amounts, how]) => {
             const { edit } = await import("./shell/store.js");
-            for (const x of amounts) await edit("Set the fine", "edit/numbers", {values: {"losses.fine.severity": x}}, how);
+            for (const x of amounts)
+                await edit("Set the fine", "edit/numbers", {values: {"losses.fine.severity": x}}, how);
         }""",
         [amounts, how],
     )

@@ -58,12 +58,14 @@ def other(browser, server):
     tab.close()
 
 
-def test_a_reload_drops_the_edits_and_their_figures(page):
+def test_a_reload_keeps_the_edits_and_their_figures(page):
     type_model(page, fine(20))
     expect_var(page, 20)
     page.on("dialog", lambda dialog: dialog.accept())
     page.reload()
-    expect(page.get_by_label("The model file")).to_have_value(fine(10))
+    expect(page.get_by_label("The model file")).to_have_value(fine(20))
+    expect_var(page, 20)
+    page.locator("#undo").click()
     expect_var(page, 10)
 
 

@@ -11,7 +11,7 @@ type Shift = [name: string, before: number, after: number, beforeWords: string, 
 type Curve = [amounts: number[], chances: number[]];
 type Loss = { rows: string[][]; base: Curve; now: Curve; var: number; tail: number; note: string };
 
-type TextFile = { name: string; text: string; version: string; onDisk: boolean };
+type TextFile = { name: string; text: string; version: string; onDisk: boolean; unwritten: boolean };
 type State = {
   stamp: string;
   fileFaults: string[];
@@ -25,6 +25,10 @@ type Kind = "model" | "map" | "positions";
 type Texts = Record<Kind, string>;
 /** What can change: a text, what the server made of the model's text, the findings, the files, the open view. */
 type Topic = Kind | "summary" | "findings" | "saved" | "opened";
+/** Unsaved texts, with the versions of the files that they began as. */
+type Work = { texts: Partial<Texts>; versions: Partial<Texts> };
+/** An orphan was left under an earlier run of the server. */
+type Backup = Work & { tab: string; time: number; orphan: boolean };
 type Point = [x: number, y: number];
 type Positions = Record<string, Point>;
 type Summary = {
@@ -91,6 +95,12 @@ interface Routes {
   summary: Summary;
   capital: { name: string; words: string };
   save: { versions: Texts };
+  backups: { backups: Backup[] };
+  "backups/keep": object;
+  "backups/drop": object;
+  "cases/new": { case: string };
+  "edit/heading": Edited;
+  "edit/model": Edited;
   "edit/numbers": Edited;
   "edit/node": Edited;
   "edit/remove": Edited;

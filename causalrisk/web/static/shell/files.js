@@ -11,6 +11,8 @@ const handlers = [];
 
 /** @param {FileHandler} handler */
 export const addFileHandler = (handler) => void handlers.push(handler);
+/** The areas' files need a case to go into. */
+export const clearFileHandlers = () => void handlers.splice(0);
 
 /** @type {(file: File) => Promise<Upload | null>} */
 async function upload(file) {

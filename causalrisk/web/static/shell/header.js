@@ -3,7 +3,7 @@
 import { $, targetOf } from "./dom.js";
 import { chooseAndOpen } from "./files.js";
 import { question } from "./findings.js";
-import { files, save, unsaved } from "./saving.js";
+import { files, save, unsaved, unwritten } from "./saving.js";
 import { hasModel, modelAsker, modelFaults, redo, steps, subscribe, summary, undo } from "./store.js";
 
 const askCapital = modelAsker(
@@ -40,9 +40,9 @@ subscribe((changed) => {
     $(`${id}`).toggleAttribute("disabled", !label);
     $(`${id}`).title = label ? `${verb}: ${label}` : "";
   }
-  const saved = files()?.model.onDisk ? "Saved" : "Not in a file";
+  const saved = unwritten().length ? "Not saved yet" : "Saved";
   $("#save-state").textContent = unsaved().length ? "Unsaved changes" : saved;
-  $("#save").classList.toggle("primary", unsaved().length > 0);
+  $("#save").classList.toggle("primary", unsaved().length + unwritten().length > 0);
 });
 
 $("#undo").onclick = undo;

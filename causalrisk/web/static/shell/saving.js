@@ -1,7 +1,8 @@
 // The tab's texts against the files: following them, and saving without overwriting a change made elsewhere.
 
+import { html } from "./dom.js";
 import { notify } from "./notices.js";
-import { post } from "./server.js";
+import { addressOf, post } from "./server.js";
 import { adopt, announce, change, inTurn, KINDS, reread, texts } from "./store.js";
 import { button } from "./ui.js";
 
@@ -12,6 +13,36 @@ let newest = /** @type {State | null} */ (null);
 export const files = () => newest;
 export const unsaved = () => KINDS.filter((kind) => loaded && texts()[kind] !== loaded[kind].text);
 const behind = () => KINDS.filter((kind) => loaded?.[kind].version !== newest?.[kind].version);
+
+/** Texts that have no file yet, such as that of another tool's network. */
+export const unwritten = () => KINDS.filter((kind) => newest?.[kind].unwritten);
+
+/** @type {(kinds: Kind[]) => Work} */
+const workOn = (kinds) => ({
+  texts: Object.fromEntries(kinds.map((kind) => [kind, texts()[kind]])),
+  versions: Object.fromEntries(kinds.map((kind) => [kind, loaded?.[kind].version])),
+});
+export const unsavedWork = () => workOn(unsaved());
+
+/** @param {Work} work If a file has changed since the work began, a save must not replace it. */
+export function restore(work) {
+  if (!loaded || !newest) return;
+  for (const kind of KINDS) {
+    const version = work.versions[kind];
+    if (version && work.texts[kind] !== newest[kind].text) loaded[kind] = { ...newest[kind], version };
+  }
+  change("Restore unsaved work", work.texts);
+  showConflict();
+}
+
+async function saveCopy() {
+  const stem = newest?.model.name.replace(/\.\w+$/, "");
+  const answer = await post("cases/new", { title: `${stem} copy`, texts: texts() });
+  if (answer.faults) return notify("save", answer.faults, { fault: true });
+  loadTheirs();
+  const action = html("a", { href: addressOf(answer.case), target: "_blank" }, "Open the copy");
+  notify("save", [`Your version is saved as ${answer.case}. This tab shows the other one.`], { action });
+}
 
 function loadTheirs() {
   if (!loaded || !newest) return;
@@ -26,7 +57,9 @@ function loadTheirs() {
 function showConflict() {
   const names = behind().map((kind) => newest?.[kind].name);
   const words = `${names.join(" and ")} changed elsewhere while you were editing here.`;
-  notify("conflict", names.length ? [words] : [], { action: button("Load that version", loadTheirs) });
+  notify("conflict", names.length ? [words] : [], {
+    action: [button("Load that version", loadTheirs), button("Save mine as a copy", saveCopy)],
+  });
   announce("saved");
 }
 
@@ -54,12 +87,9 @@ export async function catchUp() {
 
 export const save = () =>
   inTurn(async () => {
-    if (!loaded || !unsaved().length) return;
-    const [base, kinds, sent] = [loaded, unsaved(), texts()];
-    const answer = await post("save", {
-      texts: Object.fromEntries(kinds.map((kind) => [kind, sent[kind]])),
-      versions: Object.fromEntries(kinds.map((kind) => [kind, base[kind].version])),
-    });
+    const [base, kinds, sent] = [loaded, [...new Set([...unsaved(), ...unwritten()])], texts()];
+    if (!base || !kinds.length) return;
+    const answer = await post("save", workOn(kinds));
     notify("save", answer.faults, { fault: true });
     if (!answer.faults) {
       for (const kind of kinds) base[kind] = { ...base[kind], text: sent[kind], version: answer.versions[kind] };

@@ -2,6 +2,17 @@
 
 import { $ } from "./dom.js";
 
+/** The tab's case, which goes with every request. Null on the first screen. */
+let opened = /** @type {string | null} */ (null);
+
+export const caseName = () => opened;
+/** @param {string} name */
+export const addressOf = (name) => `?${new URLSearchParams({ case: name })}`;
+/** @param {string} name */
+export function useCase(name) {
+  opened = name;
+}
+
 /**
  * @template {keyof Routes} R
  * @param {R} route
@@ -10,7 +21,11 @@ import { $ } from "./dom.js";
  */
 export async function post(route, body) {
   try {
-    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+    const options = {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify({ ...body, case: opened }),
+    };
     const response = await fetch(`api/${route}`, options);
     return response.ok ? await response.json() : { faults: [await response.text()] };
   } catch {
