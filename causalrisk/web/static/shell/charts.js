@@ -42,7 +42,7 @@ export function exceedanceCurve(loss, unit) {
     svg("line", { x1: x(amount), x2: x(amount), y1: TOP, y2: HEIGHT - BOTTOM }),
     text((Math.abs(amount) < 1e5 ? plain : compact).format(amount), [x(amount), HEIGHT - BOTTOM + 18], "middle"),
   ]);
-  const legend = ["base", "now"].map((name, i) => [
+  const legend = (loss.base === loss.now ? [] : ["base", "now"]).map((name, i) => [
     svg("polyline", { class: name, points: `${WIDTH - 110},${30 + 20 * i} ${WIDTH - 76},${30 + 20 * i}` }),
     text(name, [WIDTH - 68, 35 + 20 * i], "start"),
   ]);

@@ -1,5 +1,0 @@
-"""The routes of the forms."""
-
-from fastapi import APIRouter
-
-router = APIRouter(prefix="/api")

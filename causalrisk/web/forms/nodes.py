@@ -1,0 +1,116 @@
+"""A whole form: what every node has, around the fields of its kind."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from causalrisk.errors import InputError
+from causalrisk.model import Model, edits
+from causalrisk.model.model import linked_nodes, with_warnings
+from causalrisk.model.nodes import ROLES
+from causalrisk.model.parsing.sections import SECTIONS
+from causalrisk.web.forms.drivers import driver_fields
+from causalrisk.web.forms.form import Form, asked, group, note, row
+from causalrisk.web.forms.items import LISTS, item_fields, list_fields
+from causalrisk.web.forms.losses import loss_fields, quantity_fields, total_fields
+from causalrisk.web.forms.numbers import numbers_under
+from causalrisk.web.views import Json
+
+_FIELDS: dict[str, Callable[[Form], list[Json | None]]] = {
+    "drivers": driver_fields,
+    "quantities": quantity_fields,
+    "losses": loss_fields,
+    "shocks": loss_fields,
+    "totals": total_fields,
+    **dict.fromkeys(LISTS, item_fields),
+}
+
+
+def described(model: Model, name: str, section: str) -> Json:
+    form = _form(model, name)
+    fields = _fields(form, section)
+    title = form.label(name) if name else LISTS[section][0]
+    return {"title": title, "section": form.section, "fields": fields, "preview": name in linked_nodes(model)}
+
+
+def entered(model: Model, name: str, section: str, field: str, value: Any) -> Model:
+    """The model after one field of a form has taken a value."""
+    form = _form(model, name)
+    _fields(form, section)
+    form.enter(field, value)
+    totals = form.specification.get("totals") or {}
+    if isinstance(total := totals.get(name), dict) and total.keys() == {"of"}:
+        stated = (model.to_dict().get("totals") or {}).get(name)
+        totals[name] = total if isinstance(stated, dict) else total["of"]
+    return with_warnings(Model.from_dict(form.specification), model._carried)
+
+
+def with_heading(specification: Json, words: Mapping[str, str]) -> Json:
+    head = {key: specification[key] for key in ("format",) if key in specification} | words
+    return {key: item for key, item in (head | specification | head).items() if key not in words or item}
+
+
+def _form(model: Model, name: str) -> Form:
+    """A total that is a bare list, or only implied, is written out so that it can take a label."""
+    specification = model.to_dict()
+    if name in model.totals and not isinstance((specification.get("totals") or {}).get(name), dict):
+        specification["totals"] = (specification.get("totals") or {}) | {name: {"of": [*model.totals[name].parents]}}
+    return Form(model, specification, name)
+
+
+def _fields(form: Form, section: str) -> list[Json]:
+    if not form.name:
+        if section not in LISTS:
+            raise InputError(f"there is no list of '{section}'.")
+        return [field for field in list_fields(form, section) if field]
+    keys = form.keys
+    name = {"kind": "text", "id": "name", "label": "Name", "value": form.name}
+    top = row(name, form.text((*keys, "label"), "Label", blank="the same as its name"))
+    own = _FIELDS[form.section](form) if form.section in _FIELDS else []
+    rest = numbers_under(form)
+    roles = [("", "None"), *((role, role.capitalize()) for role in ROLES)]
+    about = group(
+        "Ownership and notes",
+        row(
+            None if form.section in LISTS else form.choice((*keys, "role"), "Role", roles),
+            form.text((*keys, "owner"), "Owner"),
+        ),
+        row(form.text((*keys, "source"), "Source"), form.text((*keys, "reviewed"), "Reviewed on", date=True)),
+        form.text((*keys, "note"), "Note", long=True),
+    )
+    fields = [
+        top,
+        _stand_ins(form),
+        *own,
+        group("Other numbers" if own else "Numbers", *rest),
+        about,
+        row(_delete(form)),
+    ]
+    return [field for field in fields if field]
+
+
+def _stand_ins(form: Form) -> Json | None:
+    if not form.node.get("placeholder"):
+        return None
+    judged = form.button(("placeholder",), "Mark as judged", lambda _: form.node.pop("placeholder"))
+    return row(note("Its numbers are stand-ins, and every result warns of it."), judged) | {"warns": True}
+
+
+def _delete(form: Form) -> Json:
+    """Its links go with it. A scenario or a statement that names it is for the user to settle."""
+    model, name = form.model, form.name
+    acts = form.section in ("drivers", "quantities")
+    effects = [effect for effect, node in linked_nodes(model).items() if acts and name in node.parents]
+
+    def delete(typed: Json) -> None:
+        for effect in effects:
+            edits.unlink(form.specification, name, effect, typed.get("as_if"))
+        edits.remove_node(form.specification, name)
+
+    hint, asks = f"{form.label(name)} leaves the model. Undo brings it back.", []
+    if effects:
+        hint += f" Its links to {', '.join(map(form.label, effects))} go too."
+    if effects and (driver := model.drivers.get(name)):
+        states = sorted(driver.states, key=lambda state: state in driver.adverse)
+        asks = [asked("as_if", "They keep the numbers for its state", [(state, state) for state in states])]
+    words = f"Delete this {SECTIONS[form.section][0]}…"
+    return form.button(("delete",), words, delete, hint=hint, asks=asks, deletes=True)
