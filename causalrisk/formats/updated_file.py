@@ -1,6 +1,7 @@
 """Writing a model that follows a changed map, so that it differs from its old file only where it must."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,10 +27,13 @@ _DRAFTED = re.compile(
 
 def added_by_hand(source: FilePath, model: Model) -> list[str]:
     """The drivers that only a file's comments show to have come from no map."""
-    if not is_model_text(source) or "drafted" in model.to_dict():
+    if not is_model_text(source):
         return []
-    text = decode(read_bytes(source, MAX_BYTES), str(source))
-    starts = {found.end() for found in _DRAFTED.finditer(text)}
+    return added_by_hand_in(decode(read_bytes(source, MAX_BYTES), str(source)), model)
+
+
+def added_by_hand_in(text: str, model: Model) -> list[str]:
+    starts = set() if "drafted" in model.to_dict() else {found.end() for found in _DRAFTED.finditer(text)}
     if not starts or not (drivers := [v for k, v in yaml.compose(text, Loader).value if k.value == "drivers"]):
         return []
     lines = {text.count("\n", 0, start) for start in starts}
@@ -38,6 +42,12 @@ def added_by_hand(source: FilePath, model: Model) -> list[str]:
 
 
 def updated_text(text: str, source: str, update: "ModelUpdate", permit: Permit = lambda _: None) -> str:
+    for step in update_steps(update):
+        text, _ = edited_text(text, source, step, permit)
+    return text
+
+
+def update_steps(update: "ModelUpdate") -> list[Callable[[Model], Model]]:
     """Renaming, adding and removing are done apart, so that a new node never takes a removed one's comments."""
 
     def renamed(model: Model) -> Model:
@@ -50,9 +60,7 @@ def updated_text(text: str, source: str, update: "ModelUpdate", permit: Permit =
         added = {name: node for name, node in update.model.to_dict()["drivers"].items() if name not in model.drivers}
         return Model.from_dict(data | {"drivers": (data.get("drivers") or {}) | added})
 
-    for step in (renamed, enlarged, lambda _: update.model) if update.changes else ():
-        text, _ = edited_text(text, source, step, permit)
-    return text
+    return [renamed, enlarged, lambda _: update.model] if update.changes else []
 
 
 def save_update(update: "ModelUpdate", source: FilePath, path: FilePath, force: bool = False) -> None:

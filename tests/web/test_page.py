@@ -99,12 +99,15 @@ def test_limits_and_priorities_follow_the_findings(page):
 
 def test_typing_a_map_and_drafting_from_it(page, folder):
     page.get_by_role("tab", name="Map").click()
-    expect_result(page, "#map", cr.analyse_map(cr.load_map(DEMO_MAP)))
+    page.get_by_role("button", name="Full analysis").click()
+    expect_result(page, "dialog", cr.analyse_map(cr.load_map(DEMO_MAP)))
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Typed form").click()
     page.get_by_label("The map file").fill("<img src=x> -> b: +\nb -> c: -\nwhat")
     expect(page.locator("#map .faults")).to_contain_text("Line 3")
     page.get_by_label("The map file").fill("<img src=x> -> b: +\nb -> c: -")
-    expect(page.locator("#map .finding")).to_contain_text("3 concepts and 2 links")
-    page.get_by_role("button", name="Draft the network").click()
+    expect(page.locator("#map .map-foot")).to_contain_text("3 concepts and 2 links")
+    page.get_by_role("button", name="Draft afresh").click()
     page.get_by_role("button", name="Replace").click()
     expect(page.locator(".node.driver h3")).to_have_text(["<img src=x>", "b", "c"])
     expect(page.locator("#notices")).to_contain_text("Placeholder")

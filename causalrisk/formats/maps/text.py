@@ -69,10 +69,7 @@ def parse(text: str, reading: Reading) -> list[Arrow | Mention]:
     statements: list[Arrow | Mention] = []
     faults: list[str] = []
     person = ""
-    for numbering, starts in _LISTS:
-        if any(start <= set(numbering.findall(text)) for start in starts):
-            text = numbering.sub("", text)
-    numbered = enumerate(text.split("\n"), 1)
+    numbered = enumerate(unnumbered(text).split("\n"), 1)
     for number, line in ((n, part) for n, whole in numbered for part in re.split("[\v\f\u2028\u2029]", whole)):
         place = f"{reading.path}:{number}"
         tokens = _tokens(line, place, reading)
@@ -90,6 +87,21 @@ def parse(text: str, reading: Reading) -> list[Arrow | Mention]:
     if faults:
         raise InputError(*faults[:_MOST_FAULTS])
     return statements
+
+
+def unnumbered(text: str) -> str:
+    """Without the numbering that only the whole text shows to be a list's."""
+    for numbering, starts in _LISTS:
+        if any(start <= set(numbering.findall(text)) for start in starts):
+            text = numbering.sub("", text)
+    return text
+
+
+def parts_of(line: str) -> tuple[str, str, str]:
+    """A line's indent or bullet, what it says, and its closing comment with the space before that."""
+    rest = _BULLET.sub("", line)
+    said = "".join(token for token in _TOKEN.findall(rest) if token[0] != "#").rstrip()
+    return line[: len(line) - len(rest.lstrip())], said.lstrip(), rest[len(said) :] if said else rest.lstrip()
 
 
 def _tokens(line: str, place: str, reading: Reading) -> list[str]:
@@ -161,10 +173,16 @@ def _marked(tokens: list[str], place: str) -> tuple[str, list[str]]:
     return mark, [name for name in names if name]
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     plain = re.fullmatch(r"[^\W\d][\w '/&.()-]*", name) and not _TRAILING_SIGN.search(name)
     plain = plain and not _BULLET.match(name) and not any(numbering.match(name) for numbering, _ in _LISTS)
     return name if plain else '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
+
+
+def sign_text(arrow: Arrow) -> str:
+    if arrow.strength is None:
+        return SIGNS[arrow.sign]
+    return f"{SIGNS[arrow.sign]}{' ' * (arrow.sign is None)}{arrow.strength:.12f}".rstrip("0").rstrip(".")
 
 
 def write(cognitive_map: CognitiveMap) -> str:
@@ -174,17 +192,12 @@ def write(cognitive_map: CognitiveMap) -> str:
 def _lines(cognitive_map: CognitiveMap) -> Iterator[str]:
     marked: set[str] = set()
     for person, concepts in cognitive_map.people.items():
-        yield f"\nperson: {_quoted(person)}" if person or marked else ""
+        yield f"\nperson: {quoted(person)}" if person or marked else ""
         arrows = [arrow for link in cognitive_map.links for arrow in link.arrows if arrow.person == person]
         linked = {end for arrow in arrows for end in (arrow.cause, arrow.effect)}
         for arrow in arrows:
-            strength = (
-                ""
-                if arrow.strength is None
-                else f"{' ' * (arrow.sign is None)}{arrow.strength:.12f}".rstrip("0").rstrip(".")
-            )
-            yield f"{_quoted(arrow.cause)} -> {_quoted(arrow.effect)}: {SIGNS[arrow.sign]}{strength}"
+            yield f"{quoted(arrow.cause)} -> {quoted(arrow.effect)}: {sign_text(arrow)}"
         for name in concepts:
             if (role := cognitive_map.concepts[name] * (name not in marked)) or name not in linked:
-                yield f"{role or 'concept'}: {_quoted(name)}"
+                yield f"{role or 'concept'}: {quoted(name)}"
         marked.update(concepts)
