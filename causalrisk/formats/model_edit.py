@@ -97,7 +97,8 @@ def edited_text(
 
 def text_of_change(text: str, source: str, model: Model, changed: Model, permit: Permit) -> tuple[str, Model]:
     """As `edited_text`, for a caller who has both models."""
-    old, wanted, written = model.to_dict(), changed.to_dict(), parse_yaml(text, source).data
+    old, wanted = model.to_dict(), changed.to_dict()
+    written = parse_yaml(text, source).data if "include" in text else {}
     before, after = _own_parts(written, old, wanted) if "include" in written else (old, wanted)
     with suppress(InputError, yaml.YAMLError):
         text = patched(text, before, after, as_json=ending(source) == ".json")

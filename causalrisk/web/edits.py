@@ -57,8 +57,9 @@ class Whole(Edit):
 def heading(body: Heading, desk: AtDesk) -> Json:
     words = {key: text.strip() for key, text in (("title", body.title), ("unit", body.unit)) if text.strip()}
     text, name = desk.text(body), desk.workshop(body).file.name
-    if not (written := text.strip() and parse_yaml(text, name).data):
-        return {"texts": {"model": heading_text(words) + text}}
+    if not desk.has_model(body) and "#" not in text and ending(name) != ".json":
+        return {"texts": {"model": heading_text(words)}}
+    written = parse_yaml(text, name).data or {}
     rest = {key: value for key, value in written.items() if key in words or key not in ("title", "unit")}
     return {"texts": {"model": patched(text, written, words | rest | words, as_json=ending(name) == ".json")}}
 

@@ -1,5 +1,6 @@
 """Running the page on this machine's loopback address."""
 
+import gc
 import multiprocessing
 import os
 import secrets
@@ -83,12 +84,14 @@ class Server:
     def run(self) -> None:
         warnings.simplefilter("ignore", CausalRiskWarning)  # the page shows them
         token = progress.set(self._give_up_if_stopping)
+        gc.freeze()  # an edit's garbage would set off a search of every loaded library, which takes as long again
         try:
             with self._socket, naming_flags():
                 self._server.run([self._socket])
         finally:
             self._server.deadline.cancel()
             progress.reset(token)
+            gc.unfreeze()
 
     def _give_up_if_stopping(self, what: str, done: int, count: int) -> None:
         """Long work reports between its parts, where it can stop and dismiss its workers."""

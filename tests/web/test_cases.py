@@ -57,7 +57,7 @@ def test_from_an_empty_folder_to_two_cases_in_two_tabs(browser, server, home):
         expect(page.locator("h1")).to_have_text("../<b>Ransomware</b>: 2027")
         expect(page.get_by_role("tab", name="Map")).to_have_attribute("aria-selected", "true")
         with tab_at(browser, server.address) as other:
-            expect(other.get_by_role("link", name="Ransomware")).to_be_visible()
+            expect(other.get_by_role("link", name="</b>: 2027")).to_be_visible()
             screenshot(other, "start-listed")
             expect_accessible(other)
             other.get_by_role("button", name="Open the worked case").click()
@@ -150,6 +150,20 @@ def test_unsaved_work_survives_a_reload_and_a_crash(browser, home):
         with page.expect_response(lambda got: "drop" in got.url and not (home / FOLDER).exists()):
             save(page)
     assert (home / "fine.yaml").read_bytes() == written.replace(b"10", b"30")
+
+
+def test_work_left_on_an_older_file_is_offered_and_cannot_replace_it(browser, server, home):
+    (home / "fine.yaml").write_text(FINE)
+    left = {"texts": {"model": FINE.replace("10", "20")}, "versions": {"model": "older"}}
+    assert post(server, "backups/keep", case="fine.yaml", tab="closed", **left) == {}
+    with tab_at(browser, server.address) as page:
+        page.get_by_role("link", name="fine.yaml").click()
+        expect_capital(page, 10)
+        page.get_by_role("button", name="Restore it").click()
+        expect_capital(page, 20)
+        page.locator("#save").click()
+        expect(page.locator("#notices")).to_contain_text("nothing was saved")
+    assert (home / "fine.yaml").read_text() == FINE
 
 
 def test_two_tabs_keep_both_versions(browser, server, home):

@@ -11,8 +11,8 @@ import { button, chip, dialog, field, showFault } from "../shell/ui.js";
 function headingFields(title = "", unit = "") {
   const inputs = { title: html("input", { value: title, required: "" }), unit: html("input", { value: unit }) };
   const fields = [
-    field("Title", inputs.title, "The risk that the workshop is about, such as Ransomware."),
-    field("Unit of money", inputs.unit, "Every amount is typed and shown in it, such as EUR m."),
+    field("Title", inputs.title, "The risk in question, such as Ransomware."),
+    field("Unit of money", inputs.unit, "For every amount in the case, such as EUR m."),
   ];
   return { ...inputs, fields };
 }
@@ -73,7 +73,7 @@ export async function showStart(folder) {
   const existing = html(
     "div",
     { class: "card existing" },
-    html("h2", {}, `Cases in the folder ${folder}`),
+    html("h2", {}, `Cases in the folder “${folder}”`),
     cases,
     bring,
   );

@@ -3,7 +3,7 @@
 import { notify } from "./notices.js";
 import { files, restore, unsavedWork } from "./saving.js";
 import { caseName, post } from "./server.js";
-import { subscribe } from "./store.js";
+import { KINDS, subscribe } from "./store.js";
 import { button } from "./ui.js";
 
 /** Milliseconds that a page which is being reloaded may take to give up its name. */
@@ -16,7 +16,7 @@ const storageKey = () => `unsaved ${location.pathname} ${caseName()}`;
 let tab = "";
 /** What the server has of this tab's work. */
 let kept = NONE;
-let sending = /** @type {Promise<void> | null} */ (null);
+let sending = Promise.resolve();
 
 /** @type {(name: string) => Promise<boolean>} A tab holds the lock of its name for as long as it lives. */
 const claim = (name) =>
@@ -41,9 +41,7 @@ export function backUp() {
   } catch {
     sessionStorage.removeItem(storageKey()); // it is too large, so the server's copy will serve
   }
-  sending ??= send().finally(() => {
-    sending = null;
-  });
+  sending = sending.then(send);
   return sending;
 }
 
@@ -55,9 +53,18 @@ async function take(backup) {
   restore(backup);
   const words = `Unsaved work from ${timeOf(backup)} is restored. Save keeps it, and Undo goes back to the saved files.`;
   notify("save", [words]);
+  const stop = subscribe(() => {
+    if (JSON.stringify(unsavedWork()) === NONE && stop()) notify("save");
+  });
   await backUp();
   await post("backups/drop", { tab: backup.tab });
 }
+
+/** @param {Backup} backup */
+const isSaved = ({ texts }) => KINDS.every((kind) => [undefined, files()?.[kind].text].includes(texts[kind]));
+/** @param {Backup} backup */
+const isCurrent = ({ versions }) =>
+  KINDS.every((kind) => [undefined, files()?.[kind].version].includes(versions[kind]));
 
 /** @param {Backup[]} backups */
 function offer([first, ...rest]) {
@@ -81,7 +88,9 @@ export async function recover() {
   const [answer, { held = [] }] = await Promise.all([post("backups", {}), navigator.locks.query()]);
   const backups = answer.faults ? [] : answer.backups;
   const mine = backups.find((backup) => backup.tab === tab);
-  const left = backups.filter((backup) => !held.some((lock) => lock.name === backup.tab));
+  const closed = backups.filter((backup) => !held.some((lock) => lock.name === backup.tab));
+  const left = closed.filter((backup) => !isSaved(backup));
+  for (const backup of closed.filter(isSaved)) post("backups/drop", { tab: backup.tab });
   if (mine) kept = "";
   const own = JSON.parse(sessionStorage.getItem(storageKey()) ?? "null") ?? mine;
   if (own) restore(own);
@@ -89,8 +98,6 @@ export async function recover() {
   backUp();
 
   // After a crash the work comes back unasked, unless the files have moved on since.
-  const current =
-    left[0] && Object.entries(left[0].versions).every(([k, v]) => files()?.[/** @type {Kind} */ (k)].version === v);
-  if (current && left[0].orphan && JSON.stringify(unsavedWork()) === NONE) take(left.splice(0, 1)[0]);
+  if (left[0]?.orphan && isCurrent(left[0]) && JSON.stringify(unsavedWork()) === NONE) take(left.splice(0, 1)[0]);
   offer(left);
 }

@@ -4,7 +4,7 @@ import { $, targetOf } from "./dom.js";
 import { chooseAndOpen } from "./files.js";
 import { question } from "./findings.js";
 import { files, save, unsaved, unwritten } from "./saving.js";
-import { hasModel, modelAsker, modelFaults, redo, steps, subscribe, summary, undo } from "./store.js";
+import { hasModel, labelOf, modelAsker, modelFaults, redo, steps, subscribe, summary, undo } from "./store.js";
 
 const askCapital = modelAsker(
   "capital",
@@ -12,7 +12,9 @@ const askCapital = modelAsker(
     $("#capital").hidden = Boolean(answer.faults || !answer.words);
     $("#capital").classList.remove("stale");
     if (answer.faults) return;
-    $("#capital-name").textContent = `Capital (${answer.name})`;
+    const { target } = question();
+    const part = target && target !== summary()?.targets[0] ? ` for ${labelOf(target)}` : "";
+    $("#capital-name").textContent = `Capital${part} (${answer.name})`;
     $("#capital-figure").textContent = answer.words;
     $("#capital-unit").textContent = summary()?.unit ?? "";
   },
