@@ -17,7 +17,7 @@ from causalrisk.model.numbers import doubt_on
 from causalrisk.model.spread import ENDS
 
 _EXACT = replace(DEFAULT, method="exact")
-_PLACEHOLDER = 3.0
+PLACEHOLDER = 3.0
 """A placeholder may well be out by this factor either way, in its size or its odds."""
 _UNSTATED = 1.25
 """The same for a number that somebody has judged, with no range."""
@@ -63,7 +63,7 @@ def _width(slot: Slot) -> float:
         low, high = doubt_on(slot.number, slot.written).quantile(ENDS)
         if low < high:
             return float(high - low)
-    value, factor = slot.number.value, _PLACEHOLDER if slot.question.is_open else _UNSTATED
+    value, factor = slot.number.value, PLACEHOLDER if slot.question.is_open else _UNSTATED
     if slot.number.keys[-1] == "mu":
         return 2 * math.log(factor)
     return 2 * math.log(factor) * (value * (1 - value) if slot.number.scale == "chance" else abs(value))
