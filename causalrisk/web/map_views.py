@@ -1,6 +1,7 @@
 """The map as the page draws it, and what a draft or an update would do, in words."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -18,7 +19,8 @@ _ASPECT = 2.0
 """That of the drawing's frame on a projector."""
 _MOST_LOOPS = 12
 """The shortest ones: as many as fit beside the drawing."""
-_WHY_NOT = {NO_ROOM: "less central", ON_REQUEST: "", CUT_OFF: "cut off from the losses", NO_WAY: "leads to no loss"}
+_WHY_NOT = {NO_ROOM: "", ON_REQUEST: "", CUT_OFF: "cut off from the losses", NO_WAY: "leads to no loss"}
+_KEYS = {".p.": ".chance of ", ".ranked.weights.": ".weight of ", ".ranked.variance": ".spread", ".ranked.": "."}
 _FLAGS = {"with --rename": "under 'No longer on the map'", "with --keep": "under 'No longer on the map'"}
 
 
@@ -39,16 +41,15 @@ def picture(cognitive_map: CognitiveMap) -> Json:
 
 
 def _tidy_places(cognitive_map: CognitiveMap) -> Mapping[str, Point]:
-    """Causes before effects. The link that closes a loop, seen from the stories' beginnings, has no say."""
+    """Causes before effects. A link that turns back in a loop, seen from the stories' beginnings, has no say."""
     if not cognitive_map.concepts:
         return {}
-    links = [(link.cause, link.effect) for link in cognitive_map.links]
-    effects = {effect for _, effect in links}
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from(sorted(cognitive_map.concepts, key=lambda name: name in effects))
-    graph.add_edges_from(links)
-    finished = {name: rank for rank, name in enumerate(nx.dfs_postorder_nodes(graph))}
-    forward = [(cause, effect) for cause, effect in links if finished[cause] > finished[effect]]
+    graph: nx.DiGraph[str] = nx.DiGraph([(link.cause, link.effect) for link in cognitive_map.links])
+    groups = nx.condensation(graph)
+    group = groups.graph.get("mapping", {})
+    beginnings = [name for name in graph if not groups.in_degree(group[name])]
+    rank = {name: at for at, name in enumerate(chain(*(sorted(x) for x in nx.bfs_layers(graph, beginnings))))}
+    forward = [(a, b) for a, b in graph.edges if group[a] != group[b] or rank[a] < rank[b]]
     return layered(dict.fromkeys(cognitive_map.concepts, _BOX), forward, _ASPECT).centres
 
 
@@ -64,7 +65,7 @@ def plan(cognitive_map: CognitiveMap, skeleton: Skeleton, warnings: Sequence[str
         "concepts": [row(name) for name in sorted(cognitive_map.concepts, key=str.casefold)],
         "links": len(skeleton.paths),
         "outcomes": skeleton.outcomes,
-        "cuts": [f"{cut.path.cause} → {cut.path.effect}: {cut.reason}." for cut in skeleton.cuts],
+        "cuts": [f"{cut.path.cause} → {cut.path.effect}: {cut.reason.replace('->', '→')}." for cut in skeleton.cuts],
         "warnings": [_without_flags(words) for words in warnings],
     }
 
@@ -73,11 +74,16 @@ def account(update: ModelUpdate) -> Json:
     return {
         "changes": [change.words.replace(" -> ", " → ") for change in update.changes],
         "questions": update.questions,
-        "discarded": [
-            f"{path.partition('.')[2].replace('.', ', ')}: {_in_words(value)}"
-            for path, value in update.discarded.items()
-        ],
+        "discarded": [f"{_place_in_words(path)}: {_in_words(value)}" for path, value in update.discarded.items()],
     }
+
+
+def _place_in_words(path: str) -> str:
+    """`drivers.Pay.p.low` is "Pay, chance of low"."""
+    words = path.partition(".")[2]
+    for keys, meaning in _KEYS.items():
+        words = words.replace(keys, meaning)
+    return words.replace(".", ", ")
 
 
 def _without_flags(words: str) -> str:

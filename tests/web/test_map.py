@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 import causalrisk as cr
@@ -63,13 +64,11 @@ def test_drawing_by_mouse(blank_page, tmp_path):
     drag(page, (300, 300), (250, 550))
     assert [round(x, -1) for name in ("Workload", "Errors") for x in centre(button(page, name))] == [250, 550, 600, 300]
     save(page)
-    (put,) = [json.loads(path.read_text())["map"] for path in tmp_path.glob("*layout*")]
+    (put,) = [json.loads(path.read_text())["map"] for path in tmp_path.glob("*.positions")]
     assert set(put) == {"Workload", "Errors", "Fines"}
     button(page, "Tidy").click()
-    assert (
-        len({round(centre(button(page, name))[1]) for name in put}) == 1
-        or len({round(centre(button(page, name))[0]) for name in put}) == 1
-    )
+    (x1, y1), (x2, y2), (x3, y3) = (centre(button(page, name)) for name in ("Workload", "Errors", "Fines"))
+    assert (x2, y2) == pytest.approx(((x1 + x3) / 2, (y1 + y3) / 2), abs=2)
 
 
 def test_drawing_by_keyboard_as_fast_as_it_is_typed(blank_page):
@@ -139,3 +138,31 @@ def test_drafting_and_updating_over_two_workshops(open_case, tmp_path):
     }
     assert "renamed" not in (tmp_path / "case.map").read_text()
     assert pixels >= 11
+
+
+def test_a_name_that_was_retyped_can_keep_its_numbers(open_case, tmp_path):
+    before = "Pay -> Errors: -\nLoad -> Errors: +\noutcome: Errors\n"
+    (tmp_path / "before.map").write_text(before)
+    cr.save(cr.draft_model(cr.load_map(tmp_path / "before.map")), tmp_path / "before.yaml")
+    page = on_map(open_case(tmp_path / "before.yaml", before.replace("Pay", "Wages")))
+    button(page, "Update the model").click()
+    expect(page.get_by_role("dialog")).to_contain_text("say so under 'No longer on the map'")
+    screenshot(page, "map-gone")
+    page.get_by_role("dialog").get_by_label("Pay").select_option("is renamed Wages")
+    expect(page.get_by_role("dialog")).to_contain_text("Renamed 'Pay' to 'Wages'.")
+    button(page, "Update").click()
+    expect(page.locator(".map-top")).to_contain_text("The model follows the map")
+
+    page.get_by_label("Cause", exact=True).fill("Weather")
+    page.get_by_label("Effect", exact=True).fill("Load")
+    button(page, "Add").click()
+    expect(page.locator(".map-top")).to_contain_text("Map and model differ")
+    button(page, "Update the model").click()
+    page.get_by_role("checkbox", name="Weather").uncheck()
+    button(page, "Update").click()
+    expect(page.locator(".map-top")).to_contain_text("The model follows the map")
+    button(page, "Weather").press("F2")
+    page.keyboard.type("Rain\n")
+    expect(button(page, "Rain")).to_be_visible()
+    button(page, "Update the model").click()
+    expect(page.get_by_role("dialog")).to_contain_text("The network stays as it is.")

@@ -80,7 +80,7 @@ function conceptForm({ name, role }) {
     button("Merge", () => merge(name, into.value)),
   );
   return [
-    html("h3", {}, "Concept"),
+    html("h3", {}, name),
     field("Name", input),
     choice("Role", ROLES, role, (value) => setRole(name, value)),
     ...(others.length ? [merging] : []),

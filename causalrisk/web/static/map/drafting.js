@@ -92,7 +92,9 @@ export async function update() {
   const gone = html("div");
   const preview = asker("map/update/plan", (plan) => {
     if (plan.faults) return outcome.replaceChildren(faultList(plan.faults));
-    ticks.show(plan);
+    /** @param {DraftPlan["concepts"][number]} one */
+    const why = (one) => (!one.kept ? one.why : plan.new.includes(one.name) ? "new" : "");
+    ticks.show({ ...plan, concepts: plan.concepts.map((one) => ({ ...one, why: why(one) })) });
     if (plan.gone.length && !gone.hasChildNodes()) {
       gone.append(html("h3", {}, "No longer on the map"), ...plan.gone.map((name) => fate(name, plan.new)));
     }
@@ -101,7 +103,7 @@ export async function update() {
       html("p", { class: "finding" }, plan.changes.length ? finding : "The network stays as it is."),
       ...listed("Take care", plan.warnings),
       ...listed("What will change", plan.changes),
-      ...listed("Answers and numbers that will be lost", plan.discarded),
+      ...listed("Numbers that will be lost", plan.discarded),
       ...listed("Questions that this opens", plan.questions, false),
       ...listed("Links left out", plan.cuts, false),
     );

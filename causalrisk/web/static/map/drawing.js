@@ -8,7 +8,7 @@ import { extentOf, HEIGHT, inBox, route, WIDTH } from "./geometry.js";
 /** Pixels. A press that moves less is a click. */
 const SLACK = 4;
 /** Letters. A longer name is set smaller. */
-const LONG_NAME = 28;
+const LONG_NAME = 22;
 /** @type {Record<string, Point>} */
 const NUDGES = { ArrowLeft: [-12, 0], ArrowRight: [12, 0], ArrowUp: [0, -12], ArrowDown: [0, 12] };
 /** @type {Record<string, MapLink["sign"]>} */

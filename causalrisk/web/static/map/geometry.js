@@ -2,13 +2,13 @@
 
 /** A concept's size in pixels, as in web/map_views.py. */
 export const [WIDTH, HEIGHT] = [108, 44];
-const [STEP_X, STEP_Y] = [WIDTH + 48, HEIGHT + 26];
+const [STEP_X, STEP_Y] = [WIDTH + 44, HEIGHT + 26];
 /** How far an arrow may bow to pass a box, the straightest first. */
 const BOWS = [0, 30, -30, 60, -60, 95, -95, 135, -135, 180, -180];
 /** Boxes. Past this, finding a way round them would make a drag stutter. */
 const MOST_AVOIDED = 80;
-/** Points along an arrow at which it is tried against the boxes. */
-const SAMPLES = Array.from({ length: 23 }, (_, i) => (i + 1) / 24);
+/** Points along an arrow, and the pixels that it keeps clear of a box. */
+const [STEPS, MARGIN] = [120, 5];
 
 /** @type {(point: Point, centre: Point, margin?: number) => boolean} */
 export const inBox = ([x, y], [cx, cy], margin = 0) =>
@@ -53,8 +53,54 @@ export function extentOf(centres) {
   return { x: x - spareX / 2, y: y - spareY / 2, width: width + spareX, height: height + spareY };
 }
 
+/** @type {(a: Point, b: Point, t: number) => Point} */
+const between = (a, b, t) => [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])];
+
+/** @type {(corners: Point[]) => Point[]} Evenly spaced points along those corners, rounded by a moving average. */
+function rounded(corners) {
+  const points = corners.slice(1).flatMap((end, i) => {
+    const count = Math.min(Math.ceil(Math.hypot(end[0] - corners[i][0], end[1] - corners[i][1]) / 3), STEPS);
+    return Array.from({ length: count }, (_, step) => between(corners[i], end, step / count));
+  });
+  return points.map((_, i) => {
+    const near = points.slice(Math.max(i - 5, 0), i + 6);
+    return near.reduce((mean, point, seen) => between(mean, point, 1 / (seen + 1)));
+  });
+}
+
 /**
- * A quadratic curve from one box's edge to another's, bowed to pass the boxes between.
+ * The ways between two boxes, the simplest first: quadratic curves, then the lanes between columns and rows.
+ * @type {(from: Point, to: Point, twoWay: boolean) => Generator<Point[]>}
+ */
+function* ways(from, to, twoWay) {
+  const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+  const [[x, y], length] = [between(from, to, 0.5), Math.hypot(dx, dy)];
+  for (const bow of BOWS.filter((one) => one > 0 || !twoWay)) {
+    /** @type {Point} */
+    const pull = [x - (bow * dy) / length, y + (bow * dx) / length];
+    const at = (/** @type {number} */ t) => between(between(from, pull, t), between(pull, to, t), t);
+    yield Array.from({ length: STEPS + 1 }, (_, i) => at(i / STEPS));
+  }
+  const side = (Math.sign(dx) * STEP_X) / 2;
+  // An arrow leaves and arrives off centre, to stay apart from those that run straight.
+  const off = Math.sign(dy) * 13;
+  const [start, end] = [from[1] + off, to[1] - off];
+  if (Math.abs(dx) < WIDTH + 24) return;
+  for (const lane of [start, end, ...[from, to].flatMap((box) => [box[1] - STEP_Y / 2, box[1] + STEP_Y / 2])]) {
+    const [out, back] = [from[0] + side, to[0] - side];
+    yield rounded([
+      [from[0], start],
+      [out, start],
+      [out, lane],
+      [back, lane],
+      [back, end],
+      [to[0], end],
+    ]);
+  }
+}
+
+/**
+ * An arrow from one box's edge to another's, which passes the boxes between.
  * @param {Point} from
  * @param {Point} to
  * @param {Point[]} boxes
@@ -62,24 +108,18 @@ export function extentOf(centres) {
  * @returns {{line: string, head: string, middle: Point}}
  */
 export function route(from, to, boxes, twoWay = false) {
-  const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
-  const length = Math.hypot(dx, dy);
-  if (!length) {
+  if (from[0] === to[0] && from[1] === to[1]) {
     const [x, y] = [from[0], from[1] - HEIGHT / 2];
     const line = `M${x - 16},${y} C${x - 30},${y - 30} ${x + 16},${y - 30} ${x + 16},${y - 8}`;
     return { line, head: `M${x + 16},${y} l-5,-10 h10 z`, middle: [x - 4, y - 23] };
   }
-  /** @type {(bow: number, t: number) => Point} */
-  const at = (bow, t) => {
-    const aside = (2 * t * (1 - t) * bow) / length;
-    return [from[0] + t * dx - aside * dy, from[1] + t * dy + aside * dx];
-  };
   const others = boxes.length > MOST_AVOIDED ? [] : boxes.filter((box) => box !== from && box !== to);
-  /** @param {number} bow */
-  const hits = (bow) => SAMPLES.filter((t) => others.some((box) => inBox(at(bow, t), box, 7))).length;
-  const bows = twoWay ? BOWS.filter((bow) => bow > 0) : BOWS;
-  const bow = bows.find((one) => !hits(one)) ?? bows.reduce((best, one) => (hits(one) < hits(best) ? one : best));
-  const steps = Array.from({ length: 121 }, (_, i) => at(bow, i / 120));
+  let [steps, fewest] = [[from, to], Infinity];
+  for (const way of ways(from, to, twoWay)) {
+    const hits = way.filter((point, i) => i % 3 === 0 && others.some((box) => inBox(point, box, MARGIN))).length;
+    if (hits < fewest) [steps, fewest] = [way, hits];
+    if (!hits) break;
+  }
   const seen = steps.filter((point) => !inBox(point, from) && !inBox(point, to, 1));
   const points = seen.length > 2 ? seen : steps;
   const [tip, before] = [points[points.length - 1], points[points.length - 3]];

@@ -35,12 +35,19 @@ function showTyped(typed) {
   typedButton.setAttribute("aria-pressed", String(typed));
 }
 
+/** @type {[string, string][]} A sign, then a strength. */
+const GRADED = [
+  ["1 1", "strongly raises"],
+  ["-1 1", "strongly lowers"],
+  ["1 0.25", "weakly raises"],
+  ["-1 0.25", "weakly lowers"],
+];
 const names = html("datalist", { id: "map-names" });
 /** @type {(label: string, placeholder: string) => HTMLInputElement} */
 const nameInput = (label, placeholder) =>
   html("input", { "aria-label": label, placeholder, list: names.id, autocomplete: "off" });
-const [cause, effect] = [nameInput("Cause", "Cause, such as Workload"), nameInput("Effect", "Effect, such as Errors")];
-const sign = select({ "aria-label": "How it acts" }, SIGNS);
+const [cause, effect] = [nameInput("Cause", "Cause: Workload"), nameInput("Effect", "Effect: Errors")];
+const sign = select({ "aria-label": "How it acts" }, [...SIGNS, ...GRADED]);
 sign.onkeydown = ({ key }) => {
   if (key === "+" || key === "-") sign.value = `${key}1`.replace("+", "");
 };
@@ -52,7 +59,9 @@ async function enter(event) {
   if (!from && !to) return cause.focus();
   [cause.value, effect.value, sign.value] = ["", "", "1"];
   cause.focus();
-  const link = { cause: from, effect: to, sign: signOf(way), strength: linkOf(from, to)?.strength ?? null };
+  const [direction, graded] = way.split(" ");
+  const strength = graded ? Number(graded) : (linkOf(from, to)?.strength ?? null);
+  const link = { cause: from, effect: to, sign: signOf(direction), strength };
   const { faults } = await (from && to ? setLink(link) : add(from || to));
   if (faults && !cause.value && !effect.value) [cause.value, effect.value, sign.value] = [from, to, way];
 }
@@ -87,7 +96,8 @@ const redrawSoon = debounced(redrawNow, PAUSE);
 const askStanding = asker(
   "map/update/plan",
   (plan) => {
-    if (!hasModel() || plan.faults) return standing.replaceChildren();
+    if (!hasModel() || !shown.picture.links.length) return standing.replaceChildren();
+    if (plan.faults) return standing.replaceChildren(chip("grey", "Map and model cannot be compared"));
     const changes = plan.changes.length;
     const differ = plan.drafted
       ? chip("amber", `Map and model differ: ${counted(changes, "change")}`)
