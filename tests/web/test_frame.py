@@ -1,11 +1,15 @@
 """The frame: edits, undo, the header, and each view's accessibility."""
 
+import json
+
 from playwright.sync_api import expect
 
 import causalrisk as cr
+from causalrisk.formats.model_file import parse_model
 from causalrisk.formats.shipped import DEMO_MODEL
 from causalrisk.results import digits
 from tests.web.conftest import expect_accessible, save, screenshot, settle
+from tests.web.test_own_text import post
 
 FINE = "losses:\n  fine: {probability: 1%, severity: 10}   # from Legal\n"
 
@@ -68,3 +72,34 @@ def test_the_frame_is_accessible(page):
         settle(page)
         screenshot(page, f"frame-{name}")
         expect_accessible(page)
+
+
+def test_each_operation_gives_what_the_library_gives(server):
+    text, power = "title: Ours\n", {"states": ["on", "off"], "p": [0.9, 0.1]}
+    fine = {"probability": 0.01, "severity": 10}
+    linked = cr.Model(title="Ours", drivers={"power": power}, losses={"fine": fine}).with_link("power", "fine")
+
+    def after(route, **operation):
+        nonlocal text
+        text = post(server, f"edit/{route}", model={"text": text}, **operation)["texts"]["model"]
+        return parse_model(text, "case.yaml")
+
+    after("node", section="drivers", name="power", node=power)
+    after("node", section="losses", name="fine", node=fine)
+    assert after("link", cause="power", effect="fine").numbers() == linked.numbers()
+    assert after("rename", old="power", new="mains").numbers() == linked.renamed("power", "mains").numbers()
+    assert "fine" in post(server, "edit/remove", model={"text": text}, name="mains")["faults"][0]
+    after("unlink", cause="mains", effect="fine")
+    assert not after("remove", name="mains").drivers
+    model = after("heading", title="No: 1", unit="EUR m")
+    assert (model.title, model.unit, list(model.losses)) == ("No: 1", "EUR m", ["fine"])
+
+
+def test_positions_are_saved_apart_and_follow_a_new_name(open_case, tmp_path):
+    page = open_case(FINE)
+    page.evaluate("import('./shell/store.js').then((s) => s.change('Move', s.placed('network', [['fine', [3, 4]]])))")
+    save(page)
+    assert (tmp_path / "case.yaml").read_text() == FINE
+    page.evaluate("import('./shell/store.js').then((s) => s.edit('Rename', 'edit/rename', {old: 'fine', new: 'fee'}))")
+    save(page)
+    assert json.loads((tmp_path / "case.positions").read_text())["network"]["fee"] == [3, 4]
