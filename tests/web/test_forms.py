@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import causalrisk as cr
@@ -79,6 +81,7 @@ def test_a_loss_takes_plain_answers_and_experts(page, folder):
     expect(typed(form, "how many times a year", "1 in 10")).to_have_value("0.1")
     form.get_by_text("Insurance", exact=True).click()
     typed(form, "pays for one loss", "2500k")
+    expect(form.get_by_text("typically?")).to_have_text(re.compile(r"^[^?]*before insurance[^?]*\?[^?]*$"))
     screenshot(page, "form-insurance")
     form.get_by_role("button", name="Range…").first.click()
     dialog = page.get_by_role("dialog")
@@ -96,8 +99,7 @@ def test_a_loss_takes_plain_answers_and_experts(page, folder):
 
 
 def test_a_list_is_added_to_changed_and_cut(page, folder):
-    page.get_by_role("button", name="Case…").click()
-    typed(form := page.locator("#panel"), "Title", "Payments in 2027")
+    form = opened(page, "list", section="actions")
     form.get_by_role("button", name="Appetite").click()
     form.get_by_role("button", name="Remove conduct").click()
     screenshot(page, "form-list")
@@ -112,15 +114,13 @@ def test_a_list_is_added_to_changed_and_cut(page, folder):
     screenshot(page, "form-appetite")
     expect_accessible(page)
     model = saved(page, folder)
-    assert (model["title"], list(model["appetite"])) == ("Payments in 2027", ["board", "Ruin"])
+    assert list(model["appetite"]) == ["board", "Ruin"]
     ruin = {"target": "total", "above": 60, "once_in_years": 250, "when": {"controls": "weak"}}
     assert model["appetite"]["Ruin"] == ruin
 
 
-def test_a_blank_case_gets_a_unit_and_a_first_node(blank_page, tmp_path):
-    blank_page.get_by_role("button", name="Case…").click()
-    typed(form := blank_page.locator("#panel"), "Unit", "GBP k")
-    form.get_by_role("button", name="New loss").click()
+def test_a_blank_case_gets_a_first_node(blank_page, tmp_path):
+    form = opened(blank_page, "node", section="losses")
     blank_page.get_by_role("dialog").get_by_label("Name").fill("Flood")
     blank_page.keyboard.press("Enter")
     typed(form, "typically", "40")
@@ -128,5 +128,5 @@ def test_a_blank_case_gets_a_unit_and_a_first_node(blank_page, tmp_path):
     form.get_by_role("button", name="Mark as judged").click()
     save(blank_page)
     model = cr.load(tmp_path / "case.yaml")
-    assert (model.unit, model.losses["Flood"].placeholder) == ("GBP k", False)
+    assert (model.unit, model.losses["Flood"].placeholder) == ("EUR m", False)
     assert model.to_dict()["losses"]["Flood"]["severity"] == {"typically": 40, "one_in": 20, "above": 200}

@@ -29,11 +29,6 @@ class Entry(Subject):
     value: Any = None
 
 
-class Heading(Edit):
-    title: str
-    unit: str
-
-
 @router.post("/form")
 def form(body: Subject, desk: AtDesk) -> Json:
     return nodes.described(desk.model(body), body.name, body.section)
@@ -47,15 +42,3 @@ def enter(body: Entry, desk: AtDesk) -> Json:
 @router.post("/preview")
 def preview(body: Subject, desk: AtDesk) -> Json:
     return preview_of(desk.model(body), body.name, desk.settings)
-
-
-@router.post("/heading")
-def heading(body: Heading, desk: AtDesk) -> Json:
-    """The case's title and unit, which it may have before it has a model."""
-    if not (title := body.title.strip()):
-        raise InputError("the case needs a title. Type one.")
-    words = {"title": title, "unit": body.unit.strip()}
-    if (blank := blank_heading(text := desk.text(body))) is not None:
-        new = nodes.with_heading(dict(blank), words)
-        return {"texts": {"model": patched(text, blank, new, as_json=False) if blank else to_yaml(new)}}
-    return desk.edit(body, lambda model: Model.from_dict(nodes.with_heading(model.to_dict(), words)))

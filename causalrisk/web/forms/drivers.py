@@ -60,13 +60,20 @@ def _states(form: Form) -> Json | None:
             form.text((*form.keys, "meanings", state), f"Meaning of {state}") | {"id": _meaning(form, i)},
             form.field("check", ("adverse", i), f"{state} is adverse", state in adverse, partial(mark, state))
             | {"short": "Adverse"},
-            form.button(("state", i), f"Remove the state {state}", partial(remove, i), short="✕"),
+            form.button(("state", i), f"Remove the state {state}", partial(remove, i), short="✕")
+            if node["states"][2:]
+            else None,
         )
         for i, state in enumerate(node["states"])
     ]
     asks = [asked("name", "Name of the state"), *[asked("cut", "Reading at which it starts")] * ("bands" in node)]
     adding = form.button(("state", "+"), "Add a state…", add, asks=asks)
-    return group("States", *rows, row(adding), hint="Limits are set on the chance of the adverse states.")
+    return group(
+        "States",
+        *rows,
+        None if "noisy_or" in node else row(adding),
+        hint="Limits are set on the chance of the adverse states.",
+    )
 
 
 def _meaning(form: Form, index: int) -> str:
@@ -172,7 +179,7 @@ def _other_rules(form: Form) -> list[Json]:
         rows = full_table(form.model, form.name).chances.reshape(-1, len(node["states"])).tolist()
         whens = itertools.product(*(drivers[cause].states for cause in causes))
         cases = zip(whens, rows, strict=True)
-        restate({"cases": [{"when": dict(zip(causes, when, strict=True)), "p": _rounded(p)} for when, p in cases]})
+        restate({"cases": [{"when": dict(zip(causes, when, strict=True)), "p": rounded_row(p)} for when, p in cases]})
 
     def worst_is_first(name: str) -> bool:
         return drivers[name].states[0] in drivers[name].adverse
@@ -199,7 +206,7 @@ def _other_rules(form: Form) -> list[Json]:
     return buttons
 
 
-def _rounded(chances: list[float]) -> list[float]:
+def rounded_row(chances: list[float]) -> list[float]:
     """To six places, the largest taking up the rounding."""
     row = [round(chance, 6) for chance in chances]
     row[row.index(max(row))] = round(max(row) + 1 - sum(row), 6)

@@ -7,7 +7,7 @@ from typing import Any
 from causalrisk.errors import InputError
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import children, leaves
-from causalrisk.web.forms.form import Form, asked, listed, note, row
+from causalrisk.web.forms.form import Form, asked, card, listed, note, row
 from causalrisk.web.forms.numbers import number, numbers_under, optional, read
 from causalrisk.web.views import Json
 
@@ -27,11 +27,12 @@ def change_options(form: Form, without: Any = ()) -> list[tuple[str, str]]:
     return [*state_options(form, without), *scaled]
 
 
-def findings(form: Form, keys: Path, adding: str) -> list[Json]:
-    """Those under one key, each with its way out, and then a way to add one."""
+def findings(form: Form, keys: Path, adding: str, needed: bool = False) -> list[Json]:
+    """Those under one key, and then a way to add one. Where one is `needed`, the last cannot be removed."""
     stated, imposed = form.at(keys) or {}, keys[-1] == "do"
     groups = [((*keys, i), one) for i, one in children(stated)] if isinstance(stated, list) else [(keys, stated)]
-    fields = [_finding(form, (*at, name), imposed) for at, one in groups for name in one]
+    places = [(*at, name) for at, one in groups for name in one]
+    fields = [_finding(form, at, imposed, removable=len(places) > needed) for at in places]
     taken, last = {name for _, one in groups for name in one}, groups[-1][0]
 
     def add(finding: dict[str, Any]) -> None:
@@ -42,18 +43,20 @@ def findings(form: Form, keys: Path, adding: str) -> list[Json]:
         add({typed["name"]: value if imposed else {typed["side"]: value}})
 
     options = [("", "Choose…"), *(change_options if imposed else state_options)(form, taken)]
-    chooser = form.field("choice", (*keys, "+"), adding, "", lambda text: add(json.loads(text)), options=options)
+    chooser = form.field(
+        "choice", (*keys, "+"), adding, "", lambda text: add(json.loads(text or "{}")), options=options
+    )
     quantities = [name for name in form.model.quantities if name not in taken and name != form.name]
     sides = [] if imposed else [asked("side", "Condition", _SIDES.items())]
     asks = [asked("name", "Quantity", form.named(quantities)), *sides, asked("value", "Value")]
     by_value = form.button((*keys, "+"), "Add a quantity…", add_quantity, asks=asks) if quantities else None
-    return [*fields, row(chooser | {"quiet": True}, by_value)]
+    return [*fields, row(chooser | {"quiet": True} if options[1:] else None, by_value)]
 
 
-def _finding(form: Form, at: Path, imposed: bool) -> Json:
+def _finding(form: Form, at: Path, imposed: bool, removable: bool) -> Json:
     name, stated = str(at[-1]), form.at(at)
     words, driver = form.label(name), form.model.drivers.get(name)
-    remove = form.remover(at, f"Remove {words}")
+    remove = form.remover(at, f"Remove {words}") if removable else None
     if driver and not isinstance(stated, dict) and set(listed(stated)) <= set(driver.states):
         options = [(state, state) for state in driver.states]
         if imposed:
@@ -62,16 +65,16 @@ def _finding(form: Form, at: Path, imposed: bool) -> Json:
     if isinstance(stated, str):
         return row(form.text(at, words), remove)
     if imposed and name in form.model.losses:
-        often = optional(form, (*at, "frequency"), f"{words}: times as often", "multiplier", "1")
+        often = optional(form, (*at, "frequency"), "Times as often", "multiplier", "1")
         large = optional(form, (*at, "severity"), "Times as large", "multiplier", "1")
         event = optional(form, (*at, "event"), "One more event, of", "money", "none")
-        return {"kind": "card", "label": words, "items": [row(often, large, event, remove), *_rest(form, at)]}
+        return card(words, row(note(words), remove), row(often, large), event, *_rest(form, at))
     if not driver and isinstance(stated, dict) and stated.keys() <= _SIDES.keys():
         return row(*(number(form, (*at, side), f"{words} {_SIDES[side]}") for side in stated), remove)
     if at in form.numbers:
         return row(number(form, at, words), remove)
     texts = ", ".join(str(leaf) for _, leaf in leaves(stated, ()) if isinstance(leaf, str))
-    return {"kind": "card", "label": words, "items": [row(note(f"{words} {texts}"), remove), *_rest(form, at)]}
+    return card(words, row(note(f"{words} {texts}"), remove), *_rest(form, at))
 
 
 def _rest(form: Form, at: Path) -> list[Json]:

@@ -45,6 +45,10 @@ class Form:
         except (LookupError, TypeError):
             return None
 
+    def is_restated(self, keys: Path) -> bool:
+        """Whether that number was worked out from others, which the file holds in its place."""
+        return keys[:-1] in self._stated
+
     def put(self, keys: Path, value: Any) -> None:
         """None takes the key away, and with it any mapping or list of the node that it leaves empty."""
         if self.at(keys[:-1]) is None:

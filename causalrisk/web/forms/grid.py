@@ -17,7 +17,9 @@ from causalrisk.web.forms.numbers import read, shown
 from causalrisk.web.views import Json
 
 _ROUNDING = 0.011
-"""A row may miss 100% by this much and be rescaled, as in a file: 33, 33, 33."""
+"""A pasted row may miss 100% by this much and be rescaled, as in a file: 33, 33, 33."""
+_SLACK = 1e-5
+"""A typed row must add up to the digits shown, or it would be rescaled while only half typed."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def grid(form: Form) -> Json | None:
     return form.field("grid", form.keys, "Chances", None, paste, columns=form.node["states"], rows=drawn)
 
 
-def _typed(form: Form, row: Row, cells: list[str]) -> None:
+def _typed(form: Form, row: Row, cells: list[str], slack: float = _SLACK) -> None:
     """A cell that was left alone keeps all its digits. One blank cell takes what is left."""
     bare = [parse_number(cell.replace(",", ".")) if "%" not in cell else None for cell in cells]
     as_fractions = None not in bare and abs(sum(filter(None, bare)) - 1) <= _ROUNDING
@@ -73,7 +75,7 @@ def _typed(form: Form, row: Row, cells: list[str]) -> None:
     total = sum(filter(None, given))
     if given.count(None) == 1 and total <= 1:
         given, total = [1 - total if p is None else p for p in given], 1
-    if abs(total - 1) > _ROUNDING or min(p or 0 for p in given) < 0:
+    if abs(total - 1) > slack or min(p or 0 for p in given) < 0:
         raise InputError(
             f"this row adds up to {shown(total, 'chance')}, so it is not taken yet. Make it 100%, or clear one cell "
             "to take what is left."
@@ -82,6 +84,8 @@ def _typed(form: Form, row: Row, cells: list[str]) -> None:
     for state, new, old, written in zip(form.node["states"], chances, before, row.written, strict=True):
         if experts_in(written) and abs(new - old) > 1e-6:
             raise InputError(f"the chance of '{state}' is pooled from experts. Change their answers, under the grid.")
+    if chances == before:
+        return
     if "state" in (part := form.at(row.keys)):
         del part["state"]
         part["p"] = chances
@@ -121,7 +125,7 @@ def _pasted(form: Form, rows: list[Row], paste: Json) -> None:
         typed = dict(zip(places, cells, strict=True))
         rest = [""] * 2 if len(states) == 2 else [shown(best_of(p), "chance") for p in rows[index].written]
         try:
-            _typed(form, rows[index], [typed.get(column, cell) for column, cell in enumerate(rest)])
+            _typed(form, rows[index], [typed.get(column, cell) for column, cell in enumerate(rest)], _ROUNDING)
         except InputError as error:
             raise InputError(f"nothing was pasted. In line {offset + 1}, {error}") from None
 

@@ -145,5 +145,10 @@ def item_fields(form: Form) -> list[Json | None]:
         "when": ("States in a breach", "A breach needs all of these to hold.", "Add a state"),
         "chance_of": ("The chance of", "", "Add a state"),
     }
-    groups = [group(titles[k][0], *findings(form, (*keys, k), titles[k][2]), hint=titles[k][1]) for k in holds]
-    return [*fields, *groups]
+    needed = {"chance_of": True, "do": form.section == "actions", "when": "target" not in stated}
+
+    def holder(key: str) -> Json | None:
+        title, hint, adding = titles[key]
+        return group(title, *findings(form, (*keys, key), adding, needed.get(key, False)), hint=hint)
+
+    return [*fields, *map(holder, holds)]

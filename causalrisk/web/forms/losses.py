@@ -110,7 +110,7 @@ def _effects(form: Form, sized: bool) -> Json | None:
         often = optional(form, (*at, "frequency"), "Times as often", "multiplier", "1") if counted else None
         large = optional(form, (*at, "severity"), "Times as large", "multiplier", "1") if sized else None
         remove = form.remover(at, f"Remove effect {index + 1}") | {"short": "Remove"}
-        *when, adding = findings(form, (*at, "when"), "And when")
+        *when, adding = findings(form, (*at, "when"), "And when", needed=True)
         return card(f"Effect {index + 1}", *when, row(often, large), row(*adding["items"], remove))
 
     def add(when: Any) -> None:

@@ -1,14 +1,15 @@
 """A whole form: what every node has, around the fields of its kind."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
+from causalrisk.engine import full_table
 from causalrisk.errors import InputError
 from causalrisk.model import Model, edits
 from causalrisk.model.model import linked_nodes, with_warnings
 from causalrisk.model.nodes import ROLES
 from causalrisk.model.parsing.sections import SECTIONS
-from causalrisk.web.forms.drivers import driver_fields
+from causalrisk.web.forms.drivers import driver_fields, rounded_row
 from causalrisk.web.forms.form import Form, asked, group, note, row
 from causalrisk.web.forms.items import LISTS, item_fields, list_fields
 from causalrisk.web.forms.losses import loss_fields, quantity_fields, total_fields
@@ -42,11 +43,6 @@ def entered(model: Model, name: str, section: str, field: str, value: Any) -> Mo
         stated = (model.to_dict().get("totals") or {}).get(name)
         totals[name] = total if isinstance(stated, dict) else total["of"]
     return with_warnings(Model.from_dict(form.specification), model._carried)
-
-
-def with_heading(specification: Json, words: Mapping[str, str]) -> Json:
-    head = {key: specification[key] for key in ("format",) if key in specification} | words
-    return {key: item for key, item in (head | specification | head).items() if key not in words or item}
 
 
 def _form(model: Model, name: str) -> Form:
@@ -102,8 +98,10 @@ def _delete(form: Form) -> Json:
     effects = [effect for effect, node in linked_nodes(model).items() if acts and name in node.parents]
 
     def delete(typed: Json) -> None:
+        if {*model.drivers, *model.losses} == {name}:
+            raise InputError("a model needs a driver or a loss, and this is its last. Add another first.")
         for effect in effects:
-            edits.unlink(form.specification, name, effect, typed.get("as_if"))
+            _unlink(form, effect, typed.get("as_if"))
         edits.remove_node(form.specification, name)
 
     hint, asks = f"{form.label(name)} leaves the model. Undo brings it back.", []
@@ -114,3 +112,13 @@ def _delete(form: Form) -> Json:
         asks = [asked("as_if", "They keep the numbers for its state", [(state, state) for state in states])]
     words = f"Delete this {SECTIONS[form.section][0]}…"
     return form.button(("delete",), words, delete, hint=hint, asks=asks, deletes=True)
+
+
+def _unlink(form: Form, effect: str, as_if: str | None) -> None:
+    """A ranked driver that loses its only cause keeps its row for that state."""
+    model, node = form.model, form.at(("drivers", effect)) or {}
+    if "ranked" in node and "cases" not in node and model.drivers[effect].parents == (form.name,):
+        del node["ranked"]
+        node["p"] = rounded_row(full_table(model, effect).chances[form.node["states"].index(as_if)].tolist())
+    else:
+        edits.unlink(form.specification, form.name, effect, as_if)

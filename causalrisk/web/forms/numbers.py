@@ -8,7 +8,7 @@ from causalrisk.elicitation.conversions import SAME, Conversion
 from causalrisk.elicitation.question import Kind
 from causalrisk.elicitation.slots import UNITS
 from causalrisk.elicitation.typed import FORMS, examples, read_typed
-from causalrisk.elicitation.written import converted, experts_in
+from causalrisk.elicitation.written import converted, experts_in, rounded
 from causalrisk.errors import InputError
 from causalrisk.model.literals import parse_number
 from causalrisk.model.numbers import is_range, tidy
@@ -21,6 +21,8 @@ from causalrisk.web.views import Json
 
 _LARGE = 100
 """Beside an amount of this many units, a bare 1500 is in the unit too, and no amount written out in full."""
+_WORKED_OUT = 4
+"""Digits shown of an amount that nobody typed."""
 _COLUMNS = ("best", "low", "high")
 
 
@@ -94,7 +96,8 @@ def number(form: Form, keys: Path, words: str = "", kind: Kind | None = None, ra
 
     words = words or (slot.question.text if slot else in_words(form.specification, found))
     unit = form.model.unit if terms.kind == "money" else UNITS.get(terms.kind, "") * (terms.kind != "chance")
-    field = form.field("number", keys, words, shown(terms.current, terms.kind), change, unit=unit, **more)
+    current = rounded(terms.current, _WORKED_OUT) if form.is_restated(keys) else terms.current
+    field = form.field("number", keys, words, shown(current, terms.kind), change, unit=unit, **more)
     if found.scale == "whole" or is_range(keys) or keys[-1] == "one_in":
         return field
     rows = _rows_of(written if isinstance(written, dict) else found.value, terms)

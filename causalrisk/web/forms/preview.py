@@ -12,19 +12,35 @@ from causalrisk.web import network_views, views
 from causalrisk.web.views import Json
 
 _LEVEL = 0.999
+_SIZES = 3
+"""A loss's table ends with this many columns of sizes by return period. They get a table of their own, to fit."""
 
 
 def preview_of(model: Model, name: str, settings: Settings) -> Json:
     """Its sentence and table, and the curve of a loss or total."""
-    sections = []
+    sections: list[str | Table] = []
     for section in implied_by(infer(model, Evidence(), settings), name).sections:
         if isinstance(section, Table):
-            columns = [replace(c, heading=label(model, c.heading)) if c.kind == "text" else c for c in section.columns]
-            rows = [[label(model, str(loss)), *rest] for loss, *rest in section.rows] if name in model.totals else None
-            title = section.title.replace(f"'{name}'", label(model, name))
-            sections.append(replace(section, title=title, columns=columns, rows=rows or section.rows))
+            table = _labelled(model, name, section)
+            sections += _split(table) if name in model.losses else [table]
         else:
-            sections.append(section.replace(f"'{name}'", label(model, name)))
+            words = section.replace("The last three columns are", "The second table has")
+            sections.append(words.replace(f"'{name}'", label(model, name)))
     has_curve = name in model.losses or name in model.totals
     loss = network_views.network(model, Evidence(), name, _LEVEL, settings)["loss"] if has_curve else None
     return {"sections": views._sections(sections), "loss": loss}
+
+
+def _labelled(model: Model, name: str, table: Table) -> Table:
+    columns = [replace(c, heading=label(model, c.heading)) if c.kind == "text" else c for c in table.columns]
+    rows = [[label(model, str(loss)), *rest] for loss, *rest in table.rows] if name in model.totals else table.rows
+    return replace(table, title=table.title.replace(f"'{name}'", label(model, name)), columns=columns, rows=rows)
+
+
+def _split(table: Table) -> list[Table]:
+    causes, rest = sum(column.kind == "text" for column in table.columns), len(table.columns) - _SIZES
+
+    def part(title: str, kept: list[int]) -> Table:
+        return Table(title, [table.columns[i] for i in kept], [[row[i] for i in kept] for row in table.rows])
+
+    return [part(table.title, [*range(rest)]), part("Large events", [*range(causes), *range(rest, rest + _SIZES)])]

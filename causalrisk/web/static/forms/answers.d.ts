@@ -45,11 +45,5 @@ type Enter = (field: Field, value: unknown, how?: { id?: string; slide?: boolean
 interface Routes {
   "forms/form": { title: string; section: string; fields: Field[]; preview: boolean };
   "forms/enter": Edited;
-  "forms/heading": Edited;
   "forms/preview": { sections: (string | Table)[]; loss: Loss | null };
-}
-
-interface Panels {
-  /** The case's title and unit. */
-  case: Record<string, never>;
 }

@@ -51,7 +51,8 @@ export function askDoubt(part, enter) {
     "Low and High hold the truth 9 times in 10. For a plain range, leave Who empty. " +
     "Several answers are averaged by their weights, and disagreement widens the range of capital.";
   const content = [
-    html("p", { class: "finding" }, part.label, part.unit ? ` (${part.unit})` : ""),
+    html("p", { class: "finding" }, part.label),
+    part.unit ? html("p", { class: "hint" }, `Unit: ${part.unit}`) : null,
     html("table", { class: "doubt" }, html("thead", {}, html("tr", {}, headings, html("td"))), body),
     html("p", { class: "hint" }, hint),
     adding,

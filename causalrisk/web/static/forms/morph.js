@@ -8,12 +8,13 @@ const keyOf = (node) => `${node.nodeName} ${node instanceof HTMLElement ? (node.
 
 /** @type {(home: Element, fresh: Node[]) => void} Make its children like the fresh ones, keeping those that match. */
 export function morph(home, fresh) {
-  const spare = [...home.childNodes];
+  const before = [...home.childNodes];
+  const spare = [...before];
   const next = fresh.map((node) => {
     const index = spare.findIndex((old) => keyOf(old) === keyOf(node));
     return index < 0 ? node : renew(spare.splice(index, 1)[0], node);
   });
-  for (const old of spare) old.remove();
+  for (const old of before) if (!next.includes(old)) old.remove();
   next.forEach((node, i) => {
     if (home.childNodes[i] !== node) home.insertBefore(node, home.childNodes[i] ?? null);
   });

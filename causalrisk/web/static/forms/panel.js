@@ -7,7 +7,7 @@ import { busyState, button, closePanel, sidePanel } from "../shell/ui.js";
 import { drawFields } from "./fields.js";
 import { morph } from "./morph.js";
 
-export const LISTS = { appetite: "Appetite", scenarios: "Scenarios", actions: "Actions", beliefs: "Beliefs" };
+const LISTS = { appetite: "Appetite", scenarios: "Scenarios", actions: "Actions", beliefs: "Beliefs" };
 
 /** @param {Answer<Routes["forms/preview"]>} answer */
 function previewOf(answer) {
@@ -44,7 +44,7 @@ export function openForm({ name = "", section = "" }) {
         ? rename(String(value).trim())
         : edit(step, "forms/enter", { name, section, field: id, value }, { quiet: true, coalesce });
     const { faults } = await sent;
-    if (faults) return faults;
+    if (faults) return faults.map((fault) => fault.replaceAll("`", "'"));
     if (part.opens) openForm({ name: /** @type {{name: string}} */ (value).name.trim().normalize() });
     else setTimeout(refresh); // the model may be the same, and the field must still show how it was read
     return [];
@@ -97,6 +97,13 @@ export function openForm({ name = "", section = "" }) {
   }
   if (beside) preview.append(busyState("Working out what it implies…"));
   const content = html("div", { class: beside ? "form with-preview" : "form" }, form, beside ? preview : null);
-  sidePanel(name ? labelOf(name) : (listOf() ?? ""), [back || null, content], { onClose, wide: true });
+  const others = Object.entries(LISTS).map(([key, words]) =>
+    button(words, () => openForm({ section: key }), {
+      kind: key === section ? "primary" : "quiet",
+      "aria-current": key === section,
+    }),
+  );
+  const above = name ? back || null : html("div", { class: "bar form-lists" }, others);
+  sidePanel(name ? labelOf(name) : (listOf() ?? ""), [above, content], { onClose, wide: true });
   refresh();
 }
