@@ -22,6 +22,7 @@ def tornado(q: Question, desk: AtDesk) -> Json:
     how: dict[str, Any] = {
         "measure": str(q.options.get("measure", "var")),
         "imposed": bool(q.options.get("imposed")),
+        "numbers": bool(q.options.get("numbers")),
     }
     return views.shown(
         cr.sensitivity(desk.model(q), target=q.target, level=q.level, settings=desk.settings, **how | q.evidence())

@@ -6,9 +6,10 @@ from fastapi import APIRouter
 
 import causalrisk as cr
 from causalrisk.model.model import evidence_of
-from causalrisk.web import network_views
+from causalrisk.results import digits
+from causalrisk.web import network_graph, network_views
 from causalrisk.web.desk import AtDesk, Question
-from causalrisk.web.views import Json
+from causalrisk.web.views import Json, assessed, kept
 
 router = APIRouter(prefix="/api")
 
@@ -16,6 +17,12 @@ router = APIRouter(prefix="/api")
 @router.post("/outline")
 def outline(q: Question, desk: AtDesk) -> Json:
     return network_views.outline(desk.model(q))
+
+
+@router.post("/network/graph")
+def graph(q: Question, desk: AtDesk) -> Json:
+    model = desk.model(q)
+    return network_graph.graph(model) | {"statements": list(model.appetite)}
 
 
 @router.post("/network")
@@ -27,14 +34,21 @@ def network(q: Question, desk: AtDesk) -> Json:
 @router.post("/range")
 def var_range(q: Question, desk: AtDesk) -> Json:
     model = desk.model(q)
-    evidence_of(model, **q.evidence())  # an unknown scenario is refused here
+    evidence = evidence_of(model, **q.evidence())
     clicked = evidence_of(model, dict(q.given), dict(q.do))
-    return network_views.var_range(model, clicked, q.scenario, q.target, q.level, desk.settings)
+    found = dict(network_views.var_range(model, clicked, q.scenario, q.target, q.level, desk.settings))
+    if ends := found.pop("ends", None):
+        best = kept(assessed, model, evidence, q.target, q.level, desk.settings)[1]["values"][1]
+        found["capital"] = [digits.within(amount, *ends) for amount in (best, *ends)]
+    return found
 
 
 @router.post("/reverse")
 def reverse(q: Question, desk: AtDesk) -> Json:
     years: dict[str, Any] = {key: q.number(key) for key in ("tail", "above", "best")}
-    return network_views.reverse(
-        cr.reverse_stress(desk.model(q), target=q.target, settings=desk.settings, **years | q.evidence())
-    )
+    if statement := q.options.get("appetite"):
+        years["appetite"] = str(statement)
+    target = None if statement else q.target
+    result = cr.reverse_stress(desk.model(q), target=target, settings=desk.settings, **years | q.evidence())
+    triggers = [{"do": list(t.do.items()), "chance": digits.chance(t.probability)} for t in result.triggers]
+    return network_views.reverse(result) | {"lit": network_graph.lit(result), "triggers": triggers}

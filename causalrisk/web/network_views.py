@@ -110,7 +110,7 @@ def _var_range(
         f"Given the doubt about the numbers, the VaR now lies between {low} and {high} with a chance of 90%. "
         f"The predictive VaR is {predictive}."
     )
-    return {"words": words, "warnings": list(range_warnings({target: found}))}
+    return {"words": words, "ends": (one.low, one.high), "warnings": list(range_warnings({target: found}))}
 
 
 def _means(model: Model, now: Figures, evidence: Evidence, settings: Settings) -> list[list[str]]:
@@ -144,8 +144,9 @@ def _loss(before: Mapping[str, Any], after: Mapping[str, Any], level: float, met
 def reverse(result: ReverseStressTest) -> Json:
     def bar(name: str) -> list[Any]:
         state = result.rising_state(name)
+        label = result.model.drivers[name].label or name.replace("_", " ")
         before, after = result.before[name][state], result.after[name][state]
-        return [f"{name} = {state}", before, after, digits.chance(before), digits.chance(after)]
+        return [f"{label} = {state}", before, after, digits.chance(before), digits.chance(after)]
 
     view = shown(result, drawn=False)
     return view | {

@@ -23,6 +23,10 @@ const measure = select({ id: "measure" }, [
   ["es", "shortfall"],
   ["mean", "mean"],
 ]);
+const ranked = select({ id: "ranked" }, [
+  ["drivers", "the drivers"],
+  ["numbers", "the model's numbers"],
+]);
 const imposed = html("input", { id: "imposed", type: "checkbox" });
 const budget = html("input", { id: "budget", inputmode: "decimal", size: 8 });
 const [tornado, actions] = ["tornado", "actions"].map((id) => html("div", { id, class: "result" }));
@@ -30,15 +34,18 @@ const askTornado = modelAsker("tornado", resultIn(tornado));
 const askActions = modelAsker("actions", resultIn(actions));
 
 function refresh() {
-  askTornado(question({ measure: measure.value, imposed: imposed.checked }));
+  const numbers = ranked.value === "numbers";
+  imposed.disabled = numbers;
+  askTornado(question({ measure: measure.value, imposed: imposed.checked && !numbers, numbers }));
   askActions(question({ budget: budget.value }));
 }
 
-measure.onchange = imposed.onchange = refresh;
+ranked.onchange = measure.onchange = imposed.onchange = refresh;
 budget.oninput = debounced(refresh, 300);
 const bar = html(
   "div",
   { class: "bar" },
+  html("label", {}, "Rank ", ranked),
   html("label", {}, "Figure ", measure),
   html("label", {}, imposed, " Impose each state, rather than observe it"),
   html("label", {}, "Budget for actions ", budget),

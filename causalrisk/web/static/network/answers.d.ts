@@ -7,33 +7,21 @@ type Network = {
   loss: (Loss & { doubted: boolean; certainty: string }) | null;
 };
 
-type Box = {
-  name: string;
-  kind: string;
-  label: string;
-  note: string;
-  states: string[];
-  x: number;
-  y: number;
-  head: number;
-  losses: number | null;
+/** A node, or a folded group of them. */
+type NetworkBox = { name: string; kind: string; label: string; note: string; states: string[]; members?: string[] };
+type NetworkLink = [cause: string, effect: string];
+type NetworkGraph = {
+  nodes: NetworkBox[];
+  links: NetworkLink[];
+  groupings: Record<string, [label: string, members: string[]][]>;
+  statements: string[];
 };
-type Outline = {
-  id: string;
-  title: string;
-  unit: string;
-  nodes: Box[];
-  links: { from: string; to: string; points: number[][] }[];
-  width: number;
-  height: number;
-  targets: string[];
-  scenarios: [name: string, words: string][];
-  warnings: string[];
-};
+type LitNode = [name: string, strength: number, words: string];
+type ReverseTrigger = { do: [driver: string, state: string][]; chance: string };
 
 interface Routes {
-  outline: Outline;
+  "network/graph": NetworkGraph;
   network: Network;
-  range: { words: string; warnings: string[] };
-  reverse: Result & { bars: Shift[] };
+  range: { words: string; capital?: [best: string, low: string, high: string]; warnings: string[] };
+  reverse: Result & { bars: Shift[]; lit: LitNode[]; triggers: ReverseTrigger[] };
 }

@@ -1,25 +1,31 @@
 // The network beside its figures.
 
 import { exceedanceCurve } from "../shell/charts.js";
-import { $, $select, html, table } from "../shell/dom.js";
+import { $, $select, debounced, html, table } from "../shell/dom.js";
 import * as findings from "../shell/findings.js";
 import { notify } from "../shell/notices.js";
-import { edit, modelAsker, summary } from "../shell/store.js";
+import { edit, labelOf, modelAsker, summary } from "../shell/store.js";
 import { button } from "../shell/ui.js";
 import { addView, isOpen } from "../shell/views.js";
-import { drawNetwork, searchBox, showBars, viewport } from "./drawing.js";
+import { diagram, showBars } from "./bars.js";
+import { addButtons, selectionBar } from "./editing.js";
 import "./reverse.js";
 
-let drawn = "";
+/** Milliseconds. The range takes many runs, which would hold up the next of several quick edits. */
+const BEFORE_RANGE = 400;
+const headline = html("p", { id: "headline" });
 
-const askOutline = modelAsker("outline", (answer) => {
-  if (answer.faults) return notify("view", answer.faults, { fault: true });
-  drawn = answer.id;
-  drawNetwork(answer);
-  return askNetwork(findings.question());
-});
+const askGraph = modelAsker("network/graph", (answer) => answer.faults || diagram.draw(answer));
 const askNetwork = modelAsker("network", (answer) => isOpen("network") && showNetwork(answer));
 const askRange = modelAsker("range", showRange, true);
+const askRangeSoon = debounced(() => {
+  if (!isOpen("network") || !upToDate) return;
+  rangeAsked = JSON.stringify(findings.question());
+  askRange(findings.question());
+}, BEFORE_RANGE);
+/** Whether the figures on show are those of the newest question, so that a range may join them. */
+let upToDate = false;
+let rangeAsked = "";
 
 /** @param {Answer<Network>} answer */
 function showNetwork(answer) {
@@ -39,22 +45,36 @@ function showNetwork(answer) {
     ["change", "number"],
   ];
   const unit = summary()?.unit ?? "";
-  const title = `Annual loss: ${$select("#target").value}${unit && ` (${unit})`}`;
+  const title = `Annual loss: ${labelOf($select("#target").value)}${unit && ` (${unit})`}`;
   const { loss } = answer;
   $("#figures").replaceChildren(
     ...(loss ? [table({ title, columns, rows: loss.rows }), html("p", { class: "hint" }, loss.note)] : []),
   );
   $("#curve").replaceChildren(...(loss ? exceedanceCurve(loss, unit) : []));
+  headline.replaceChildren();
   if (!loss) return;
+  upToDate = true;
+  showCapital(loss.rows[1][0], loss.rows[1][2]);
   $("#range").className = "hint";
   $("#range").textContent = loss.doubted ? "Working out the VaR's range…" : loss.certainty.replaceAll("`", "");
-  if (loss.doubted) askRange(findings.question());
+  if (loss.doubted) askRangeSoon();
+}
+
+/** @type {(name: string, figure: string) => void} */
+function showCapital(name, figure) {
+  headline.replaceChildren(`${name} `, html("b", {}, figure), ` ${summary()?.unit ?? ""} `, html("span"));
 }
 
 /** @param {Answer<Routes["range"]>} answer */
 function showRange(answer) {
   if (!isOpen("network") || $("#network").classList.contains("stale")) return;
-  $("#range").className = "";
+  if (!upToDate || rangeAsked !== JSON.stringify(findings.question())) return;
+  if (!answer.faults && answer.capital) {
+    const [best, low, high] = answer.capital;
+    $("b", headline).textContent = best;
+    $("span", headline).textContent = `(90% range: ${low} to ${high})`;
+  }
+  $("#range").className = "hint";
   $("#range").textContent = answer.faults ? `There is no range: ${answer.faults[0]}` : answer.words;
   notify("view range", answer.warnings);
 }
@@ -89,8 +109,7 @@ const modes = html(
   mode("given", "observed", " ● Observe", "We learn of it: its causes and effects both update"),
   mode("do", "imposed", " ■ Impose", "We bring it about: only its effects update"),
 );
-const hint = "Click a state; shift-click does the other. The tick on a bar is the base. Drag to pan, scroll to zoom.";
-const tools = html("div", { class: "bar" }, modes, searchBox, viewport.buttons);
+const tools = html("div", { class: "bar" }, modes, addButtons, diagram.searchBox);
 
 addView({
   id: "network",
@@ -98,15 +117,22 @@ addView({
   needsModel: true,
   bar: "findings",
   content: [
-    html("div", { class: "column" }, tools, viewport.frame, html("p", { class: "hint" }, hint)),
+    html("div", { class: "column" }, tools, diagram.element, selectionBar),
     html(
       "div",
       { class: "figures" },
+      headline,
       html("div", { id: "figures" }),
       html("p", { id: "range", "aria-live": "polite" }),
       html("div", { id: "curve" }),
       html("form", { class: "bar", onsubmit: saveScenario }, scenarioName, html("button", {}, "Save scenario")),
     ),
   ],
-  refresh: () => (drawn === summary()?.id ? askNetwork(findings.question()) : askOutline()),
+  follows: ["summary", "findings", "positions"],
+  refresh(changed) {
+    if (changed.size === 1 && changed.has("positions")) return diagram.draw();
+    upToDate = false;
+    askNetwork(findings.question());
+    if (changed.has("summary") || changed.has("opened")) askGraph();
+  },
 });

@@ -6,6 +6,7 @@ import { question } from "../shell/findings.js";
 import { modelAsker, summary } from "../shell/store.js";
 import { select } from "../shell/ui.js";
 import { addView, resultIn } from "../shell/views.js";
+import { paths, picture, showPaths } from "./paths.js";
 
 const TAILS = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
 const side = select({ id: "side" }, [
@@ -16,25 +17,54 @@ const tail = html("input", { id: "tail", type: "range", min: 0, max: 11, value: 
 const tailWords = html("output", { id: "tail-words" });
 const above = html("input", { id: "above", inputmode: "decimal", size: 10 });
 const unit = html("span");
-const result = html("div", { class: "result" });
-const ask = modelAsker("reverse", (answer) =>
-  resultIn(result)(answer, !answer.faults && answer.bars.length ? shiftBars(answer.bars) : null),
-);
+const statement = select({ id: "statement" }, []);
+const breaching = html("label", { hidden: "" }, "or at breaches of ", statement);
+const result = html("div", { class: "result", tabindex: 0 });
+const ask = modelAsker("reverse", (answer) => {
+  showPaths(answer.faults ? { lit: [], triggers: [] } : answer);
+  resultIn(result)(answer, !answer.faults && answer.bars.length ? shiftBars(answer.bars) : null);
+});
+const askGraph = modelAsker("network/graph", (graph) => {
+  if (graph.faults) return;
+  const chosen = statement.value;
+  const options = graph.statements.map((name) => html("option", { value: name }, name.replaceAll("_", " ")));
+  statement.replaceChildren(html("option", { value: "" }, "no statement"), ...options);
+  statement.value = graph.statements.includes(chosen) ? chosen : "";
+  breaching.hidden = !options.length;
+  paths.draw(graph);
+  askYears();
+});
 
-function refresh() {
+function askYears() {
   const [share, amount] = [TAILS[tail.valueAsNumber], above.value.trim()];
   const words = `${+(100 * share).toFixed(2)}% of years (1 in ${(1 / share).toLocaleString("en")})`;
-  tailWords.textContent = amount ? "…" : words;
+  tailWords.textContent = amount || statement.value ? "…" : words;
   tail.setAttribute("aria-valuetext", words);
   unit.textContent = summary()?.unit ?? "";
-  ask(question(amount ? { above: amount } : { [side.value]: share }));
+  const years = amount ? { above: amount } : { [side.value]: share };
+  ask(question(statement.value ? { appetite: statement.value } : years));
 }
 
 tail.oninput = side.onchange = () => {
-  above.value = "";
-  refresh();
+  above.value = statement.value = "";
+  askYears();
 };
-above.oninput = debounced(refresh, 300);
+statement.onchange = () => {
+  above.value = "";
+  askYears();
+};
+above.oninput = debounced(() => {
+  if (above.value) statement.value = "";
+  askYears();
+}, 300);
 const amount = html("label", {}, "or at losses above ", above, " ", unit);
-const bar = html("div", { class: "bar" }, html("label", {}, "Look at the ", side), tail, tailWords, amount);
-addView({ id: "reverse", title: "Reverse stress", needsModel: true, bar: "findings", content: [bar, result], refresh });
+const bar = html("div", { class: "bar" }, html("label", {}, "Look at the ", side), tail, tailWords, amount, breaching);
+addView({
+  id: "reverse",
+  title: "Reverse stress",
+  needsModel: true,
+  bar: "findings",
+  content: [bar, picture, result],
+  follows: ["summary", "findings", "positions"],
+  refresh: (changed) => (changed.size === 1 && changed.has("positions") ? paths.draw() : askGraph()),
+});

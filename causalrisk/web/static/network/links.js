@@ -1,0 +1,111 @@
+// Adding and removing links, with the questions that some of them need.
+
+import { html } from "../shell/dom.js";
+import { notify } from "../shell/notices.js";
+import { edit, labelOf, summary } from "../shell/store.js";
+import { button, dialog, field, select } from "../shell/ui.js";
+import { openPanel } from "../shell/views.js";
+import { diagram } from "./bars.js";
+import { pathBetween } from "./graph.js";
+
+/** @param {NetworkLink} link */
+export const linkWords = (link) => link.map(labelOf).join(" → ");
+
+/** @type {(cause: string, effect: string) => string[]} Why the link cannot be, if it closes a loop. That is lit. */
+function loopFaults(cause, effect) {
+  const path = pathBetween(diagram.now().graph.links, effect, cause);
+  for (const [[from, to], line] of diagram.lines) {
+    line.classList.toggle("loop", path.includes(from) && path[path.indexOf(from) + 1] === to);
+  }
+  if (!path.length) return [];
+  return [
+    `That link would close a loop: ${[...path, effect].map(labelOf).join(" → ")}. Within one year, nothing can be ` +
+      "its own cause. Remove the weakest link of the loop first, or leave this one out.",
+  ];
+}
+
+/** @type {(cause: string, effect: string) => Promise<void>} */
+export async function addLink(cause, effect) {
+  const words = linkWords([cause, effect]);
+  const exists = diagram.now().graph.links.some(([from, to]) => from === cause && to === effect);
+  const faults = exists ? [`The link ${words} is there already.`] : loopFaults(cause, effect);
+  if (faults.length) return notify("edit", faults, { fault: true });
+  /** @param {object} [when] */
+  async function add(when) {
+    const answer = await edit(`Link ${words}`, "edit/link", { cause, effect, when }, { quiet: Boolean(when) });
+    if (answer.faults || summary()?.sections[effect] === "totals") return answer.faults;
+    const action = button("Set its numbers…", () => openPanel("node", { name: effect }));
+    notify("edit", [`Linked ${words}. Say next how much it matters.`], { action });
+  }
+  if (summary()?.sections[cause] !== "quantities") return void (await add());
+  const side = select({}, [
+    ["above", "above"],
+    ["below", "below"],
+  ]);
+  const amount = html("input", { inputmode: "decimal", required: "" });
+  await dialog(`Link ${words}`, [field(`It matters when ${labelOf(cause)} is`, side), field("This value", amount)], {
+    confirm: "Add the link",
+    onConfirm: () => add({ [side.value]: amount.value.trim() }),
+  });
+}
+
+/** @type {(cause: string, effect: string) => Promise<void>} */
+export async function removeLink(cause, effect) {
+  const label = `Remove the link ${linkWords([cause, effect])}`;
+  const states = diagram.now().graph.nodes.find(({ name }) => name === cause)?.states ?? [];
+  /** @param {string} [state] */
+  const remove = async (state) =>
+    (await edit(label, "edit/unlink", { cause, effect, as_if: state }, { quiet: states.length > 0 })).faults;
+  if (!(await remove()) || !states.length) return;
+  const kept = select(
+    {},
+    states.map((state) => [state, state]),
+  );
+  const question = field(`${labelOf(effect)} keeps the numbers that it has when ${labelOf(cause)} is`, kept);
+  await dialog(label, question, { confirm: "Remove the link", onConfirm: () => remove(kept.value) });
+}
+
+/** @param {string} name A node's links as a list, which serves the keyboard and nodes that are out of view. */
+export function linksDialog(name) {
+  const { nodes, links } = diagram.now().graph;
+  /** @param {() => unknown} action */
+  const closing = (action) => () => {
+    content.closest("dialog")?.close();
+    action();
+  };
+  const own = links.filter((link) => link.includes(name));
+  const rows = own.map((link) => {
+    const about = { kind: /** @type {const} */ ("danger"), "aria-label": `Remove the link ${linkWords(link)}` };
+    return html(
+      "li",
+      {},
+      linkWords(link),
+      button(
+        "Remove",
+        closing(() => removeLink(...link)),
+        about,
+      ),
+    );
+  });
+  const others = nodes.filter((node) => node.name !== name && !own.some((link) => link.includes(node.name)));
+  const direction = select({ autofocus: "" }, [
+    ["effect", "affects"],
+    ["cause", "is affected by"],
+  ]);
+  const other = select(
+    { required: "" },
+    others.map((node) => [node.name, node.label]),
+  );
+  const list = html("ul", { class: "link-list" }, rows);
+  const content = html("div", {}, list, field(`A new link: ${labelOf(name)}`, direction), field("This node", other));
+  dialog(`Links of ${labelOf(name)}`, content, {
+    confirm: "Add the link",
+    cancel: "Close",
+    onConfirm() {
+      const [cause, effect] = direction.value === "effect" ? [name, other.value] : [other.value, name];
+      const faults = loopFaults(cause, effect);
+      if (!faults.length) addLink(cause, effect);
+      return faults;
+    },
+  });
+}
