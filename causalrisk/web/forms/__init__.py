@@ -4,15 +4,10 @@ from typing import Any
 
 from fastapi import APIRouter
 
-from causalrisk.errors import InputError
-from causalrisk.formats.yaml_edit import patched
-from causalrisk.formats.yaml_text import to_yaml
-from causalrisk.model import Model
 from causalrisk.web.desk import AtDesk, Edit
 from causalrisk.web.forms import nodes
 from causalrisk.web.forms.preview import preview_of
 from causalrisk.web.views import Json
-from causalrisk.web.workshop import blank_heading
 
 router = APIRouter(prefix="/api/forms")
 

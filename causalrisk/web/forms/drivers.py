@@ -21,6 +21,10 @@ _FUNCTIONS = {
     "wmin": "One low cause drags it down",
     "wmax": "One high cause lifts it",
 }
+_WEIGHTS = (1, 10, 1)
+"""A slider's ends and step. Weights are asked for on this scale."""
+_VARIANCES = (0.005, 0.25, 0.005)
+"""From a table that is nearly certain to one that is nearly flat. Any other can be typed."""
 _MOST_ROWS = 243
 """Five causes of three states each. Nobody fills in more."""
 _MOST_RANGES = 60
@@ -139,18 +143,18 @@ def _ranked(form: Form, at: Path) -> list[Json]:
         [] if mixed or len(causes) < 2 else [form.choice((*at, "function"), "How causes combine", _FUNCTIONS.items())]
     )
     for cause in causes:
-        keys, words, slider = (*at, "weights", cause), f"Weight of {form.label(cause)}", {"slider": [1, 10, 1]}
+        keys, words = (*at, "weights", cause), f"Weight of {form.label(cause)}"
         if not mixed and "weights" in rule:
-            fields.append(number(form, keys, words, "number", **slider))
+            fields.append(number(form, keys, words, "number", slider=_WEIGHTS))
         elif not mixed:
-            fields.append(form.field("number", keys, words, "1", partial(weigh, cause), **slider))
+            fields.append(form.field("number", keys, words, "1", partial(weigh, cause), slider=_WEIGHTS))
         pushes = f"Reversed: {form.label(cause)} at {form.model.drivers[cause].states[0]} points to {last}"
         fields.append(form.field("check", keys, pushes, cause in against, partial(turn, cause)))
-    fields += [number(form, (*at, "weights", key), slider=[1, 10, 1]) for key in ("min", "max") if mixed]
+    fields += [number(form, (*at, "weights", key), slider=_WEIGHTS) for key in ("min", "max") if mixed]
     if isinstance(rule["variance"], dict):
         return [*fields, number(form, (*at, "variance"))]
     loosely = "How loosely it follows its causes"
-    return [*fields, number(form, (*at, "variance"), loosely, raw=True, slider=[0.005, 0.25, 0.005])]
+    return [*fields, number(form, (*at, "variance"), loosely, raw=True, slider=_VARIANCES)]
 
 
 def _noisy_or(form: Form, at: Path) -> list[Json]:

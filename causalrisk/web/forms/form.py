@@ -58,7 +58,7 @@ class Form:
         holder = self.at(keys[:-1])
         if value is not None:
             holder[keys[-1]] = value
-        elif isinstance(holder, list) or keys[-1] in holder:
+        elif self.at(keys) is not None:
             del holder[keys[-1]]
             if not holder and len(keys) > 3 and isinstance(keys[-2], str):
                 self.put(keys[:-1], None)

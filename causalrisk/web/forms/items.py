@@ -32,7 +32,7 @@ _NUMBERS: dict[str, tuple[str, Kind]] = {
 }
 _LOSSES = {"target": "Loss", "events_of": "Number of events of", "mean_of": "Average yearly loss of"}
 _FINDINGS = {"do": "Imposed", "given": "Seen", "when": "State that is a breach", "chance_of": "The chance of"}
-_RECIPES = {
+_RECIPES: dict[str, dict[str, tuple[str, ...]]] = {
     "appetite": {
         "Limit a bad year…": ("target", "above", "once_in_years"),
         "Limit a single event…": ("target", "event_above", "once_in_years"),

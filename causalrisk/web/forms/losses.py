@@ -118,7 +118,7 @@ def _effects(form: Form, sized: bool) -> Json | None:
 
     options = [("", "Choose a driver's state…"), *state_options(form)]
     adding = form.field("choice", keys, "Add an effect", "", add, options=options) if options[1:] else None
-    cards = [one(index) for index, _ in children(form.at(keys))]
+    cards = [one(int(index)) for index, _ in children(form.at(keys))]
     return group("What raises or lowers it", *cards, adding, hint="2 is double, and 0.5 is half. Effects multiply.")
 
 

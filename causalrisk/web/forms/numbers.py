@@ -115,8 +115,11 @@ def optional(form: Form, keys: Path, words: str, kind: Kind, blank: str) -> Json
     field = number(form, keys, words, kind) if keys in form.numbers else {"value": "", "unit": unit}
     stated = form.change_of(field["id"]) if "id" in field else lambda t: form.put(keys, read(t, kind, form.model.unit))
 
-    def change(text: Any) -> object:
-        return stated(text) if str(text).strip() else form.put(keys, None)
+    def change(text: Any) -> None:
+        if str(text).strip():
+            stated(text)
+        else:
+            form.put(keys, None)
 
     return field | form.field("number", keys, words, field["value"], change, blank=blank)
 
@@ -172,7 +175,7 @@ def _doubt_of(rows: list[Json], written: Any, terms: _Terms) -> dict[str, Any]:
         if person.casefold() in map(str.casefold, answers):
             raise InputError("each answer needs a name of its own. Say whose each is.")
         if was in before and all(typed[key] == before[was][key] for key in _COLUMNS):
-            answer = {key: item for key, item in held[was].items() if key not in ("why", "tuned")}
+            answer = {key: item for key, item in held[str(was)].items() if key not in ("why", "tuned")}
         else:
             answer, moved = terms.stored(_answer_of(typed, terms)), True
         answers[person] = answer | ({"why": typed["why"].strip()} if typed["why"].strip() else {})
