@@ -1,5 +1,7 @@
 """The model whose range narrows as questions are answered: each placeholder has a wide doubt, in place of none."""
 
+import math
+
 from causalrisk.elicitation.ordering import PLACEHOLDER
 from causalrisk.elicitation.plain_forms import restate
 from causalrisk.elicitation.questions import all_slots
@@ -20,8 +22,10 @@ def with_placeholders_in_doubt(model: Model) -> tuple[Model, int]:
         value, factors = number.value, (1 / PLACEHOLDER, PLACEHOLDER)
         if number.scale == "chance" and 0 < value < 1:
             between = [value * by / (value * by + 1 - value) for by in factors]
-        elif number.scale == "positive" and value > 0:
-            between = [value * by for by in factors]
+        elif number.keys[-1] == "mu":
+            between = [value + math.log(by) for by in factors]
+        elif number.scale not in ("chance", "correlation") and value:
+            between = sorted(value * by for by in factors)
         else:
             continue
         for keys in filter(None, (number.keys, number.mirror)):

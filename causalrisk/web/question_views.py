@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL
 from causalrisk.analysis.beliefs import BeliefStanding, standings_of, subject_of, value_words
 from causalrisk.analysis.doubt.ranges import var_ranges
+from causalrisk.analysis.doubt.shown import adjustment_warnings
 from causalrisk.elicitation.disagreement import Disagreement, views_of
 from causalrisk.elicitation.in_the_room import as_typed, cells_of
 from causalrisk.elicitation.narrowing import with_placeholders_in_doubt
@@ -21,7 +23,8 @@ from causalrisk.engine import Settings
 from causalrisk.errors import InputError
 from causalrisk.formats.answers.reading import read_return
 from causalrisk.model import Model
-from causalrisk.model.model import choose_target
+from causalrisk.model.model import cautions, choose_target
+from causalrisk.model.nodes import Belief
 from causalrisk.model.numbers import numbers_in
 from causalrisk.model.wording import in_words
 from causalrisk.results import digits
@@ -29,6 +32,8 @@ from causalrisk.web.views import Json
 
 _DIGITS = 3
 """Of a pooled answer, or of capital on one person's view."""
+_ROUGH_PRECISION, _ROUGH_TOLERANCE = 0.25, 0.03
+"""For a range that rests on placeholders. It spans a factor of ten or so, and is wanted at once."""
 _WITHOUT_FLAGS = {
     ", which --add-links adds": "",
     ", or name it with --free": "",
@@ -84,6 +89,8 @@ def capital_range(model: Model, settings: Settings) -> Json:
     if not model.losses:
         raise InputError("the model has no loss yet, so there is no capital. Add one on the network.")
     widened, placeholders = with_placeholders_in_doubt(model)
+    if placeholders:
+        settings = replace(settings, precision=_ROUGH_PRECISION, tolerance=_ROUGH_TOLERANCE)
     found = var_ranges(widened, choose_target(model, None), (CAPITAL_LEVEL,), settings=settings)
     one = found.levels[CAPITAL_LEVEL]
     low, high = (digits.within(end, one.low, one.high) for end in (one.low, one.high))
@@ -93,7 +100,9 @@ def capital_range(model: Model, settings: Settings) -> Json:
             "1 number is still a placeholder" if placeholders == 1 else f"{placeholders} numbers are still placeholders"
         )
         note = f"Only a guide: {counted}, taken to be out by up to {PLACEHOLDER:g} times. The truth may lie outside."
-    elif not found.shares:
+    elif found.shares:
+        note = " ".join([note, *adjustment_warnings([found])])
+    else:
         note = "No number has a range, so all count as certain. Give a Low and a High to see the doubt."
     words = digits.with_unit(low if low == high else f"{low} to {high}", model.unit)
     return {"low": one.low, "high": one.high, "words": words, "note": note, "unit": model.unit}
@@ -138,12 +147,19 @@ def disagreements(model: Model) -> Json:
     }
 
 
+def _about(model: Model, belief: Belief) -> str:
+    """Its subject, with labels in place of names."""
+    names = sorted([*model.drivers, *model.quantities, *model.losses, *model.totals], key=len, reverse=True)
+    words = subject_of(belief).replace(" = ", " is ").replace(", imposing ", ", supposing that ")
+    return re.sub(rf"(?<!\w)(?<! is )(?:{'|'.join(map(re.escape, names))})(?!\w)", lambda n: label(model, n[0]), words)
+
+
 def _standings(model: Model, standings: Mapping[str, BeliefStanding]) -> list[Json]:
     return [
         {
             "name": name,
             "label": one.belief.label or name,
-            "about": subject_of(one.belief),
+            "about": _about(model, one.belief),
             "wanted": value_words(one.belief, one.wanted, model.unit),
             "found": value_words(one.belief, one.found, model.unit),
             "met": one.met,
@@ -171,5 +187,5 @@ def tuning(model: Model, found: Tuning) -> Json:
             [cell if isinstance(cell, str) else digits.number(float(str(cell)), _DIGITS) for cell in moved.cells()]
             for moved in found.numbers.values()
         ],
-        "notes": [_for_the_page(model, words) for words in found.warnings if words not in found.model.warnings],
+        "notes": [_for_the_page(model, words) for words in found.warnings if words not in cautions(found.model)],
     }

@@ -42,14 +42,17 @@ def test_the_room_answers_by_keyboard(open_case, tmp_path):
     listed = page.locator(".q-list button > :last-child")
     order = listed.all_inner_texts()
     listed.filter(has_text="out of 100").click()
-    page.keyboard.type("1 in 10\t5%\t20%\tTwo near misses\n0.2\n")
+    for cell in ("1 in 10", "5%", "20%"):
+        page.keyboard.type(cell)
+        page.keyboard.press("Tab")
+    page.keyboard.type("Two near misses\n0.2\n")
     expect(page.locator(".q-grid")).to_contain_text("may mean 0.2 out of 100, or 20%")
     expect(page.get_by_label("Best, Legal")).to_be_focused()
     expect(page.get_by_label("Best, Audit")).to_have_value("10%")
     expect_accessible(page)
     page.get_by_label("Best, Legal").fill("30")
     page.keyboard.press("Enter")
-    expect(page.locator("#asked")).to_contain_text("How large")
+    expect(page.locator("#asked")).to_contain_text("the cost")
     expect(page.locator(".q-range")).to_contain_text("1 number is still a placeholder")
     page.keyboard.type("£400k\n\n")
     expect(page.locator(".q-progress")).to_contain_text("2 of 2 answered")
@@ -65,10 +68,22 @@ def test_the_room_answers_by_keyboard(open_case, tmp_path):
     expect(page.locator(".q-progress")).to_contain_text("1 of 2 answered")
 
 
+def test_keys_typed_ahead_go_to_the_next_question(open_case):
+    page, held = at_questions(open_case(FINES)), []
+    page.route("**/questions/answer", lambda route: held.append(route), times=1)
+    page.get_by_label("Best, The room").focus()
+    page.keyboard.type("7\n12")
+    expect(page.get_by_label("Best, The room")).to_have_value("12")
+    held[0].continue_()
+    page.get_by_role("button", name="Previous").click()
+    expect(page.get_by_label("Best, The room")).to_have_value("7m")
+    expect(page.locator(".q-progress")).to_contain_text("2 of 2 answered")
+
+
 def filled(blank, person, chance, size):
     book = openpyxl.load_workbook(blank)
     best = next(cell.column for row in book.active for cell in row if cell.value == "Best")
-    for words, answer in (("out of 100", chance), ("How large", size)):
+    for words, answer in (("out of 100", chance), ("the cost", size)):
         row = next(row[0].row for row in book.active if words in str(row[1].value))
         book.active.cell(row, best, answer)
     book.save(content := io.BytesIO())

@@ -136,11 +136,25 @@ export function goTo(id) {
 /** @param {number} step Past the last question, it goes back to the first that is still open. */
 async function move(step) {
   const from = currentId;
-  if (!(await grid?.commit()) || from !== currentId) return;
-  const all = listed();
-  const to = all[all.findIndex(({ id }) => id === from) + step] ?? all.find(({ isOpen }) => isOpen);
-  if (to) goTo(to.id);
-  else hint.textContent = "Every question has an answer. Next, see who disagrees, and tune to the beliefs.";
+  function go() {
+    const all = listed();
+    const to = all[all.findIndex(({ id }) => id === from) + step] ?? all.find(({ isOpen }) => isOpen);
+    if (to) goTo(to.id);
+    else hint.textContent = "Every question has an answer. Next, see who disagrees, and tune to the beliefs.";
+  }
+  /** @param {KeyboardEvent} event A key that comes before the server's word is meant for the next question. */
+  function typedAhead(event) {
+    if (from !== currentId || event.ctrlKey || event.metaKey || !/^(.|Enter|Tab)$/u.test(event.key)) return;
+    go();
+    if (event.key !== "Enter" || from === currentId) return;
+    event.preventDefault();
+    event.stopPropagation();
+    document.activeElement?.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", bubbles: true }));
+  }
+  gridHome.addEventListener("keydown", typedAhead, true);
+  const wentIn = await grid?.commit();
+  gridHome.removeEventListener("keydown", typedAhead, true);
+  if (wentIn && from === currentId) go();
 }
 
 async function reorder() {

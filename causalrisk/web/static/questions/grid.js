@@ -66,9 +66,13 @@ function makeRow(question, person, taken) {
     if (answer.faults) delete draft.sent; // the server may be back at the next try
     showFaults();
     const unseen = !now && !element.checkVisibility();
-    notify("answer", unseen ? [`The answer from ${person} did not go in. Correct it at: ${question.text}`] : [], {
-      fault: true,
-    });
+    notify(
+      `answer ${key}`,
+      unseen ? [`The answer from ${person} did not go in. Correct it at: ${question.text}`] : [],
+      {
+        fault: true,
+      },
+    );
     if (now) taken(now);
     return Boolean(now);
   }
