@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from causalrisk.analysis.arguments import checks_kinds
+from causalrisk.elicitation.answers import moved_ranges
 from causalrisk.elicitation.answers_result import AnswersRead
 from causalrisk.elicitation.disagreement import views_of
 from causalrisk.elicitation.question import UNIT
@@ -114,7 +115,9 @@ def read_answers(model: Model, *files: AnswerFile) -> AnswersRead:
     notices = [*faults, *empty]
     if changed.unit != model.unit:
         notices.append(f"the model had no unit, and takes {changed.unit} from the answers. Check its other amounts.")
-    still_open = tuple(question for question in questions_of(changed, ordered=False) if question.is_open)
+    questions = questions_of(changed, ordered=False)
+    notices += moved_ranges(answers, questions)
+    still_open = tuple(question for question in questions if question.is_open)
     warnings = tuple(Notice(words, "input") for words in notices)
     return AnswersRead(changed, tuple(answers), tuple(unused), views_of(changed), still_open, warnings=warnings)
 

@@ -5,9 +5,10 @@ import datetime
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from causalrisk.elicitation.controls import PREFIX, enter_belief
-from causalrisk.elicitation.entering import enter
+from causalrisk.elicitation.entering import Contradiction, enter
 from causalrisk.elicitation.plain_forms import restate
 from causalrisk.elicitation.question import UNIT, Answer, Question
 from causalrisk.elicitation.questions import questions_of
@@ -46,6 +47,31 @@ def with_answers(model: Model, answers: Iterable[Answer]) -> tuple[Model, Faults
     return model, faults | {given[answer]: fault for answer, fault in clashes.items()}
 
 
+def moved_ranges(answers: Iterable[Answer], questions: Iterable[Question]) -> list[str]:
+    """A sentence for each range that the model holds otherwise than it was given. The questions are that model's."""
+    by_id, sentences = {question.id: question for question in questions}, []
+    for answer in answers:
+        if not (question := by_id.get(answer.id)):
+            continue
+        name = answer.person.strip()
+        held = next((one for person, one in question.answers.items() if person.casefold() == name.casefold()), answer)
+        for end, given, kept in (("Low", answer.low, held.low), ("High", answer.high, held.high)):
+            if given is not None and kept is not None and _is_moved(question, given, kept):
+                sentences.append(
+                    f"{name}'s {end} of {_shown(question, given)} is taken as {_shown(question, kept)}, as a range "
+                    f"must stop short of the end of what is possible. Give another if that is wrong. {question.text}"
+                )
+    return sentences
+
+
+def _is_moved(question: Question, given: float, kept: float) -> bool:
+    return given != kept and not question.least < given < question.most
+
+
+def _shown(question: Question, value: float) -> str:
+    return f"{100 * value:.6g}%" if question.kind == "chance" else f"{value:,.10g}"
+
+
 def _question_for(answer: Answer, questions: Mapping[str, Question]) -> Question:
     if (question := questions.get(answer.id)) is None:
         raise InputError("the model does not have this question. Ask again from this version of the model.")
@@ -78,9 +104,10 @@ def _checked(answer: Answer, question: Question, unit: str) -> Answer:
     low, high = (best if end is None else end for end in (answer.low, answer.high))
     least, most = question.least, question.most
 
-    def shown(value: float) -> str:
-        return f"{100 * value:.6g}%" if question.kind == "chance" else f"{value:,.10g}"
-
+    shown = partial(_shown, question)
+    if question.kind == "weight" and not 0 < best <= most:
+        unlinked = " A cause that has no bearing is taken off the map." * (best == 0)
+        raise InputError(f"the best value is {shown(best)}. Give one from 1 to 10.{unlinked}")
     if not least <= best <= most:
         bounds = f"from {shown(least)} to {shown(most)}" if math.isfinite(most) else f"of {shown(least)} or more"
         is_link = question.id.endswith("ranked.variance") and best > most
@@ -117,6 +144,7 @@ def _with_most(model: Model, answers: list[Answer], questions: Mapping[str, Ques
         lambda answer: answer,  # once more, as a later answer may have made room
     ]
     faults: Faults = {}
+    contradictory: Faults = {}
     for split in splits:
         groups: dict[Hashable, list[Answer]] = {}
         for answer in answers:
@@ -127,8 +155,15 @@ def _with_most(model: Model, answers: list[Answer], questions: Mapping[str, Ques
                 model = _with_all(model, group, questions)
             except InputError as error:
                 faults |= dict.fromkeys(group, error.faults[0])
-        answers = list(faults)
-    return model, faults
+                if isinstance(error, Contradiction) and len(parties := _parties(error, group, questions)) > 1:
+                    contradictory |= dict.fromkeys(parties, f"{error.faults[0]} Until then, none of them is used.")
+        answers = [answer for answer in faults if answer not in contradictory]
+    return model, faults | contradictory
+
+
+def _parties(error: Contradiction, answers: Sequence[Answer], questions: Mapping[str, Question]) -> list[Answer]:
+    own = (answer for answer in answers if answer.person.casefold() == error.person.casefold())
+    return [answer for answer in own if questions[answer.id].path in error.paths]
 
 
 def _with_all(model: Model, answers: Sequence[Answer], questions: Mapping[str, Question]) -> Model:

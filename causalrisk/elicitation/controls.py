@@ -58,7 +58,8 @@ def _question(model: Model, control: str, name: str, belief: dict[str, Any], com
     return Question(
         id=key,
         node=control,
-        text=f"Suppose that {supposed} all year. How many times as large is {what} as you expect it to be today?",
+        text=f"Suppose that {supposed} all year. Compared with what you expect as things stand, how many times as "
+        f"large is {what}? (2 is double, 1 is no change.)",
         kind="multiplier",
         unit=UNITS["multiplier"],
         current=best_of(stated) if stated is not None else _implied(model, belief) if computed else None,

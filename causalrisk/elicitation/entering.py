@@ -3,11 +3,11 @@
 import copy
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from causalrisk.elicitation.conversions import SAME, Conversion
-from causalrisk.elicitation.question import Answer
+from causalrisk.elicitation.question import Answer, Question
 from causalrisk.elicitation.slots import Slot, slots_of
 from causalrisk.elicitation.written import best_of, converted, experts_in, rounded
 from causalrisk.errors import InputError, listing
@@ -24,13 +24,23 @@ _SIZE_KEYS = ("typically", "above", "low", "mode", "high")
 """The figures of one amount, each above those before it."""
 
 
+class Contradiction(InputError):
+    """Answers of one person that cannot all be right. Nothing tells which is the slip."""
+
+    def __init__(self, fault: str, person: str, paths: Iterable[str]) -> None:
+        super().__init__(fault)
+        self.person, self.paths = person, frozenset(paths)
+
+
 def enter(model: Model, specification: Specification, node: Path, answers: Sequence[Answer]) -> None:
     """Answers that have been checked one by one. An InputError says where they clash."""
     section, name = map(str, node)
     before = {slot.question.id: slot for slot in slots_of(model, specification, section, name)}
+    _refuse_mixed_scales(list(before.values()), {answer.id for answer in answers})
+    moved = [before[answer.id] for answer in answers if _is_news(before[answer.id], answer)]
     for answer in (answer for answer in answers if before[answer.id].conversion is SAME):
         _put(specification, before[answer.id].number, answer, SAME)
-    reweighed = {before[answer.id].number.keys[:-2] for answer in answers if _moves_weight(before[answer.id], answer)}
+    reweighed = {slot.number.keys[:-2] for slot in moved if slot.question.kind == "weight"}
     # A ranked node's variance follows from an answer through its weights, so it is solved again when they move.
     for slot in slots_of(model, specification, section, name):
         if slot.conversion is not SAME:
@@ -38,6 +48,7 @@ def enter(model: Model, specification: Specification, node: Path, answers: Seque
             for answer in (*held, *(answer for answer in answers if answer.id == slot.question.id)):
                 _put(specification, slot.number, answer, slot.conversion)
     touched = [before[answer.id].number for answer in answers]
+    _untune(specification, numbers_of(specification, section, name), {slot.number.row for slot in moved})
     numbers = numbers_of(specification, section, name)
     for row in {number.row for number in touched if number.row and section not in ("scenarios", "actions")}:
         _balance(specification, [number for number in numbers if number.row == row])
@@ -48,9 +59,30 @@ def enter(model: Model, specification: Specification, node: Path, answers: Seque
         specification[section][name].pop("placeholder", None)
 
 
-def _moves_weight(slot: Slot, answer: Answer) -> bool:
-    earlier = slot.question.answers.get(answer.person)
-    return slot.question.kind == "weight" and (earlier is None or earlier.best != answer.best)
+def _is_news(slot: Slot, answer: Answer) -> bool:
+    earlier = {person.casefold(): held.best for person, held in slot.question.answers.items()}
+    return earlier.get(answer.person.casefold()) != answer.best
+
+
+def _refuse_mixed_scales(slots: Sequence[Slot], answered: set[str]) -> None:
+    """Weights count only against each other, and those written by hand may be on any scale."""
+    rules: dict[Path, list[Question]] = {}
+    for slot in (slot for slot in slots if slot.question.kind == "weight"):
+        rules.setdefault(slot.number.keys[:-1], []).append(slot.question)
+    for weights in rules.values():
+        left = [weight for weight in weights if weight.id not in answered]
+        if 0 < len(left) < len(weights) and not any(weight.answers or weight.is_open for weight in weights):
+            raise InputError(
+                "the model's weights for the other causes were not given from 1 to 10, so this one cannot stand "
+                f"beside them. Answer for every cause, including: {left[0].text}"
+            )
+
+
+def _untune(specification: Specification, numbers: Sequence[Number], rows: Collection[Path | None]) -> None:
+    """A row's chances were tuned together, so a new answer on one takes all back to what people said."""
+    for number in numbers:
+        if number.row and number.row in rows and isinstance(written := _at(specification, number.keys), dict):
+            written.pop("tuned", None)
 
 
 def with_answer(written: Any, answer: Answer, conversion: Conversion = SAME) -> dict[str, Any]:
@@ -89,7 +121,8 @@ def _balance(specification: Specification, row: Sequence[Number]) -> None:
     for person in {person for stated in judged.values() for person in experts_in(stated)}:
         own = sum(experts_in(stated).get(person, {"best": 0})["best"] for stated in judged.values())
         if own > 1 + _SLACK:
-            raise InputError(f"with it, the chances that {person} gave in that row sum to {own:.1%}. Lower one.")
+            fault = f"the chances that {person} gave for these states sum to {own:.1%}. Lower one."
+            raise Contradiction(fault, person, (number.path for number in judged))
     plain, left = [number for number in row if number not in judged], 1 - sum(number.value for number in judged)
     if plain and left < -_SLACK:
         raise InputError(
@@ -115,9 +148,9 @@ def _keep_in_order(specification: Specification, points: Sequence[Slot]) -> None
     for (lower, low), (higher, high) in itertools.combinations(zip(points, map(experts_in, stated), strict=True), 2):
         for person in low.keys() & high.keys() if lower.number.value < higher.number.value else ():
             if (first := low[person]["best"]) > (second := high[person]["best"]):
-                raise InputError(
-                    f"{person} gave {first:g} for the more usual amount and {second:g} for the larger. Correct one."
-                )
+                usual, rarer = (f"{amount:,.10g} {lower.question.unit}".strip() for amount in (first, second))
+                fault = f"{person} gave {usual} for the more usual amount and {rarer} for the larger. Correct one."
+                raise Contradiction(fault, person, (lower.number.path, higher.number.path))
     moves: Mapping[int, float] = {
         index: best_of(now) / slot.number.value
         for index, (slot, now) in enumerate(zip(points, stated, strict=True))

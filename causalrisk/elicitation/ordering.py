@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from causalrisk.distributions.amounts import Fixed
 from causalrisk.distributions.bounded import Discrete
+from causalrisk.elicitation.question import Question
 from causalrisk.elicitation.slots import Slot
 from causalrisk.engine import DEFAULT, Measure, slopes_of
 from causalrisk.errors import InputError
@@ -29,13 +30,19 @@ def capital_of(model: Model) -> Measure:
 
 
 def capital_slopes(model: Model, paths: Collection[str]) -> Mapping[str, float]:
-    """By path. An order needs only their rough sizes, and simulating each would take minutes.
+    """By path."""
+    return _slopes(model, paths)[0]
 
-    So a copula is left out. Where the VaR still needs simulation, or moves in steps as it does on fixed amounts, these
-    are the slopes of the mean. There are none if that fails too, or with no losses.
+
+def _slopes(model: Model, paths: Collection[str]) -> tuple[Mapping[str, float], bool]:
+    """By path, and whether they are the mean's.
+
+    An order needs only their rough sizes, and simulating each would take minutes. So a copula is left out. Where the
+    VaR still needs simulation, or moves in steps as it does on fixed amounts, these are the slopes of the mean. There
+    are none if that fails too, or with no losses.
     """
     if not model.losses:
-        return {}
+        return {}, False
     if has_copula(model):
         specification = model.to_dict()
         specification["totals"] = {name: list(total.parents) for name, total in model.totals.items()}
@@ -45,16 +52,16 @@ def capital_slopes(model: Model, paths: Collection[str]) -> Mapping[str, float]:
     for measure in (*[capital] * (not is_stepwise), Measure("mean", capital.target)):
         with suppress(InputError):
             if any((slopes := slopes_of(model, measure, Evidence(), _EXACT, paths).slopes).values()):
-                return slopes
-    return {}
+                return slopes, measure is not capital
+    return {}, False
 
 
-def shares_of(model: Model, slots: Sequence[Slot]) -> dict[str, float]:
-    """By id. Doubts are independent, so to first order each adds (slope * width)² to the variance of capital."""
-    slopes = capital_slopes(model, [slot.number.path for slot in slots])
+def with_shares(model: Model, slots: Sequence[Slot]) -> list[Question]:
+    """Doubts are independent, so to first order each adds (slope * width)² to the variance of capital."""
+    slopes, by_mean = _slopes(model, [slot.number.path for slot in slots])
     parts = {slot.question.id: (slopes.get(slot.number.path, 0.0) * _width(slot)) ** 2 for slot in slots}
     total = math.fsum(parts.values())
-    return {key: part / total if total else 0.0 for key, part in parts.items()}
+    return [replace(slot.question, share=parts[slot.question.id] / (total or 1), by_mean=by_mean) for slot in slots]
 
 
 def _width(slot: Slot) -> float:

@@ -57,6 +57,8 @@ class Question:
     """Its part of the variance that doubt gives to capital. 0 until the questions are ordered."""
     path: str = ""
     """That of the number which takes the answer, once there is one."""
+    by_mean: bool = False
+    """Whether `share` is of the doubt on the mean, as capital has no slopes to go by."""
 
 
 def fingerprint_of(*meaning: object) -> str:

@@ -1,10 +1,9 @@
 """All the questions on a model, in the order of how much they move capital."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from causalrisk.elicitation.controls import control_questions
-from causalrisk.elicitation.ordering import shares_of
+from causalrisk.elicitation.ordering import with_shares
 from causalrisk.elicitation.plain_forms import restate
 from causalrisk.elicitation.question import UNIT, Question, fingerprint_of
 from causalrisk.elicitation.slots import Slot, slots_of
@@ -26,8 +25,7 @@ def questions_of(model: Model, ordered: bool = True) -> list[Question]:
     slots = all_slots(model, specification)
     questions = [slot.question for slot in slots]
     if ordered:
-        shares = shares_of(Model.from_dict(specification) if restated else model, slots)
-        questions = [replace(question, share=shares[question.id]) for question in questions]
+        questions = with_shares(Model.from_dict(specification) if restated else model, slots)
         questions.sort(key=lambda question: (-round(question.share, 9), not question.is_open))
     return [*([unit_question(model)] if model.losses else []), *questions, *control_questions(model, ordered)]
 
@@ -48,10 +46,12 @@ def settled_by_first(questions: Sequence[Question], count: int = FIRST) -> float
 
 
 def order_note(questions: Sequence[Question]) -> str:
-    """A sentence on how much the first ten settle. Empty where the questions are not ordered, or are few."""
+    """What the order rests on, and how much the first ten settle. Empty where there is nothing to say."""
+    by_mean = any(question.by_mean for question in questions)
+    order = f"The questions come in the order of how much they move {'the average loss' if by_mean else 'capital'}."
+    caveat = " Capital cannot be traced to each number here, so a rare, large loss may matter more than it seems."
     if sum(question.share > 0 for question in questions) <= FIRST:
-        return ""
-    return (
-        "The questions come in the order of how much they move capital. The first ten on numbers hold about "
-        f"{settled_by_first(questions):.0%} of the doubt about it."
-    )
+        return (order + caveat) * by_mean
+    settled = settled_by_first(questions)
+    share = "nearly all" if round(settled, 2) == 1 else f"about {settled:.0%}"
+    return f"{order} The first ten on numbers hold {share} of the doubt about it.{caveat * by_mean}"

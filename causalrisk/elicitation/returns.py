@@ -1,5 +1,6 @@
 """From what people filled in to answers in the model. Each cell that cannot be used is named, and the rest go in."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ from causalrisk.elicitation.typed import FORMS, examples, is_blank, money_unit, 
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.units import distinct_currencies, units_agree
+
+_OUT_OF_TEN = re.compile(r"(?i)(?<=\d)\s*(?:/|out of)\s*(?:10|ten)\s*$")
 
 
 @dataclass(frozen=True)
@@ -138,7 +141,9 @@ def _figure(cell: Cell, question: Question, units: _Units) -> float | None:
         raise InputError(cell.fault)
     if question.kind == "money":
         return units.amount(cell)
-    return read_typed(cell.text, FORMS[question.kind], "" if question.kind == "weight" else question.unit, cell.decimal)
+    if question.kind == "weight":
+        return read_typed(_OUT_OF_TEN.sub("", cell.text), "number", "", cell.decimal)
+    return read_typed(cell.text, FORMS[question.kind], question.unit, cell.decimal)
 
 
 def _answer(

@@ -55,7 +55,7 @@ class ModelUpdate(Result):
         finding = f"The map brings {changes} change{'s' * (changes != 1)}"
         finding += f", and opens {questions} question{'s' * (questions != 1)}." if questions else "."
         finding += " All else in the model stays."
-        lost = [[path, json.dumps(value, ensure_ascii=False)] for path, value in self.discarded.items()]
+        lost = [[path, _in_brief(value)] for path, value in self.discarded.items()]
         cuts = [[f"{cut.path.cause} -> {cut.path.effect}", cut.reason] for cut in self.skeleton.cuts]
         tables = [
             self._main_table(),
@@ -65,3 +65,16 @@ class ModelUpdate(Result):
         ]
         first = finding if changes else "The model follows the map already: nothing changes."
         return [first, *(table for table in tables if table.rows), *dropped_sentences(self.skeleton.dropped)]
+
+
+def _in_brief(value: Any) -> str:
+    """Answers as `Audit: 2 (1 to 5), seen twice; Risk: 4`, and all else as it is written."""
+    match value:
+        case {"experts": dict(experts), **rest}:
+            answers = "; ".join(f"{person}: {_in_brief(answer)}" for person, answer in experts.items())
+            return answers + (f"; tuned to {rest['tuned']}" if "tuned" in rest else "")
+        case {"best": best, **rest}:
+            ends = " ({} to {})".format(*rest["between"]) if "between" in rest else ""
+            why = f", {rest['why']}" if "why" in rest else ""
+            return f"{best}{ends}{why}" + (f"; tuned to {rest['tuned']}" if "tuned" in rest else "")
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

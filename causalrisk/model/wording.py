@@ -103,6 +103,8 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
         case ["per_event", str(factor), *within]:
             parameter = " ".join(str(key).replace("_", " ") for key in within if key != "value")
             return f"{factor.replace('_', ' ')} of each event{f' ({parameter})' if parameter else ''}"
+        case ["severity", "return_periods", years]:
+            return f"size of the loss that comes once in {float(years):,.10g} years"
         case ["event_above", *_]:
             return "size of an event that is a breach"
         case ["hits", str(loss)]:

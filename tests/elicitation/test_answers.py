@@ -53,7 +53,7 @@ def test_answering_everything_leaves_no_placeholder():
     assert "placeholder" not in str(model.to_dict())
 
 
-def test_a_row_that_passes_one_loses_only_the_answer_that_breaks_it():
+def test_a_row_that_passes_one_loses_that_persons_answers_only():
     answers = [
         Answer(LOW, "Audit", 0.7),
         Answer(HIGH, "Audit", 0.6),
@@ -61,9 +61,8 @@ def test_a_row_that_passes_one_loses_only_the_answer_that_breaks_it():
         Answer(HIGH, "Risk", 0.8),
     ]
     model, faults = with_answers(firm(), answers)
-    assert len(faults) == 1
-    assert next(iter(faults)).person == "Audit"
-    assert sum(model.drivers["mfa"].cases[0].then) == pytest.approx(1)
+    assert set(faults) == set(answers[:2])
+    assert model.drivers["mfa"].cases[0].then == pytest.approx((0.1, 0.1, 0.8))
 
 
 def test_one_persons_typical_loss_may_pass_anothers_severe_one():
