@@ -3,7 +3,9 @@
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from traceback import walk_stack
 from typing import Literal, Self
 
@@ -66,8 +68,24 @@ class CausalRiskWarning(UserWarning):
         return self.args[0].kind if self.args and isinstance(self.args[0], Notice) else "other"
 
 
+_collected: ContextVar[list[Notice] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[Notice]]:
+    """Within this, warnings go to the list. Unlike `warnings.catch_warnings`, it leaves other threads alone."""
+    found: list[Notice] = []
+    token = _collected.set(found)
+    try:
+        yield found
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a warning at the line that called into the package, however deep the work has gone since."""
+    if (found := _collected.get()) is not None:
+        return found.append(as_notice(message))
     modules = [frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe())]
     outermost = max(level for level, name in enumerate(modules, 1) if name.partition(".")[0] == __package__)
     warnings.warn(CausalRiskWarning(as_notice(message)), stacklevel=outermost + 1)

@@ -77,12 +77,17 @@ def naming_flags() -> Iterator[None]:
         _flags_kept.reset(token)
 
 
+def flags_in(message: str) -> list[re.Match[str]]:
+    """Where a message names a flag, outside its users' text."""
+    return [match for match in re.finditer(f"{_USERS_TEXT}|{_FLAG}", message, re.VERBOSE) if match["flag"]]
+
+
 def for_caller(message: str) -> str:
     """The message as this caller should read it: `--loss-bins 20` is `loss_bins=20` in Python."""
     if "--" not in message or _flags_kept.get():
         return message
     parts, done = [], 0
-    for match in re.finditer(f"{_USERS_TEXT}|{_FLAG}", message, re.VERBOSE):
+    for match in flags_in(message):
         if (flag := match["flag"]) in ARGUMENTS:
             value, length = _value(flag, message[match.end() :])
             parts += [message[done : match.start()], f"`{ARGUMENTS[flag]}{value}`"]

@@ -118,7 +118,7 @@ class Monitoring(Result):
         parts.append(f"the appetite is breached ({listing(last.breached)})" if last.breached else "the appetite holds")
         count = sum(bool(status.breached) for status in self.dates.values())
         history = f"It was breached on {count} of {len(self.dates)} dates." if count else "No date shows a breach."
-        causes = [f"Behind '{name}': {self._behind(last, name)}." for name in last.behind]
+        causes = [f"Behind '{name}': {self.behind_words(last, name)}." for name in last.behind]
         return " ".join(filter(None, [f"On {day} {' and '.join(parts)}.", history, *causes, self._colours(last)]))
 
     def _colours(self, status: Status) -> str:
@@ -130,7 +130,7 @@ class Monitoring(Result):
         }
         return " ".join(f"{words}: {listing(names)}." for words, names in groups.items() if names)
 
-    def _behind(self, status: Status, statement: str) -> str:
+    def behind_words(self, status: Status, statement: str) -> str:
         found = status.behind[statement]
         names = [f"{name} = {reading_words(self.model, name, status.readings[name])}" for name in found.readings]
         if found.how == "worsen":
@@ -152,7 +152,7 @@ class Monitoring(Result):
         return Table(f"Indicators by date{cut}", list(map(Column, ("indicator", *shown))), rows)
 
     def _indicator_sections(self) -> list[Section]:
-        causes = [[day, name, self._behind(s, name)] for day, s in self.dates.items() for name in s.behind]
+        causes = [[day, name, self.behind_words(s, name)] for day, s in self.dates.items() for name in s.behind]
         behind = Table("The readings behind each breach", list(map(Column, ("date", "statement", "readings"))), causes)
         sections: list[Section] = [behind] if causes else []
         if self.lights:

@@ -24,7 +24,7 @@ from causalrisk.model.units import distinct_currencies, heading_unit, stated_uni
 
 Change = tuple[Sequence[str], Any]
 """A path of keys and its new value. None removes it."""
-_SIZE_KEYS = ("frequency", "probability", "once_in_years", "severity", "amount", "posterior", "note")
+SIZE_KEYS = ("frequency", "probability", "once_in_years", "severity", "amount", "posterior", "note")
 
 
 def changed_text(text: str, source: str, changes: Sequence[Change]) -> str:
@@ -193,7 +193,7 @@ def _replacing(name: str, old: dict[str, Any], new: dict[str, Any]) -> list[Chan
                 "model",
             )
         )
-    keys = [*_SIZE_KEYS, *(["effects", "placeholder"] if "effects" in new or not old.get("effects") else [])]
+    keys = [*SIZE_KEYS, *(["effects", "placeholder"] if "effects" in new or not old.get("effects") else [])]
     return [
         (("losses", name, key), new.get(key))
         for key in sorted(keys, key=lambda key: key not in new)

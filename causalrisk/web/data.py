@@ -1,16 +1,146 @@
 """The routes of data, limits, monitoring and the report."""
 
+from pathlib import PurePath
+from typing import Literal
+
 from fastapi import APIRouter
 
 import causalrisk as cr
-from causalrisk.web import views
-from causalrisk.web.desk import AtDesk, Question
+from causalrisk.analysis.arguments import checked_level
+from causalrisk.analysis.lights import reading_words
+from causalrisk.analysis.monitor_result import Monitoring, Status
+from causalrisk.analysis.thresholds_result import Thresholds
+from causalrisk.errors import collecting_warnings
+from causalrisk.formats.readings import DATE_HEADINGS, headings_of
+from causalrisk.formats.register import USUAL
+from causalrisk.model.doubt import at_best, doubts_of
+from causalrisk.report.board import board_report
+from causalrisk.report.documents import WRITERS
+from causalrisk.results import Table, digits
+from causalrisk.web import data_register, views
+from causalrisk.web.data_files import TableFile, has_columns, layout, opened, tables_beside, uploaded
+from causalrisk.web.desk import Asked, AtDesk, Question, Upload, download
 from causalrisk.web.views import Json
 
 router = APIRouter(prefix="/api")
+router.include_router(data_register.router)
+
+
+class Dropped(Asked):
+    file: Upload
+
+
+class LimitsQuestion(Question):
+    with_doubt: bool = False
+
+
+class ReadingsQuestion(Question):
+    file: TableFile
+    reading: dict[Literal["sheet", "date", "date_order", "decimal"], str]
+    carry_forward: bool = False
+
+
+class ReportQuestion(Question):
+    ending: Literal[".html", ".xlsx"] = ".html"
 
 
 @router.post("/limits")
 def limits(q: Question, desk: AtDesk) -> Json:
     result = cr.risk_limits(desk.model(q), settings=desk.settings, **q.evidence())
     return views.shown(result, drawn=bool(result.adverse))
+
+
+@router.post("/data/files")
+def files(body: Asked, desk: AtDesk) -> Json:
+    return {"names": list(tables_beside(desk, body))}
+
+
+@router.post("/data/kind")
+def kind(body: Dropped, desk: AtDesk) -> Json:
+    """What a dropped table may be, by its headings."""
+    nodes = headings_of(desk.model(body)) if desk.has_model(body) else {}
+    dated = has_columns(body.file, {"date": DATE_HEADINGS})
+    register = has_columns(body.file, USUAL, ["amount"])
+    readings = dated and has_columns(body.file, {**nodes, "\0name": ["indicator", "kri"]})
+    return {"register": register, "readings": readings}
+
+
+def _lights(lights: Thresholds) -> Json:
+    words, _, note = lights.sections()
+    nodes = {**lights.model.drivers, **lights.model.quantities}
+    rows = [{"name": n, "owner": nodes[n].owner, "readings": lights.usable.readings(n)} for n in lights.indicators]
+    return {"words": words, "note": note, "indicators": rows}
+
+
+@router.post("/data/limits")
+def limits_in_parts(q: LimitsQuestion, desk: AtDesk) -> Json:
+    """The chance that each statement holds takes longest, so it is left out unless asked for."""
+    if not (model := desk.model(q)).appetite:
+        return {"verdict": None}
+    result = cr.risk_limits(model if q.with_doubt else at_best(model), settings=desk.settings, **q.evidence())
+    finding, *rest = result.sections()
+    appetite, *rest = rest[len(result.lights.sections()) if result.lights else 0 :]
+    last_table = max((at for at, part in enumerate(rest) if isinstance(part, Table)), default=0)
+    cut = last_table if result.adverse else len(rest)
+    return {
+        "verdict": {"within": result.within, "words": finding, "table": views.sections_of([appetite])[0]},
+        "lights": result.lights and _lights(result.lights),
+        "watched": bool(result.adverse),
+        "limits": views.sections_of(rest[:cut]),
+        "reference": views.sections_of(rest[cut:]),
+        "doubtToCome": bool(doubts_of(model)) and not q.with_doubt,
+        "warnings": result.warnings,
+    }
+
+
+def _date(result: Monitoring, day: str, status: Status) -> Json:
+    model = result.model
+    return {
+        "day": day,
+        "var": None if status.var is None else digits.number(status.var),
+        "within": None if status.problem or not model.appetite else not status.breached,
+        "problem": status.problem,
+        "readings": [
+            [n, reading_words(model, n, value), status.colours.get(n)] for n, value in status.readings.items()
+        ],
+        "behind": [[model.appetite[n].label or n, result.behind_words(status, n)] for n in status.behind],
+    }
+
+
+@router.post("/data/monitor")
+def monitor(q: ReadingsQuestion, desk: AtDesk) -> Json:
+    model = desk.model(q)
+    with opened(uploaded(desk, q, q.file)) as table:
+        table.answer |= layout(table.path, q.reading.get("sheet"), {"\0date": DATE_HEADINGS, **headings_of(model)})
+        readings = cr.load_readings(table.path, model, **{str(key): value for key, value in q.reading.items()})
+        result = cr.monitor(
+            model, readings, carry_forward=q.carry_forward, level=q.level, target=q.target, settings=desk.settings
+        )
+        shown = views.shown(result)
+        indicators = list(result.lights.indicators) if result.lights else []
+        read = (name for status in result.dates.values() for name in status.readings)
+        table.answer["monitoring"] = {
+            "sections": [table.said([part])[0] if isinstance(part, str) else part for part in shown["sections"]],
+            "figure": shown["figure"],
+            "measure": f"VaR {digits.level(result.level)}" + f" ({model.unit})" * bool(model.unit),
+            "coloured": bool(indicators),
+            "names": list(dict.fromkeys([*indicators, *read])),
+            "dates": [_date(result, day, status) for day, status in result.dates.items()],
+        }
+    return table.answer
+
+
+@router.post("/data/report")
+def report(q: ReportQuestion, desk: AtDesk) -> Json:
+    """Of the tab's own text, whose hash it states. The report lists its warnings itself."""
+    with collecting_warnings():
+        made = board_report(
+            desk.model(q),
+            desk.text(q).encode(),
+            level=checked_level(q.level),
+            target=q.target,
+            settings=desk.settings,
+            **q.evidence(),
+        )
+        content = WRITERS[q.ending](made)
+    return download(f"{PurePath(desk.workshop(q).file.name).stem} report{q.ending}", content)

@@ -22,7 +22,7 @@ _BYTES_A_LETTER = 8
 """Small lists and dicts take up to about this much memory for each letter that they print as."""
 
 
-def _sections(sections: Sequence[Section]) -> list[Any]:
+def sections_of(sections: Sequence[Section]) -> list[Any]:
     def table(found: Table) -> Json:
         return {"title": found.title, "columns": [[c.heading, c.kind] for c in found.columns], "rows": found.cells()}
 
@@ -31,7 +31,7 @@ def _sections(sections: Sequence[Section]) -> list[Any]:
 
 def shown(result: Result, drawn: bool = True) -> Json:
     figure = image_address(svg_of(lambda: drawing(result)(result))) if drawn else None
-    return {"sections": _sections(result.sections()), "figure": figure, "warnings": result.warnings}
+    return {"sections": sections_of(result.sections()), "figure": figure, "warnings": result.warnings}
 
 
 def kept(compute: Callable[..., T], model: Model, *arguments: Hashable) -> T:
