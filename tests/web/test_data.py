@@ -143,7 +143,7 @@ def test_a_model_without_appetite_says_what_to_do(open_case):
 
 def test_the_report_is_of_the_unsaved_model(open_case):
     page, text = open_case(SMALL), SMALL.replace("severity: 100", "severity: 777")
-    tab(page, "Model")
+    tab(page, "Model text")
     page.locator("#model textarea").fill(text)
     page.locator("#report").click()
     screenshot(page, "report")

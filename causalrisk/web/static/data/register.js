@@ -221,8 +221,7 @@ function offerLosses() {
   const names = Object.entries(summary()?.sections ?? {}).filter(([, section]) => section === "losses");
   const [chosen, first] = [loss.value, !loss.options.length];
   offer(loss, [...names.map(([name]) => /** @type {[string, string]} */ ([name, labelOf(name)])), ["", "A new loss"]]);
-  if (first) loss.selectedIndex = 0;
-  else if (loss.value !== chosen) loss.value = ""; // its rows must not pass to another loss unasked
+  if (!first && loss.value !== chosen) loss.value = ""; // its rows must not pass to another loss unasked
 }
 
 addView({

@@ -21,8 +21,10 @@ const CHOICES = /** @type {Record<string, [label: string, options?: Record<strin
 /** @type {(control: HTMLSelectElement, options: [string, string][]) => void} Its choice stays, if it still can. */
 export function offer(control, options) {
   const now = [...control.options].map(({ value, text }) => [value, text]);
-  if (JSON.stringify(now) !== JSON.stringify(options))
-    control.replaceChildren(...select({}, options, control.value).options);
+  if (JSON.stringify(now) === JSON.stringify(options)) return;
+  const kept = options.findIndex(([value]) => value === control.value && now.length > 0);
+  control.replaceChildren(...select({}, options).options);
+  control.selectedIndex = Math.max(kept, 0);
 }
 
 /**
