@@ -34,7 +34,8 @@ def added_by_hand(source: FilePath, model: Model) -> list[str]:
 
 def added_by_hand_in(text: str, model: Model) -> list[str]:
     starts = set() if "drafted" in model.to_dict() else {found.end() for found in _DRAFTED.finditer(text)}
-    if not starts or not (drivers := [v for k, v in yaml.compose(text, Loader).value if k.value == "drivers"]):
+    root = yaml.compose(text, Loader) if starts else None
+    if root is None or not (drivers := [v for k, v in root.value if k.value == "drivers"]):
         return []
     lines = {text.count("\n", 0, start) for start in starts}
     drafted = {key.value for key, _ in drivers[0].value if key.start_mark.line in lines}

@@ -47,7 +47,7 @@ def _tidy_places(cognitive_map: CognitiveMap) -> Mapping[str, Point]:
     graph: nx.DiGraph[str] = nx.DiGraph([(link.cause, link.effect) for link in cognitive_map.links])
     groups = nx.condensation(graph)
     group = groups.graph.get("mapping", {})
-    beginnings = [name for name in graph if not groups.in_degree(group[name])]
+    beginnings = list({group[n]: n for n in reversed(list(graph)) if not groups.in_degree(group[n])}.values())
     rank = {name: at for at, name in enumerate(chain(*(sorted(x) for x in nx.bfs_layers(graph, beginnings))))}
     forward = [(a, b) for a, b in graph.edges if group[a] != group[b] or rank[a] < rank[b]]
     return layered(dict.fromkeys(cognitive_map.concepts, _BOX), forward, _ASPECT).centres
