@@ -138,3 +138,8 @@ def test_a_deleted_cause_leaves_the_row_of_its_state():
     )
     left = enter(model, "a", "Delete", {"as_if": "y"})
     assert left.table("b").to_numpy()[0] == pytest.approx(model.table("b").loc["y"].to_numpy(), abs=2e-6)
+
+
+def test_an_amount_with_a_scale_needs_the_unit_first():
+    with pytest.raises(InputError, match="no unit of money"):
+        enter(cr.Model(losses={"fine": {"amount": 1}}), "fine", "a year's loss", "£800k")

@@ -7,7 +7,7 @@ from typing import Any
 from causalrisk.elicitation.conversions import SAME, Conversion
 from causalrisk.elicitation.question import Kind
 from causalrisk.elicitation.slots import UNITS
-from causalrisk.elicitation.typed import FORMS, examples, read_typed
+from causalrisk.elicitation.typed import FORMS, examples, read_typed, unit_typed
 from causalrisk.elicitation.written import converted, experts_in, rounded
 from causalrisk.errors import InputError
 from causalrisk.model.literals import parse_number
@@ -40,6 +40,8 @@ def read(text: Any, kind: Kind, unit: str = "", near: float = 0) -> float:
     plain = None if "%" in text else parse_number(text)
     if plain is not None and kind != "chance" and (kind != "money" or plain < 0 or abs(near) >= _LARGE):
         return tidy(plain)
+    if kind == "money" and not unit and unit_typed(text):
+        raise InputError(f"the case has no unit of money to put '{text}' in. Set one with ✎ beside the title first.")
     unit = unit if kind == "money" else ""
     value = read_typed(text, FORMS[kind], unit, decimal=None if "," in text else ".", unit_seen=True)
     if value is None:

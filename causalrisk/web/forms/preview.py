@@ -7,7 +7,7 @@ from causalrisk.elicitation.phrases import label
 from causalrisk.engine import Settings, infer
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
-from causalrisk.results import Table
+from causalrisk.results import Table, digits
 from causalrisk.web import network_views, views
 from causalrisk.web.views import Json
 
@@ -17,9 +17,10 @@ _SIZES = 3
 
 
 def preview_of(model: Model, name: str, settings: Settings) -> Json:
-    """Its sentence and table, and the curve of a loss or total."""
-    sections: list[str | Table] = []
-    for section in implied_by(infer(model, Evidence(), settings), name).sections:
+    """Its tables, under the bars of a driver's states or the curve of a loss or total."""
+    implied, sections = implied_by(infer(model, Evidence(), settings), name), list[str | Table]()
+    bars = [[state, chance, digits.chance(chance)] for state, chance in implied.facts.get("chances", {}).items()]
+    for section in implied.sections[1:] if bars else implied.sections:
         if isinstance(section, Table):
             table = _labelled(model, name, section)
             sections += _split(table) if name in model.losses else [table]
@@ -28,7 +29,7 @@ def preview_of(model: Model, name: str, settings: Settings) -> Json:
             sections.append(words.replace(f"'{name}'", label(model, name)))
     has_curve = name in model.losses or name in model.totals
     loss = network_views.network(model, Evidence(), name, _LEVEL, settings)["loss"] if has_curve else None
-    return {"sections": views._sections(sections), "loss": loss}
+    return {"sections": views._sections(sections), "bars": bars, "loss": loss}
 
 
 def _labelled(model: Model, name: str, table: Table) -> Table:

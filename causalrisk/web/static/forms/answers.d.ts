@@ -45,5 +45,9 @@ type Enter = (field: Field, value: unknown, how?: { id?: string; slide?: boolean
 interface Routes {
   "forms/form": { title: string; section: string; fields: Field[]; preview: boolean };
   "forms/enter": Edited;
-  "forms/preview": { sections: (string | Table)[]; loss: Loss | null };
+  "forms/preview": {
+    sections: (string | Table)[];
+    bars: [state: string, chance: number, words: string][];
+    loss: Loss | null;
+  };
 }

@@ -2,29 +2,38 @@
 
 import { html } from "../shell/dom.js";
 import { edit, summary } from "../shell/store.js";
-import { dialog, field } from "../shell/ui.js";
+import { dialog, field, select } from "../shell/ui.js";
 import { addPanel } from "../shell/views.js";
 import { openForm } from "./panel.js";
 
 const SPREAD = { typically: 1, one_in: 20, above: 5 };
 /** @type {Record<string, [words: string, standIns: object]>} */
 const NEW = {
-  drivers: ["driver", { states: ["low", "medium", "high"], adverse: ["high"], p: [0.25, 0.5, 0.25] }],
-  losses: ["loss", { frequency: { dist: "poisson", rate: 1 }, severity: SPREAD }],
-  quantities: ["quantity", { value: SPREAD }],
+  drivers: [
+    "Driver: a cause, control or indicator with states",
+    { states: ["low", "medium", "high"], adverse: ["high"], p: [0.25, 0.5, 0.25] },
+  ],
+  losses: ["Loss: events that cost money", { frequency: { dist: "poisson", rate: 1 }, severity: SPREAD }],
+  quantities: ["Quantity: a cause that is a number", { value: SPREAD }],
 };
 
-/** @param {string} section */
-async function newNode(section) {
-  const [[words, standIns], input] = [NEW[section] ?? NEW.drivers, html("input", { autocomplete: "off" })];
+/** @param {string} wanted the section to offer first */
+async function newNode(wanted) {
+  const input = html("input", { autocomplete: "off" });
+  const kind = select(
+    {},
+    Object.entries(NEW).map(([section, [words]]) => [section, words]),
+    wanted,
+  );
   const named = () => input.value.trim().normalize();
   async function onConfirm() {
-    const name = named();
+    const [name, section] = [named(), kind.value];
     if (!name || Object.hasOwn(summary()?.sections ?? {}, name)) return ["Type a name that nothing else has."];
-    const node = { ...standIns, placeholder: true };
+    const node = { ...NEW[section][1], placeholder: true };
     return (await edit(`Add ${name}`, "edit/node", { section, name, node }, { quiet: true })).faults;
   }
-  if (await dialog(`New ${words}`, field("Name", input), { confirm: "Add", onConfirm })) openForm({ name: named() });
+  const content = [field("Name", input), field("Kind", kind)];
+  if (await dialog("Add to the network", content, { confirm: "Add", onConfirm })) openForm({ name: named() });
 }
 
 addPanel("node", ({ name, section = "drivers" }) => (name ? openForm({ name }) : newNode(section)));

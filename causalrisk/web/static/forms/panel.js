@@ -18,7 +18,12 @@ function previewOf(answer) {
   ];
   const [first, ...notes] = words.map((text, i) => html("p", { class: i ? "hint" : "" }, text));
   const curve = answer.loss ? exceedanceCurve({ ...answer.loss, base: answer.loss.now }, summary()?.unit ?? "") : [];
-  return [first ?? "", html("div", { class: "form-curve" }, curve), ...tables.map(table), ...notes];
+  const bars = answer.bars.flatMap(([state, chance, figure]) => [
+    html("div", { class: "name" }, state),
+    html("div", { class: "after" }, html("span", { style: { width: `${75 * chance}%` } }), figure),
+  ]);
+  const overall = bars.length ? [html("h2", {}, "Over all years"), html("div", { class: "shifts" }, bars)] : [];
+  return [...overall, first ?? "", html("div", { class: "form-curve" }, curve), ...tables.map(table), ...notes];
 }
 
 /** @param {{name?: string, section?: string}} subject A node or an item by its name, or else a section's list. */
