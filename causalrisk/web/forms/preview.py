@@ -29,7 +29,7 @@ def preview_of(model: Model, name: str, settings: Settings) -> Json:
             sections.append(words.replace(f"'{name}'", label(model, name)))
     has_curve = name in model.losses or name in model.totals
     loss = network_views.network(model, Evidence(), name, _LEVEL, settings)["loss"] if has_curve else None
-    return {"sections": views._sections(sections), "bars": bars, "loss": loss}
+    return {"sections": views.sections_of(sections), "bars": bars, "loss": loss}
 
 
 def _labelled(model: Model, name: str, table: Table) -> Table:
