@@ -90,7 +90,8 @@ def capital_range(model: Model, settings: Settings) -> Json:
         raise InputError("the model has no loss yet, so there is no capital. Add one on the network.")
     widened, placeholders = with_placeholders_in_doubt(model)
     if placeholders:
-        settings = replace(settings, precision=_ROUGH_PRECISION, tolerance=_ROUGH_TOLERANCE)
+        # Starting workers would take longer than so few draws do.
+        settings = replace(settings, precision=_ROUGH_PRECISION, tolerance=_ROUGH_TOLERANCE, workers=1)
     found = var_ranges(widened, choose_target(model, None), (CAPITAL_LEVEL,), settings=settings)
     one = found.levels[CAPITAL_LEVEL]
     low, high = (digits.within(end, one.low, one.high) for end in (one.low, one.high))
