@@ -51,13 +51,22 @@ COMMANDS = [
     "map analyse payments.map",
     "map merge payments.map",
     "map draft payments.map -o draft.yaml --force",
+    "map draft payments.map --update draft.yaml",
+    "elicit ask draft.yaml",
+    "elicit tune model_2.yaml",
+    "check model_2.yaml",
+    "assess model_2.yaml --target outage --precision 20%",
+    "stress model_2.yaml --target outage",
+    "sensitivity payments.yaml --numbers",
+    "reverse payments.yaml --appetite board",
+    "learn payments.yaml years.csv --suggest-links",
 ]
 """They run in this order, in the worked case with the released files beside it."""
 
 
 def lay_out_case(folder):
     copy_demo(folder)
-    for name in ("model.yaml", "sources.yaml", "unit.json"):
+    for name in ("model.yaml", "model_2.yaml", "sources.yaml", "unit.json"):
         (folder / name).write_bytes((RELEASED / name).read_bytes())
 
 

@@ -1,5 +1,7 @@
 """One saved file of each of our formats. These files never change: a new format adds a file, and a migration."""
 
+import math
+
 from pytest import approx
 
 import causalrisk as cr
@@ -19,6 +21,17 @@ def test_the_model_file():
         ["board", "conduct"],
         ["train"],
     ]
+
+
+def test_the_keys_of_the_second_release():
+    model, brisk = cr.load(FOLDER / "model_2.yaml"), cr.Settings(precision=0.2)
+    means = {"outage": 2 * 3, "fine": 0.5 * (10 - 1.5 - 4), "claims": 3, "repairs": (2 * 1 + 8) / 4, "theft": 4 / 2}
+    found = cr.assess(model, target=["claims", *means], levels=0.9, settings=brisk).losses
+    assert {name: loss.mean for name, loss in found.items()} == approx(means, rel=1e-3)
+    assert cr.check(model).to_dict()["beliefs"]["matters"]["found"] == approx(3 / (0.8 + 0.2 * 3))
+    harder = cr.stress(model, target="outage", levels=0.9).to_dict()["scenarios"]["harder"]
+    assert harder["losses"]["outage"]["mean"] == approx(6 * 2 * 1.5 + 7, rel=1e-3)
+    assert harder["appetite"]["single"]["breach_probability"] == approx(1 - math.exp(-1 / 100), rel=1e-3)
 
 
 def test_our_names_inside_another_tools_file():
