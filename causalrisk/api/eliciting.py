@@ -10,6 +10,7 @@ from causalrisk.elicitation.question import UNIT
 from causalrisk.elicitation.questionnaire import Questionnaire
 from causalrisk.elicitation.questions import questions_of
 from causalrisk.elicitation.returns import Return, with_returns
+from causalrisk.elicitation.wrong_way import wrong_way
 from causalrisk.errors import InputError, Notice
 from causalrisk.formats.answers.reading import MAX_BYTES, read_return
 from causalrisk.formats.files import FilePath, read_bytes, write_file
@@ -116,7 +117,7 @@ def read_answers(model: Model, *files: AnswerFile) -> AnswersRead:
     if changed.unit != model.unit:
         notices.append(f"the model had no unit, and takes {changed.unit} from the answers. Check its other amounts.")
     questions = questions_of(changed, ordered=False)
-    notices += moved_ranges(answers, questions)
+    notices += moved_ranges(answers, questions) + wrong_way(changed, answers, questions)
     still_open = tuple(question for question in questions if question.is_open)
     warnings = tuple(Notice(words, "input") for words in notices)
     return AnswersRead(changed, tuple(answers), tuple(unused), views_of(changed), still_open, warnings=warnings)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from causalrisk.maps.draft import Draft
 
 _PREAMBLE = (
-    "Drafted from a cognitive map. EVERY NUMBER IS A PLACEHOLDER, and every result carries a warning until none is "
+    "Drafted from a cognitive map. EVERY NUMBER STARTS AS A PLACEHOLDER, and results carry a warning until none is "
     "left. `causalrisk elicit ask` writes the questions that replace them, and `causalrisk elicit read` takes the "
     "answers back."
 )

@@ -96,3 +96,20 @@ def test_check_warns_of_an_unmet_belief():
 def test_discarded_answers_are_listed_by_person():
     written = {"experts": {"Audit": {"best": 2, "between": [1, 5], "why": "seen twice"}, "Risk": 4}, "tuned": 6}
     assert _in_brief(written) == "Audit: 2 (1 to 5), seen twice; Risk: 4; tuned to 6"
+
+
+@pytest.mark.parametrize(
+    ("asks", "typed", "words"),
+    [
+        ("When intrusion is high", "half", "a bad state lower"),
+        ("When intrusion is low", "x2", "a good state raise"),
+        ("Suppose", "x0.8", "a bad state lower"),
+        ("When intrusion is high", "x2", None),
+        ("When intrusion is low", "x1", None),
+        ("Suppose", "x2", None),
+    ],
+)
+def test_a_multiple_that_goes_the_wrong_way_brings_a_notice(asks, typed, words):
+    (key,) = (key for key, question in by_id(firm()).items() if question.text.startswith(asks))
+    turned = [notice for notice in read(firm(), {key: f"{typed};;"}).warnings if "other way round" in notice]
+    assert [words in notice for notice in turned] == [True] * bool(words)
