@@ -69,12 +69,11 @@ class ModelUpdate(Result):
 
 def _in_brief(value: Any) -> str:
     """Answers as `Audit: 2 (1 to 5), seen twice; Risk: 4`, and all else as it is written."""
-    match value:
-        case {"experts": dict(experts), **rest}:
-            answers = "; ".join(f"{person}: {_in_brief(answer)}" for person, answer in experts.items())
-            return answers + (f"; tuned to {rest['tuned']}" if "tuned" in rest else "")
-        case {"best": best, **rest}:
-            ends = " ({} to {})".format(*rest["between"]) if "between" in rest else ""
-            why = f", {rest['why']}" if "why" in rest else ""
-            return f"{best}{ends}{why}" + (f"; tuned to {rest['tuned']}" if "tuned" in rest else "")
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if not isinstance(value, dict) or value.keys().isdisjoint(("experts", "best")):
+        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    tuned = f"; tuned to {value['tuned']}" if "tuned" in value else ""
+    if "experts" in value:
+        return "; ".join(f"{person}: {_in_brief(answer)}" for person, answer in value["experts"].items()) + tuned
+    ends = " ({} to {})".format(*value["between"]) if "between" in value else ""
+    why = f", {value['why']}" if "why" in value else ""
+    return f"{value['best']}{ends}{why}{tuned}"
