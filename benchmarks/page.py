@@ -1,4 +1,4 @@
-"""The workshop page, from the request to the answer: a click on each driver, and edits with their new capital."""
+"""The workshop page's server: the answer to a click, and the time from an edit to its new capital."""
 
 import json
 import statistics
@@ -9,6 +9,8 @@ from contextlib import contextmanager
 import causalrisk as cr
 from benchmarks.measure import MODELS, ROOT, alone, cost, timed
 
+EDITS = 9
+
 
 @contextmanager
 def serving(path):
@@ -18,12 +20,12 @@ def serving(path):
     (thread := threading.Thread(target=server.run)).start()
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
-    def post(route, body):
+    def post(route, **body):
         data, headers = json.dumps(body).encode(), {"Content-Type": "application/json"}
-        with direct.open(urllib.request.Request(f"{server.address}api/{route}", data, headers)) as response:
-            answer = json.load(response)
-        assert "faults" not in answer, answer
-        return answer
+        with direct.open(urllib.request.Request(f"{server.address}api/{route}", data, headers)) as answer:
+            found = json.load(answer)
+        assert "faults" not in found, found
+        return found
 
     try:
         yield post
@@ -33,35 +35,34 @@ def serving(path):
 
 
 def clicks(path):
+    """Each driver's first state."""
     with serving(path) as post:
-        post("network", {})
+        post("network")
         findings = [[name, driver.states[0]] for name, driver in cr.load(path).drivers.items()]
-        times = [timed(post, "network", {"given": [finding]})[0] for finding in findings]
-    return statistics.median(times), max(times)
+        return [timed(post, "network", given=[finding])[0] for finding in findings]
 
 
 def edits(path):
-    """About a dozen numbers from all through the file, each edit on top of the last."""
-    model, numbers = {"text": path.read_text()}, list(cr.load(path).numbers().items())
+    """Numbers from all over the model, each changed in the text that the last edit left."""
+    numbers = [(key, x) for key, x in cr.load(path).numbers().items() if ".p." in key or key.endswith(".rate")]
+    model = {"text": path.read_text(encoding="utf-8")}
     with serving(path) as post:
 
-        def edit(number, value):
-            model["text"] = post("edit/numbers", {"model": model, "values": {number: 0.9 * value}})["texts"]["model"]
-            post("capital", {"model": model})
+        def edit(key, value):
+            model["text"] = post("edit/numbers", model=model, values={key: round(0.9 * value, 6)})["texts"]["model"]
+            return post("capital", model=model)
 
-        post("capital", {"model": model})
-        fractions = [(number, value) for number, value in numbers if 0 < value < 1]
-        times = [timed(edit, *number)[0] for number in fractions[:: len(fractions) // 12]]
-    return statistics.median(times), max(times)
+        post("capital", model=model)
+        return [timed(edit, *numbers[i * len(numbers) // EDITS])[0] for i in range(EDITS)]
 
 
 def run():
-    for measure, path, target in (
+    for work, path, target in (
         (clicks, ROOT / "networks" / "staff_and_power.yaml", 0.1),
         (clicks, MODELS / "bank.yaml", 0.5),
         (edits, MODELS.parent / "workshop" / "first.yaml", 0.1),
         (edits, MODELS / "bank.yaml", 0.3),
     ):
-        (usual, slowest), memory = alone(measure, path)
-        name = f"{measure.__name__} on {path.name}"
-        yield name, cost(usual, memory), "-", f"slowest {cost(slowest)}", cost(target), usual <= target
+        times, memory = alone(work, path)
+        usual, slowest = statistics.median(times), f"slowest {cost(max(times))}"
+        yield f"{path.name}, {work.__name__}", cost(usual, memory), "-", slowest, cost(target), usual <= target

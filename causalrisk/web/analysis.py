@@ -24,9 +24,11 @@ def tornado(q: Question, desk: AtDesk) -> Json:
         "imposed": bool(q.options.get("imposed")),
         "numbers": bool(q.options.get("numbers")),
     }
-    return views.shown(
-        cr.sensitivity(desk.model(q), target=q.target, level=q.level, settings=desk.settings, **how | q.evidence())
+    model = desk.model(q)
+    view = views.shown(
+        cr.sensitivity(model, target=q.target, level=q.level, settings=desk.settings, **how | q.evidence())
     )
+    return views.labelled(view, model) if q.options.get("labels") else view
 
 
 @router.post("/actions")

@@ -22,7 +22,7 @@ def outline(q: Question, desk: AtDesk) -> Json:
 @router.post("/network/graph")
 def graph(q: Question, desk: AtDesk) -> Json:
     model = desk.model(q)
-    return network_graph.graph(model) | {"statements": list(model.appetite)}
+    return network_graph.graph(model) | {"statements": list(model.appetite), "hasActions": bool(model.actions)}
 
 
 @router.post("/network")
@@ -51,4 +51,5 @@ def reverse(q: Question, desk: AtDesk) -> Json:
     target = None if statement else q.target
     result = cr.reverse_stress(desk.model(q), target=target, settings=desk.settings, **years | q.evidence())
     triggers = [{"do": list(t.do.items()), "chance": digits.chance(t.probability)} for t in result.triggers]
-    return network_views.reverse(result) | {"lit": network_graph.lit(result), "triggers": triggers}
+    view = network_views.reverse(result, bool(q.options.get("labels")))
+    return view | {"lit": network_graph.lit(result), "triggers": triggers}

@@ -15,7 +15,7 @@ from causalrisk.model.model import cautions, choose_target, fingerprint, linked_
 from causalrisk.report.layout import layered
 from causalrisk.report.network import drawn_nodes
 from causalrisk.results import digits
-from causalrisk.web.views import Figures, Json, assessed, kept, shown
+from causalrisk.web.views import Figures, Json, assessed, kept, labelled, shown, summary
 
 _WIDTH, _HEAD, _ROW, _EDGE = 200, 30, 24, 8
 """The sizes that the page's style sheet gives a node."""
@@ -141,15 +141,15 @@ def _loss(before: Mapping[str, Any], after: Mapping[str, Any], level: float, met
     }
 
 
-def reverse(result: ReverseStressTest) -> Json:
+def reverse(result: ReverseStressTest, labels: bool) -> Json:
     def bar(name: str) -> list[Any]:
         state = result.rising_state(name)
-        label = result.model.drivers[name].label or name.replace("_", " ")
+        label = summary(result.model)["labels"][name] if labels else name
         before, after = result.before[name][state], result.after[name][state]
         return [f"{label} = {state}", before, after, digits.chance(before), digits.chance(after)]
 
     view = shown(result, drawn=False)
-    return view | {
+    return (labelled(view, result.model) if labels else view) | {
         "bars": [bar(name) for name in result.shifted[:12]],
         "threshold": result.threshold,
         "probability": result.probability,

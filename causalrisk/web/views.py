@@ -34,6 +34,25 @@ def shown(result: Result, drawn: bool = True) -> Json:
     return {"sections": sections_of(result.sections()), "figure": figure, "warnings": result.warnings}
 
 
+def labelled(view: Json, model: Model) -> Json:
+    """A shown result with labels in its columns of nodes, and without the rows that only give a number's path."""
+    labels = summary(model)["labels"]
+
+    def table(found: Json) -> Json:
+        headings = [heading for heading, _ in found["columns"]]
+        rows = [
+            [
+                labels.get(cell, cell) if heading in ("driver", "loss", "quantity") else cell
+                for heading, cell in zip(headings, row, strict=True)
+            ]
+            for row in found["rows"]
+            if headings[0] != "number" or any(row[1:])
+        ]
+        return found | {"rows": rows}
+
+    return view | {"sections": [part if isinstance(part, str) else table(part) for part in view["sections"]]}
+
+
 def kept(compute: Callable[..., T], model: Model, *arguments: Hashable) -> T:
     """The key holds no model, so that the many versions of one that is being edited can be freed."""
     key = (compute, fingerprint(model), model.warnings, *arguments)
@@ -88,8 +107,14 @@ def blank_summary(heading: Mapping[str, str]) -> Json:
     return {"id": repr(heading), "empty": True, "title": "", "unit": "", **heading, **nothing}
 
 
+def _var(model: Model, target: str | None, level: float, settings: Settings) -> float | None:
+    """Without the curve, which takes three times as long."""
+    if not (targets := chosen_targets(model, target, main_target(model))):
+        return None
+    return float(assessment(model, Evidence(), targets, (level,), settings).losses[targets[0]].var(level))
+
+
 def capital(model: Model, target: str | None, level: float, settings: Settings) -> Json:
     """The VaR with no findings."""
-    loss = kept(assessed, model, Evidence(), target, level, settings)[1]
-    var = loss["values"][1] if loss else None
+    var = kept(_var, model, target, checked_level(level), settings)
     return {"name": f"VaR {digits.level(level)}", "words": "" if var is None else digits.number(var)}

@@ -83,19 +83,20 @@ def test_links_are_drawn_and_removed_and_boxes_stay(open_case, tmp_path):
     expect(lines).to_have_count(3)
     before = box(page, "drains").bounding_box()
     drag(page, box(page, "drains").locator("h3"), (before["x"] + 60, before["y"] + 50))
-    places = [node.bounding_box() for node in page.locator("#canvas .node").all()]
+    places = [node.get_attribute("style") for node in page.locator("#canvas .node").all()]
     assert box(page, "drains").bounding_box() != before
     link(page, "flood", "rain")
     expect(page.locator("#notices")).to_contain_text("loop: Heavy rain → flood → Heavy rain")
     link(page, "drains", "flood")
     expect(lines).to_have_count(4)
+    expect(page.get_by_role("button", name="Set its numbers")).to_be_visible()
     box(page, "rain").press("l")
     expect_accessible(page)
     screenshot(page, "network-links")
     page.get_by_role("button", name="Remove the link Heavy rain → flood").press("Enter")
     expect(lines).to_have_count(3)
     settle(page)
-    assert [node.bounding_box() for node in page.locator("#canvas .node").all()] == places
+    assert [node.get_attribute("style") for node in page.locator("#canvas .node").all()] == places
     save(page)
     assert tuple(cr.load(tmp_path / "case.yaml").drivers["flood"].parents) == ("drains",)
     assert "drains" in json.loads((tmp_path / "case.positions").read_text())["network"]
@@ -122,3 +123,17 @@ def test_a_statement_lights_its_paths_and_triggers(open_case, tmp_path):
     expect(page.locator("#tornado .finding")).to_have_text(found.sections()[0])
     screenshot(page, "network-priorities")
     expect_accessible(page)
+    expect(page.locator("#priorities")).not_to_contain_text("drivers.rain")
+    expect(page.locator("#actions")).to_contain_text("No actions")
+
+
+def test_a_changed_number_moves_capital_and_nothing_else(open_case, tmp_path):
+    page = open_case(CHAIN)
+    expect(page.locator("#headline b")).to_have_text("10.00")
+    page.get_by_role("button", name="Zoom out").click()
+    node, view = box(page, "rain").element_handle(), page.locator("#canvas").get_attribute("style")
+    (tmp_path / "case.yaml").write_text(CHAIN.replace("severity: 10", "severity: {best: 20, between: [10, 40]}"))
+    expect(page.locator("#headline")).to_contain_text("90% range")
+    expect(page.locator("#headline b")).to_have_text("20")
+    assert node.evaluate("(node) => node.isConnected")
+    assert page.locator("#canvas").get_attribute("style") == view

@@ -24,12 +24,14 @@ def expect_assessment(page, model=MODEL, **evidence):
         expect(page.locator(f'[data-name="{driver}"] .value')).to_have_text(list(map(digits.chance, chances.values())))
 
 
-def expect_result(page, where, result, skip=0):
+def expect_result(page, where, result, skip=0, labelled=False):
     finding, *rest = result.sections()
     expect(page.locator(f"{where} .finding")).to_have_text(finding)
     tables = [section for section in rest if isinstance(section, Table)][skip:]
+    nodes = {**MODEL.drivers, **MODEL.losses} if labelled else {}
+    labels = {name: node.label or name.replace("_", " ") for name, node in nodes.items()}
     expect(page.locator(f"{where} td")).to_have_text(
-        [cell for table in tables for row in table.cells() for cell in row]
+        [labels.get(cell, cell) for table in tables for row in table.cells() for cell in row]
     )
 
 
@@ -80,10 +82,10 @@ def test_a_saved_scenario_is_compared_and_comments_stay(page, folder):
 def test_reverse_stress(page):
     page.get_by_role("tab", name="Reverse stress").click()
     page.get_by_label("Share of years").fill("8")
-    expect_result(page, "#reverse", result := cr.reverse_stress(MODEL, tail=0.001))
+    expect_result(page, "#reverse", result := cr.reverse_stress(MODEL, tail=0.001), labelled=True)
     expect(page.locator(".shifts .after").first).to_have_text(digits.chance(result.after["controls"]["weak"]))
     page.locator("#above").fill("20")
-    expect_result(page, "#reverse", cr.reverse_stress(MODEL, above=20))
+    expect_result(page, "#reverse", cr.reverse_stress(MODEL, above=20), labelled=True)
 
 
 def test_limits_and_priorities_follow_the_findings(page):
@@ -96,7 +98,7 @@ def test_limits_and_priorities_follow_the_findings(page):
     expect(page.locator("#limits td")).to_have_text(cells)
     page.get_by_role("tab", name="Priorities").click()
     page.locator("#budget").fill("3")
-    expect_result(page, "#tornado", cr.sensitivity(MODEL, given=given))
+    expect_result(page, "#tornado", cr.sensitivity(MODEL, given=given), labelled=True)
     expect_result(page, "#actions", cr.mitigate(MODEL, budget=3, given=given))
 
 

@@ -2,8 +2,8 @@
 
 import { debounced, html } from "../shell/dom.js";
 import { question } from "../shell/findings.js";
-import { modelAsker } from "../shell/store.js";
-import { button, select } from "../shell/ui.js";
+import { modelAsker, summary } from "../shell/store.js";
+import { button, emptyState, select } from "../shell/ui.js";
 import { addView, openPanel, resultIn } from "../shell/views.js";
 
 const compared = html("div", { class: "result" });
@@ -15,7 +15,11 @@ addView({
   needsModel: true,
   bar: "measure",
   content: [html("div", { class: "bar" }, editScenarios), compared],
-  refresh: () => askCompare(question()),
+  refresh() {
+    if (summary()?.scenarios.length) return askCompare(question());
+    const next = "Click some states on the network and save them as a scenario, or use “Edit the scenarios” above.";
+    compared.replaceChildren(emptyState("No scenarios to compare yet", next));
+  },
 });
 
 const measure = select({ id: "measure" }, [
@@ -32,12 +36,17 @@ const budget = html("input", { id: "budget", inputmode: "decimal", size: 8 });
 const [tornado, actions] = ["tornado", "actions"].map((id) => html("div", { id, class: "result" }));
 const askTornado = modelAsker("tornado", resultIn(tornado));
 const askActions = modelAsker("actions", resultIn(actions));
+const askGraph = modelAsker("network/graph", (graph) => {
+  if (graph.faults || graph.hasActions) return askActions(question({ budget: budget.value }));
+  const next = "An action is a step that you could take, with its cost. Add some with “Edit the actions” above.";
+  actions.replaceChildren(emptyState("No actions to weigh yet", next));
+});
 
 function refresh() {
   const numbers = ranked.value === "numbers";
   imposed.disabled = numbers;
-  askTornado(question({ measure: measure.value, imposed: imposed.checked && !numbers, numbers }));
-  askActions(question({ budget: budget.value }));
+  askTornado(question({ measure: measure.value, imposed: imposed.checked && !numbers, numbers, labels: true }));
+  askGraph();
 }
 
 ranked.onchange = measure.onchange = imposed.onchange = refresh;

@@ -15,6 +15,7 @@ type NetworkGraph = {
   links: NetworkLink[];
   groupings: Record<string, [label: string, members: string[]][]>;
   statements: string[];
+  hasActions?: boolean;
 };
 type LitNode = [name: string, strength: number, words: string];
 type ReverseTrigger = { do: [driver: string, state: string][]; chance: string };

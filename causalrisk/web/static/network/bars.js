@@ -32,6 +32,8 @@ export const diagram = makeDiagram("The network", {
     diagram.element.dispatchEvent(new Event("drawn"));
   },
 });
+/** What is chosen, and what can be done with it. Its height is fixed, so that the drawing never shifts. */
+export const selectionBar = html("div", { id: "network-selection", class: "bar" });
 diagram.viewport.frame.id = "viewport";
 diagram.viewport.canvas.id = "canvas";
 

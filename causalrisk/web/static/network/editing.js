@@ -3,7 +3,7 @@
 import { html, svg, targetOf } from "../shell/dom.js";
 import { button } from "../shell/ui.js";
 import { openPanel } from "../shell/views.js";
-import { diagram } from "./bars.js";
+import { diagram, selectionBar } from "./bars.js";
 import { addLink, linksDialog, linkWords, removeLink } from "./links.js";
 
 const { canvas, frame, pointAt } = diagram.viewport;
@@ -18,8 +18,7 @@ const HINT =
 /** @type {string[]} A box's name, or the two ends of a link. */
 let chosen = [];
 
-export const selectionBar = html("div", { id: "network-selection", class: "bar" });
-export const addButtons = [
+export const addButtons = () => [
   button("Add a driver…", () => openPanel("node", { section: "drivers" })),
   button("Add a loss…", () => openPanel("node", { section: "losses" })),
 ];

@@ -7,12 +7,13 @@ import { notify } from "../shell/notices.js";
 import { edit, labelOf, modelAsker, summary } from "../shell/store.js";
 import { button } from "../shell/ui.js";
 import { addView, isOpen } from "../shell/views.js";
-import { diagram, showBars } from "./bars.js";
-import { addButtons, selectionBar } from "./editing.js";
+import { diagram, selectionBar, showBars } from "./bars.js";
+import { addButtons } from "./editing.js";
 import "./reverse.js";
 
 /** Milliseconds. The range takes many runs, which would hold up the next of several quick edits. */
 const BEFORE_RANGE = 400;
+const CERTAIN = "The numbers are taken as certain. Give one a range in its form to see the range of capital.";
 const headline = html("p", { id: "headline" });
 
 const askGraph = modelAsker("network/graph", (answer) => answer.faults || diagram.draw(answer));
@@ -54,9 +55,11 @@ function showNetwork(answer) {
   headline.replaceChildren();
   if (!loss) return;
   upToDate = true;
-  showCapital(loss.rows[1][0], loss.rows[1][2]);
+  const { given, do: imposed, scenario } = findings.question();
+  const supposing = given.length || imposed.length || scenario ? " with these findings" : "";
+  showCapital(loss.rows[1][0] + supposing, loss.rows[1][2]);
   $("#range").className = "hint";
-  $("#range").textContent = loss.doubted ? "Working out the VaR's range…" : loss.certainty.replaceAll("`", "");
+  $("#range").textContent = loss.doubted ? "Working out the VaR's range…" : loss.certainty && CERTAIN;
   if (loss.doubted) askRangeSoon();
 }
 
@@ -109,7 +112,8 @@ const modes = html(
   mode("given", "observed", " ● Observe", "We learn of it: its causes and effects both update"),
   mode("do", "imposed", " ■ Impose", "We bring it about: only its effects update"),
 );
-const tools = html("div", { class: "bar" }, modes, addButtons, diagram.searchBox);
+const tools = html("div", { class: "bar" }, modes, addButtons(), diagram.searchBox);
+$("#no-model .bar").append(...addButtons());
 
 addView({
   id: "network",

@@ -5,7 +5,7 @@ import { notify } from "../shell/notices.js";
 import { edit, labelOf, summary } from "../shell/store.js";
 import { button, dialog, field, select } from "../shell/ui.js";
 import { openPanel } from "../shell/views.js";
-import { diagram } from "./bars.js";
+import { diagram, selectionBar } from "./bars.js";
 import { pathBetween } from "./graph.js";
 
 /** @param {NetworkLink} link */
@@ -35,7 +35,8 @@ export async function addLink(cause, effect) {
     const answer = await edit(`Link ${words}`, "edit/link", { cause, effect, when }, { quiet: Boolean(when) });
     if (answer.faults || summary()?.sections[effect] === "totals") return answer.faults;
     const action = button("Set its numbers…", () => openPanel("node", { name: effect }));
-    notify("edit", [`Linked ${words}. Say next how much it matters.`], { action });
+    const said = html("p", { role: "status" }, `Linked ${words}. Say next how much it matters.`);
+    diagram.element.addEventListener("drawn", () => selectionBar.replaceChildren(said, action), { once: true });
   }
   if (summary()?.sections[cause] !== "quantities") return void (await add());
   const side = select({}, [

@@ -8,7 +8,7 @@ import { groupBy, reach } from "./graph.js";
 
 /** More do not fit above the drawing. The tables beside it list the rest. */
 const MOST_TRIGGERS = 6;
-const KEY = "Outlined boxes differ most in these years: any year → these years. A thicker path matters more.";
+const KEY = "Outlined boxes differ most in these years: any year → these years. A thicker path differs more.";
 
 /** @type {LitNode[]} */
 let lit = [];

@@ -38,11 +38,11 @@ const askGraph = modelAsker("network/graph", (graph) => {
 function askYears() {
   const [share, amount] = [TAILS[tail.valueAsNumber], above.value.trim()];
   const words = `${+(100 * share).toFixed(2)}% of years (1 in ${(1 / share).toLocaleString("en")})`;
-  tailWords.textContent = amount || statement.value ? "…" : words;
+  tailWords.textContent = amount || statement.value ? "" : words;
   tail.setAttribute("aria-valuetext", words);
   unit.textContent = summary()?.unit ?? "";
   const years = amount ? { above: amount } : { [side.value]: share };
-  ask(question(statement.value ? { appetite: statement.value } : years));
+  ask(question({ ...(statement.value ? { appetite: statement.value } : years), labels: true }));
 }
 
 tail.oninput = side.onchange = () => {
