@@ -56,7 +56,7 @@ function showNetwork(answer) {
   if (!loss) return;
   upToDate = true;
   const { given, do: imposed, scenario } = findings.question();
-  const supposing = given.length || imposed.length || scenario ? " with these findings" : "";
+  const supposing = given.length || imposed.length || scenario ? " now" : "";
   showCapital(loss.rows[1][0] + supposing, loss.rows[1][2]);
   $("#range").className = "hint";
   $("#range").textContent = loss.doubted ? "Working out the VaR's range…" : loss.certainty && CERTAIN;
