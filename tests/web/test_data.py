@@ -119,7 +119,7 @@ def test_thresholds_and_each_dates_colours(open_case):
     tab(page, "Limits")
     expect(page.locator(".verdict")).to_contain_text("Within appetite")
     cells = page.get_by_role("table", name="Thresholds").locator("td")
-    expect(cells).to_contain_text(["95%", "80 to under 95%", "below 80%"])
+    expect(cells).to_contain_text(["95%", "80% to under 95%", "below 80%"])
     expect(page.locator(".verdict")).to_contain_text("chance it holds")
     screenshot(page, "limits")
     expect_accessible(page)
