@@ -121,6 +121,10 @@ class Monitoring(Result):
         causes = [f"Behind '{name}': {self.behind_words(last, name)}." for name in last.behind]
         return " ".join(filter(None, [f"On {day} {' and '.join(parts)}.", history, *causes, self._colours(last)]))
 
+    def _label(self, name: str) -> str:
+        node = self.model.drivers.get(name) or self.model.quantities.get(name)
+        return (node and node.label) or name
+
     def _colours(self, status: Status) -> str:
         if status.colour == "green":
             return "Every indicator is green."
@@ -128,11 +132,13 @@ class Monitoring(Result):
             (colour or "not read").capitalize(): [name for name, its in status.colours.items() if its == colour]
             for colour in ("red", "amber", None)
         }
-        return " ".join(f"{words}: {listing(names)}." for words, names in groups.items() if names)
+        return " ".join(f"{words}: {listing(map(self._label, names))}." for words, names in groups.items() if names)
 
     def behind_words(self, status: Status, statement: str) -> str:
         found = status.behind[statement]
-        names = [f"{name} = {reading_words(self.model, name, status.readings[name])}" for name in found.readings]
+        names = [
+            f"{self._label(name)} = {reading_words(self.model, name, status.readings[name])}" for name in found.readings
+        ]
         if found.how == "worsen":
             return "it is breached before any reading" + f", and made worse by {listing(names)}" * bool(names)
         how = " together" if found.how == "together" else ", each by itself" if len(names) > 1 else " by itself"

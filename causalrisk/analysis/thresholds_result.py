@@ -110,7 +110,8 @@ class Thresholds:
 
     def _sentence(self, name: str) -> str:
         readings, found = self.readings(name), self.indicators[name]
-        subject = repr(name) if name[:1].islower() else name
+        label = (self.model.drivers.get(name) or self.model.quantities[name]).label or name
+        subject = repr(label) if label[:1].islower() else label
         if list(readings) == ["green"]:
             return f"{subject} needs no threshold{', as it bears on no statement' * found.flat}."
         banded = bool(found.states and self.model.drivers[name].bands)

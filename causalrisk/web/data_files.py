@@ -71,7 +71,7 @@ def in_page_words(message: str) -> str:
             value = _VALUE.match(message, match.end())
             chosen = f": {_VALUES.get(value[0].strip(), value[0].strip())}" if value else ""
             message = f"{message[: match.start()]}“{label}{chosen}”{message[(value or match).end() :]}"
-    return message
+    return message.replace(" with `combine`", "")
 
 
 @dataclass

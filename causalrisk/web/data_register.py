@@ -181,7 +181,11 @@ def _fit(register: Register, unit: Unit, how: HowToFit, name: str, settings: Set
     # The draws are seeded by the cell's name, so it is named afterwards: renaming a loss must not move its range.
     notes = [note.removeprefix("'all': ").replace("'all'", repr(name)) for note in fit.warnings]
     converted = replace(fit.register, currency=unit.currency or register.currency, scale=unit.scale or 1.0)
-    return replace(fit, register=converted, cells={name: cell}, warnings=tuple(notes))
+    if unit.currency and not register.currency:
+        stated = replace(converted, scale=register.scale if register.unit else how.scale or 1.0).unit
+        converted = replace(converted, reading=replace(register.reading, unit=stated))
+    cells = {name: replace(cell, cell=replace(cell.cell, name=name))}
+    return replace(fit, register=converted, cells=cells, warnings=tuple(notes))
 
 
 def with_fit(model: Model, name: str, fitted: Json) -> Model:

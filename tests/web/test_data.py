@@ -69,6 +69,7 @@ def test_a_register_in_the_folder_is_fitted_accepted_and_undone(page, folder):
     enter(page, "Recorded from", "5000")
     page.get_by_label("Unit of the amounts").select_option(label="EUR")
     expect(page.locator("#data .finding")).to_contain_text("90% range")
+    expect(page.locator("#data .result")).to_contain_text("Amounts are in EUR.")
     screenshot(page, "data-fit")
     expect_accessible(page)
     page.get_by_role("button", name="Accept the fit").click()
@@ -128,7 +129,7 @@ def test_thresholds_and_each_dates_colours(open_case):
     grid = page.get_by_role("table", name="Readings by date")
     expect(grid.get_by_role("row", name="MFA coverage").locator("td")).to_contain_text(["green", "amber", "red"])
     expect(grid.get_by_role("row", name="Appetite").locator("td")).to_contain_text(["holds", "holds", "breached"])
-    expect(page.locator("#monitoring li")).to_contain_text("74% by itself")
+    expect(page.locator("#monitoring li")).to_contain_text("MFA coverage = 74% by itself")
     screenshot(page, "monitoring")
     expect_accessible(page)
 
@@ -139,6 +140,8 @@ def test_a_model_without_appetite_says_what_to_do(open_case):
     expect(page.get_by_role("button", name="State the appetite")).to_be_visible()
     screenshot(page, "limits-empty")
     expect_accessible(page)
+    page.get_by_role("button", name="State the appetite").click()
+    expect(page.locator("#panel")).to_contain_text("ppetite")
 
 
 def test_the_report_is_of_the_unsaved_model(open_case):

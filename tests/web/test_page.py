@@ -94,8 +94,9 @@ def test_limits_and_priorities_follow_the_findings(page):
     page.get_by_role("tab", name="Limits").click()
     finding, *rest = cr.risk_limits(MODEL, given=given).sections()
     expect(page.locator("#limits .finding")).to_have_text(finding)
-    cells = [cell for part in rest if isinstance(part, Table) for row in part.cells() for cell in row]
-    expect(page.locator("#limits td")).to_have_text(cells)
+    _thresholds, *tables = (part for part in rest if isinstance(part, Table))
+    cells = [cell for table in tables for row in table.cells() for cell in row]
+    expect(page.locator("#limits table:not(.lights) td")).to_have_text(cells)
     page.get_by_role("tab", name="Priorities").click()
     page.locator("#budget").fill("3")
     expect_result(page, "#tornado", cr.sensitivity(MODEL, given=given), labelled=True)

@@ -37,7 +37,7 @@ function thresholds({ words, note, indicators }) {
   const headings = ["Indicator", "Green", "Amber", "Red", ...(owned ? ["Owner"] : [])];
   const rows = indicators.map(({ name, owner, readings }) => {
     const open = button(labelOf(name), () => openPanel("node", { name }), { kind: "quiet", title: "Open its form" });
-    const cells = LIGHTS.map((light) => html("td", {}, readings[light] ? chip(light, readings[light]) : "no reading"));
+    const cells = LIGHTS.map((light) => html("td", {}, readings[light] ? chip(light, readings[light]) : "never"));
     return html("tr", {}, html("th", { scope: "row" }, open), cells, owned ? html("td", {}, owner) : null);
   });
   const head = html("tr", {}, ...headings.map((heading) => html("th", { scope: "col" }, heading)));

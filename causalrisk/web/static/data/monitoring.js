@@ -73,12 +73,10 @@ const askMonitor = modelAsker("data/monitor", (answer) => {
   result.replaceChildren(
     html("p", { class: "finding" }, String(finding)),
     ...cautions(answer.notes),
-    html(
-      "div",
-      { class: "beside" },
-      html("div", {}, grid, found.coloured ? null : uncoloured, breaches(found)),
-      html("img", { src: found.figure, alt: "Capital and the appetite on each date" }),
-    ),
+    grid,
+    found.coloured ? "" : uncoloured,
+    ...breaches(found),
+    html("img", { src: found.figure, alt: "Capital and the appetite on each date" }),
     more("The figures behind it, and how the file was read", parts(rest)),
   );
   grid.scrollLeft = grid.scrollWidth; // the latest date matters most

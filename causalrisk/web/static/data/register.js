@@ -185,14 +185,14 @@ const askFit = modelAsker("data/fit", (answer) => {
   if (!answer.fit) return askFor(answer.refusal);
   const [finding, ...rest] = answer.fit.sections;
   const firstTable = rest.findIndex((part) => typeof part !== "string");
-  const alt = "The fitted curve beside the recorded losses";
+  const alt = "Three checks of the fit: the mean excess, the shape of the tail, and the losses against the curve";
   result.replaceChildren(
-    html("p", { class: "finding" }, String(finding)),
+    html("p", { class: "finding" }, html("b", {}, `${labelOf(lossName())}, by itself. `), String(finding)),
     decision(answer, answer.fit),
     ...cautions(answer.notes),
-    ...parts(rest.slice(0, firstTable)),
+    ...parts(rest.slice(0, firstTable + 1)),
     html("img", { src: answer.fit.figure, alt }),
-    more("The figures behind the fit", parts(rest.slice(firstTable))),
+    more("The figures behind the fit", parts(rest.slice(firstTable + 1))),
   );
 });
 
