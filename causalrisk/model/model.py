@@ -340,7 +340,7 @@ def cautions(model: Model) -> tuple[str, ...]:
         *model.warnings,
         Notice(
             f"placeholder numbers remain in {listing(unset, most=5)}, so these figures show the model's shape, "
-            "not your risk. Replace the numbers, then remove `placeholder: true`.",
+            "not your risk. Answer their questions, or set the numbers and remove the placeholder mark.",
             "placeholder",
         ),
     )

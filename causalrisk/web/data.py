@@ -1,5 +1,6 @@
 """The routes of data, limits, monitoring and the report."""
 
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal
 
@@ -10,7 +11,7 @@ from causalrisk.analysis.arguments import checked_level
 from causalrisk.analysis.lights import reading_words
 from causalrisk.analysis.monitor_result import Monitoring, Status
 from causalrisk.analysis.thresholds_result import Thresholds
-from causalrisk.errors import collecting_warnings
+from causalrisk.errors import collecting_warnings, listing
 from causalrisk.formats.readings import DATE_HEADINGS, headings_of
 from causalrisk.formats.register import USUAL
 from causalrisk.model.doubt import at_best, doubts_of
@@ -77,8 +78,11 @@ def limits_in_parts(q: LimitsQuestion, desk: AtDesk) -> Json:
     """The chance that each statement holds takes longest, so it is left out unless asked for."""
     if not (model := desk.model(q)).appetite:
         return {"verdict": None}
-    result = cr.risk_limits(model if q.with_doubt else at_best(model), settings=desk.settings, **q.evidence())
+    settings = replace(desk.settings, workers=1) if q.with_doubt else desk.settings  # workers are slow to start
+    result = cr.risk_limits(model if q.with_doubt else at_best(model), settings=settings, **q.evidence())
     finding, *rest = result.sections()
+    if unset := [repr(statement.label or name) for name, statement in model.appetite.items() if statement.placeholder]:
+        finding = f"{finding} The figures of {listing(unset)} are still placeholders: put in the board's own."
     appetite, *rest = rest[len(result.lights.sections()) if result.lights else 0 :]
     last_table = max((at for at, part in enumerate(rest) if isinstance(part, Table)), default=0)
     cut = last_table if result.adverse else len(rest)

@@ -206,8 +206,9 @@ def with_fit(model: Model, name: str, fitted: Json) -> Model:
 
 
 def _consequences(model: Model, name: str, net: bool) -> list[str]:
+    certain = "The model takes the fitted numbers as certain, so its range of capital leaves out the fit's own."
     if not (loss := model.losses.get(name)):
-        return ["The new loss is added beside the others. Check that nothing is counted twice."]
+        return ["The new loss is added beside the others. Check that nothing is counted twice.", certain]
     said = {
         "Its drivers keep their effects. The fitted count becomes the average over their states.": loss.effects,
         "Effects on the size of a loss multiply the fitted sizes, which are averages already. Check them.": any(
@@ -219,7 +220,7 @@ def _consequences(model: Model, name: str, net: bool) -> list[str]:
         "Its insurance is kept, so recoveries may be taken off twice.": net and loss.insurance,
         "Shocks add events to the fitted ones. Leave their losses out of the register.": loss.shocks,
     }
-    return [words for words, applies in said.items() if applies]
+    return [words for words, applies in said.items() if applies] + [certain]
 
 
 def _preview(model: Model, body: FitQuestion, fitted: Json, settings: Settings) -> Json:

@@ -7,11 +7,12 @@ from typing import Any
 from fastapi import APIRouter
 
 from causalrisk.errors import InputError
+from causalrisk.formats.maps import text_edit
 from causalrisk.formats.model_file import ending
 from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
-from causalrisk.model.model import evidence_of
+from causalrisk.model.model import evidence_of, linked_nodes
 from causalrisk.web.desk import AtDesk, Edit, Question
 from causalrisk.web.views import Json
 from causalrisk.web.workshop import heading_text
@@ -89,12 +90,18 @@ def remove(body: Named, desk: AtDesk) -> Json:
 
 @router.post("/rename")
 def rename(body: Rename, desk: AtDesk) -> Json:
-    """The node's box stays where it was put."""
+    """The node's concept on the map takes the name too, and its boxes stay where they were put."""
     answer = desk.edit(body, lambda model: model.renamed(body.old, body.new))
-    with suppress(ValueError, LookupError, TypeError, AttributeError):  # it was never put anywhere
-        positions = json.loads(body.positions)
-        positions["network"][body.new] = positions["network"].pop(body.old)
-        answer["positions"] = positions
+    areas = ["network"]
+    if body.old in linked_nodes(desk.model(body)):
+        with suppress(InputError):  # the map lacks it, or has the new name already
+            answer["texts"]["map"] = text_edit.renamed(body.map, body.old, body.new)
+            areas.append("map")
+    for area in areas:
+        with suppress(ValueError, LookupError, TypeError, AttributeError):  # it was never put anywhere
+            positions = answer.get("positions") or json.loads(body.positions)
+            positions[area][body.new] = positions[area].pop(body.old)
+            answer["positions"] = positions
     return answer
 
 

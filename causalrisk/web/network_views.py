@@ -1,6 +1,7 @@
 """What the network view and the reverse stress test show, as JSON."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from causalrisk.analysis.arguments import checked_level, main_target
@@ -101,14 +102,15 @@ def var_range(
 def _var_range(
     model: Model, evidence: Evidence, scenario: str | None, target: str, level: float, settings: Settings
 ) -> Json:
-    found = var_ranges(model, target, (level,), evidence, scenario, settings)
+    # Starting workers would take longer than the page's few draws do.
+    found = var_ranges(model, target, (level,), evidence, scenario, replace(settings, workers=1))
     if not found.shares:
         return {"words": "No doubted number bears on this loss, and the rest are taken as certain.", "warnings": []}
     one = found.levels[level]
     low, high, predictive = (digits.within(x, one.low, one.high) for x in (one.low, one.high, one.predictive))
     words = (
         f"Given the doubt about the numbers, the VaR now lies between {low} and {high} with a chance of 90%. "
-        f"The predictive VaR is {predictive}."
+        f"The predictive VaR is {predictive}. Numbers with no range count as certain."
     )
     return {"words": words, "ends": (one.low, one.high), "warnings": list(range_warnings({target: found}))}
 

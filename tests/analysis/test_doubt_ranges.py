@@ -160,3 +160,11 @@ def test_one_node_follows_a_large_change(mean):
 )
 def test_digits_that_a_range_supports(value, low, high, shown):
     assert digits.within(value, low, high) == shown
+
+
+def test_a_lone_answer_with_no_range_is_not_called_a_90_percent_range():
+    count = {"dist": "poisson", "rate": {"experts": {"Audit": 3}}}
+    severity = {"dist": "exponential", "mean": 2}
+    words = str(cr.assess(cr.Model.from_dict({"losses": {"errors": {"frequency": count, "severity": severity}}})))
+    assert "taken as certain" in " ".join(words.split())
+    assert "lies between" not in " ".join(words.split())

@@ -143,3 +143,27 @@ def test_a_deleted_cause_leaves_the_row_of_its_state():
 def test_an_amount_with_a_scale_needs_the_unit_first():
     with pytest.raises(InputError, match="no unit of money"):
         enter(cr.Model(losses={"fine": {"amount": 1}}), "fine", "a year's loss", "£800k")
+
+
+def test_how_often_can_be_said_in_three_ways():
+    model = cr.Model.from_dict({"losses": {"fire": {"frequency": {"dist": "poisson", "rate": 0.25}, "severity": 8}}})
+    for words, offered, stated in [
+        ("Use once in", "4", {"once_in_years": 4}),
+        ("Use a chance", "25%", {"probability": 0.25}),
+        ("Use events", "0.25", {"frequency": {"dist": "poisson", "rate": 0.25}}),
+    ]:
+        assert field_of(model, "fire", words)["asks"][0]["value"] == offered
+        model = enter(model, "fire", words, {"figure": offered})
+        assert model.to_dict()["losses"]["fire"] == stated | {"severity": 8}
+
+
+@pytest.mark.parametrize("words", ["Weight of workload", "How loosely"])
+def test_a_refused_zero_names_no_key_of_the_file(words):
+    with pytest.raises(InputError, match=r"^this cannot be 0"):
+        enter(PAYMENTS, "controls", words, "0")
+
+
+def test_a_refusal_names_nodes_by_their_labels():
+    model = enter(PAYMENTS, "bad_audit", "Label", "A failed audit")
+    with pytest.raises(InputError, match="the scenario 'A failed audit'"):
+        enter(model, "audit", "Delete this", {})

@@ -137,3 +137,33 @@ def test_a_changed_number_moves_capital_and_nothing_else(open_case, tmp_path):
     expect(page.locator("#headline b")).to_have_text("20")
     assert node.evaluate("(node) => node.isConnected")
     assert page.locator("#canvas").get_attribute("style") == view
+
+
+LINKS_BEHIND_BOXES = """() => {
+  const boxes = [...document.querySelectorAll("#canvas .node")];
+  const covered = ({ x, y }) => boxes.some((box) =>
+    x > box.offsetLeft + 2 && x < box.offsetLeft + box.offsetWidth - 2 &&
+    y > box.offsetTop && y < box.offsetTop + box.offsetHeight);
+  const points = (line) => Array.from({ length: 99 }, (_, i) => line.getPointAtLength(line.getTotalLength() * i / 98));
+  return [...document.querySelectorAll("#canvas .line")].filter((line) => points(line).some(covered)).length;
+}"""
+
+
+def test_a_long_chain_shows_its_states_and_a_new_link_goes_round_the_boxes(open_case):
+    follows = "  d{}: {{states: [no, yes], cases: [{{when: {{d{}: yes}}, p: [0.5, 0.5]}}, {{p: [0.9, 0.1]}}]}}\n"
+    chain = "".join(follows.format(n + 1, n) for n in range(7))
+    page = open_case("drivers:\n  d0: {states: [no, yes], p: [0.5, 0.5]}\n" + chain)
+    expect(page.locator("#canvas [data-state]").first).to_be_visible()
+    page.evaluate("import('./shell/store.js').then((s) => s.edit('Link', 'edit/link', {cause: 'd0', effect: 'd7'}))")
+    expect(page.locator("#canvas .line")).to_have_count(8)
+    assert page.evaluate(LINKS_BEHIND_BOXES) == 0
+
+
+def test_a_renamed_node_is_renamed_on_the_map(open_case, tmp_path):
+    page = open_case(CHAIN, "rain -> flood +  # as in spring\n")
+    page.get_by_role("group", name="flood", exact=True).get_by_role("heading").dblclick()
+    page.get_by_role("textbox", name="Name", exact=True).fill("High water")
+    page.keyboard.press("Tab")
+    expect(page.locator("#panel-title")).to_have_text("High water")
+    save(page)
+    assert (tmp_path / "case.map").read_text() == "rain -> High water +  # as in spring\n"

@@ -130,7 +130,10 @@ def var_ranges(
         for level, found, by, error in zip(levels, ranges, luck.tolist(), noise, strict=True)
     }
     experts = {name: float(luck[-1] * var) for name, var in _by_expert(variants, ask, doubts).items()}
-    return DoubtedLoss(by_level, _shares(surrogate), experts, len(sample.outcomes), *sample.adjusted)
+    # Lone answers with no range of their own leave no doubt to share out, and "from 5 to 5" would promise certainty.
+    is_spread = surrogate.variances.any() or not all(math.isclose(found.low, found.high) for found in ranges)
+    shares = _shares(surrogate) if is_spread else {}
+    return DoubtedLoss(by_level, shares, experts, len(sample.outcomes), *sample.adjusted)
 
 
 def chance_of_holding(

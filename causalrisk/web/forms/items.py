@@ -39,7 +39,7 @@ _RECIPES: dict[str, dict[str, tuple[str, ...]]] = {
         "Limit the average…": ("target", "mean_at_most"),
         "Limit a driver's state…": ("when", "max_probability"),
     },
-    "scenarios": {"Add a scenario…": ("do",), "Add one of what is seen…": ("given",)},
+    "scenarios": {"Add a scenario…": ("do",), "Add a scenario of what is seen…": ("given",)},
     "actions": {"Add an action…": ("do", "cost")},
     "beliefs": {
         "On a bad year…": ("target", "above", "once_in_years"),

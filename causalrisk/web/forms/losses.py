@@ -13,10 +13,15 @@ from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import children, node_and_cases
 from causalrisk.web.forms.findings import findings, state_options
 from causalrisk.web.forms.form import Form, asked, card, group, note, row
-from causalrisk.web.forms.numbers import formula, numbers_under, optional, read
+from causalrisk.web.forms.numbers import formula, numbers_under, optional, read, shown
 from causalrisk.web.views import Json
 
-_COUNTS = ("frequency", "once_in_years", "probability")
+_COUNTS: dict[str, tuple[str, str, Kind]] = {
+    "frequency": ("Use events a year…", "Events a year", "count"),
+    "once_in_years": ("Use once in so many years…", "Once in how many years, on average", "number"),
+    "probability": ("Use a chance in a year…", "Chance of the event in a year", "chance"),
+}
+"""The ways to say how often: each one's button, question and kind."""
 _TAILS = {
     "lognormal": "Heavy (lognormal)",
     "gpd": "Very heavy (generalised Pareto)",
@@ -54,7 +59,7 @@ def loss_fields(form: Form) -> list[Json | None]:
     is_loss = form.section == "losses"
     return [
         fitted if from_data else None,
-        group("How often", *counts, overall if is_loss and has_effects and counts else None),
+        group("How often", *counts, overall if is_loss and has_effects and counts else None, _recount(form)),
         group("How large", *sizes, *([] if from_data else _shape(form, (*form.keys, "severity"), "money"))),
         _effects(form, is_loss),
         _insurance(form) if is_loss else group("What it hits", *numbers_under(form, "hits")),
@@ -80,6 +85,34 @@ def total_fields(form: Form) -> list[Json | None]:
 
     options = form.named(name for name in (*form.model.losses, *form.model.totals) if name != form.name)
     return [group("What it adds up", form.field("checks", ("of",), "Parts", list(parts), choose, options=options))]
+
+
+def _recount(form: Form) -> Json | None:
+    """The other ways to say how often. Each opens with the figure that keeps the mean count."""
+    stated = [key for key in _COUNTS if key in form.node]
+    if form.section != "losses" or not stated or form.node.keys() & {"cases", "posterior"}:
+        return None
+    at = (*form.keys, stated[0])
+    found = form.numbers.get(at) or form.numbers.get((*at, "rate")) or form.numbers.get((*at, "mean"))
+    mean = 0.0 if not found else 1 / found.value if stated[0] == "once_in_years" else found.value
+
+    def way(key: str) -> Json:
+        words, question, kind = _COUNTS[key]
+
+        def change(typed: Json) -> None:
+            figure = read(typed["figure"], kind)
+            if figure <= 0:
+                raise InputError("give a value above 0.")
+            del form.node[stated[0]]
+            form.node[key] = {"dist": "poisson", "rate": figure} if key == "frequency" else figure
+
+        fits = mean > 0 and (key != "probability" or mean <= 1)
+        same = shown(1 / mean if key == "once_in_years" else mean, kind) if fits else ""
+        events = "A year then has one event at most." if key == "probability" else "Events then come independently."
+        hint = f"{events} This replaces what is given for how often, with any range or experts' answers."
+        return form.button(("count", key), words, change, hint=hint, asks=[asked("figure", question, value=same)])
+
+    return row(*(way(key) for key in _COUNTS if key not in stated))
 
 
 def _shape(form: Form, keys: Path, kind: Kind) -> list[Json]:

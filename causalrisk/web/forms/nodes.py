@@ -1,14 +1,18 @@
 """A whole form: what every node has, around the fields of its kind."""
 
+import json
+import re
 from collections.abc import Callable
 from typing import Any
 
 from causalrisk.engine import full_table
 from causalrisk.errors import InputError
 from causalrisk.model import Model, edits
+from causalrisk.model.literals import parse_number
 from causalrisk.model.model import linked_nodes, with_warnings
 from causalrisk.model.nodes import ROLES
 from causalrisk.model.parsing.sections import SECTIONS
+from causalrisk.model.references import sections_by_name
 from causalrisk.web.forms.drivers import driver_fields, rounded_row
 from causalrisk.web.forms.form import Form, asked, group, note, row
 from causalrisk.web.forms.items import LISTS, item_fields, list_fields
@@ -37,12 +41,31 @@ def entered(model: Model, name: str, section: str, field: str, value: Any) -> Mo
     """The model after one field of a form has taken a value."""
     form = _form(model, name)
     _fields(form, section)
-    form.enter(field, value)
+    try:
+        form.enter(field, value)
+        return _model_of(form, field, value)
+    except InputError as error:
+        raise InputError(*(_with_labels(form, fault) for fault in error.faults)) from None
+
+
+def _with_labels(form: Form, fault: str) -> str:
+    names = sections_by_name(form.model.to_dict())
+    return re.sub(r"'([^']+)'", lambda found: f"'{form.label(found[1])}'" if found[1] in names else found[0], fault)
+
+
+def _model_of(form: Form, field: str, value: Any) -> Model:
+    model, name = form.model, form.name
     totals = form.specification.get("totals") or {}
     if isinstance(total := totals.get(name), dict) and total.keys() == {"of"}:
         stated = (model.to_dict().get("totals") or {}).get(name)
         totals[name] = total if isinstance(stated, dict) else total["of"]
-    return with_warnings(Model.from_dict(form.specification), model._carried)
+    try:
+        return with_warnings(Model.from_dict(form.specification), model._carried)
+    except InputError:
+        # A field knows its range, but not whether 0 is in it. The model's own refusal names keys of the file.
+        if json.loads(field)[0] == "number" and parse_number(str(value).strip()) == 0:
+            raise InputError("this cannot be 0. Give a larger value.") from None
+        raise
 
 
 def _form(model: Model, name: str) -> Form:
@@ -88,7 +111,7 @@ def _stand_ins(form: Form) -> Json | None:
     if not form.node.get("placeholder"):
         return None
     judged = form.button(("placeholder",), "Mark as judged", lambda _: form.node.pop("placeholder"))
-    return row(note("Its numbers are stand-ins, and every result warns of it."), judged) | {"warns": True}
+    return row(note("Its numbers are placeholders, and every result warns of it."), judged) | {"warns": True}
 
 
 def _delete(form: Form) -> Json:

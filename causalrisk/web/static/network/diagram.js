@@ -5,7 +5,7 @@ import { change, placed, positions } from "../shell/store.js";
 import { button, select } from "../shell/ui.js";
 import { makeViewport } from "../shell/viewport.js";
 import { groupBy, inView, lineage } from "./graph.js";
-import { curve, layOut, settle, WIDTH } from "./layout.js";
+import { curve, detour, layOut, MOST_ROUTED, settle, WIDTH } from "./layout.js";
 
 /** Below this scale the states cannot be read, and a box shows its name alone. */
 const FAR = 0.6;
@@ -111,7 +111,15 @@ export function makeDiagram(label, { fill, drawn, footer = 0 }) {
       links.forEach((link, i) => {
         const [[left], [x, top]] = link.map((name) => corners.get(name) ?? [0, 0]);
         const y = top + ((heights.get(effect) ?? 0) * (i + 1)) / (links.length + 1);
-        const d = curve([left + WIDTH, middle(link[0])], lanesOf(link), [x - TIP, y]);
+        // Within a column it leaves by the nearer corner, clear of the arrows that arrive on that side.
+        const toCorner = Math.sign(y - middle(link[0])) * ((heights.get(link[0]) ?? 0) / 2 - EDGE);
+        /** @type {Point[]} */
+        const [from, to] = [
+          [left + WIDTH, middle(link[0]) + (left === x ? toCorner : 0)],
+          [x - TIP, y],
+        ];
+        const planned = lanesOf(link).length || shown.links.length > MOST_ROUTED;
+        const d = curve(from, planned ? lanesOf(link) : detour(from, to, corners, heights), to);
         const tip = svg("path", { class: "tip", d: `M${x - 1} ${y}l${-TIP} -7v14z` });
         lines.get(link)?.replaceChildren(svg("path", { class: "line", d }), svg("path", { class: "grip", d }), tip);
       });

@@ -74,7 +74,10 @@ function showRange(answer) {
   if (!upToDate || rangeAsked !== JSON.stringify(findings.question())) return;
   if (!answer.faults && answer.capital) {
     const [best, low, high] = answer.capital;
-    $("b", headline).textContent = best;
+    const figure = $("b", headline);
+    // The range supports fewer digits than the figure at the top of the page has.
+    if (figure.textContent !== best) figure.before("about ");
+    figure.textContent = best;
     $("span", headline).textContent = `(90% range: ${low} to ${high})`;
   }
   $("#range").className = "hint";

@@ -8,11 +8,13 @@ import { groupBy } from "./graph.js";
 export const WIDTH = 200;
 const [ACROSS, GAP, LANE] = [WIDTH + 56, 22, 10];
 /** More links than this are drawn straight: their lanes would take more room than the boxes. */
-const MOST_ROUTED = 120;
+export const MOST_ROUTED = 120;
 /** The order within columns rarely changes after this many passes each way. */
 const SWEEPS = 4;
 /** With more columns than this, a projector shows names too small. */
 const MOST_GENERATIONS = 8;
+/** So few boxes can all show their states on a projector, if they take no more columns than this. */
+const [FEW_BOXES, MOST_WITH_STATES] = [14, 6];
 
 /** @type {(names: string[], effects: Map<string, NetworkLink[]>) => string[]} Folded groups may form loops. */
 function effectsFirst(names, effects) {
@@ -66,7 +68,7 @@ function bestColumns(heights, links, aspect) {
   }
   order.sort((a, b) => of(depth, b) - of(depth, a));
   let [best, least] = [new Map(), Infinity];
-  const deep = Math.max(...depth.values()) >= MOST_GENERATIONS;
+  const deep = Math.max(...depth.values()) >= (order.length > FEW_BOXES ? MOST_GENERATIONS : MOST_WITH_STATES);
   for (let most = Math.ceil(3 * Math.sqrt(order.length)); most > 0; most--) {
     const column = columnsOf(order, effects, most, deep);
     const tall = /** @type {number[]} */ ([]);
@@ -163,6 +165,30 @@ export function settle(heights, put, were, fresh) {
     corners.set(name, [x, y]);
   }
   return corners;
+}
+
+/**
+ * Lanes for a link that the layout did not plan. Behind a box, it would read as a link to that box.
+ * @type {(from: Point, to: Point, corners: Map<string, Point>, heights: Map<string, number>) => Point[]}
+ */
+export function detour(from, to, corners, heights) {
+  const between = [...corners]
+    .map(([name, [left, top]]) => ({ left, top, bottom: top + (heights.get(name) ?? 0) }))
+    .filter(({ left }) => left > from[0] && left + WIDTH < to[0])
+    .sort((a, b) => a.left - b.left);
+  const lanes = /** @type {Point[]} */ ([]);
+  let [x, y] = from;
+  for (const { left } of between) {
+    if (left < x) continue;
+    const column = between.filter((box) => Math.abs(box.left - left) < WIDTH);
+    const straight = y + ((to[1] - y) * (left + WIDTH / 2 - x)) / (to[0] - x);
+    const free = [straight, ...column.flatMap(({ top, bottom }) => [top - GAP / 2, bottom + GAP / 2])]
+      .filter((at) => column.every(({ top, bottom }) => at <= top - LANE || at >= bottom + LANE))
+      .sort((a, b) => Math.abs(a - straight) - Math.abs(b - straight));
+    [x, y] = [left + WIDTH, free[0]];
+    lanes.push([left, y]);
+  }
+  return lanes;
 }
 
 /** @type {(from: Point, lanes: Point[], to: Point) => string} A curve that leaves and arrives level, as an SVG path. */
