@@ -106,7 +106,7 @@ def test_a_removed_state_leaves_its_chance_and_band_to_its_neighbour():
     assert less.to_dict()["drivers"]["a"] == {"states": ["x", "z"], "p": [0.5, 0.5], "bands": {"cuts": [2]}}
     more = enter(less, "a", "Add a state", {"name": "w", "cut": "7"}).to_dict()["drivers"]["a"]
     assert more == {"states": ["x", "z", "w"], "p": [0.5, 0.5, 0], "bands": {"cuts": [2, 7]}}
-    with pytest.raises(InputError, match="used by 'errors'"):
+    with pytest.raises(InputError, match="used by 'Payment errors'"):
         enter(PAYMENTS, "workload", "Remove the state high", None)
 
 

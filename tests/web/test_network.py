@@ -160,10 +160,10 @@ def test_a_long_chain_shows_its_states_and_a_new_link_goes_round_the_boxes(open_
 
 
 def test_a_renamed_node_is_renamed_on_the_map(open_case, tmp_path):
-    page = open_case(CHAIN, "rain -> flood +  # as in spring\n")
+    page = open_case(CHAIN, "rain -> flood: +  # as in spring\n")
     page.get_by_role("group", name="flood", exact=True).get_by_role("heading").dblclick()
     page.get_by_role("textbox", name="Name", exact=True).fill("High water")
     page.keyboard.press("Tab")
     expect(page.locator("#panel-title")).to_have_text("High water")
     save(page)
-    assert (tmp_path / "case.map").read_text() == "rain -> High water +  # as in spring\n"
+    assert (tmp_path / "case.map").read_text() == "rain -> High water: +  # as in spring\n"

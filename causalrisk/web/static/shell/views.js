@@ -6,7 +6,18 @@ import { hasModel, modelFaults, subscribe, summary } from "./store.js";
 import { button, closePanel, emptyState } from "./ui.js";
 
 /** The order of the work. */
-const ORDER = ["map", "network", "questions", "data", "compare", "reverse", "limits", "monitoring", "priorities", "model"];
+const ORDER = [
+  "map",
+  "network",
+  "questions",
+  "data",
+  "compare",
+  "reverse",
+  "limits",
+  "monitoring",
+  "priorities",
+  "model",
+];
 /** @type {Map<string, View>} */
 const views = new Map();
 /** @type {Map<string, (argument: any) => unknown>} */
