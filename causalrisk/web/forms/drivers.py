@@ -21,7 +21,7 @@ _FUNCTIONS = {
     "wmin": "One low cause drags it down",
     "wmax": "One high cause lifts it",
 }
-_WEIGHTS = (0.5, 10, 0.5)
+_WEIGHTS = (1, 10, 1)
 """A slider's ends and step. Weights are asked for on this scale."""
 _VARIANCES = (0.005, 0.25, 0.005)
 """From a table that is nearly certain to one that is nearly flat. Any other can be typed."""
