@@ -95,7 +95,8 @@ def risk_limits(
         )
     appetite = {s.name: _with_limits(situation, evidence, _standing(situation, s), watched) for s in statements}
     added = evidence_of(model, given, do)
-    holding = {name: chance_of_holding(model, name, added, scenario, settings) for name in appetite if doubts_of(model)}
+    doubted = any(doubt.is_spread for doubt in doubts_of(model).values())
+    holding = {name: chance_of_holding(model, name, added, scenario, settings) for name in appetite if doubted}
     situation.record.warnings += adjustment_warnings(list(holding.values()))
     return RiskLimits(model, str(evidence), adverse, appetite, holding=holding, lights=lights, **provenance(situation))
 

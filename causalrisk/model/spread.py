@@ -56,6 +56,11 @@ class Doubt:
         return self.stated if self.tuned is None else self.tuned
 
     @property
+    def is_spread(self) -> bool:
+        """Not so where the answers agree and none has a range."""
+        return len({end for answer in self.answers for end in (answer.low, answer.high)}) > 1
+
+    @property
     def stated(self) -> float:
         """The weighted mean of the answers' best values, clear of the rounding in its last digits."""
         if len(values := {answer.best for answer in self.answers}) == 1:

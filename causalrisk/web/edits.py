@@ -14,6 +14,7 @@ from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
 from causalrisk.model.model import evidence_of, linked_nodes
 from causalrisk.web.desk import AtDesk, Edit, Question
+from causalrisk.web.forms.form import listed
 from causalrisk.web.views import Json
 from causalrisk.web.workshop import heading_text
 
@@ -107,7 +108,18 @@ def rename(body: Rename, desk: AtDesk) -> Json:
 
 @router.post("/link")
 def link(body: Link, desk: AtDesk) -> Json:
-    return desk.edit(body, lambda model: model.with_link(body.cause, body.effect, body.when))
+    return desk.edit(body, lambda model: linked(model, body.cause, body.effect, body.when))
+
+
+def linked(model: Model, cause: str, effect: str, when: Any = None) -> Model:
+    """A ranked link goes by the order of the states, so it is reversed where that leads from adverse to adverse."""
+    model = model.with_link(cause, effect, when)
+    ends = [model.drivers[name] for name in (cause, effect) if name in model.drivers]
+    sides = {(one.states[-1] in one.adverse) - (one.states[0] in one.adverse) for one in ends}
+    if sides != {1, -1} or "cases" in (node := model.to_dict()["drivers"][effect]) or "ranked" not in node:
+        return model
+    node["ranked"]["reversed"] = [*listed(node["ranked"].get("reversed")), cause]
+    return model.with_node("drivers", effect, node)
 
 
 @router.post("/unlink")

@@ -165,6 +165,11 @@ def test_digits_that_a_range_supports(value, low, high, shown):
 def test_a_lone_answer_with_no_range_is_not_called_a_90_percent_range():
     count = {"dist": "poisson", "rate": {"experts": {"Audit": 3}}}
     severity = {"dist": "exponential", "mean": 2}
-    words = str(cr.assess(cr.Model.from_dict({"losses": {"errors": {"frequency": count, "severity": severity}}})))
-    assert "taken as certain" in " ".join(words.split())
-    assert "lies between" not in " ".join(words.split())
+    model = cr.Model(
+        drivers={"staff": {"states": ["ok", "short"], "adverse": ["short"], "p": [0.9, 0.1]}},
+        losses={"errors": {"frequency": count, "severity": severity}},
+        appetite={"board": {"target": "errors", "above": 30, "once_in_years": 10}},
+    )
+    words = " ".join(f"{cr.assess(model)} {cr.risk_limits(model)}".split())
+    assert "taken as certain" in words
+    assert "Given the doubt" not in words

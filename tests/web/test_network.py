@@ -6,6 +6,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 import causalrisk as cr
+from causalrisk.web.edits import linked
 from tests.web.conftest import expect_accessible, save, screenshot, settle
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -167,3 +168,14 @@ def test_a_renamed_node_is_renamed_on_the_map(open_case, tmp_path):
     expect(page.locator("#panel-title")).to_have_text("High water")
     save(page)
     assert (tmp_path / "case.map").read_text() == "rain -> High water: +  # as in spring\n"
+
+
+def test_a_link_into_a_ranked_driver_leads_from_adverse_to_adverse():
+    def driver(adverse, **rule):
+        return {"states": ["low", "high"], "adverse": [adverse], **(rule or {"p": [0.5, 0.5]})}
+
+    ranked = {"function": "wmean", "weights": {"heat": 1}, "variance": 0.05}
+    model = cr.Model(drivers={"heat": driver("high"), "cover": driver("low"), "strain": driver("high", ranked=ranked)})
+    model = linked(model, "cover", "strain")
+    low, high = (cr.assess(model, do={"cover": state}).drivers["strain"]["high"] for state in ("low", "high"))
+    assert low > 0.5 > high

@@ -131,8 +131,7 @@ def var_ranges(
     }
     experts = {name: float(luck[-1] * var) for name, var in _by_expert(variants, ask, doubts).items()}
     # Lone answers with no range of their own leave no doubt to share out, and "from 5 to 5" would promise certainty.
-    is_spread = surrogate.variances.any() or not all(math.isclose(found.low, found.high) for found in ranges)
-    shares = _shares(surrogate) if is_spread else {}
+    shares = _shares(surrogate) if any(doubt.is_spread for doubt in doubts.values()) else {}
     return DoubtedLoss(by_level, shares, experts, len(sample.outcomes), *sample.adjusted)
 
 

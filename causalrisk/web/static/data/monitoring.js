@@ -2,7 +2,7 @@
 
 import { faultList, html, sentence } from "../shell/dom.js";
 import { question } from "../shell/findings.js";
-import { labelOf, modelAsker } from "../shell/store.js";
+import { labelOf, modelAsker, summary } from "../shell/store.js";
 import { busyState, button, chip } from "../shell/ui.js";
 import { addView, openView } from "../shell/views.js";
 import { cautions, more, parts, readingChoices, tableChooser } from "./tables.js";
@@ -72,7 +72,7 @@ const askMonitor = modelAsker("data/monitor", (answer) => {
   );
   result.replaceChildren(
     html("p", { class: "finding" }, String(finding)),
-    ...cautions(answer.notes),
+    ...cautions(answer.notes?.filter((note) => !summary()?.warnings.includes(note))),
     grid,
     found.coloured ? "" : uncoloured,
     ...breaches(found),
