@@ -82,7 +82,7 @@ def limits_in_parts(q: LimitsQuestion, desk: AtDesk) -> Json:
     result = cr.risk_limits(model if q.with_doubt else at_best(model), settings=settings, **q.evidence())
     finding, *rest = result.sections()
     if unset := [repr(statement.label or name) for name, statement in model.appetite.items() if statement.placeholder]:
-        finding = f"{finding} The figures of {listing(unset)} are still placeholders: put in the board's own."
+        finding = f"{finding} Still a placeholder: {listing(unset)}. Put in the board's figures, and mark it as judged."
     appetite, *rest = rest[len(result.lights.sections()) if result.lights else 0 :]
     last_table = max((at for at, part in enumerate(rest) if isinstance(part, Table)), default=0)
     cut = last_table if result.adverse else len(rest)
