@@ -1,5 +1,6 @@
 """The commands on cognitive maps."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,14 +53,17 @@ def _read_maps(
     encoding: Encoding = None,
 ) -> "MergedMap":
     from causalrisk.formats.maps.table import load_aliases
+    from causalrisk.formats.maps.text_edit import load_former_names
 
     columns = {"from": cause, "to": to, "sign": sign, "strength": strength, "participant": participant}
     found = cr.load_map(
         *files, columns={role: heading for role, heading in columns.items() if heading}, encoding=encoding
     )
-    return cr.merge_maps(
+    merged = cr.merge_maps(
         found, aliases=load_aliases(aliases) if aliases else None, min_support=min_support, without=without or ()
     )
+    # These join after the merge: they rename a model's drivers, and never a concept that took up an old name.
+    return replace(merged, aliases={**load_former_names(files, encoding), **merged.aliases})
 
 
 on_maps = sharing(_read_maps)
@@ -170,7 +174,7 @@ def draft(
     if update:
         model = cr.load(update)
         names = dict(_old_and_new(pair, model) for pair in rename or ())
-        unwanted = {name_key(name) for name in (*(drop or ()), *merged.map.concepts)}
+        unwanted = {name_key(name) for name in (*(drop or ()), *merged.aliases, *merged.map.concepts)}
         choices["keep"] = [*choices["keep"], *(n for n in added_by_hand(update, model) if name_key(n) not in unwanted)]
         updated = cr.update_model(merged.map, model, size=size, rename=names, aliases=merged.aliases, **choices)
         if output:

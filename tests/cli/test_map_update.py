@@ -18,3 +18,12 @@ def test_renaming_needs_a_model_and_two_names(run):
     draft = ("map", "draft", WORKSHOP / "first.map")
     assert "--update" in run(*draft, "--rename", "a=b").err
     assert "OLD=NEW" in run(*draft, "--update", WORKSHOP / "first.yaml", "--rename", "a").err
+
+
+def test_a_renaming_noted_in_the_map_keeps_the_drivers_numbers(run, tmp_path):
+    drawn, model = tmp_path / "case.map", tmp_path / "case.yaml"
+    drawn.write_text(before := "Pay -> Errors: -\nLoad -> Errors: +\noutcome: Errors\n")
+    cr.save(cr.draft_model(cr.load_map(drawn)).model.with_numbers({"drivers.Pay.p.low": 0.07}), model)
+    drawn.write_text(before.replace("Pay", "Wages") + '# renamed: "Pay" -> "Wages"\n')
+    assert "Renamed 'Pay' to 'Wages'" in run("map", "draft", drawn, "--update", model, "-o", model).out
+    assert cr.load(model).numbers()["drivers.Wages.p.low"] == 0.07

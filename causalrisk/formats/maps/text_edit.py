@@ -2,12 +2,14 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TypeGuard
 
 from causalrisk.errors import InputError, listing
-from causalrisk.formats.maps.reading import Reading
+from causalrisk.formats.files import read_text
+from causalrisk.formats.maps.reading import MAX_BYTES, Reading
 from causalrisk.formats.maps.text import parse, parts_of, quoted, sign_text, unnumbered
 from causalrisk.formats.sheets import tidy
 from causalrisk.maps.cognitive_map import ROLES, Arrow, CognitiveMap, Mention, build_map, name_key
@@ -143,6 +145,12 @@ def former_names(text: str) -> dict[str, str]:
             names = {old: arrow.effect if name_key(new) == name_key(arrow.cause) else new for old, new in names.items()}
             names.setdefault(arrow.cause, arrow.effect)
     return names
+
+
+def load_former_names(paths: Iterable[Path], encoding: str | None = None) -> dict[str, str]:
+    """Those noted in any of these files that is a map's text."""
+    texts = [read_text(path, MAX_BYTES, encoding) for path in paths if path.suffix.lower() == ".map"]
+    return former_names("\n".join(texts))
 
 
 def without_former_names(text: str) -> str:
