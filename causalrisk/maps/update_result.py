@@ -55,7 +55,7 @@ class ModelUpdate(Result):
         finding = f"The map brings {changes} change{'s' * (changes != 1)}"
         finding += f", and opens {questions} question{'s' * (questions != 1)}." if questions else "."
         finding += " All else in the model stays."
-        lost = [[path, _in_brief(value)] for path, value in self.discarded.items()]
+        lost = [[path, in_brief(value)] for path, value in self.discarded.items()]
         cuts = [[f"{cut.path.cause} -> {cut.path.effect}", cut.reason] for cut in self.skeleton.cuts]
         tables = [
             self._main_table(),
@@ -67,13 +67,13 @@ class ModelUpdate(Result):
         return [first, *(table for table in tables if table.rows), *dropped_sentences(self.skeleton.dropped)]
 
 
-def _in_brief(value: Any) -> str:
+def in_brief(value: Any) -> str:
     """Answers as `Audit: 2 (1 to 5), seen twice; Risk: 4`, and all else as it is written."""
     if not isinstance(value, dict) or value.keys().isdisjoint(("experts", "best")):
         return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     tuned = f"; tuned to {value['tuned']}" if "tuned" in value else ""
     if "experts" in value:
-        return "; ".join(f"{person}: {_in_brief(answer)}" for person, answer in value["experts"].items()) + tuned
+        return "; ".join(f"{person}: {in_brief(answer)}" for person, answer in value["experts"].items()) + tuned
     ends = " ({} to {})".format(*value["between"]) if "between" in value else ""
     why = f", {value['why']}" if "why" in value else ""
     return f"{value['best']}{ends}{why}{tuned}"

@@ -9,7 +9,7 @@ import networkx as nx
 from causalrisk.maps.analyse import analyse_map
 from causalrisk.maps.cognitive_map import CognitiveMap
 from causalrisk.maps.skeleton import CUT_OFF, NO_ROOM, NO_WAY, ON_REQUEST, Skeleton
-from causalrisk.maps.update_result import ModelUpdate
+from causalrisk.maps.update_result import ModelUpdate, in_brief
 from causalrisk.report.layout import Point, layered
 from causalrisk.web.views import Json
 
@@ -93,6 +93,8 @@ def _without_flags(words: str) -> str:
 
 
 def _in_words(value: Any) -> str:
+    if isinstance(value, Mapping) and value.keys() & {"experts", "best"}:
+        return in_brief(value)
     if isinstance(value, Mapping):
         return "; ".join(f"{key} {_in_words(item)}" for key, item in value.items())
     return ", ".join(map(_in_words, value)) if isinstance(value, list | tuple) else str(value)

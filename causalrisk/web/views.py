@@ -8,6 +8,7 @@ from causalrisk.analysis.arguments import checked_level, chosen_targets, main_ta
 from causalrisk.analysis.assess import assessment
 from causalrisk.cache import remember
 from causalrisk.engine import Settings
+from causalrisk.errors import as_notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import cautions, fingerprint, linked_nodes
@@ -98,6 +99,8 @@ def _summary(model: Model) -> Json:
         "targets": list(dict.fromkeys([*main_target(model), *model.totals, *model.losses])),
         "scenarios": [[name, str(scenario.evidence)] for name, scenario in model.scenarios.items()],
         "warnings": cautions(model),
+        "placeholders": [one for one in cautions(model) if as_notice(one).kind == "placeholder"],
+        "drafted": str(model.to_dict().get("drafted", "")),
     }
 
 

@@ -21,7 +21,7 @@ READINGS = WORKSHOP / "readings.csv"
 PATIENCE = 120_000
 """Milliseconds. A small machine may take this long over one step."""
 
-ACTS = {"+": "raises (+)", "-": "lowers (−)", "++": "strongly raises", "strong negative": "strongly lowers"}
+ACTS = {"+": "raises (+)", "-": "lowers (−)", "++": "raises (+)", "strong negative": "strongly lowers"}
 IN_THE_ROOM = {
     "how many times a year does Ransomware outage": ("once in 10 years", "0.3"),
     "one event of Ransomware outage loss, typically": ("£2m", "£3,000,000"),
@@ -106,6 +106,8 @@ def start_the_case(page):
 
 def draw_and_draft(page):
     draw(page, lines_of("first.map"))
+    press(page, "EDR coverage raises Detection speed")
+    page.get_by_label("Strength").select_option(label="fairly strong")
     expect(page.locator("#map")).to_contain_text("27 concepts and 31 links")
     screenshot(page, "02-map")
     press(page, "Draft the network")
@@ -114,6 +116,7 @@ def draw_and_draft(page):
     screenshot(page, "03-draft")
     confirm(page, "Draft")
     expect(page.locator("#notices")).to_contain_text("Placeholder")
+    expect(page.locator("#notices p")).to_have_count(1)
     screenshot(page, "04-network")
 
 
@@ -134,7 +137,7 @@ def open_questions(page):
 
 
 def answer_the_questions(page, desk):
-    tab(page, "Questions")
+    press(page, "Answer the questions")
     for person in ("Security", "Operations"):
         page.get_by_label("Name or team").fill(person)
         press(page, "Add a person")
@@ -195,15 +198,17 @@ def second_workshop(page):
     draw(page, lines_of("second.map")[-3:])
     expect(page.locator("#map")).to_contain_text("Map and model differ")
     screenshot(page, "10-second-map")
-    press(page, "Update the model")
+    tab(page, "Scenarios")
+    expect(page.locator("#notices")).to_contain_text("Map and model differ")
+    press(page, "See what an update would do")
     expect(page.get_by_role("checkbox", name="Privileged access control")).to_be_checked()
     expect(page.get_by_role("dialog")).to_contain_text(re.compile("What will change.*Privileged access control"))
     screenshot(page, "11-update")
     confirm(page, "Update")
-    expect(page.locator("#map")).to_contain_text("The model follows the map")
+    expect(page.locator("#notices")).not_to_contain_text("differ")
 
-    tab(page, "Questions")
-    press(page, "Ask the room")
+    press(page, "Answer the questions")
+    expect(page.locator(".q-card")).to_contain_text("Question 1 of")
     new = open_questions(page)
     screenshot(page, "12-new-questions")
     assert 0 < len(new) < 15

@@ -166,3 +166,8 @@ def test_a_name_that_was_retyped_can_keep_its_numbers(open_case, tmp_path):
     expect(button(page, "Rain")).to_be_visible()
     button(page, "Update the model").click()
     expect(page.get_by_role("dialog")).to_contain_text("The network stays as it is.")
+
+
+def test_a_model_that_was_not_drafted_is_not_said_to_lag_behind_its_map(page):
+    expect(page.locator("#notices")).not_to_contain_text("differ")
+    expect(on_map(page).locator(".map-top")).to_contain_text("The model was built by hand")

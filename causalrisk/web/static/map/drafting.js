@@ -104,7 +104,7 @@ export async function update() {
       ...listed("Take care", plan.warnings),
       ...listed("What will change", plan.changes),
       ...listed("Numbers that will be lost", plan.discarded),
-      ...listed("Questions that this opens", plan.questions, false),
+      ...listed("Topics for the next questions", plan.questions, false),
       ...listed("Links left out", plan.cuts, false),
     );
   });

@@ -5,13 +5,14 @@ import { makeEditor } from "../shell/editor.js";
 import { notify } from "../shell/notices.js";
 import { asker } from "../shell/server.js";
 import { hasModel, positions, summary, texts } from "../shell/store.js";
-import { button, chip, emptyState, select } from "../shell/ui.js";
+import { button, emptyState, select } from "../shell/ui.js";
 import { addView, isOpen } from "../shell/views.js";
 import { details, SIGNS, showDetails, signOf } from "./details.js";
-import { counted, draft, mapAndModel, update } from "./drafting.js";
+import { counted, draft } from "./drafting.js";
 import { draw, light, viewport } from "./drawing.js";
 import { add, linkOf, setLink, shown, spelled, tidy } from "./edits.js";
 import { arrange } from "./geometry.js";
+import { compareSoon, standing, tell, updateButton } from "./standing.js";
 
 /** Milliseconds after the last key or edit, before slower work starts. */
 const PAUSE = 250;
@@ -24,9 +25,8 @@ const empty = emptyState(
   "What causes what?",
   "Type a cause and its effect above, and press Enter. Or double-click here to add a concept.",
 );
-const [size, standing] = [html("span", { role: "status" }), html("span", { role: "status" })];
+const size = html("span", { role: "status" });
 const draftButton = button("Draft the network", draft);
-const updateButton = button("Update the model", update, { hidden: "" });
 const typedButton = button("Typed form", () => showTyped(Boolean(editor.element.hidden)));
 
 /** @param {boolean} typed */
@@ -93,28 +93,13 @@ const askPicture = asker("map/picture", (answer) => {
 const redrawNow = () => askPicture({ text: texts().map });
 const redrawSoon = debounced(redrawNow, PAUSE);
 
-const askStanding = asker(
-  "map/update/plan",
-  (plan) => {
-    if (!hasModel() || !shown.picture.links.length) return standing.replaceChildren();
-    if (plan.faults) return standing.replaceChildren(chip("grey", "Map and model cannot be compared"));
-    const changes = plan.changes.length;
-    const differ = plan.drafted
-      ? chip("amber", `Map and model differ: ${counted(changes, "change")}`)
-      : chip("grey", "Map and model differ");
-    standing.replaceChildren(changes ? differ : chip("green", "The model follows the map"));
-    updateButton.classList.toggle("primary", changes > 0 && plan.drafted);
-  },
-  true,
-);
-const compareSoon = debounced(() => hasModel() && askStanding(mapAndModel()), PAUSE);
-
 /** @param {Set<Topic>} changed */
 function refresh(changed) {
   if (changed.has("map") && document.activeElement === editor.area) redrawSoon();
   else if (changed.has("map") || changed.has("opened")) redrawNow();
   else if (changed.has("positions")) redraw();
   if (changed.size === 1 && changed.has("positions")) return;
+  tell();
   compareSoon();
   if (!summary()) return;
   updateButton.hidden = !hasModel() || !texts().map.trim();
@@ -150,4 +135,5 @@ addView({
     html("div", { class: "bar map-foot" }, tidyButton, viewport.buttons, size, typedButton),
   ],
   refresh,
+  close: () => queueMicrotask(tell),
 });

@@ -26,7 +26,9 @@ const next = button("Next", () => move(1), { kind: "primary" });
 const progress = html("progress", { "aria-label": "Questions answered" });
 const counted = html("b");
 const list = html("ol", { class: "q-list", "aria-label": "All questions" });
-const again = button("Sort again", reorder, { title: "Put first the open questions that move capital most" });
+const again = button("Sort again", () => reorder(true), {
+  title: "Put first the open questions that move capital most",
+});
 const waiting = html("div", {}, busyState("Putting the questions in the order of how much they move capital…"));
 const keys = html("span", { class: "hint" }, "Tab goes along a row. Enter moves on. Leave a row blank to pass.");
 const stage = html(
@@ -103,7 +105,7 @@ function draw() {
   counted.textContent = `${answered} of ${all.length} answered`;
   Object.assign(progress, { max: all.length, value: answered });
   previous.disabled = index === 0;
-  next.textContent = index === all.length - 1 ? "Done" : "Next";
+  next.textContent = index === all.length - 1 && !all.slice(0, -1).some(({ isOpen }) => isOpen) ? "Done" : "Next";
   drawList(all);
   const key = JSON.stringify([question.id, peopleFor(question)]);
   if (!grid || key !== gridKey) {
@@ -157,7 +159,8 @@ async function move(step) {
   if (wentIn && from === currentId) go();
 }
 
-async function reorder() {
+/** @param {boolean} fromTheTop whether to leave the question in view for the first that is open */
+async function reorder(fromTheTop) {
   const answer = await ask("questions/order");
   if (answer.faults) return waiting.replaceChildren(faultList(answer.faults));
   /** @param {string} id */
@@ -165,7 +168,7 @@ async function reorder() {
   order = answer.ids.sort((a, b) => isSettled(a) - isSettled(b));
   list.title = answer.note;
   if (!order.length) waiting.replaceChildren(emptyState("There is nothing to ask", "Add a driver or a loss first."));
-  if (document.activeElement === again) currentId = "";
+  if (fromTheTop) currentId = "";
   draw();
 }
 
@@ -180,7 +183,7 @@ const askList = modelAsker("questions/list", async (answer) => {
   const added = answer.questions.filter((one) => !order.includes(one.id) && (one.isOpen || !one.isUnit));
   const sorts = !order.length || (mayReorder && added.length > 0);
   mayReorder = false;
-  if (sorts) return reorder();
+  if (sorts) return reorder(order.length > 0 && added.some(({ isOpen }) => isOpen));
   order.push(...added.map(({ id }) => id));
   draw();
 });

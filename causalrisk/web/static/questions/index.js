@@ -2,7 +2,7 @@
 
 import { html } from "../shell/dom.js";
 import { addFileHandler } from "../shell/files.js";
-import { hasModel } from "../shell/store.js";
+import { hasModel, summary } from "../shell/store.js";
 import { button } from "../shell/ui.js";
 import { addView, openView } from "../shell/views.js";
 import { asking, goTo } from "./asking.js";
@@ -44,7 +44,12 @@ addView({
     html("div", { class: "q-parts", role: "group", "aria-label": "Steps" }, buttons),
     ...parts.map((part) => part.content),
   ],
-  refresh: (changed) => current.refresh(changed.has("opened")),
+  refresh(changed) {
+    const opened = changed.has("opened");
+    // Open questions come before arguing and tuning.
+    if (opened && current !== handedOut && summary()?.placeholders?.length) choose(asking);
+    return current.refresh(opened);
+  },
 });
 
 addFileHandler({

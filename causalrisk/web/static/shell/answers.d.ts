@@ -44,6 +44,10 @@ type Summary = {
   targets: string[];
   scenarios: [name: string, words: string][];
   warnings: string[];
+  /** The warnings about placeholders. They speak of the file, so the page has its own words. */
+  placeholders?: string[];
+  /** What the model took from its map, as a text to compare. Empty if it was not drafted. */
+  drafted?: string;
 };
 type Edited = { texts?: Partial<Texts>; summary?: Summary; positions?: Record<string, Positions> };
 type EditOptions<T> = {

@@ -6,6 +6,13 @@ import { $, html, sentence } from "./dom.js";
 
 /** @type {Map<string, Notice[]>} */
 const notices = new Map();
+/** @type {Set<string>} */
+const muted = new Set();
+
+/** @param {string[]} messages The page has its own words for these, whichever source brings them. */
+export function mute(messages) {
+  for (const text of messages) muted.add(text);
+}
 
 /**
  * Replace what this source says. Sources that start with "view" fall silent when another view opens.
@@ -17,7 +24,7 @@ export function notify(source, messages = [], { fault = false, action = null } =
   if (!messages.length && !notices.get(source)?.length) return;
   notices.set(
     source,
-    messages.map((text) => ({ text, fault, action })),
+    messages.filter((text) => !muted.has(text)).map((text) => ({ text, fault, action })),
   );
   const distinct = new Map([...notices.values()].flat().map((notice) => [notice.text, notice]));
   const faultsFirst = [...distinct.values()].sort((a, b) => Number(b.fault) - Number(a.fault));

@@ -1,7 +1,7 @@
 // The views and their tabs, and the panels that one area opens for another.
 
 import { $, html, showResult, targetOf } from "./dom.js";
-import { clearViewNotices, notify } from "./notices.js";
+import { clearViewNotices, mute, notify } from "./notices.js";
 import { hasModel, modelFaults, subscribe, summary } from "./store.js";
 import { button, closePanel, emptyState } from "./ui.js";
 
@@ -69,8 +69,18 @@ function refresh(changed) {
   $("#no-model").hidden = !lacking;
   $("#question").hidden = !view.bar || lacking;
   $("#question").classList.toggle("without-findings", view.bar === "measure");
+  if (summary() || modelFaults().length) tellOfPlaceholders();
   const follows = changed.has("opened") || (view.follows ?? ["summary", "findings"]).some((t) => changed.has(t));
   if (follows && (!view.needsModel || hasModel())) view.refresh(changed);
+}
+
+const toQuestions = button("Answer the questions", () => openView("questions"));
+
+/** The map shows no figures, and the questions count what is open themselves. */
+function tellOfPlaceholders() {
+  const words = "Placeholder numbers remain, so these figures show the model's shape, not your risk.";
+  const said = summary()?.placeholders?.length && !isOpen("map") && !isOpen("questions");
+  notify("placeholders", said ? [words] : [], { action: toQuestions });
 }
 
 /** Figures of an earlier text must not pass for this one's. Those in view stay, faded, until the next arrive. */
@@ -81,6 +91,7 @@ function voidFigures() {
     if (id === current && !modelFaults().length) continue;
     for (const result of $(`#${id}`).querySelectorAll(".result")) result.replaceChildren();
   }
+  mute(summary()?.placeholders ?? []);
   if (!modelFaults().length) return summary() && notify("model", summary()?.warnings);
   clearViewNotices();
   const words = "The model has faults, so it gives no figures. Any faded ones are from an earlier text.";
