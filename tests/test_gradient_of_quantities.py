@@ -56,7 +56,7 @@ def test_the_shortfall_takes_the_reverse_pass_on_the_grid(monkeypatch):
         losses={"a": {"severity": 100, "cases": cases}, "b": {"severity": 70, "probability": 0.1}},
     )
     asked = []
-    monkeypatch.setattr(slopes_module, "differences", lambda *arguments: asked.extend(arguments[2]) or {})
+    monkeypatch.setattr(slopes_module, "differences", lambda *arguments, **_: asked.extend(arguments[2]) or {})
     found = cr.sensitivity(model, numbers=True, measure="es", level=0.95).numbers
     assert found["drivers.controls.p.weak"].slope == pytest.approx(70 * 0.1 * 0.25 / 0.05)
     assert {number.keys[0] for number in asked} == {"losses"}

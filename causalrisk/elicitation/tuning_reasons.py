@@ -74,5 +74,5 @@ def _number_that_serves(model: Model, belief: Belief, settings: Settings) -> str
     for index in np.argsort(-pull, kind="stable")[:_TRIED]:
         alone = Search([free[index]], settings)
         if pull[index] and alone.solve(alone.start(plain), {belief.name: belief.wanted}):
-            return free[index].number.path
+            return free[int(index)].number.path
     return None

@@ -76,7 +76,8 @@ class Search:
         if not self.free or not np.isfinite(gaps).all():
             return None
         held, sizes = np.zeros(len(self.free), dtype=bool), [float(np.linalg.norm(gaps))]
-        pull, last, slopes = 1.0, np.zeros(len(self.free)), None
+        last: FloatArray = np.zeros(len(self.free))
+        pull, slopes = 1.0, None
         for count in range(_MOST_STEPS):
             if slopes is None or pull or sizes[-1] > sizes[-2] * _FAST:
                 slopes = self._slopes(point, aims)

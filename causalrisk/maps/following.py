@@ -12,6 +12,7 @@ from causalrisk.maps.record import Record
 from causalrisk.maps.revision import Revision
 from causalrisk.maps.skeleton import Skeleton, harm_of
 from causalrisk.model import Model, edits
+from causalrisk.model.nodes import Driver, Loss, Quantity, Shock
 from causalrisk.model.references import Specification, sections_by_name
 
 
@@ -19,7 +20,7 @@ def follow(
     revision: Revision, model: Model, record: Record, skeleton: Skeleton, roles: Mapping[str, str], gone: Sequence[str]
 ) -> None:
     """Change the revision, which starts as `model`, until it has the skeleton's concepts and links."""
-    nodes = {**model.drivers, **model.quantities}
+    nodes: dict[str, Driver | Quantity] = {**model.drivers, **model.quantities}
     held = [(cause, name) for name, node in nodes.items() for cause in node.parents]
     harm, leaning = harm_in(skeleton, roles), _leaning(revision.specification, model)
     for name in (name for name in skeleton.concepts if name not in nodes):
@@ -71,7 +72,8 @@ def _add_concept(revision: Revision, name: str, skeleton: Skeleton, roles: Mappi
 
 
 def _add_losses(revision: Revision, model: Model, skeleton: Skeleton, harm: Mapping[str, set[int]]) -> None:
-    costly = {cause for node in (*model.losses.values(), *model.shocks.values()) for cause in node.parents}
+    events: list[Loss | Shock] = [*model.losses.values(), *model.shocks.values()]
+    costly = {cause for node in events for cause in node.parents}
     for name in skeleton.outcomes:
         if (
             name in costly

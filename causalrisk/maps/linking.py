@@ -37,17 +37,19 @@ def choose_links(
     required: Collection[str],
     max_parents: int | None,
     settled: Collection[tuple[str, str]] = (),
+    indicators: Collection[str] = (),
 ) -> tuple[list[Path], list[CutLink]]:
     """The links and the cuts among `paths`, which come best first. `settled` links are in the network already."""
     network: nx.DiGraph[str] = nx.DiGraph(list(settled))
     network.add_nodes_from([*outcomes, *(end for path in paths for end in (path.cause, path.effect))])
     signed = [path for path in paths if path.sign]
-    weakest = _weakest_in_loops(signed)
+    feedback = _fed_back_by(indicators, signed)
+    weakest = _weakest_in_loops([path for path in signed if path not in feedback]) | feedback
     _connect(network, [p for p in signed if p not in weakest], outcomes, required, max_parents or MOST_PARENTS)
     _connect_required(network, signed, outcomes, required)
     support = {(path.cause, path.effect): path.support for path in paths}
     links, cuts, merits = [], [], defaultdict[str, list[tuple[int, int, float]]](list)
-    for path in paths:
+    for path in sorted(paths, key=feedback.__contains__):
         if network.has_edge(path.cause, path.effect):
             cut = None
         else:
@@ -66,6 +68,12 @@ def reaching(network: "nx.DiGraph[str]", outcomes: Collection[str]) -> set[str]:
     """The outcomes, and all that leads to one."""
     starts = [name for name in outcomes if name in network]
     return {*outcomes, *itertools.chain(*nx.bfs_layers(network.reverse(copy=False), starts))}
+
+
+def _fed_back_by(indicators: Collection[str], paths: Sequence[Path]) -> set[Path]:
+    """Those from an indicator that lie in a loop. They are cut first, so that it keeps the link that it shows."""
+    whole = nx.DiGraph([(path.cause, path.effect) for path in paths])
+    return {path for path in paths if path.cause in indicators and nx.has_path(whole, path.effect, path.cause)}
 
 
 def _weakest_in_loops(paths: Sequence[Path]) -> set[Path]:

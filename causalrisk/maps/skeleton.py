@@ -68,6 +68,7 @@ def reduce_map(
     fixed = dict.fromkeys(keep, "kept on request") | {name: roles[name] for name in marked if name not in drop}
     fixed |= dict.fromkeys(outcomes, "outcome")
     required = {name for name in fixed if roles[name] != "indicator"}
+    indicators = fixed.keys() - required
     ranked = sorted(_candidates(ranking, distance), key=lambda pair: pair[0] not in first)
     spare = {name: reason for name, reason in ranked if name in leading and name not in drop and name not in fixed}
 
@@ -86,7 +87,7 @@ def reduce_map(
             for path in paths_between(cognitive_map, reasons)
             if (path.cause, path.effect) not in declined and (path.cause != path.effect or lost.isdisjoint(path.via))
         ]
-        paths, cuts = choose_links(sorted(found, key=best_first), outcomes, required, max_parents, settled)
+        paths, cuts = choose_links(sorted(found, key=best_first), outcomes, required, max_parents, settled, indicators)
         network = nx.DiGraph([*settled, *((path.cause, path.effect) for path in paths)])
         if not (loose := set(chosen) - (joined := reaching(network, outcomes))):
             break

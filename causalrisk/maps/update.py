@@ -21,6 +21,7 @@ from causalrisk.maps.update_result import ModelUpdate
 from causalrisk.model import Model
 from causalrisk.model.arguments import whole_numbers
 from causalrisk.model.model import causes_of, linked_nodes
+from causalrisk.model.nodes import Driver, Quantity
 from causalrisk.model.references import sections_by_name
 
 
@@ -161,7 +162,7 @@ def _reduced(
 ) -> tuple[Skeleton, list[str]]:
     """The skeleton that the model should have, and the nodes that must go."""
     roles, ranking = cognitive_map.concepts, Ranking(cognitive_map, key)
-    nodes = {**model.drivers, **model.quantities}
+    nodes: dict[str, Driver | Quantity] = {**model.drivers, **model.quantities}
     gone = [n for n in nodes if n in drop or (n in record.causes and n not in roles and n not in keep)]
     staying = [name for name in nodes if name in roles and name not in gone]
     deleted = [name for name in record.causes if name not in nodes and name not in keep]

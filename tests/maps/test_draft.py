@@ -122,3 +122,10 @@ def test_a_draft_has_its_stated_frequency_and_is_within_its_appetite(seed):
     total = cr.assess(model, levels=0.9).losses["total"]
     assert total.mean == pytest.approx(len(model.losses) * 3 * math.exp(sigma**2 / 2))
     assert total.var(0.9) < model.numbers()["appetite.board.above"]
+
+
+def test_an_indicator_in_a_loop_keeps_what_it_shows(tmp_path):
+    path = tmp_path / "audit.map"
+    links = ["Controls -> Audit: -", "Audit -> Controls: +", "Controls -> Fraud: -"]
+    path.write_text("\n".join([*links, "outcome: Fraud", "indicator: Audit"]))
+    assert cr.draft_model(cr.load_map(path)).model.drivers["Audit"].parents == ("Controls",)
