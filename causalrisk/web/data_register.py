@@ -1,31 +1,30 @@
 """The routes that read a register, fit it to a loss, and put the fit into the model."""
 
 import hashlib
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from fastapi import APIRouter
 from pydantic import BaseModel
 
 import causalrisk as cr
-from causalrisk.analysis.arguments import CAPITAL_LEVEL
 from causalrisk.cache import remember
+from causalrisk.calibration.fitting.cell import CellFit
 from causalrisk.calibration.fitting.fit import Fit
 from causalrisk.calibration.register.losses import Register
 from causalrisk.engine import Settings
 from causalrisk.errors import InputError, collecting_warnings, warn
-from causalrisk.formats.model_update import SIZE_KEYS
 from causalrisk.formats.register import USUAL
 from causalrisk.formats.tables import heading_key
 from causalrisk.model import Model
-from causalrisk.model.doubt import doubts_within
 from causalrisk.model.literals import parse_number
 from causalrisk.model.units import Unit, distinct_currencies, stated_unit
-from causalrisk.results import digits
 from causalrisk.web import views
+from causalrisk.web.data_accept import preview, with_fit
 from causalrisk.web.data_files import CONTROLS, TableFile, layout, opened, uploaded
 from causalrisk.web.desk import Asked, AtDesk, Edit, Upload
 from causalrisk.web.views import Json
@@ -163,21 +162,36 @@ def _chosen_rows(register: Register, rows: list[str]) -> Register:
     return replace(register.take(chosen), by=(), whole=register)
 
 
-def _fit(register: Register, unit: Unit, how: HowToFit, name: str, settings: Settings) -> Fit:
-    fit = cr.fit(
+def _posterior(refit: Callable[..., Fit], cell: CellFit) -> tuple[Json, list[str]]:
+    """The `posterior` of the chosen family, if it can have one, and the warnings about it."""
+    if (family := cell.node["severity"]["dist"]) in ("spliced", "mixture"):
+        return {}, []
+    fit = refit(severity=family, frequency=cell.node["frequency"]["dist"], posterior=True, bootstrap=0)
+    (sampled,) = fit.cells.values()
+    if sampled.problem:
+        return {}, [f"the doubt in this fit cannot be carried into the model: {sampled.problem}."]
+    (node,) = fit.model.to_dict()["losses"].values()
+    return {"posterior": node["posterior"]}, [note for note in sampled.warnings if note not in cell.warnings]
+
+
+def _fit(register: Register, unit: Unit, how: HowToFit, name: str, settings: Settings) -> tuple[Fit, Json]:
+    """The fit to show, whose range allows for the choice of family, and the loss to accept."""
+    refit = partial(
+        cr.fit,
         _chosen_rows(register, how.rows),
         divide_by=_divisor(register, unit, how),
         threshold=_number(how.threshold, CONTROLS["--threshold"]),
         tail_from=_number(how.tail_from, CONTROLS["--tail-from"]),
         period=how.period.strip().replace(" to ", ":") or None,
-        severity=how.severity,
         above_threshold=how.above_threshold,
         net=how.net,
         settings=settings,
     )
+    fit = refit(severity=how.severity)
     (cell,) = fit.cells.values()
     if cell.problem:
         raise InputError(f"these losses cannot be fitted: {cell.problem}.")
+    posterior, cautions = _posterior(refit, cell)
     # The draws are seeded by the cell's name, so it is named afterwards: renaming a loss must not move its range.
     notes = [note.removeprefix("'all': ").replace("'all'", repr(name)) for note in fit.warnings]
     converted = replace(fit.register, currency=unit.currency or register.currency, scale=unit.scale or 1.0)
@@ -185,56 +199,9 @@ def _fit(register: Register, unit: Unit, how: HowToFit, name: str, settings: Set
         stated = replace(converted, scale=register.scale if register.unit else how.scale or 1.0).unit
         converted = replace(converted, reading=replace(register.reading, unit=stated))
     cells = {name: replace(cell, cell=replace(cell.cell, name=name))}
-    return replace(fit, register=converted, cells=cells, warnings=tuple(notes))
-
-
-def with_fit(model: Model, name: str, fitted: Json) -> Model:
-    """The loss takes the fitted frequency and severity, and keeps all else.
-
-    A register's count is an average over the drivers' states, so a loss whose effects move its count becomes `overall`.
-    """
-    old: dict[str, Any] = model.to_dict().get("losses", {}).get(name, {})
-    if "cases" in old:
-        raise InputError(
-            "this loss has figures of its own for several cases, which one fit cannot replace. Choose another loss, "
-            "or fit a new one."
-        )
-    effects = old.get("effects", ())
-    dropped = {*SIZE_KEYS, "per_event", *["placeholder"] * (not effects)} - fitted.keys()
-    overall = {"overall": True} if any("frequency" in effect for effect in effects) else {}
-    return model.with_node("losses", name, {k: v for k, v in old.items() if k not in dropped} | fitted | overall)
-
-
-def _consequences(model: Model, name: str, net: bool) -> list[str]:
-    certain = "The model takes the fitted numbers as certain, so its range of capital leaves out the fit's own."
-    if not (loss := model.losses.get(name)):
-        return ["The new loss is added beside the others. Check that nothing is counted twice.", certain]
-    said = {
-        "Its drivers keep their effects. The fitted count becomes the average over their states.": loss.effects,
-        "Effects on the size of a loss multiply the fitted sizes, which are averages already. Check them.": any(
-            effect.then.severity != 1 for effect in loss.effects
-        ),
-        "The fit replaces the ranges and the experts' answers for its frequency and size.": any(
-            doubts_within(model, "losses", name, key) for key in SIZE_KEYS
-        ),
-        "Its insurance is kept, so recoveries may be taken off twice.": net and loss.insurance,
-        "Shocks add events to the fitted ones. Leave their losses out of the register.": loss.shocks,
-    }
-    return [words for words, applies in said.items() if applies] + [certain]
-
-
-def _preview(model: Model, body: FitQuestion, fitted: Json, settings: Settings) -> Json:
-    """What accepting would do, or why it cannot be done."""
-    try:
-        changed = with_fit(model, body.loss, fitted)
-        before, after = (views.capital(one, None, CAPITAL_LEVEL, settings)["words"] for one in (model, changed))
-    except InputError as error:
-        return {"obstacles": error.faults}
-    return {
-        "accepted": changed.to_dict() == model.to_dict(),
-        "capital": [words and digits.with_unit(words, model.unit) for words in (before, after)],
-        "consequences": _consequences(model, body.loss, body.fitting.net),
-    }
+    fit = replace(fit, register=converted, cells=cells, warnings=(*notes, *cautions))
+    (node,) = fit.model.to_dict()["losses"].values()
+    return fit, node | posterior
 
 
 @router.post("/fit")
@@ -246,10 +213,9 @@ def fit_register(body: FitQuestion, desk: AtDesk) -> Json:
         with opened(file) as table:
             register = _load(table.path, body)
             with collecting_warnings():
-                fit = _fit(register, _unit_of(model), body.fitting, label, desk.settings)
+                fit, node = _fit(register, _unit_of(model), body.fitting, label, desk.settings)
             for note in fit.warnings:
                 warn(note)
-            (node,) = fit.model.to_dict()["losses"].values()
             rows = f", {register.by[0]}: {', '.join(body.fitting.rows)}" if register.by else ""
             shown = views.shown(fit) | {"fitted": node | {"source": table.path.name + rows}, "unit": model.unit}
             table.answer["fit"] = {key: value for key, value in shown.items() if key != "warnings"}
@@ -258,7 +224,9 @@ def fit_register(body: FitQuestion, desk: AtDesk) -> Json:
     choices = body.model_dump_json(include={"rates", "reading", "fitting"})
     key = (fit_register, file.name, hashlib.sha256(f"{file.data} {choices}".encode()).digest(), label, model.unit)
     answer = remember((*key, desk.settings), fitted, lambda found: len(repr(found)))
-    return answer | (_preview(model, body, answer["fit"]["fitted"], desk.settings) if "fit" in answer else {})
+    return answer | (
+        preview(model, body.loss, answer["fit"], body.fitting.net, desk.settings) if "fit" in answer else {}
+    )
 
 
 @router.post("/accept")

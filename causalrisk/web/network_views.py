@@ -16,7 +16,7 @@ from causalrisk.model.model import cautions, choose_target, fingerprint, linked_
 from causalrisk.report.layout import layered
 from causalrisk.report.network import drawn_nodes
 from causalrisk.results import digits
-from causalrisk.web.views import Figures, Json, assessed, kept, labelled, shown, summary
+from causalrisk.web.views import Figures, Json, assessed, fitted_doubt, kept, labelled, shown, summary
 
 _WIDTH, _HEAD, _ROW, _EDGE = 200, 30, 24, 8
 """The sizes that the page's style sheet gives a node."""
@@ -89,7 +89,10 @@ def network(model: Model, evidence: Evidence, target: str | None, level: float, 
     certain = not doubts_of(model) and not any(loss.draws for loss in model.losses.values())
     doubt = {"doubted": bool(doubts_of(model)), "certainty": CERTAIN * certain}
     loss = _loss(before, after, level, now.method)
-    return view | {"loss": loss | doubt | {"note": "At the best values. " * bool(doubts_of(model)) + loss["note"]}}
+    note = "At the best values. " * bool(doubts_of(model)) + loss["note"]
+    return view | {
+        "loss": loss | doubt | {"note": f"{note} {fitted_doubt(model, choose_target(model, target))}".strip()}
+    }
 
 
 def var_range(
@@ -104,13 +107,15 @@ def _var_range(
 ) -> Json:
     # Starting workers would take longer than the page's few draws do.
     found = var_ranges(model, target, (level,), evidence, scenario, replace(settings, workers=1))
+    fitted = fitted_doubt(model, target)
     if not found.shares:
-        return {"words": "No doubted number bears on this loss, and the rest are taken as certain.", "warnings": []}
+        words = "No doubted number bears on this loss, and the rest are taken as certain."
+        return {"words": "Numbers that were not fitted to data count as certain." if fitted else words, "warnings": []}
     one = found.levels[level]
     low, high, predictive = (digits.within(x, one.low, one.high) for x in (one.low, one.high, one.predictive))
     words = (
         f"Given the doubt about the numbers, the VaR now lies between {low} and {high} with a chance of 90%. "
-        f"The predictive VaR is {predictive}. Numbers with no range count as certain."
+        f"The predictive VaR is {predictive}. Numbers with no range{' and no fit' * bool(fitted)} count as certain."
     )
     return {"words": words, "ends": (one.low, one.high), "warnings": list(range_warnings({target: found}))}
 

@@ -28,7 +28,7 @@ from causalrisk.model.nodes import Belief
 from causalrisk.model.numbers import numbers_in
 from causalrisk.model.wording import in_words
 from causalrisk.results import digits
-from causalrisk.web.views import Json
+from causalrisk.web.views import Json, fitted_doubt
 
 _DIGITS = 3
 """Of a pooled answer, or of capital on one person's view."""
@@ -92,10 +92,13 @@ def capital_range(model: Model, settings: Settings) -> Json:
     if placeholders:
         # Starting workers would take longer than so few draws do.
         settings = replace(settings, precision=_ROUGH_PRECISION, tolerance=_ROUGH_TOLERANCE, workers=1)
-    found = var_ranges(widened, choose_target(model, None), (CAPITAL_LEVEL,), settings=settings)
+    target = choose_target(model, None)
+    fitted = fitted_doubt(model, target)
+    found = var_ranges(widened, target, (CAPITAL_LEVEL,), settings=settings)
     one = found.levels[CAPITAL_LEVEL]
     low, high = (digits.within(end, one.low, one.high) for end in (one.low, one.high))
-    note = "Capital lies in this range with a chance of 90%. Numbers with no range count as certain."
+    certain = f"Numbers with no range{' and no fit' * bool(fitted)} count as certain."
+    note = f"Capital lies in this range with a chance of 90%. {certain}"
     if placeholders:
         counted = (
             "1 number is still a placeholder" if placeholders == 1 else f"{placeholders} numbers are still placeholders"
@@ -103,10 +106,12 @@ def capital_range(model: Model, settings: Settings) -> Json:
         note = f"Only a guide: {counted}, taken to be out by up to {PLACEHOLDER:g} times. The truth may lie outside."
     elif found.shares:
         note = " ".join([note, *adjustment_warnings([found])])
+    elif fitted:
+        note = f"{certain} Give a Low and a High to see their doubt."
     else:
         note = "No number has a range, so all count as certain. Give a Low and a High to see the doubt."
     words = digits.with_unit(low if low == high else f"{low} to {high}", model.unit)
-    return {"low": one.low, "high": one.high, "words": words, "note": note, "unit": model.unit}
+    return {"low": one.low, "high": one.high, "words": words, "note": f"{note} {fitted}".strip(), "unit": model.unit}
 
 
 def taken_back(model: Model, files: Sequence[tuple[str, bytes]]) -> tuple[Model, Json]:

@@ -11,7 +11,7 @@ from causalrisk.engine import Settings
 from causalrisk.errors import as_notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
-from causalrisk.model.model import cautions, fingerprint, linked_nodes
+from causalrisk.model.model import cautions, fingerprint, linked_nodes, losses_in
 from causalrisk.model.references import sections_by_name
 from causalrisk.report.documents import image_address
 from causalrisk.report.figures import drawing, svg_of
@@ -115,6 +115,12 @@ def _var(model: Model, target: str | None, level: float, settings: Settings) -> 
     if not (targets := chosen_targets(model, target, main_target(model))):
         return None
     return float(assessment(model, Evidence(), targets, (level,), settings).losses[targets[0]].var(level))
+
+
+def fitted_doubt(model: Model, target: str) -> str:
+    """A posterior is part of the VaR itself, and so of no range around it. Empty for a target that has none."""
+    said = "The doubt in numbers fitted to data is counted in the VaR itself, as one more risk, and not as a range."
+    return said * any(model.losses[name].draws for name in losses_in(model, target))
 
 
 def capital(model: Model, target: str | None, level: float, settings: Settings) -> Json:

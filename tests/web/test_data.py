@@ -68,7 +68,7 @@ def test_a_register_in_the_folder_is_fitted_accepted_and_undone(page, folder):
     screenshot(page, "data-unit")
     enter(page, "Recorded from", "5000")
     page.get_by_label("Unit of the amounts").select_option(label="EUR")
-    expect(page.locator("#data .finding")).to_contain_text("90% range")
+    expect(page.locator("#data .finding")).to_contain_text("90% range", timeout=120_000)  # it samples a posterior
     expect(page.locator("#data .result")).to_contain_text("Amounts are in EUR.")
     screenshot(page, "data-fit")
     expect_accessible(page)
@@ -85,6 +85,8 @@ def test_a_register_in_the_folder_is_fitted_accepted_and_undone(page, folder):
         fitted["frequency"],
         old["effects"],
     )
+    assert "posterior" in new
+    expect(page.locator(".decision")).to_contain_text("counts the doubt in the fitted numbers")
     page.locator("#undo").click()
     save(page)
     assert (folder / "payments.yaml").read_text() == before
@@ -110,7 +112,10 @@ def test_unclear_dates_and_another_currency_are_settled_by_controls(open_case, t
     mu, sigma = (model.numbers()[f"losses.theft.severity.{key}"] for key in ("mu", "sigma"))
     assert mu == pytest.approx(sum(math.log(0.8 * x / 1000) for x in AMOUNTS) / 24, abs=1e-3)
     # 24 losses in four years are 6 a year on average, whatever the effects.
-    assert cr.assess(model).losses["theft"].mean == pytest.approx(6 * math.exp(mu + sigma**2 / 2), rel=1e-3)
+    stated = model.to_dict()["losses"]["theft"]
+    del stated["posterior"]
+    plain = model.with_node("losses", "theft", stated)
+    assert cr.assess(plain).losses["theft"].mean == pytest.approx(6 * math.exp(mu + sigma**2 / 2), rel=1e-3)
     assert "# the only loss" in (tmp_path / "case.yaml").read_text()
 
 

@@ -24,6 +24,8 @@ type Fitted = Opened & {
   obstacles?: string[];
   accepted?: boolean;
   capital?: [before: string, after: string];
+  /** Whether the model gets the doubt in the fit, in words. */
+  doubt?: string;
   consequences?: string[];
 };
 

@@ -197,7 +197,7 @@ const askFit = modelAsker("data/fit", (answer) => {
 });
 
 /** @type {(answer: Fitted, fit: NonNullable<Fitted["fit"]>) => HTMLElement} */
-function decision({ obstacles, accepted, capital = ["", ""], consequences = [] }, { fitted, unit }) {
+function decision({ obstacles, accepted, capital = ["", ""], doubt = "", consequences = [] }, { fitted, unit }) {
   if (obstacles) return faultList(obstacles);
   const [name, [before, after]] = [lossName(), capital];
   async function accept() {
@@ -209,10 +209,13 @@ function decision({ obstacles, accepted, capital = ["", ""], consequences = [] }
   }
   const move = `The model's capital (VaR 99.9%) would ${before ? `go from ${before} to` : "be"} ${after}.`;
   const content = accepted
-    ? [chip("green", "In the model"), html("p", {}, `${labelOf(name)} has this fit. Capital (VaR 99.9%) is ${after}.`)]
+    ? [
+        chip("green", "In the model"),
+        html("p", {}, `${labelOf(name)} has this fit. Capital (VaR 99.9%) is ${after}. ${doubt}`),
+      ]
     : [
         button("Accept the fit", accept, { kind: "primary" }),
-        html("p", {}, html("b", {}, move), ` ${consequences.join(" ")}`),
+        html("p", {}, html("b", {}, move), ` ${doubt} ${consequences.join(" ")}`),
       ];
   return html("div", { class: "card decision", role: "status" }, content);
 }
