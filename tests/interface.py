@@ -20,6 +20,8 @@ import causalrisk as cr
 from causalrisk.cli import main
 from causalrisk.cli.app import build
 from causalrisk.formats.shipped import copy_demo
+from causalrisk.web.folder import Folder
+from causalrisk.web.routes import make_app
 from causalrisk.web.server import Server
 
 RELEASED = Path(__file__).parent / "released"
@@ -114,6 +116,19 @@ def json_keys(command, folder):
     return sorted(key_paths(json.loads(out.getvalue())))
 
 
+def route_fields(folder):
+    """For each route, the fields that its request may have, and those that it must."""
+    schema = make_app(Folder(folder / "payments.yaml", None, False), cr.Settings()).openapi()
+    found = {}
+    for path, methods in schema["paths"].items():
+        for method in methods.values():
+            body = method.get("requestBody", {}).get("content", {}).get("application/json", {}).get("schema", {})
+            fields = schema["components"]["schemas"].get(body.get("$ref", "").rpartition("/")[2], {})
+            options, required = sorted(fields.get("properties", ())), sorted(fields.get("required", ()))
+            found[path] = {"arguments": [], "options": options, "required": required}
+    return found
+
+
 def route_keys(folder):
     """The keys that each route answers with, asked as the released page asked."""
     server, found = Server(folder / "payments.yaml", folder / "payments.map"), {}
@@ -154,7 +169,9 @@ def route_keys(folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         lay_out_case(Path(scratch))
-        keys = {command: json_keys(command, Path(scratch)) for command in COMMANDS}
+        # What stands under `model` is a model file, which has its own promise.
+        keys = {c: [key for key in json_keys(c, Path(scratch)) if not key.startswith("/model/")] for c in COMMANDS}
+        requests = route_fields(Path(scratch))
         pinned = {"flags": flags(), "signatures": signatures(), "json": keys, "routes": route_keys(Path(scratch))}
     with Path(sys.argv[1]).open("x", encoding="utf-8") as file:
-        print(json.dumps(pinned, indent=1), file=file)
+        print(json.dumps(pinned | {"requests": requests}, indent=1), file=file)

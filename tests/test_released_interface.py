@@ -13,14 +13,17 @@ DRAFTED_SIZE = re.compile(r"/model/losses/[^/]+/severity/(dist|mu|sigma)")
 each_release = pytest.mark.parametrize("pinned", PINS.values(), ids=PINS)
 
 
-@each_release
-@pytest.mark.parametrize("part", ["flags", "signatures"])
-def test_calls_still_fit(pinned, part):
-    today = getattr(interface, part)()
-    for name, was in pinned[part].items():
+def assert_calls_fit(pinned, today):
+    for name, was in pinned.items():
         assert today[name]["arguments"][: len(was["arguments"])] == was["arguments"], name
         assert set(was["options"]) <= set(today[name]["options"]), name
         assert set(today[name]["required"]) <= set(was["required"]), name
+
+
+@each_release
+@pytest.mark.parametrize("part", ["flags", "signatures"])
+def test_calls_still_fit(pinned, part):
+    assert_calls_fit(pinned[part], getattr(interface, part)())
 
 
 @each_release
@@ -34,6 +37,7 @@ def test_json_keys_remain(pinned, tmp_path):
 @each_release
 def test_routes_remain(pinned, tmp_path):
     interface.lay_out_case(tmp_path)
+    assert_calls_fit(pinned.get("requests", {}), interface.route_fields(tmp_path))
     today = interface.route_keys(tmp_path)
     for route, keys in pinned["routes"].items():
         assert set(keys) - set(today[route]) == set(), route
