@@ -110,7 +110,10 @@ def _scaling(label, small, large):
 
 
 def _with_copula(label, bank):
-    (assess, _), (ours, memory) = (alone(_once, name, partial(joined, bank)) for name in ("assess", "sensitivity"))
+    on_one_core = partial(_once, settings=cr.Settings(workers=1))
+    (assess, _), (ours, memory) = (
+        alone(on_one_core, name, partial(joined, bank)) for name in ("assess", "sensitivity")
+    )
     result = f"{ours / assess:.1f}x the time"
     return (
         f"{label} with a copula: sensitivity",
