@@ -5,7 +5,7 @@ import pytest
 import causalrisk as cr
 from causalrisk.elicitation.answers import with_answers
 from causalrisk.elicitation.question import Answer
-from causalrisk.maps.update_result import _in_brief
+from causalrisk.maps.update_result import in_brief
 from causalrisk.model.numbers import numbers_of
 from causalrisk.model.wording import in_words
 from tests.elicitation.test_answers import HIGH, LINK, LOW, RATE, SEVERE, TYPICAL, answered
@@ -95,7 +95,7 @@ def test_check_warns_of_an_unmet_belief():
 
 def test_discarded_answers_are_listed_by_person():
     written = {"experts": {"Audit": {"best": 2, "between": [1, 5], "why": "seen twice"}, "Risk": 4}, "tuned": 6}
-    assert _in_brief(written) == "Audit: 2 (1 to 5), seen twice; Risk: 4; tuned to 6"
+    assert in_brief(written) == "Audit: 2 (1 to 5), seen twice; Risk: 4; tuned to 6"
 
 
 @pytest.mark.parametrize(
