@@ -264,6 +264,17 @@ def linked_nodes(model: Model) -> dict[str, Driver | Quantity | Shock | Loss | T
     return {**model.drivers, **model.quantities, **model.shocks, **model.losses, **model.totals}
 
 
+def node_kinds(model: Model) -> dict[str, str]:
+    sections = {
+        "driver": model.drivers,
+        "quantity": model.quantities,
+        "shock": model.shocks,
+        "loss": model.losses,
+        "total": model.totals,
+    }
+    return {name: kind for kind, nodes in sections.items() for name in nodes}
+
+
 def causes_of(model: Model, names: Iterable[str]) -> set[str]:
     """The named nodes, and all that they depend on. Losses that share a policy's limit depend on each other."""
     nodes, found = linked_nodes(model), set(names)

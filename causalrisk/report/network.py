@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 from causalrisk.model import Model
-from causalrisk.model.model import choose_target, linked_nodes, losses_in
+from causalrisk.model.model import choose_target, linked_nodes, losses_in, node_kinds
 from causalrisk.report.diagram import Look, diagram
 from causalrisk.report.style import BLUE, GREEN, INK, MUTED, RED
 
@@ -30,13 +30,6 @@ class Drawn:
 
 def drawn_nodes(model: Model) -> Drawn:
     """Too many losses to read are folded into the main total's subtotals, or into that total."""
-    sections = {
-        "driver": model.drivers,
-        "quantity": model.quantities,
-        "shock": model.shocks,
-        "loss": model.losses,
-        "total": model.totals,
-    }
     shown_as = {name: name for name in linked_nodes(model)}
     folded: dict[str, int] = {}
     if len(model.losses) > _MOST_LOSSES and (main := choose_target(model, None)) in model.totals:
@@ -47,7 +40,7 @@ def drawn_nodes(model: Model) -> Drawn:
                 name: part for name in (*under, *model.totals) if name != main and under >= set(losses_in(model, name))
             }
             folded |= {part: len(under)} if part in model.totals else {}
-    kinds = {name: kind for kind, nodes in sections.items() for name in nodes if shown_as[name] == name}
+    kinds = {name: kind for name, kind in node_kinds(model).items() if shown_as[name] == name}
     links = dict.fromkeys(
         (shown_as[parent], shown_as[name]) for name, node in linked_nodes(model).items() for parent in node.parents
     )

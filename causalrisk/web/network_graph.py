@@ -7,7 +7,7 @@ from itertools import takewhile
 from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.analysis.ways_to_fail import outcomes_of
 from causalrisk.model import Model
-from causalrisk.model.model import linked_nodes, losses_in
+from causalrisk.model.model import linked_nodes, losses_in, node_kinds
 from causalrisk.results import digits
 from causalrisk.web.views import Json
 
@@ -19,14 +19,7 @@ _FAINTEST = 0.15
 
 def graph(model: Model) -> Json:
     """It holds no number, so the page draws again only when the structure changes."""
-    sections = {
-        "driver": model.drivers,
-        "quantity": model.quantities,
-        "shock": model.shocks,
-        "loss": model.losses,
-        "total": model.totals,
-    }
-    kinds = {name: kind for kind, nodes in sections.items() for name in nodes}
+    kinds = node_kinds(model)
     nodes = linked_nodes(model)
     return {
         "nodes": [
