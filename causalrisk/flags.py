@@ -23,6 +23,7 @@ ARGUMENTS = {
     "--force": "force=True",
     "--free": "free=",
     "--from": 'columns={"from": ...}',
+    "--horizon": "with_horizon",
     "--imposed": "imposed=True",
     "--keep": "keep=",
     "--loss-bins": "loss_bins=",
@@ -99,6 +100,6 @@ def _value(flag: str, rest: str) -> tuple[str, int]:
     """The value that follows a flag, in Python's spelling, and how much of the message it takes."""
     if flag in _CHOICES and (choice := re.match(f" ({_CHOICES[flag]})", rest)):
         return f'"{choice[1]}"', choice.end()
-    if ARGUMENTS[flag].endswith("=") and (number := re.match(f" ({_NUMBER})", rest)):
-        return number[1], number.end()
+    if (number := re.match(f" ({_NUMBER})", rest)) and not ARGUMENTS[flag].endswith(("True", "}")):
+        return number[1] if ARGUMENTS[flag].endswith("=") else f"({number[1]})", number.end()
     return "", 0

@@ -15,6 +15,9 @@ _BETWEEN = re.compile(r"\s*([-+.\d][^<]*?)\s*<(=?)\s*(.+?)\s*(<=?.+)")
 
 
 def parse_findings(texts: Sequence[str] | None, model: "Model", option: str) -> list[Mapping[str, Any]]:
+    from causalrisk.model.horizon import one_year
+
+    model = one_year(model)
     found: list[Mapping[str, Any]] = []
     by_keys: dict[str, Any] = {}
     for text in (unicodedata.normalize("NFC", text) for text in texts or ()):
@@ -27,17 +30,24 @@ def parse_findings(texts: Sequence[str] | None, model: "Model", option: str) -> 
     return [*found, *([by_keys] if by_keys else [])]
 
 
+def _node(name: str, model: "Model") -> str:
+    """The stated node that a name stands for, in whichever year."""
+    from causalrisk.model.model import linked_nodes
+    from causalrisk.model.years import undated
+
+    return undated(name, linked_nodes(model))
+
+
 def _parse_change(text: str, model: "Model") -> tuple[list[str], Any] | None:
     """The keys and the value of `NAME=VALUE` or `NAME.KEY=VALUE`, where that is about no driver."""
     from causalrisk.formats.yaml_text import parse_yaml
 
     for sign in re.finditer("=", text):
         path, value = text[: sign.start()].strip(), text[sign.end() :].strip()
-        if path in model.drivers:
+        if _node(path, model) in model.drivers:
             return None
-        if named := [
-            name for name in (*model.quantities, *model.losses, *model.totals) if f"{path}.".startswith(f"{name}.")
-        ]:
+        starts = (path[: dot.start()] for dot in re.finditer(r"\.", f"{path}."))
+        if named := [n for n in starts if _node(n, model) in {*model.quantities, *model.losses, *model.totals}]:
             name = max(named, key=len)
             keys = [name, *path[len(name) :].split(".")[1:]]
             if not value.startswith(("{", "[")):
@@ -69,12 +79,13 @@ def _parse(text: str, model: "Model", option: str) -> list[Mapping[str, Any]]:
             text not in model.drivers
         )
         raise InputError(f"{option} has '{text}', where it needs NAME=STATE.{quoting}")
-    name, sign, rest = next((split for split in splits if split[0] in known), splits[0])
-    if name not in known and (between := _BETWEEN.fullmatch(text)):
+    name, sign, rest = next((split for split in splits if _node(split[0], model) in known), splits[0])
+    node = _node(name, model)
+    if node not in known and (between := _BETWEEN.fullmatch(text)):
         return [{between[3]: f">{between[2]}{between[1]}"}, {between[3]: between[4]}]
-    if name not in model.drivers:
+    if node not in model.drivers:
         return [{name: sign + rest}]
-    states = model.drivers[name].states
+    states = model.drivers[node].states
     if sign not in "=~":
         return [{name: sign + rest}]
     if sign == "=" and rest in states:
@@ -85,7 +96,7 @@ def _parse(text: str, model: "Model", option: str) -> list[Mapping[str, Any]]:
     if sign == "~":
         return [{name: {"likelihood": values if numbered else parts}}]
     if not numbered:
-        is_reading = model.drivers[name].bands and not set(parts) & set(states)
+        is_reading = model.drivers[node].bands and not set(parts) & set(states)
         return [{name: parts if len(parts) > 1 and not is_reading else rest}]
     if len(numbered) == len(parts):
         return [{name: {"probability": values}}]

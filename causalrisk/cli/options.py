@@ -37,6 +37,14 @@ Do = Annotated[
         "LOSS.event=20, or cover LOSS.insurance.limit=10.",
     ),
 ]
+Horizon = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        rich_help_panel=_EVIDENCE,
+        help="Look this many years ahead. NAME@YEAR is then one year, and a loss with no year is the sum of them.",
+    ),
+]
 Scenario = Annotated[str | None, Option(metavar="NAME", rich_help_panel=_EVIDENCE, help="A scenario of the model.")]
 Scenarios = Annotated[
     list[str] | None,

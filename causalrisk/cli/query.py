@@ -34,6 +34,7 @@ def _read_query(
     *,
     given: options.Given = None,
     do: options.Do = None,
+    horizon: options.Horizon = None,
     skip_unsupported: options.SkipUnsupported = False,
     method: options.Method = "auto",
     tolerance: options.Tolerance = "0.1%",
@@ -50,6 +51,7 @@ def _read_query(
         tolerance=tolerance, memory=memory, years=years, precision=precision, max_years=max_years, **engine
     )
     loaded = cr.load(model, skip_unsupported=skip_unsupported)
+    loaded = loaded if horizon is None else loaded.with_horizon(horizon)
     evidence = {"given": parse_findings(given, loaded, "--given"), "do": parse_findings(do, loaded, "--do")}
     return Query(model, loaded, {**evidence, "settings": settings})
 

@@ -25,6 +25,7 @@ NAME: Schema = {"type": ["string", "number", "boolean"]}
 PLAIN: Schema = {"type": ["number", "string"]}
 NUMBER: Schema = {"anyOf": [PLAIN, {"$ref": "#/definitions/doubt"}]}
 FLAG: Schema = {"type": ["boolean", "string"]}
+CONDITIONS: Schema = {key: {"$ref": f"#/definitions/{key}"} for key in ("when", "after")}
 
 
 def _ref(name: str) -> Schema:
@@ -61,7 +62,7 @@ def _numbers(*keys: str) -> dict[str, Schema]:
 def _node(
     properties: Mapping[str, Schema], required: Iterable[str] = (), in_cases: Mapping[str, Schema] | None = None
 ) -> Schema:
-    cases = {**in_cases, "cases": _list(_keys({"when": _ref("when"), **in_cases, "note": NAME}))} if in_cases else {}
+    cases = {**in_cases, "cases": _list(_keys({**CONDITIONS, **in_cases, "note": NAME}))} if in_cases else {}
     described = dict.fromkeys(("label", "note", "owner", "source", "reviewed"), NAME) | {"role": {"enum": list(ROLES)}}
     return _keys({**properties, **cases, **described, "placeholder": FLAG}, required)
 
@@ -115,21 +116,23 @@ def _definitions() -> Schema:
         "insurance": _some(_keys({**_numbers(*TERMS, "share"), "note": NAME})),
         "range": _either(NUMBER, _keys(_numbers(*RANGE_WORDS))),
         "when": _by_name(_either(_some(NAME), _ref("range")), "States of drivers, or ranges of quantities."),
+        "after": _by_name(_some(NAME), "States of drivers last year."),
         "findings": _some(_by_name(_either(_some(NAME), _ref("range"), soft))),
         "interventions": _some(_by_name(_either(NAME, soft, _ref("amount"), of_loss))),
-        "effects": _list(_keys({"when": _ref("when"), **_numbers("frequency", "severity"), "note": NAME})),
+        "effects": _list(_keys({**CONDITIONS, **_numbers("frequency", "severity"), "note": NAME})),
     }
 
 
 def _sections() -> Schema:
     ranked = {"function": {"enum": list(FUNCTIONS)}, "weights": _by_name(NUMBER), "variance": NUMBER}
-    cause = _keys({"when": _ref("when"), "p": NUMBER, "note": NAME}, ["when", "p"])
+    cause = _keys({**CONDITIONS, "p": NUMBER, "note": NAME}, ["p"])
     rules = {
         "p": _either(_list(NUMBER), _by_name(NUMBER)),
         "state": NAME,
         "ranked": _keys(ranked | dict.fromkeys(("parents", "reversed"), _some(NAME)), ["function", "variance"]),
         "noisy_or": _keys({"leak": NUMBER, "causes": _list(cause)}, ["causes"]),
     }
+    start = _either(NAME, rules["p"]) | {"description": "Last year's state, or its chances."}
     meant = {"bands": _keys({"unit": NAME, "cuts": _some(PLAIN)}, ["cuts"]), "meanings": _by_name(NAME)}
     how_often = {"frequency": _ref("count"), **_numbers("probability", "once_in_years")}
     posterior = _keys(
@@ -143,7 +146,7 @@ def _sections() -> Schema:
         "overall": FLAG | {"description": "The frequency is the average over the drivers' states."},
     }
     value = {"value": _ref("amount"), "note": NAME}
-    factor = _either(_ref("amount"), _keys(value | {"cases": _list(_keys({"when": _ref("when"), **value}))}))
+    factor = _either(_ref("amount"), _keys(value | {"cases": _list(_keys({**CONDITIONS, **value}))}))
     per_event = {"per_event": _by_name(factor, "Factors of the severity, drawn afresh for every event.")}
     copula = {"type": {"enum": list(COPULAS)}, "on": {"enum": ["losses", "counts"]}, **_numbers("df", "theta", "tau")}
     copula |= {"correlation": {"type": ["number", "string", "object"]}, "note": NAME}
@@ -154,7 +157,7 @@ def _sections() -> Schema:
     belief |= _numbers("above", "is", "times", "once_in_years")
     return {
         "drivers": _by_name(
-            _node({"states": _list(NAME), "adverse": _some(NAME), **meant}, in_cases=rules),
+            _node({"states": _list(NAME), "adverse": _some(NAME), "start": start, **meant}, in_cases=rules),
             "Discrete causes, controls and indicators.",
         ),
         "quantities": _by_name(_node({}, in_cases={"value": _ref("amount")}), "Continuous causes."),

@@ -1,12 +1,15 @@
 """A model's doubts, and the model at other values of its doubtful numbers."""
 
+import json
 from collections.abc import Mapping
+from dataclasses import replace
 
 from causalrisk.model.model import Model
 from causalrisk.model.parsing.entries import Path
+from causalrisk.model.references import Specification
 from causalrisk.model.spread import Answer, Doubt
 
-__all__ = ["Answer", "Doubt", "at_best", "at_values", "doubts_of", "doubts_within"]
+__all__ = ["Answer", "Doubt", "at_best", "at_values", "doubts_of", "doubts_within", "stated_at_best"]
 
 
 def doubts_of(model: Model) -> Mapping[str, Doubt]:
@@ -25,7 +28,14 @@ def at_best(model: Model) -> Model:
         return model
     plain = object.__new__(type(model))
     plain.__dict__.update(model.__dict__, _specification=model._at_best, _doubts=())
+    if model._unrolled:
+        plain.__dict__["_unrolled"] = replace(model._unrolled, model=at_best(model._unrolled.model))
     return plain
+
+
+def stated_at_best(model: Model) -> Specification:
+    """The specification that the paths of its numbers lead into, with plain numbers."""
+    return dict(json.loads(model._stated_at_best))
 
 
 def at_values(model: Model, values: Mapping[str, float]) -> Model:

@@ -19,7 +19,10 @@ class Editable(ABC):
 
     drivers: Mapping[str, Driver]
     quantities: Mapping[str, Quantity]
-    _at_best: str
+
+    @property
+    @abstractmethod
+    def _stated_at_best(self) -> str: ...
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]: ...
@@ -44,7 +47,7 @@ class Editable(ABC):
         >>> cr.Model(drivers={"power": {"states": ["on", "off"], "p": ["90%", "10%"]}}).numbers()
         {'drivers.power.p.on': 0.9, 'drivers.power.p.off': 0.1}
         """
-        return {number.path: float(number.value) for number in numbers_in(json.loads(self._at_best))}
+        return {number.path: float(number.value) for number in numbers_in(json.loads(self._stated_at_best))}
 
     def with_numbers(self, values: "Mapping[str, float | str | Mapping[str, Any]] | pd.Series") -> Self:
         """The model with other numbers. When one chance of a row moves, the others keep their proportions.

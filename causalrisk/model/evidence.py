@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from causalrisk.distributions import Amount, Range
+from causalrisk.model.years import split_year
 
 if TYPE_CHECKING:
     from causalrisk.model.nodes import Insurance
@@ -104,6 +105,8 @@ class Evidence:
     view: View = "net"
     """Which side of their insurance the losses are taken on."""
     changes: tuple[Change, ...] = ()
+    later: tuple[str, ...] = ()
+    """The names in a stored scenario or action whose years lie past the horizon, and which are left out."""
 
     def __bool__(self) -> bool:
         return bool(self.given or self.do or self.changes)
@@ -113,7 +116,7 @@ class Evidence:
         do = tuple({item.name: item for item in self.do + other.do}.values())
         replaced = {(change.name, change.key) for change in other.changes if change.replaces}
         kept = (change for change in self.changes if (change.name, change.key) not in replaced)
-        return replace(self.also(other.given), do=do, changes=(*kept, *other.changes))
+        return replace(self.also(other.given), do=do, changes=(*kept, *other.changes), later=self.later + other.later)
 
     @property
     def interventions(self) -> tuple[Imposed | Change, ...]:
@@ -134,4 +137,17 @@ class Evidence:
 
     def __str__(self) -> str:
         parts = [("imposing", self.interventions), ("given", self.given)]
-        return "; ".join(f"{verb} {', '.join(item.words for item in items)}" for verb, items in parts if items)
+        return "; ".join(f"{verb} {', '.join(_in_words(items))}" for verb, items in parts if items)
+
+
+def _in_words(items: Sequence[Finding | Imposed | Change]) -> list[str]:
+    """The same finding in a run of years is said once."""
+    runs: list[tuple[str, str, list[int]]] = []
+    for item in items:
+        name, year = split_year(item.name)
+        words = item.words.replace(item.name, name)
+        if run := next((years for _, said, years in runs if said == words and years[-1:] == [(year or 0) - 1]), None):
+            run.append(year or 0)
+        else:
+            runs.append((item.words, words, [year] if year else []))
+    return [f"{words} in years {years[0]} to {years[-1]}" if years[1:] else alone for alone, words, years in runs]

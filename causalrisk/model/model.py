@@ -3,10 +3,14 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
 from causalrisk.cache import cached
 from causalrisk.errors import InputError, Notice, listing, suggest
+from causalrisk.model.arguments import real_number
 from causalrisk.model.editable import Editable
 from causalrisk.model.evidence import Change, Evidence
 from causalrisk.model.intervened import intervened
@@ -30,8 +34,11 @@ from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.sections import FORMAT, Unchanged, read_model
 from causalrisk.model.parsing.signs import Links
+from causalrisk.model.references import Specification, sections_by_name
 from causalrisk.model.renumber import set_numbers
 from causalrisk.model.stated_doubts import Stated, put, stated_doubts
+from causalrisk.model.unrolling import YEARLY, unrolled
+from causalrisk.model.years import MAX_HORIZON, in_year, split_year
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +50,23 @@ _BYTES_A_CHARACTER = 20
 
 Findings = Mapping[str, Any] | list[Mapping[str, Any]] | None
 """What `given` and `do` take: `{name: finding}`, or a list of those where a name repeats."""
+
+
+@dataclass(frozen=True)
+class Unrolled:
+    """A stated model, and the years that it is unrolled over."""
+
+    model: "Model"
+    years: int
+
+    @cached_property
+    def at_best(self) -> Specification:
+        return dict(json.loads(self.model._at_best))
+
+    @cached_property
+    def yearly(self) -> dict[str, tuple[str, ...]]:
+        names = (name for key in YEARLY for name in getattr(self.model, key) if name not in self.model._names.starts)
+        return {name: tuple(in_year(name, year + 1) for year in range(self.years)) for name in names}
 
 
 class Model(Editable):
@@ -97,6 +121,8 @@ class Model(Editable):
     _changes: tuple[Change, ...] = ()
     _stated: "Model | None" = None
     """What `intervened` has done to its nodes, and the model without that."""
+    _unrolled: Unrolled | None = None
+    """Over a horizon. The specification then has plain numbers, and `_doubts` are those of the stated model."""
 
     def __init__(self, **sections: Any) -> None:
         self._read(sections, None)
@@ -173,13 +199,76 @@ class Model(Editable):
         index = rows if len(parents) > 1 else rows.get_level_values(0)
         return pd.DataFrame(chances, index=index, columns=pd.Index(states, name=driver), copy=True)
 
+    def with_horizon(self, years: int) -> Self:
+        """The model over several years, as an ordinary one that every question takes.
+
+        Each node is `NAME@YEAR`, and a loss or total with no year is the sum over the years. Evidence with no year
+        applies to every year. `numbers` and `with_numbers` keep their paths: each number holds for all the years.
+
+        Parameters
+        ----------
+        years : int
+            From 1 to 50.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        A failed control is mended in a year with a chance of a half, and a sound one fails with a chance of 10%.
+
+        >>> import causalrisk as cr
+        >>> cases = [{"after": {"control": "failed"}, "p": [0.5, 0.5]}, {"p": [0.9, 0.1]}]
+        >>> model = cr.Model(drivers={"control": {"states": ["ok", "failed"], "start": "failed", "cases": cases}})
+        >>> round(cr.assess(model.with_horizon(2)).drivers["control@2"]["failed"], 3)
+        0.3
+        """
+        if (count := real_number(years, "the horizon")) not in range(1, MAX_HORIZON + 1):
+            raise InputError(f"the horizon is {years}. Give a whole number of years from 1 to {MAX_HORIZON}.")
+        return self._over(Unrolled(self._unrolled.model if self._unrolled else self, int(count)))
+
+    def _over(self, source: Unrolled, specification: Specification | None = None) -> Self:
+        """Nodes that this model has already read stay the same objects, with their factors."""
+        stated, model, unchanged = source.model, object.__new__(type(self)), None
+        if specification is None:
+            bases = {name: loss.base_factor for name, loss in stated.losses.items() if loss.base_factor is not None}
+            specification = json.loads(json.dumps(unrolled(json.loads(stated._at_best), source.years, bases)))
+        sections = sections_by_name(specification)
+        if self._unrolled and sections_by_name(old := self.to_dict()) == sections:
+            same = {n: node for n, node in self._sound.items() if old[sections[n]][n] == specification[sections[n]][n]}
+            unchanged = Unchanged(self._names, same, self._links)
+        with reading(None, "the model") as root:
+            root.store(specification)
+            model._fill(root, unchanged)
+        losses = {
+            name: replace(loss, drawn_with=split_year(name)[0]) if loss.draws else loss
+            for name, loss in model.losses.items()
+        }
+        model.__dict__.update(
+            losses=MappingProxyType(losses),
+            warnings=stated.warnings,
+            _names=replace(model._names, yearly=source.yearly),
+            _doubts=stated._doubts,
+            _unrolled=source,
+        )
+        return model
+
+    @property
+    def _stated_at_best(self) -> str:
+        return (self._unrolled.model if self._unrolled else self)._at_best
+
     def _edited(self, edit: Callable[..., None], *arguments: Any) -> Self:
+        if self._unrolled:
+            raise InputError("a model over a horizon takes only new numbers. Edit it first, then give the horizon.")
         specification = self.to_dict()
         edit(specification, *arguments)
         return with_warnings(self.from_dict(specification), self._carried)
 
     def _renumbered(self, values: Mapping[str, Any]) -> Self:
         """Only the nodes that hold the numbers are read again. The rest stay the same objects, with their factors."""
+        if self._unrolled:
+            return self._over(replace(self._unrolled, model=self._unrolled.model._renumbered(values)))
         specification, model = self.to_dict(), object.__new__(type(self))
         touched = set_numbers(specification, values)
         kept = {name: node for name, node in self._sound.items() if name not in touched}
@@ -194,10 +283,8 @@ class Model(Editable):
         raise AttributeError("A model is immutable. Methods such as `with_numbers` return a changed one.")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and (self._specification, self._changes) == (
-            other._specification,
-            other._changes,
-        )
+        parts = ("_specification", "_changes", "_unrolled")
+        return isinstance(other, Model) and all(getattr(self, part) == getattr(other, part) for part in parts)
 
     def __hash__(self) -> int:
         return hash(self._specification)
@@ -205,6 +292,8 @@ class Model(Editable):
     def __reduce__(self) -> tuple[Any, ...]:
         if self._stated:
             return intervened, (self._stated, self._changes)
+        if self._unrolled:
+            return _unpickled_over, (self._unrolled.model, self._unrolled.years, self._specification)
         return _unpickled, (self._specification, self.warnings, self._carried)
 
     def __repr__(self) -> str:
@@ -223,6 +312,16 @@ def _unpickled(specification: str, warnings: tuple[str, ...], carried: tuple[str
     copy = Model.__new__(Model)
     copy.__dict__.update(_parsed(specification).__dict__, warnings=warnings, _carried=carried)
     return copy
+
+
+@cached
+def _unpickled_over(stated: Model, years: int, specification: str) -> Model:
+    return stated._over(Unrolled(stated, years), json.loads(specification))
+
+
+def respecified(model: Model, specification: Specification) -> Model:
+    """A model from a changed copy of `to_dict()`. Over a horizon, the years of a loss still share their draws."""
+    return model._over(model._unrolled, specification) if model._unrolled else Model.from_dict(specification)
 
 
 def with_warnings(model: M, warnings: Iterable[str]) -> M:
@@ -329,12 +428,18 @@ def evidence_of(model: Model, given: Findings = None, do: Findings = None, scena
     if scenario is not None and scenario not in model.scenarios:
         raise InputError(f"the model has no scenario '{scenario}'. {suggest(scenario, model.scenarios)}")
     with reading({"given": given, "do": do}, "the evidence") as root:
-        evidence = read_evidence(root.mapping(), model._names)
+        evidence = read_evidence(root.mapping(), model._names, dated=True)
+    for name in evidence.later:
+        raise InputError(
+            f"the evidence names '{name}', which is past the horizon. Add --horizon {split_year(name)[1]}."
+        )
     return evidence if scenario is None else model.scenarios[scenario].evidence + evidence
 
 
 def cautions(model: Model) -> tuple[str, ...]:
     """The warnings that every result on this model carries."""
+    if model._unrolled:
+        return tuple(dict.fromkeys((*model.warnings, *cautions(model._unrolled.model))))
     nodes = [
         *model.drivers.values(),
         *model.quantities.values(),

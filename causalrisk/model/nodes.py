@@ -128,6 +128,8 @@ class Loss(Node):
     draw_chances: tuple[float, ...] = ()
     draws_error: float | None = 0.0
     """The relative error that the draws leave in the VaR. None for a plain sample, whose scatter tells it."""
+    drawn_with: str = ""
+    """Losses with the same name here take the same draw, as the years of one loss do."""
     shocks: tuple[tuple[str, float], ...] = ()
     """The shocks that add events to it, each with the chance that an event of the shock does."""
     certain_events: tuple[float, ...] = ()

@@ -23,6 +23,7 @@ from causalrisk.model.references import (
     value_at,
 )
 from causalrisk.model.spread import Axis, Doubt, answers_in
+from causalrisk.model.years import undated
 
 Scale = Literal["positive", "chance", "correlation", "real", "whole"]
 """Where a number may lie. Some positive numbers may also be 0, and some have narrower limits, which reading checks."""
@@ -94,7 +95,7 @@ def _of(specification: Specification, section: str, name: str) -> Iterator[Numbe
     cells = correlation_cells(node, keys) if section == "totals" else []
     pairs, stated = {at: (a, b) for a, b, at in cells}, {(a, b): at for a, b, at in cells}
     texts, done = dict(formulas(node, keys)), set[Path]()
-    rows = {(*at, "p") for at, part in node_and_cases(node, keys) if "p" in part}
+    rows = {(*at, "p") for at, part in node_and_cases(node, keys) if "p" in part} | {(*keys, "start")}
     for at, written in leaves(node, keys):
         if at in done or at[:-1] in done or at[2:3] in (("bands",), ("meanings",)):
             continue
@@ -129,7 +130,7 @@ def finding_on(at: Path, drivers: Mapping[str, Any]) -> str | None:
     """The driver whose finding or intervention holds this place."""
     if len(at) < 4 or at[2] not in ("given", "do", "when", "chance_of"):
         return None
-    name = str(at[4] if isinstance(at[3], int) and len(at) > 4 else at[3])
+    name = undated(str(at[4] if isinstance(at[3], int) and len(at) > 4 else at[3]), drivers)
     return name if name in drivers else None
 
 
@@ -165,7 +166,7 @@ def _value(at: Path, written: Any, is_formula: bool, drivers: Mapping[str, Any])
             return None
         return None if formula.names else float(formula.evaluate({}))
     tested = at[-2] if isinstance(at[-1], int) else at[-1]
-    if is_range(at) and tested not in drivers and (comparison := COMPARISON.fullmatch(written)):
+    if is_range(at) and undated(str(tested), drivers) not in drivers and (comparison := COMPARISON.fullmatch(written)):
         return parse_number(comparison[2])
     return None
 
@@ -192,7 +193,7 @@ def _scale(specification: Specification, at: Path) -> Scale:
     if at[2] == "effects":
         return "positive"
     if changed := _changed_at(at):
-        if changed[0] in (specification.get("losses") or ()):
+        if undated(str(changed[0]), losses := specification.get("losses") or ()) in losses:
             return "chance" if at[-1] == "share" else "positive"
         if len(changed) == 1:
             return "real"

@@ -19,6 +19,7 @@ from causalrisk.model.parsing.entries import Entry, Path, carrying_on
 from causalrisk.model.parsing.losses import check_counts
 from causalrisk.model.parsing.sections import FORMAT, SECTIONS
 from causalrisk.model.references import Specification
+from causalrisk.model.years import lagged_name
 
 if TYPE_CHECKING:
     from causalrisk.model.model import Model
@@ -38,10 +39,13 @@ def moves_base(model: "Model", name: str) -> Callable[[Path], bool]:
 
 
 def _with_causes(model: "Model", names: Iterable[str]) -> set[str]:
-    model, found = model._stated or model, set(names)
-    for name in reversed(model._order):
-        if name in found:
-            found.update((model.drivers.get(name) or model.quantities[name]).parents)
+    """A driver's last year brings in the driver, which states it."""
+    model, found, waiting = model._stated or model, set(), list(names)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            node = model.drivers.get(name) or model.quantities[name]
+            waiting += [str(lagged_name(name))] if name in model._names.starts else node.parents
     return found
 
 
@@ -68,19 +72,21 @@ def counting_model(model: "Model", specification: Specification, sizes: Mapping[
             "frequency": {"dist": "poisson", "rate": 1},
             "severity": size,
             "effects": [
-                {key: given[key] for key in ("when", "frequency") if key in given}
+                {key: given[key] for key in ("when", "after", "frequency") if key in given}
                 if "frequency" in given
                 else {"severity": 1}
                 for given in stated
             ],
         }
     needed = _with_causes(model, (parent for loss in losses.values() for parent in loss.parents))
+    starts = tuple(name for name in model._names.starts if lagged_name(name) in needed)
+    needed.update(starts)
     total = Total("_".join(["all", max([*needed, *losses], key=len)]), tuple(losses))  # longer than any other name
     nodes: dict[str, Any] = {section: {} for section in SECTIONS} | {"losses": losses, "totals": {total.name: total}}
     plain: dict[str, Any] = {"format": FORMAT, "losses": written, "totals": {total.name: list(losses)}}
     for section in ("drivers", "quantities"):
         nodes[section] = {name: node for name, node in getattr(model, section).items() if name in needed}
-        plain[section] = {name: specification[section][name] for name in nodes[section]}
+        plain[section] = {name: specification[section][name] for name in nodes[section] if name not in starts}
     text, copy = json.dumps(plain, default=str), object.__new__(type(model))
     kinds = {name: kind for name, kind in model._names.kinds.items() if name in needed or name in losses}
     copy.__dict__.update(
@@ -88,7 +94,7 @@ def counting_model(model: "Model", specification: Specification, sizes: Mapping[
         title="",
         unit="",
         warnings=(),
-        _names=replace(model._names, kinds=kinds | {total.name: "total"}),
+        _names=replace(model._names, kinds=kinds | {total.name: "total"}, starts=starts),
         _order=(*(name for name in model._order if name in needed), *losses, total.name),
         _under={total.name: total.parents},
         _bounds=model._bounds,

@@ -1,7 +1,7 @@
 """Where a specification names its nodes. The place decides: a state or a note of the same word is no mention."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from causalrisk.errors import InputError, listing
@@ -10,6 +10,7 @@ from causalrisk.model.parsing.copulas import states_pairs
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.spread import ANSWER_NOTES
+from causalrisk.model.years import last_year, undated
 
 Specification = dict[str, Any]
 """A valid model as plain data, as `Model.to_dict` gives it."""
@@ -21,6 +22,7 @@ _VALUE_KEYS = ("value", "frequency", "probability", "severity", "amount")
 @dataclass(frozen=True)
 class Mention:
     name: str
+    """A driver under `after` is mentioned as `NAME@last`."""
     keys: Path
     """They start with the section and the name of the node that holds the mention."""
     form: Literal["key", "value", "formula"]
@@ -42,7 +44,7 @@ def is_doubt(value: Any, keys: Path) -> bool:
         return _is_range_of_doubt(value)
     named = keys[:-1] if keys and isinstance(keys[-1], int) else keys
     is_name = len(named) > 3 and named[-2] in ("p", "hits", "weights")
-    if named and named[-1] in ("when", "given", "do", "chance_of") and not is_name:
+    if named and named[-1] in ("when", "after", "given", "do", "chance_of") and not is_name:
         return False
     return (
         value.keys() <= {"experts", "weights", "tuned"}
@@ -113,6 +115,16 @@ def _factors_with_cases(node: Any, keys: Path) -> list[tuple[Path, dict[str, Any
     ]
 
 
+def conditioned(node: Any, keys: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """Each part of a node that may hold `when` and `after`."""
+    for at, part in node_and_cases(node, keys):
+        yield at, part
+        yield from (((*at, "effects", index), effect) for index, effect in children(part.get("effects")))
+        causes = children(part.get("noisy_or", {}).get("causes"))
+        yield from (((*at, "noisy_or", "causes", index), cause) for index, cause in causes)
+    yield from _factors_with_cases(node, keys)
+
+
 def formulas(node: Any, keys: Path) -> Iterator[tuple[Path, str]]:
     """The text that stands where a number could."""
     parts = dict([*node_and_cases(node, keys), *_factors_with_cases(node, keys)])
@@ -180,22 +192,19 @@ def _in_node(node: Any, keys: Path, known: Collection[str]) -> Iterator[Mention]
     if keys[0] == "totals":
         yield from _in_total(node, keys)
         return
+    for at, part in conditioned(node, keys):
+        yield from _keys(part, "when", at)
+        yield from (replace(mention, name=last_year(mention.name)) for mention in _keys(part, "after", at))
     for at, part in node_and_cases(node, keys):
-        for key in ("when", "given", "do", "hits", "chance_of"):
+        for key in ("given", "do", "hits", "chance_of"):
             yield from _keys(part, key, at)
         for key in ("target", "covers", "events_of", "mean_of"):
             yield from _values(part.get(key), (*at, key))
-        for index, effect in children(part.get("effects")):
-            yield from _keys(effect, "when", (*at, "effects", index))
-        for index, cause in children(part.get("noisy_or", {}).get("causes")):
-            yield from _keys(cause, "when", (*at, "noisy_or", "causes", index))
         if ranked := part.get("ranked"):
             for key in ("parents", "reversed"):
                 yield from _values(ranked.get(key), (*at, "ranked", key))
             if "parents" not in ranked:  # beside `parents`, the weights are those of `min` and `max`
                 yield from _keys(ranked, "weights", (*at, "ranked"))
-    for at, part in _factors_with_cases(node, keys):
-        yield from _keys(part, "when", at)
     own = _factor_names(node)
     for place, text in formulas(node, keys):
         found = names_in_formula(text, {*known, *own} if own else known)
@@ -219,6 +228,8 @@ def mentions(specification: Specification) -> list[Mention]:
 def rename(specification: Specification, names: Mapping[str, str]) -> None:
     """Give nodes new names, all at once and in place, and every mention of them. Each keeps its position."""
     known, found = sections_by_name(specification), mentions(specification)
+    stems = {m.name: stem for m in found if (stem := undated(m.name, known)) != m.name and stem in names}
+    names = {name: names[stem] + name.removeprefix(stem) for name, stem in stems.items()} | dict(names)
     own = [Mention(name, (section, name), "key") for name, section in known.items()]
     places = {(m.keys[:-1] if m.form == "key" else m.keys, m.form): m for m in (*own, *found) if m.name in names}
     for (keys, form), mention in sorted(places.items(), key=lambda item: -len(item[0][0])):

@@ -62,13 +62,10 @@ def read_cases(
         return (Case({}, read(node, own)),)
 
     def read_case(entry: Entry) -> Case[T]:
-        given = entry.fields(["when", *keys, "note"])
+        given = entry.fields(["when", "after", *keys, "note"])
         replaced = {other for key in given for other in replaces.get(key, ())}
         merged = {key: item for key, item in own.items() if key not in replaced} | given
-        when, then = both(
-            lambda: names.read_when(given["when"]) if "when" in given else {}, lambda: read(entry, merged)
-        )
-        return Case(when, then)
+        return Case(*both(lambda: names.read_conditions(given), lambda: read(entry, merged)))
 
     entries = fields["cases"].items()
     cases = each(read_case, entries)

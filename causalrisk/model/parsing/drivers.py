@@ -26,6 +26,8 @@ def _read_state(entry: Entry, driver: str, names: Names) -> Chances:
 
 
 def _read_ranked(entry: Entry, driver: str, names: Names) -> Ranked:
+    if isinstance(entry.value, dict) and "after" in entry.value:
+        entry.at("after").fail("has `after` within `ranked`. Name last year's driver among the parents, as NAME@last.")
     fields = entry.fields(["function", "weights", "parents", "reversed", "variance"], ["function", "variance"])
     function = fields["function"].choice(FUNCTIONS, "a ranked function")
     if function == "mixminmax":
@@ -58,8 +60,9 @@ def _read_noisy_or(entry: Entry, driver: str, names: Names) -> NoisyOr:
     fields = entry.fields(["leak", "causes"], ["causes"])
 
     def read_cause(cause: Entry) -> Case[float]:
-        given = cause.fields(["when", "p", "note"], ["when", "p"])
-        return Case(names.read_when(given["when"]), given["p"].number(CHANCE))
+        is_lagged = isinstance(cause.value, dict) and "after" in cause.value
+        given = cause.fields(["when", "after", "p", "note"], ["p"] if is_lagged else ["when", "p"])
+        return Case(names.read_conditions(given), given["p"].number(CHANCE))
 
     return NoisyOr(
         fields["leak"].number(CHANCE) if "leak" in fields else 0.0, tuple(each(read_cause, fields["causes"].items()))
@@ -72,7 +75,7 @@ RULES: dict[str, Callable[[Entry, str, Names], Chances]] = {
     "ranked": _read_ranked,
     "noisy_or": _read_noisy_or,
 }
-KEYS = ("states", "adverse", *RULES, "cases", "bands", "meanings", *DESCRIPTION)
+KEYS = ("states", "adverse", *RULES, "cases", "start", "bands", "meanings", *DESCRIPTION)
 
 
 def read_states(node: Entry) -> tuple[str, ...]:

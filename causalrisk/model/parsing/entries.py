@@ -54,6 +54,8 @@ class Entry:
     path: Path
     subject: str
     log: Log
+    alias: str = ""
+    """The node that its key stands for, if that has another name."""
 
     @property
     def value(self) -> Any:
@@ -61,7 +63,7 @@ class Entry:
 
     @property
     def name(self) -> str:
-        return str(self.key)
+        return self.alias or str(self.key)
 
     @property
     def place(self) -> str:

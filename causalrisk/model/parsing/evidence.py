@@ -14,16 +14,30 @@ from causalrisk.model.parsing.changes import read_changes, refuse_repeats
 from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import holds_chances
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
+from causalrisk.model.parsing.years import in_its_years
 from causalrisk.results import digits
 
 
-def read_evidence(fields: Fields, names: Names) -> Evidence:
+def read_evidence(fields: Fields, names: Names, dated: bool = False) -> Evidence:
+    """With `dated`, a finding may name a year. Those past the horizon are checked, and kept by name in `later`."""
+    later = []
+
     def items(key: str) -> list[Entry]:
         """The findings under a key: one mapping, or a list of them where a name repeats."""
         if key not in fields or not fields[key].value:
             return []
-        groups = [fields[key]] if fields[key].is_mapping(names.kinds) else fields[key].one_or_more()
-        return [item for group in groups for item in group.mapping("findings, such as {power: off}").values()]
+        groups = [fields[key]] if fields[key].is_mapping({*names.kinds, *names.yearly}) else fields[key].one_or_more()
+        written = [item for group in groups for item in group.mapping("findings, such as {power: off}").values()]
+        if not dated:
+            return written
+        found = []
+        for entries, is_later in each(lambda item: in_its_years(item, names, imposed=key == "do"), written):
+            if is_later:
+                (_read_interventions if key == "do" else _read_finding)(entries[0], names)
+                later.append(str(entries[0].key))
+            else:
+                found += entries
+        return found
 
     given = each(lambda item: _read_finding(item, names), items("given"))
     done = [item for group in each(lambda item: _read_interventions(item, names), items("do")) for item in group]
@@ -33,7 +47,7 @@ def read_evidence(fields: Fields, names: Names) -> Evidence:
     for name in {item.name for item in imposed}:
         if len(clash := {item: item.words for item in imposed if item.name == name}) > 1:
             fields["do"].fail(f"imposes {listing(clash.values())} at once. Keep one.")
-    return Evidence(tuple(given), tuple(dict.fromkeys(imposed)), changes=tuple(changes))
+    return Evidence(tuple(given), tuple(dict.fromkeys(imposed)), changes=tuple(changes), later=tuple(later))
 
 
 def _read_finding(entry: Entry, names: Names) -> Finding:
@@ -103,11 +117,11 @@ def _read_imposed(entry: Entry, names: Names) -> Imposed:
 
 def read_action(node: Entry, names: Names) -> Action:
     fields = node.fields(["do", "cost", *DESCRIPTION], ["do", "cost"])
-    if not (evidence := read_evidence(fields, names)):
+    if not (evidence := read_evidence(fields, names, dated=True)) and not evidence.later:
         node.fail("does nothing. Give `do` what the action brings about, such as a driver's state.")
     return Action(node.name, evidence, fields["cost"].number(NOT_NEGATIVE), **read_description(fields))
 
 
 def read_scenario(node: Entry, names: Names) -> Scenario:
     fields = node.fields(["given", "do", *DESCRIPTION])
-    return Scenario(node.name, read_evidence(fields, names), **read_description(fields))
+    return Scenario(node.name, read_evidence(fields, names, dated=True), **read_description(fields))

@@ -173,11 +173,11 @@ def read_multiplier(entry: Entry) -> float:
 
 def read_effects(fields: Fields, names: Names) -> tuple[Case[Effect], ...]:
     def read(entry: Entry) -> Case[Effect]:
-        given = entry.fields(["when", "frequency", "severity", "note"])
+        given = entry.fields(["when", "after", "frequency", "severity", "note"])
         factors = {key: read_multiplier(given[key]) for key in ("frequency", "severity") if key in given}
         if not factors:
             entry.fail("has an effect that changes nothing. Give it a `frequency` or `severity` multiplier.")
-        return Case(names.read_when(given["when"]) if "when" in given else {}, Effect(**factors))
+        return Case(names.read_conditions(given), Effect(**factors))
 
     return tuple(each(read, fields["effects"].items())) if "effects" in fields and fields["effects"].value != [] else ()
 

@@ -14,6 +14,7 @@ from causalrisk.model.parsing.doubts import balance_row
 from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import key_by_state
 from causalrisk.model.parsing.meanings import read_reading
+from causalrisk.model.years import lagged_name, last_year
 
 SUM_SLACK = 0.011
 """Chances this close to summing to 1 are rescaled: thirds get typed as 0.33."""
@@ -31,9 +32,22 @@ class Names:
     states: Mapping[str, tuple[str, ...]]
     """The states of each driver whose states could be read."""
     bands: Mapping[str, Bands] = field(default_factory=dict, kw_only=True)
+    starts: tuple[str, ...] = field(default=(), kw_only=True)
+    """The drivers `NAME@last`, which no file states: each is made from a `start`."""
+    yearly: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
+    """Over a horizon, each stated name with its copies."""
 
     def kind_of(self, name: str, at: Entry, verb: str, wanted: Collection[str]) -> str:
         kind = self.kinds.get(name)
+        if kind is None and (lagged := lagged_name(name)) in self.kinds:
+            its_kind = self.kinds[str(lagged)]
+            at.fail(
+                f"{verb} last year's '{lagged}', which has no `start`. Give '{lagged}' one: its state now, or the "
+                "chance of each state."
+                if its_kind == "driver"
+                else f"{verb} last year's '{lagged}', a {its_kind}, and only drivers carry over from year to year. "
+                "Name a driver that depends on it."
+            )
         if kind is None:
             known = [other for other, its_kind in self.kinds.items() if its_kind in wanted]
             at.fail(f"{verb} '{name}', which is not defined. {suggest(name, known)}")
@@ -71,6 +85,23 @@ class Names:
             return test.name, self.read_states(test.name, test) if kind == "driver" else read_range(test)
 
         return dict(each(condition, entry.mapping("conditions, such as {power: off}").values()))
+
+    def read_conditions(self, fields: Mapping[str, Entry]) -> When:
+        """`when` tests this year, and `after` the year before."""
+
+        def lagged(test: Entry) -> tuple[str, frozenset[str]]:
+            if test.name not in self.kinds:
+                self.kind_of(test.name, test, "depends on", ["driver"])
+            self.kind_of(name := last_year(test.name), test, "depends on", ["driver"])
+            return name, self.read_states(test.name, test)
+
+        when = self.read_when(fields["when"]) if "when" in fields else {}
+        if "after" not in fields:
+            return when
+        after = dict(each(lagged, fields["after"].mapping("last year's states, such as {power: off}").values()))
+        for name in when.keys() & after.keys():
+            fields["after"].fail(f"tests '{name}' under both `when` and `after`. Keep the one under `after`.")
+        return {**when, **after}
 
     def read_by_state(self, driver: str, entry: Entry) -> list[Entry | None]:
         """An entry for each state, from a list in the states' order or a mapping by name."""

@@ -27,6 +27,8 @@ from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.quantities import check_values, read_quantity
 from causalrisk.model.parsing.signs import Links, links_of
 from causalrisk.model.parsing.structure import causal_order, losses_under
+from causalrisk.model.parsing.years import read_start, warn_of_unused_starts
+from causalrisk.model.years import lagged_name, last_year
 
 FORMAT = 1
 MAX_NODES = 20_000
@@ -76,8 +78,15 @@ def read_model(root: Entry, unchanged: Unchanged | None = None) -> dict[str, Any
     if names.kinds.get("total") == "total" and not entries["totals"]:
         nodes["totals"]["total"] = Total("total", tuple(entries["losses"]))
     places = {name: entry for section in _LINKED for name, entry in entries[section].items()}
+    for name in names.starts:
+        places[name] = entries["drivers"][str(lagged_name(name))]
+        with carrying_on():
+            nodes["drivers"][name] = read_start(places[name], names)
     attach_shocks(nodes["losses"], nodes["shocks"], places)
-    order = causal_order({name: node.parents for section in _LINKED for name, node in nodes[section].items()}, places)
+    parents = {name: node.parents for section in _LINKED for name, node in nodes[section].items()}
+    order = causal_order(parents, places)
+    if not root.log.faults:
+        warn_of_unused_starts(names, parents, places)
     under = losses_under(order, nodes["totals"], places)
     _warn_of_uncounted(entries["losses"], under)
     attach_policies(nodes, under, entries["policies"])
@@ -174,7 +183,18 @@ def _read_names(entries: dict[str, dict[str, Entry]], root: Entry) -> Names:
             if stated := entry.mapping().get("bands"):
                 bands[name] = read_bands(stated, listed)
             states[name] = listed
-    return Names(kinds, states, bands=bands)
+    starts = []
+    for name, entry in entries["drivers"].items():
+        if isinstance(entry.value, dict) and "start" in entry.value:
+            if (start := last_year(name)) in kinds:
+                entry.report(
+                    f"has a `start`, so the name '{start}' stands for its last year. Rename that {kinds[start]}."
+                )
+                continue
+            starts.append(start)
+            kinds[start] = "driver"
+            states |= {start: states[name]} if name in states else {}
+    return Names(kinds, states, bands=bands, starts=tuple(starts))
 
 
 def _warn_of_uncounted(losses: dict[str, Entry], under: dict[str, tuple[str, ...]]) -> None:
