@@ -15,7 +15,7 @@ from causalrisk.engine import DEFAULT, Settings, Situation, independent_var, inf
 from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.doubt import at_best
-from causalrisk.model.model import Findings, choose_target, evidence_of, has_copula
+from causalrisk.model.model import Findings, choose_target, evidence_of, has_copula, respecified
 from causalrisk.model.parsing.copulas import MAX_PARTS, read_copula, read_correlation
 from causalrisk.model.parsing.entries import reading
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -267,7 +267,7 @@ def _own_ways(situation: Situation, whole: LossResult, level: float) -> dict[str
         ways["the model, with its copula"] = Way(whole.var(level), whole.error, whole.method)
         specification = model.to_dict()
         specification["totals"] = {name: list(total.parents) for name, total in model.totals.items()}
-        plain = infer(Model.from_dict(specification), situation.evidence, situation.settings, situation)
+        plain = infer(respecified(model, specification), situation.evidence, situation.settings, situation)
         whole = loss_results(plain, [whole.name], (level,))[whole.name]
     return ways | {"causal structure": Way(whole.var(level), whole.error, whole.method)}
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from causalrisk.engine import Situation, infer
-from causalrisk.model import Model
 from causalrisk.model.evidence import Change, Evidence, Imposed
+from causalrisk.model.model import respecified
 from causalrisk.model.nodes import Driver, Quantity
 
 
@@ -19,8 +19,8 @@ def after_intervention(start: Situation, imposed: tuple[Imposed | Change, ...]) 
         specification = model.to_dict()
         for name, copy in copies.items():
             section = specification["drivers" if name in model.drivers else "quantities"]
-            section[copy] = section[name]
-        model = Model.from_dict(specification)
+            section[copy] = {key: part for key, part in section[name].items() if key != "start"}
+        model = respecified(model, specification)
     given = (replace(finding, name=copies.get(finding.name, finding.name)) for finding in evidence.given)
     kept = replace(evidence, given=tuple(finding for finding in given if finding.name not in intervened))
     do, changes = (i for i in imposed if isinstance(i, Imposed)), (i for i in imposed if isinstance(i, Change))

@@ -9,7 +9,7 @@ from causalrisk.analysis.provenance import simulated_years
 from causalrisk.engine import Measure, Settings, bearing_on, for_variants, infer, slopes_of
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.doubt import at_best
+from causalrisk.model.doubt import at_best, stated_at_best
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.numbers import Number, is_range, numbers_in
 from causalrisk.model.wording import in_words, is_logarithm
@@ -48,7 +48,7 @@ class Change:
 def least_changes(model: Model, measure: Measure, limit: float, evidence: Evidence, settings: Settings) -> list[Change]:
     """Least first. A figure within its limit is taken past it, and one past it is brought back."""
     model, settings = at_best(model), for_variants(settings)
-    specification, bearing = model.to_dict(), bearing_on(model, measure, evidence)
+    specification, bearing = stated_at_best(model), bearing_on(model, measure, evidence)
     scales = {
         number: scale
         for number in numbers_in(specification)

@@ -12,7 +12,7 @@ from causalrisk.analysis.provenance import method_note, provenance, simulated_ye
 from causalrisk.analysis.sensitivity_result import Sensitivity
 from causalrisk.engine import Measure, Settings, for_variants, infer, slopes_of
 from causalrisk.model import Model
-from causalrisk.model.doubt import at_best
+from causalrisk.model.doubt import stated_at_best
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.model import choose_target, target_states
 from causalrisk.model.wording import in_words, is_logarithm
@@ -155,7 +155,7 @@ def number_sensitivity(
     """`evidence` adds to the scenario."""
     whole = evidence if scenario is None else model.scenarios[scenario].evidence + evidence
     measure = _measure(model, kind, level, target, whole, settings := for_variants(settings))
-    found, specification = slopes_of(model, measure, evidence, settings, scenario=scenario), at_best(model).to_dict()
+    found, specification = slopes_of(model, measure, evidence, settings, scenario=scenario), stated_at_best(model)
     variants = Variants(model, evidence, scenario, settings)
     swings = number_swings(variants, measure, found.numbers, simulated_years(found.situation))
     slopes = {}

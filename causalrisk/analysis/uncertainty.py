@@ -72,11 +72,16 @@ def _designs(
     model: Model, targets: Sequence[str], level: float, count: int, rng: np.random.Generator
 ) -> Iterator[tuple[list[str], dict[str, IntArray]]]:
     """Targets, and the rows to run for them. Those with one posterior share their runs; any other has its own."""
-    even = {name: rng.permutation(spread_rows(loss, count)) for name, loss in model.losses.items() if loss.draws}
-    if alone := [target for target in targets if len(even.keys() & set(losses_in(model, target))) == 1]:
-        yield alone, even
+    posteriors = {name: loss.drawn_with or name for name, loss in model.losses.items() if loss.draws}
+    even = {own: rng.permutation(spread_rows(model.losses[name], count)) for name, own in posteriors.items()}
+    within = {target: {posteriors.get(name) for name in losses_in(model, target)} - {None} for target in targets}
+    if alone := [target for target in targets if len(within[target]) == 1]:
+        yield alone, {name: even[own] for name, own in posteriors.items()}
     for target in (target for target in targets if target not in alone):
-        yield [target], even | joint_rows([model.losses[n] for n in losses_in(model, target)], level, count, rng)
+        distinct = {posteriors.get(name, name): model.losses[name] for name in losses_in(model, target)}
+        joint = joint_rows(list(distinct.values()), level, count, rng)
+        rows = even | {posteriors[name]: drawn for name, drawn in joint.items()}
+        yield [target], {name: rows[own] for name, own in posteriors.items()}
 
 
 def _settled(data: Mapping[str, Any], rows: Mapping[str, int]) -> dict[str, Any]:

@@ -43,6 +43,7 @@ def _sampling_error(exact: ExactBackend, target: str, sampled: Sequence[str], le
     """
     distribution = exact.distribution(target)
     var = distribution.figures(level).var
-    shares = exact.draw_shares(target, Range(low=var), sampled)
+    distinct = {exact.model.losses[name].drawn_with or name: name for name in sampled}
+    shares = exact.draw_shares(target, Range(low=var), list(distinct.values()))
     spread = _Z_95 * math.sqrt(sum(len(own) * np.var(own, ddof=1) for own in shares))
     return abs(distribution.figures(1 - (1 - level) / (1 + spread)).var / var - 1) if var and spread else 0.0

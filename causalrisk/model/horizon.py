@@ -66,7 +66,9 @@ def copies_of(model: Model, specification: Specification, numbers: Sequence[Numb
     if starts := [number for number in numbers if number.keys[2] == "start"]:
         start = in_year(name, 0) if model._unrolled else last_year(name)
         driver = model.drivers[start]
-        own = {"drivers": {start: {"states": list(driver.states), "p": list(driver.cases[0].then)}}}  # type: ignore[arg-type]
+        chances = driver.cases[0].then
+        assert isinstance(chances, tuple)
+        own = {"drivers": {start: {"states": list(driver.states), "p": list(chances)}}}
         by_state = dict(zip(driver.states, numbers_of(own, section, start), strict=True))
         yield own, {n: by_state[n.path.removeprefix(f"drivers.{name}.start.")] for n in starts}
     if not (wanted := set(numbers).difference(starts)):
@@ -74,11 +76,14 @@ def copies_of(model: Model, specification: Specification, numbers: Sequence[Numb
     if not model._unrolled:
         yield specification, {number: number for number in numbers if number in wanted}
         return
+    if section not in ("drivers", "quantities", "losses"):
+        return
     stated = _in_order(model._unrolled.at_best, section, name)
     base = ("effects", len(model._unrolled.at_best[section][name].get("effects", ())), "frequency")
     for yearly in in_every_year(model, name):
         copies = (number for number in _in_order(specification, section, yearly) if number.keys[2:] != base)
-        yield specification, {number: copy for number, copy in zip(stated, copies, strict=True) if number in wanted}
+        if found := {number: copy for number, copy in zip(stated, copies, strict=True) if number in wanted}:
+            yield specification, found
 
 
 def _in_order(specification: Specification, section: str, name: str) -> list[Number]:

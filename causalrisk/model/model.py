@@ -242,7 +242,7 @@ class Model(Editable):
             root.store(specification)
             model._fill(root, unchanged)
         losses = {
-            name: replace(loss, drawn_with=split_year(name)[0]) if loss.draws else loss
+            name: replace(loss, drawn_with=split_year(name)[0]) if loss.draws and source.years > 1 else loss
             for name, loss in model.losses.items()
         }
         model.__dict__.update(
@@ -436,10 +436,23 @@ def evidence_of(model: Model, given: Findings = None, do: Findings = None, scena
     return evidence if scenario is None else model.scenarios[scenario].evidence + evidence
 
 
+def _untied_draws(model: Model) -> list[Notice]:
+    joined = (name for total in model.totals.values() if total.copula for name in losses_in(model, total.name))
+    return [
+        Notice(
+            f"a copula joins '{name}', so each year takes its own draw of its `posterior`. Each year's figures are "
+            "right, but those of a sum of years may be too low.",
+            "model",
+        )
+        for name in dict.fromkeys(model.losses[name].drawn_with for name in joined)
+        if name
+    ]
+
+
 def cautions(model: Model) -> tuple[str, ...]:
     """The warnings that every result on this model carries."""
     if model._unrolled:
-        return tuple(dict.fromkeys((*model.warnings, *cautions(model._unrolled.model))))
+        return tuple(dict.fromkeys((*model.warnings, *cautions(model._unrolled.model), *_untied_draws(model))))
     nodes = [
         *model.drivers.values(),
         *model.quantities.values(),

@@ -31,10 +31,14 @@ def to_solve(model: "Model") -> list[str]:
     return [loss.name for loss in losses if loss.overall and loss.effects]
 
 
+def base_causes(model: "Model", name: str) -> set[str]:
+    """The drivers and quantities that a loss's base frequency depends on."""
+    return _with_causes(model, mentioned(effect for effect in model.losses[name].effects if effect.then.frequency != 1))
+
+
 def moves_base(model: "Model", name: str) -> Callable[[Path], bool]:
     """Whether the number with these keys bears on a loss's base frequency."""
-    effects = (effect for effect in model.losses[name].effects if effect.then.frequency != 1)
-    causes = _with_causes(model, mentioned(effects))
+    causes = base_causes(model, name)
     return lambda keys: keys[1] in causes or (keys[1:3] == (name, "effects") and keys[4:] != ("severity",))
 
 

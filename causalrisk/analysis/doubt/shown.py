@@ -9,7 +9,7 @@ from causalrisk.analysis.provenance import in_unit
 from causalrisk.engine import Measure
 from causalrisk.errors import Notice, listing
 from causalrisk.model import Model
-from causalrisk.model.doubt import at_best, doubts_of
+from causalrisk.model.doubt import doubts_of, stated_at_best
 from causalrisk.model.model import losses_in
 from causalrisk.model.numbers import numbers_in
 from causalrisk.model.wording import in_words
@@ -128,7 +128,7 @@ def range_table(model: Model, losses: Mapping[str, LossResult], ranges: Mapping[
 
 
 def _shares_table(model: Model, name: str, found: DoubtedLoss) -> Table:
-    specification, rows, total = at_best(model).to_dict(), [], 0.0
+    specification, rows, total = stated_at_best(model), [], 0.0
     numbers = {number.path: number for number in numbers_in(specification)}
     for path, share in list(found.shares.items())[:_MOST_SHARES]:
         if total < _ENOUGH_SHARE and share:

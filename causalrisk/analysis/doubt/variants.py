@@ -9,7 +9,7 @@ from causalrisk.arrays import FloatArray
 from causalrisk.engine import Settings, Situation, infer
 from causalrisk.errors import ImpossibleEvidence, InputError
 from causalrisk.model import Model
-from causalrisk.model.doubt import at_best, at_values, doubts_of
+from causalrisk.model.doubt import at_best, at_values, doubts_of, stated_at_best
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.numbers import Number, numbers_in
 
@@ -43,7 +43,7 @@ class Variants:
     @cached_property
     def doubted(self) -> list[Number]:
         doubts = doubts_of(self.model)
-        return [number for number in numbers_in(at_best(self.model).to_dict()) if number.path in doubts]
+        return [number for number in numbers_in(stated_at_best(self.model)) if number.path in doubts]
 
     def evidence_in(self, model: Model) -> Evidence:
         return self.evidence if self.scenario is None else model.scenarios[self.scenario].evidence + self.evidence

@@ -51,7 +51,9 @@ def plan_loss(loss: Loss, continuous: Continuous) -> PlannedLoss:
     slots = list(dict.fromkeys(slot for of_case in formulas for slot in of_case))
     selector = variables.add_selector(loss.cases) if slots else None
     if loss.draws:
-        selector = variables.add(len(loss.draws), (), lambda: np.array(loss.draw_chances))
+        if not loss.drawn_with or loss.drawn_with not in variables.draws:
+            variables.draws[loss.drawn_with] = variables.add(len(loss.draws), (), lambda: np.array(loss.draw_chances))
+        selector = variables.draws[loss.drawn_with]
     binned: dict[Slot, tuple[int, Bins]] = {}
     states_tested = math.prod(variables.shape(variables.scope_of(mentioned([*loss.cases, *loss.effects]))))
     variants = min(len(loss.cases) * 2 ** len(loss.effects), states_tested)

@@ -19,6 +19,8 @@ class Variables:
     builders: list[Callable[[], FloatArray]] = field(default_factory=list)
     tested: dict[str, tuple[int, Sequence[str] | Sequence[Range]]] = field(default_factory=dict)
     """What `when` looks at for each name: a driver and its states, or the piece of its line that a quantity is in."""
+    draws: dict[str, int] = field(default_factory=dict)
+    """The variable that picks a posterior's draw, for all the losses that take the same one."""
 
     def add(self, size: int, parents: Sequence[int], build: Callable[[], FloatArray]) -> int:
         number = len(self.sizes)

@@ -4,6 +4,7 @@ Chances in tables and multipliers have formulas. Any other number is moved a lit
 that a new kind of number needs no code here.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -22,6 +23,7 @@ from causalrisk.engine.gradient.steps import either_side
 from causalrisk.engine.settings import NeedsSimulation
 from causalrisk.errors import InputError
 from causalrisk.model.evidence import Evidence
+from causalrisk.model.horizon import copies_of
 from causalrisk.model.nodes import Driver, Loss, Node
 from causalrisk.model.numbers import Number
 from causalrisk.model.references import Specification
@@ -34,6 +36,18 @@ _TABULATED_STEP = 0.02
 """For a loss whose year is tabulated on a grid, whose noise a smaller step would magnify."""
 
 Slopes = Iterator[tuple[str, float]]
+
+
+def stated_slopes(
+    terms: Sequence[Term], evidence: Evidence, specification: Specification, numbers: Sequence[Number]
+) -> Slopes:
+    """For numbers of one stated node. Over a horizon, a number's slope is the sum of those of its yearly copies."""
+    sums: dict[str, float] = {}
+    for holder, copies in copies_of(terms[0].conditioned.network.model, specification, numbers):
+        found = dict(node_slopes(terms, evidence, holder, list(copies.values())))
+        for number, copy in copies.items():
+            sums[number.path] = sums.get(number.path, 0.0) + found.get(copy.path, math.nan)
+    return ((path, slope) for path, slope in sums.items() if not math.isnan(slope))
 
 
 def node_slopes(

@@ -13,6 +13,7 @@ from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import Settings
 from causalrisk.errors import ImpossibleEvidence, InputError
 from causalrisk.model import Model
+from causalrisk.model.doubt import stated_at_best
 from causalrisk.model.evidence import Evidence
 from causalrisk.model.numbers import Number
 from causalrisk.parallel import run_many
@@ -69,7 +70,7 @@ def differences(
     question = replace(question, settings=settings)
     base, error = question.measure.of(question.situation(model))
     sides = {number: either_side(number, _SIMULATED_STEP if years else _EXACT_STEP) for number in numbers}
-    specification = model.to_dict()
+    specification = stated_at_best(model)
 
     def changed(number: Number, value: float) -> dict[str, float]:
         return {number.path: value} | (draws_following(specification, number, value) if draws_follow else {})

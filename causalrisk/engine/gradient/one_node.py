@@ -15,11 +15,12 @@ from causalrisk.arrays import FloatArray
 from causalrisk.engine.compound.distribution import LossFactor
 from causalrisk.engine.factors.losses import plan_loss
 from causalrisk.engine.gradient.adjoints import NeedsDifferences, Term, terms_of
-from causalrisk.engine.gradient.chain import node_slopes
+from causalrisk.engine.gradient.chain import stated_slopes
 from causalrisk.engine.gradient.measure import Measure
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import NeedsSimulation
 from causalrisk.errors import InputError
+from causalrisk.model.horizon import copies_of, one_year
 from causalrisk.model.model import under_a_policy
 from causalrisk.model.nodes import Loss
 from causalrisk.model.numbers import Number
@@ -63,7 +64,8 @@ class OneNode:
         """Of VaRs and probabilities. Soft evidence is held at its weights."""
         self.situation, self.measures, self.specification = situation, measures, situation.model.to_dict()
         self._anchors: dict[Measure, _Anchor | None] = {}
-        self._moves_a_base = [moves_base(situation.model, name) for name in to_solve(situation.model)]
+        stated = one_year(situation.model)
+        self._moves_a_base = [moves_base(stated, name) for name in to_solve(stated)]
 
     def _anchor(self, measure: Measure) -> _Anchor:
         if measure not in self._anchors:
@@ -77,13 +79,12 @@ class OneNode:
 
     def figures_with(self, values: Mapping[Number, float]) -> FloatArray | None:
         """With these numbers of one node. None where that takes the whole engine."""
-        section, name = next(iter(values)).keys[:2]
         if any("when" in number.keys[2:] for number in values):
             return None
         if any(moves(number.keys) for moves in self._moves_a_base for number in values):
             return None
         try:
-            change = self._of_loss(str(name), values) if section == "losses" else self._of_table(values)
+            change = self._of_losses(values) if next(iter(values)).keys[0] == "losses" else self._of_table(values)
             at = cache(lambda measure: change(self._anchor(measure)))
             return np.array(
                 [
@@ -122,14 +123,23 @@ class OneNode:
             raise NeedsDifferences
 
         def change(anchor: _Anchor) -> float:
-            slopes = dict(node_slopes(anchor.terms, self.situation.evidence, self.specification, list(values)))
+            slopes = dict(stated_slopes(anchor.terms, self.situation.evidence, self.specification, list(values)))
             if len(slopes) < len(values):
                 raise NeedsDifferences
             return sum(slopes[number.path] * (value - number.value) for number, value in values.items())
 
         return change
 
-    def _of_loss(self, name: str, values: Mapping[Number, float]) -> _Change:
+    def _of_losses(self, values: Mapping[Number, float]) -> _Change:
+        """Over a horizon, the changes of the years add up, which is right to first order."""
+        changes = [
+            self._of_loss({copy: values[number] for number, copy in copies.items()})
+            for _, copies in copies_of(self.situation.model, self.specification, list(values))
+        ]
+        return lambda anchor: sum(change(anchor) for change in changes)
+
+    def _of_loss(self, values: Mapping[Number, float]) -> _Change:
+        name = str(next(iter(values)).keys[1])
         model, conditioned = self.situation.model, self._anchor(self.measures[0]).terms[0].conditioned
         loss = model.losses[name]
         parts = [part for case in loss.cases for part in (case.then.count, case.then.severity)]

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from causalrisk.engine.gradient.adjoints import NeedsDifferences, terms_of
 from causalrisk.engine.gradient.bases import with_bases_solved
-from causalrisk.engine.gradient.chain import node_slopes
+from causalrisk.engine.gradient.chain import stated_slopes
 from causalrisk.engine.gradient.differences import Question, differences
 from causalrisk.engine.gradient.measure import Measure
 from causalrisk.engine.gradient.steps import size_of
@@ -17,10 +17,12 @@ from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import NeedsSimulation, Settings
 from causalrisk.errors import InputError, suggest
 from causalrisk.model import Model
-from causalrisk.model.doubt import at_best
+from causalrisk.model.doubt import at_best, stated_at_best
 from causalrisk.model.evidence import Evidence, SoftEvidence
+from causalrisk.model.horizon import one_year, stated_names
 from causalrisk.model.model import causes_of, losses_in
 from causalrisk.model.numbers import Number, numbers_in
+from causalrisk.model.overall import base_causes, to_solve
 
 _ROUNDING = 1e-10
 """A number that moves the figure by less than this share, when moved by its own size, has the slope 0."""
@@ -58,7 +60,7 @@ def slopes_of(
     figure = measure.of(situation)[0]
     if not math.isfinite(figure):
         raise InputError(f"this figure of '{measure.target}' is infinite, so it has no slopes. Ask about the VaR.")
-    numbers = {number.path: number for number in numbers_in(specification)}
+    numbers = {number.path: number for number in numbers_in(stated_at_best(model))}
     for path in (path for path in paths or () if path not in numbers):
         raise InputError(f"the model has no number '{path}'. {suggest(path, numbers)}")
     bearing = bearing_on(model, measure, evidence) | {scenario}
@@ -75,7 +77,7 @@ def slopes_of(
             held: dict[str, float] = {}
             with suppress(NeedsDifferences, NeedsSimulation):
                 for _, of_node in groupby(wanted, lambda number: number.keys[:2]):
-                    held.update(node_slopes(terms, evidence, specification, list(of_node)))
+                    held.update(stated_slopes(terms, evidence, specification, list(of_node)))
             mean_slopes = partial(_mean_slopes, settings)
             found = with_bases_solved(held, numbers, terms, evidence, specification, bearing, mean_slopes)
     if left := [number for number in wanted if not math.isfinite(found.get(number.path, math.nan))]:
@@ -97,9 +99,10 @@ def _mean_slopes(settings: Settings, model: Model, paths: Collection[str]) -> Ma
 
 
 def bearing_on(model: Model, measure: Measure, evidence: Evidence) -> set[str]:
-    """The nodes whose numbers may move the figure."""
+    """The stated nodes whose numbers may move the figure."""
     asked = [f.name for f in measure.findings(model)] if measure.kind == "probability" else [measure.target]
     nodes = causes_of(model, [*asked, *(finding.name for finding in evidence.given)])
     nodes |= {name for name, policy in model.policies.items() if nodes.intersection(policy.covers)}
     nodes |= {name for name in model.totals if len(nodes.intersection(losses_in(model, name))) > 1}
-    return nodes | {measure.target}
+    stated = stated_names(model, nodes | {measure.target})
+    return stated.union(*(base_causes(one_year(model), name) for name in to_solve(one_year(model)) if name in stated))

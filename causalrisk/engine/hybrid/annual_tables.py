@@ -51,7 +51,7 @@ class TabulatingEffort(Effort):
             name
             for name, loss in self.model.losses.items()
             if name not in counted | per_event
-            and not loss.shocks
+            and not (loss.shocks or loss.drawn_with)
             and not any(names_in(case.then.count, case.then.severity) for case in loss.cases)
             and share * self.events[name] > _WORTH_A_TABLE * (len(loss.cases) + 2 * len(loss.effects) + len(loss.draws))
         )

@@ -91,6 +91,8 @@ def _versions(loss: Loss, years: Years) -> Iterator[tuple[Events, IntArray]]:
     if not loss.draws:
         return years.first_matches(loss.cases)
     drawn = years.rng.choice(len(loss.draws), len(years.weights), p=loss.draw_chances)
+    if loss.drawn_with:
+        drawn = years.draws.setdefault(loss.drawn_with, drawn)
     groups = np.split(np.argsort(drawn, kind="stable"), np.cumsum(np.bincount(drawn, minlength=len(loss.draws)))[:-1])
     return ((events, matched) for events, matched in zip(loss.draws, groups, strict=True) if len(matched))
 

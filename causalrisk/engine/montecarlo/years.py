@@ -49,6 +49,8 @@ class Years:
     """The largest event of the losses that were asked for, before insurance. Minus infinity where there is none."""
     unbounded: set[str] = field(default_factory=set)
     """The nodes drawn, in some year, from a distribution with an infinite mean."""
+    draws: dict[str, IntArray] = field(default_factory=dict)
+    """Each year's draw of a posterior, for all the losses that take the same one."""
     dropped: int = 0
     """Further years that were drawn, and left out because they weigh nothing."""
 
