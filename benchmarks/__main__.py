@@ -8,6 +8,7 @@ from causalrisk.results.tables import Column, Table, as_text
 NAMES = [
     "bank",
     "doubt",
+    "horizon",
     "networks",
     "compound",
     "startup",

@@ -23,7 +23,8 @@ def unrolled(stated: Specification, years: int, bases: Mapping[str, float]) -> S
     _refuse_unusable(stated, sections, starts, years)
     _spell_out(year, bases)
 
-    whole = {key: stated[key] for key in ("format", "title", "unit") if key in stated} | {key: {} for key in year}
+    whole: Specification = {key: stated[key] for key in ("format", "title", "unit") if key in stated}
+    whole |= {section: {} for section in year}
     for name, start in starts.items():
         driver = year["drivers"][name]
         whole["drivers"][in_year(name, 0)] = {
@@ -31,8 +32,8 @@ def unrolled(stated: Specification, years: int, bases: Mapping[str, float]) -> S
             "p" if isinstance(start, list | dict) else "state": start,
             "label": f"{driver.get('label') or name}, last year",
         }
-    for section in (section for section in ("totals", "losses") if section in year):
-        whole.setdefault("totals", {}).update({n: _summed(n, node, years) for n, node in year[section].items()})
+    for name, node in (year.get("totals", {}) | year.get("losses", {})).items():
+        whole.setdefault("totals", {})[name] = _summed(name, node, years)
     text = json.dumps(year)
     for number in range(1, years + 1):
         names = {name: in_year(name, number) for name in sections}

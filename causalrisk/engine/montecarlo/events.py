@@ -90,7 +90,7 @@ def _draw(severity: Amount, years: Years, count: int) -> dict[str | None, FloatA
 def _versions(loss: Loss, years: Years) -> Iterator[tuple[Events, IntArray]]:
     if not loss.draws:
         return years.first_matches(loss.cases)
-    drawn = years.rng.choice(len(loss.draws), len(years.weights), p=loss.draw_chances)
+    drawn: IntArray = years.rng.choice(len(loss.draws), len(years.weights), p=loss.draw_chances)
     if loss.drawn_with:
         drawn = years.draws.setdefault(loss.drawn_with, drawn)
     groups = np.split(np.argsort(drawn, kind="stable"), np.cumsum(np.bincount(drawn, minlength=len(loss.draws)))[:-1])
