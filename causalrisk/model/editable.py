@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 from causalrisk.errors import InputError
 from causalrisk.model import edits
+from causalrisk.model.lags import as_start, condition_of
 from causalrisk.model.nodes import Driver, Quantity
 from causalrisk.model.numbers import numbers_in
+from causalrisk.model.years import lagged_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +34,9 @@ class Editable(ABC):
 
     @abstractmethod
     def _renumbered(self, values: Mapping[str, Any]) -> Self: ...
+
+    @abstractmethod
+    def _chances_of(self, driver: str) -> list[float]: ...
 
     def numbers(self) -> dict[str, float]:
         """Every number of the model. One with a doubt has its best value.
@@ -144,6 +149,7 @@ class Editable(ABC):
         Parameters
         ----------
         cause, effect : str
+            The cause `NAME@last` is last year's driver. If it has no `start`, it gets the chances that it has now.
         when : str, list or mapping, optional
             The states of the cause that get numbers of their own: by default its adverse states, or else its last.
             A quantity needs a range, such as ``{"above": 100}``.
@@ -161,9 +167,13 @@ class Editable(ABC):
         [{'when': {'power': 'off'}, 'frequency': 1}]
         """
         node = self.drivers.get(effect) or self.quantities.get(effect)
-        written = self.to_dict()["drivers" if effect in self.drivers else "quantities"][effect] if node else {}
-        ends_open = all(case.get("when") for case in written.get("cases", ()))
-        return self._edited(edits.link, cause, effect, when, node and ends_open and not node.cases[-1].when)
+        written = self.to_dict()["drivers" if effect in self.drivers else "quantities"].get(effect, {}) if node else {}
+        ends_open = all(map(condition_of, written.get("cases", ())))
+        arguments = cause, effect, when, node and ends_open and not node.cases[-1].when
+        stated = self.to_dict().get("drivers") or {}
+        if (lagged := lagged_name(str(cause))) and lagged in stated and "start" not in stated[lagged]:
+            return self._edited(edits.link_from_last_year, as_start(self._chances_of(lagged)), *arguments)
+        return self._edited(edits.link, *arguments)
 
     def without_link(self, cause: str, effect: str, as_if: str | None = None) -> Self:
         """The model without a link.
@@ -171,6 +181,7 @@ class Editable(ABC):
         Parameters
         ----------
         cause, effect : str
+            The cause `NAME@last` is last year's driver, which keeps its `start`.
         as_if : str, optional
             The state of the cause whose numbers the effect keeps. By default, one that none of its conditions names.
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from causalrisk.errors import InputError, listing, suggest
+from causalrisk.model.lags import as_written, condition_of
 from causalrisk.model.parsing.drivers import RULES
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import (
@@ -20,6 +21,7 @@ from causalrisk.model.references import (
     sections_by_name,
 )
 from causalrisk.model.spread import Doubt
+from causalrisk.model.years import lagged_name, undated
 
 _CONDITIONAL = ("drivers", "quantities", "losses", "shocks")
 _CAUSES = {"drivers": _CONDITIONAL, "quantities": _CONDITIONAL, "shocks": ("losses",)}
@@ -55,10 +57,17 @@ def set_node(specification: Specification, section: str, name: str, node: Any) -
         specification["totals"]["total"] = list(specification["losses"])
 
 
+def users_of(specification: Specification, name: str) -> list[tuple[str, str]]:
+    """The section and name of each other node that names it, in any year."""
+    known = sections_by_name(specification)
+    found = (m.keys for m in mentions(specification) if undated(m.name, known) == name != m.keys[1])
+    return list(dict.fromkeys((str(keys[0]), str(keys[1])) for keys in found))
+
+
 def remove_node(specification: Specification, name: str) -> None:
     """A loss leaves its totals. Any other use of a node is for the user to settle."""
     section = _section_of(specification, name)
-    users = dict.fromkeys((str(m.keys[0]), str(m.keys[1])) for m in mentions(specification) if m.name == name)
+    users = users_of(specification, name)
     totals = [user for at, user in users if at == "totals" and section == "losses" and _parts(specification, user)[1:]]
     if others := [f"the {SECTIONS[at][0]} '{user}'" for at, user in users if user not in totals]:
         raise InputError(f"'{name}' is used by {listing(others)}. Unlink, change or remove each of them first.")
@@ -121,13 +130,27 @@ def _remove_part(specification: Specification, total: str, part: str) -> None:
     _set_parts(specification, total, [name for name in _parts(specification, total) if name != part])
 
 
+def _stated(specification: Specification, cause: str) -> str:
+    """The node that a cause names: `X` for `X@last`."""
+    if cause in sections_by_name(specification) or not (name := lagged_name(cause)):
+        return cause
+    if (section := _section_of(specification, name)) != "drivers":
+        raise InputError(
+            f"only a driver can act a year later, and '{name}' is a {SECTIONS[section][0]}. Link from one of the "
+            "drivers behind it."
+        )
+    return name
+
+
 def _linked(specification: Specification, cause: str, effect: str) -> bool:
-    holder, named = (cause, effect) if _section_of(specification, cause) == "shocks" else (effect, cause)
+    holder, named = (cause, effect) if sections_by_name(specification).get(cause) == "shocks" else (effect, cause)
     return any(mention.name == named and mention.keys[1] == holder for mention in mentions(specification))
 
 
 def _ends(specification: Specification, cause: str, effect: str) -> tuple[str, str]:
-    start, end = _section_of(specification, cause), _section_of(specification, effect)
+    if effect not in sections_by_name(specification) and lagged_name(effect):
+        raise InputError(f"no link can run to '{effect}', which is in the past. Set its `start` instead.")
+    start, end = _section_of(specification, _stated(specification, cause)), _section_of(specification, effect)
     if end not in (("totals",) if start in ("losses", "totals") else _CAUSES.get(start, ())):
         raise InputError(
             f"no link can run from the {SECTIONS[start][0]} '{cause}' to the {SECTIONS[end][0]} '{effect}'. Drivers "
@@ -154,14 +177,29 @@ def link(specification: Specification, cause: str, effect: str, when: Any, own_r
         else:
             ranked["weights"][cause] = 1
     else:
-        test = {cause: _usual_test(specification[start][cause], cause) if when is None else when}
+        stated = specification[start][_stated(specification, cause)]
+        test = {cause: _usual_test(stated, cause) if when is None else when}
         if end in ("losses", "shocks"):
             counted = not any("amount" in part for _, part in node_and_cases(node, ()))
-            node.setdefault("effects", []).append({"when": test, "frequency" if counted else "severity": 1})
+            node.setdefault("effects", []).append({**as_written(test), "frequency" if counted else "severity": 1})
         elif "noisy_or" in node and "cases" not in node:
-            node["noisy_or"]["causes"].append({"when": test, "p": 0})
+            node["noisy_or"]["causes"].append({**as_written(test), "p": 0})
         else:
             _split_cases(node, test, own_rule_serves)
+
+
+def link_from_last_year(specification: Specification, start: list[float], cause: str, *arguments: Any) -> None:
+    """As `link`, for a driver that has no `start` yet."""
+    link(specification, cause, *arguments)
+    set_start(specification["drivers"][_stated(specification, cause)], start)
+
+
+def set_start(driver: dict[str, Any], start: list[float]) -> None:
+    """Before the driver's rule, as it comes first in time."""
+    items = list(driver.items())
+    at = next(index for index, (key, _) in enumerate(items) if key in (*RULES, "cases"))
+    driver.clear()
+    driver.update([*items[:at], ("start", start), *items[at:]])
 
 
 def _usual_test(node: Mapping[str, Any], name: str) -> Any:
@@ -175,12 +213,12 @@ def _split_cases(node: dict[str, Any], test: dict[str, Any], own_rule_serves: bo
     """Put a copy of each case before it, for when the test holds too."""
     cases = []
     for case in node.get("cases", ()):
-        if test.keys().isdisjoint(when := case.get("when", {})):
-            rule = {key: value for key, value in case.items() if key not in ("when", "note")}
-            cases.append(copy.deepcopy({"when": when | test} | rule))
+        if test.keys().isdisjoint(when := condition_of(case)):
+            rule = {key: value for key, value in case.items() if key not in ("when", "after", "note")}
+            cases.append(copy.deepcopy(as_written(when | test) | rule))
         cases.append(case)
     if own_rule_serves:
-        cases.append(copy.deepcopy({"when": test} | {key: node[key] for key in (*RULES, "value") if key in node}))
+        cases.append(copy.deepcopy(as_written(test) | {key: node[key] for key in (*RULES, "value") if key in node}))
     if len(cases) == len(node.get("cases", ())):
         raise InputError(f"every case already tests '{next(iter(test))}'. Set their numbers instead.")
     node["cases"] = cases
@@ -204,12 +242,12 @@ def unlink(specification: Specification, cause: str, effect: str, as_if: str | N
         if any(mention.form == "formula" for mention in found):
             raise InputError(f"'{effect}' uses '{cause}' in a formula. Replace the node with one that does not.")
         node = specification[end][effect]
-        states = specification[start][cause].get("states")
+        states = specification[start][_stated(specification, cause)].get("states")
         _settle(node, effect, cause, states and _state_to_keep(node, effect, cause, states, as_if))
 
 
 def _rule_lists(node: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
-    """The holder and key of each list whose items have a `when`."""
+    """The holder and key of each list whose items have a condition."""
     noisy = [(part["noisy_or"], "causes") for _, part in node_and_cases(node, ()) if "noisy_or" in part]
     of_factors = [
         (factor, "cases") for _, factor in factors(node, ()) if isinstance(factor, dict) and "cases" in factor
@@ -221,7 +259,7 @@ def _state_to_keep(node: dict[str, Any], effect: str, cause: str, states: list[s
     """By default a state that no condition singles out. All such states give the same figures."""
     if as_if is not None and as_if not in states:
         raise InputError(f"'{cause}' has no state '{as_if}'. {suggest(str(as_if), states)}")
-    tests = [_listed(rule.get("when", {}).get(cause)) for holder, key in _rule_lists(node) for rule in holder[key]]
+    tests = [_listed(condition_of(rule).get(cause)) for holder, key in _rule_lists(node) for rule in holder[key]]
     named = {state for test in tests if set(test) != set(states) for state in test}
     if kept := as_if or next((state for state in states if state not in named), None):
         return kept
@@ -233,11 +271,12 @@ def _state_to_keep(node: dict[str, Any], effect: str, cause: str, states: list[s
 
 def _settle(node: dict[str, Any], effect: str, cause: str, state: str | None) -> None:
     for holder, key in _rule_lists(node):
-        holder[key] = [r for r in holder[key] if cause not in r.get("when", {}) or state in _listed(r["when"][cause])]
-        for rule in holder[key]:
-            if rule.get("when", {}).pop(cause, None) and not rule["when"] and key != "causes":
-                del rule["when"]
-        if key == "cases" and (last := next((i + 1 for i, case in enumerate(holder[key]) if not case.get("when")), 0)):
+        holder[key] = [r for r in holder[key] if state in _listed(condition_of(r).get(cause, [state]))]
+        for rule in (rule for rule in holder[key] if cause in condition_of(rule)):
+            _drop_test(rule, cause)
+            if key == "causes" and not condition_of(rule):
+                rule["when"] = {}
+        if key == "cases" and (last := next((i + 1 for i, c in enumerate(holder[key]) if not condition_of(c)), 0)):
             del holder[key][last:]
         if key != "causes" and not holder[key]:
             del holder[key]
@@ -247,6 +286,14 @@ def _settle(node: dict[str, Any], effect: str, cause: str, state: str | None) ->
             part["p"] = [1 - (Doubt.of(leak).best if isinstance(leak, dict) else leak), leak]
         if ranked := part.get("ranked"):
             _remove_ranked_parent(ranked, effect, cause)
+
+
+def _drop_test(rule: dict[str, Any], cause: str) -> None:
+    for key, name in (("when", cause), ("after", lagged_name(cause))):
+        if name in rule.get(key, ()):
+            del rule[key][name]
+            if not rule[key]:
+                del rule[key]
 
 
 def _remove_ranked_parent(ranked: dict[str, Any], effect: str, cause: str) -> None:

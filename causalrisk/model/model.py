@@ -258,6 +258,11 @@ class Model(Editable):
     def _stated_at_best(self) -> str:
         return (self._unrolled.model if self._unrolled else self)._at_best
 
+    def _chances_of(self, driver: str) -> list[float]:
+        from causalrisk.engine import DEFAULT, infer
+
+        return list(infer(self, Evidence(), DEFAULT).posteriors[driver].tolist())
+
     def _edited(self, edit: Callable[..., None], *arguments: Any) -> Self:
         if self._unrolled:
             raise InputError("a model over a horizon takes only new numbers. Edit it first, then give the horizon.")
@@ -383,6 +388,13 @@ def causes_of(model: Model, names: Iterable[str]) -> set[str]:
         if name in found:
             found.update(nodes[name].parents)
     return found
+
+
+def causes_over_the_years(model: Model, names: Iterable[str]) -> set[str]:
+    """As `causes_of`, with the drivers that act only in a later year, and their causes."""
+    found = causes_of(model, names)
+    earlier = {name.removesuffix("@last") for name in found.intersection(model._names.starts)}
+    return found if earlier <= found else causes_over_the_years(model, found | earlier)
 
 
 def fingerprint(model: Model) -> str:

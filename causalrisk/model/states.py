@@ -6,7 +6,16 @@ from typing import Any
 
 from causalrisk.errors import InputError, listing, suggest
 from causalrisk.model.parsing.entries import Path
-from causalrisk.model.references import Specification, children, is_doubt, mentions, node_and_cases, value_at
+from causalrisk.model.references import (
+    Specification,
+    children,
+    is_doubt,
+    mentions,
+    node_and_cases,
+    sections_by_name,
+    value_at,
+)
+from causalrisk.model.years import undated
 
 
 def rename_state(specification: Specification, driver: str, old: str, new: str) -> None:
@@ -27,9 +36,15 @@ def add_state(specification: Specification, driver: str, name: str) -> None:
     """It comes last, and has no chance in any row. A ranked driver spreads itself over all its states."""
     node, name = specification["drivers"][driver], _free_name(specification, driver, name)
     node["states"].append(name)
-    for _, part in node_and_cases(node, ()):
-        if isinstance(part.get("p"), list):
-            part["p"].append(0)
+    for row in _rows(node):
+        if isinstance(row, list):
+            row.append(0)
+
+
+def _rows(node: dict[str, Any]) -> list[Any]:
+    """Each row of a driver's chances, as a list or by state."""
+    stated = [node.get("start"), *(part.get("p") for _, part in node_and_cases(node, ()))]
+    return [row for row in stated if isinstance(row, list | dict)]
 
 
 def remove_state(specification: Specification, driver: str, state: str) -> None:
@@ -40,18 +55,20 @@ def remove_state(specification: Specification, driver: str, state: str) -> None:
     users = dict.fromkeys(
         f"'{at[1]}'"
         for at, by_key in _places(specification, driver)
-        if at[1] != driver and state in (value_at(specification, at) if by_key else [value_at(specification, at)])
+        if (at[1] != driver or {"when", "after"} & {*at[2:-1]})
+        and state in (value_at(specification, at) if by_key else [value_at(specification, at)])
     )
     if users:
         raise InputError(f"'{state}' is used by {listing(users)}. Change or remove each of those conditions first.")
     heir = index - 1 if index else 1
-    for _, part in node_and_cases(node, ()):
-        if part.get("state") == state:
-            part["state"] = states[heir]
-        if isinstance(row := part.get("p"), list):
+    for part, key in ((node, "start"), *((part, "state") for _, part in node_and_cases(node, ()))):
+        if part.get(key) == state:
+            part[key] = states[heir]
+    for row in _rows(node):
+        if isinstance(row, list):
             row[heir] = _sum(row[heir], row[index])
             del row[index]
-        elif row and state in row:
+        elif state in row:
             row[states[heir]] = _sum(row.get(states[heir], 0), row.pop(state))
     adverse = node.get("adverse", [])
     node["adverse"] = [one for one in (adverse if isinstance(adverse, list) else [adverse]) if one != state]
@@ -90,8 +107,9 @@ def _places(specification: Specification, driver: str) -> Iterator[tuple[Path, b
     """Where one of its states may be named, and whether as the keys of a mapping that stands there."""
     node, own = specification["drivers"][driver], ("drivers", driver)
     held = [((*at, key), part[key]) for at, part in node_and_cases(node, own) for key in ("p", "state") if key in part]
-    held += [((*own, key), node[key]) for key in ("states", "adverse", "meanings") if key in node]
-    for at in (m.keys for m in mentions(specification) if m.name == driver and m.form == "key"):
+    held += [((*own, key), node[key]) for key in ("states", "adverse", "meanings", "start") if key in node]
+    known = sections_by_name(specification)
+    for at in (m.keys for m in mentions(specification) if undated(m.name, known) == driver and m.form == "key"):
         if not isinstance(finding := value_at(specification, at), dict):
             held.append((at, finding))
         else:

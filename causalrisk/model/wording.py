@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from causalrisk.model.lags import condition_of
 from causalrisk.model.numbers import Number
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import Specification, leaves, value_at
+from causalrisk.model.years import lagged_name
 
 _WORDS: dict[tuple[str, ...], str] = {
     ("frequency", "rate"): "events a year",
@@ -54,7 +56,7 @@ def in_words(specification: Specification, number: Number) -> str:
     for key in number.keys[2:-1]:
         holder = holder[key]
         if isinstance(holder, dict) and isinstance(key, int) and keys[-1] in ("cases", "effects", "causes"):
-            when = _condition(specification, holder.get("when")) or (", otherwise" if keys[-1] == "cases" else "")
+            when = _condition(specification, condition_of(holder)) or (", otherwise" if keys[-1] == "cases" else "")
             keys = keys[:-1] if keys[-1] == "cases" else keys
         else:
             keys.append(key)
@@ -84,6 +86,8 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
     match keys:
         case ["p", state] if states:
             return f"chance of {states[state] if isinstance(state, int) else state}"
+        case ["start", state] if states:
+            return f"chance of {states[state] if isinstance(state, int) else state} last year"
         case ["effects", "frequency" | "severity" as key]:
             return f"multiplier of the {_PLAIN_KEYS[key]}"
         case ["do", *_, str(loss), "frequency" | "severity" as key]:
@@ -116,6 +120,8 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
 
 
 def _label(specification: Specification, name: str) -> str:
+    if driver := lagged_name(name):
+        return f"last year's {_label(specification, driver)}"
     nodes = ((specification.get(section) or {}).get(name) for section in SECTIONS)
     return next(
         (str(node["label"]) for node in nodes if isinstance(node, dict) and node.get("label")), name.replace("_", " ")
@@ -124,7 +130,8 @@ def _label(specification: Specification, name: str) -> str:
 
 def _condition(specification: Specification, when: Mapping[str, Any] | None) -> str:
     tests = [
-        f"{_label(specification, name)} is {' or '.join(map(str, test)) if isinstance(test, list) else test}"
+        f"{_label(specification, name)} {'was' if lagged_name(name) else 'is'} "
+        f"{' or '.join(map(str, test)) if isinstance(test, list) else test}"
         for name, test in (when or {}).items()
     ]
     return f", when {' and '.join(tests)}" if tests else ""
