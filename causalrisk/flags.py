@@ -26,6 +26,7 @@ ARGUMENTS = {
     "--horizon": "with_horizon",
     "--imposed": "imposed=True",
     "--keep": "keep=",
+    "--loops": "loops=True",
     "--loss-bins": "loss_bins=",
     "--loss-sign": "loss_sign=",
     "--model": "model=",

@@ -63,7 +63,8 @@ class ModelCheck(Result):
             for nodes in (self.model.drivers, self.model.quantities, self.model.shocks, self.model.losses)
             for node in nodes.values()
         )
-        return {section: len(getattr(self.model, section)) for section in SECTIONS} | {"links": links}
+        size = {section: len(getattr(self.model, section)) for section in SECTIONS}
+        return size | {"drivers": size["drivers"] - len(self.model._names.starts), "links": links}
 
     def _facts(self) -> dict[str, Any]:
         facts = {"valid": True, "size": self.size, "memory_bytes": self.memory_bytes, "method": self.method}

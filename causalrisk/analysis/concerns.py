@@ -13,11 +13,19 @@ from causalrisk.engine import Settings, Situation, infer
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Imposed, only
-from causalrisk.model.model import causes_of, choose_target, in_causal_order, linked_nodes, losses_in
+from causalrisk.model.model import (
+    causes_of,
+    causes_over_the_years,
+    choose_target,
+    in_causal_order,
+    linked_nodes,
+    losses_in,
+)
 from causalrisk.model.nodes import Driver, Events
 from causalrisk.model.parsing.concerns import Concern
 from causalrisk.model.parsing.signs import Signs, adverse_end
 from causalrisk.model.references import node_and_cases
+from causalrisk.model.years import last_year
 from causalrisk.results import digits
 
 _CLEAR_FALL = 1e-3
@@ -81,10 +89,13 @@ def loose_drivers(model: Model, harm: Mapping[str, Signs]) -> Iterator[Concern]:
     readings = [name for name in informed if name in model.drivers and not harm[name] and not nodes[name].role]
     useful, linked = causes_of(model, [*stated, *readings]), causes_of(model, model.losses)
     watched = causes_of(model, named & model.drivers.keys())
+    later = causes_over_the_years(model, [*model.losses, *watched]) - linked | set(model._names.starts)
+    later |= causes_of(model, [name for name in model.drivers if harm.get(last_year(name))])
     for name, driver in model.drivers.items():
         if (
             harm[name]
             or name in watched
+            or name in later
             or driver.role == "indicator"
             or (name in useful and name not in linked and not driver.role)
         ):

@@ -10,6 +10,7 @@ from causalrisk.model.nodes import Driver
 from causalrisk.model.parsing.concerns import Concern
 from causalrisk.model.parsing.signs import BOTH, adverse_end
 from causalrisk.model.ranked import Ranked
+from causalrisk.model.years import undated
 
 if TYPE_CHECKING:
     from causalrisk.maps.cognitive_map import CognitiveMap
@@ -27,7 +28,8 @@ def against_map(model: Model, cognitive_map: "CognitiveMap") -> tuple[list[Conce
     A link stands for the map's shortest ways between its ends, through concepts that the model leaves out.
     """
     concepts = {}
-    for name in model._links:
+    stated = [name for name in model._links if name not in model._names.starts]
+    for name in stated:
         with suppress(InputError):
             concepts[name] = name if name in cognitive_map.concepts else cognitive_map.concept(name)
     onward: dict[str, list[tuple[str, frozenset[int]]]] = {}
@@ -42,16 +44,20 @@ def against_map(model: Model, cognitive_map: "CognitiveMap") -> tuple[list[Conce
     found, compared = [], 0
     for child, concept in concepts.items():
         for parent, signs in model._links[child].items():
-            if len(signs) == len(wanted := drawn.get(parent, {}).get(concept, BOTH)) == 1:
+            cause = undated(parent, concepts) if parent in model._names.starts else parent
+            if len(signs) == len(wanted := drawn.get(cause, {}).get(concept, BOTH)) == 1:
                 compared += 1
-                if (acts := min(signs) * more[parent] * more[child]) not in wanted:
-                    found.append(_concern(model, parent, child, acts, more[parent]))
+                if (acts := min(signs) * more[cause] * more[child]) not in wanted:
+                    found.append(_concern(model, parent, child, acts, more[cause]))
     return found, compared
 
 
 def _ways(start: str, onward: _Onward, stops: Collection[str]) -> Iterator[tuple[str, set[int]]]:
-    """Each concept that `start` leads to, with the signs of the shortest ways. None goes on through a stop."""
-    seen, reached = {start}, {start: {1}}
+    """Each concept that `start` leads to, with the signs of the shortest ways. None goes on through a stop.
+
+    A loop leads back to `start` itself.
+    """
+    seen, reached = set[str](), {start: {1}}
     while reached:
         further: dict[str, set[int]] = {}
         for name, signs in reached.items():
@@ -60,7 +66,7 @@ def _ways(start: str, onward: _Onward, stops: Collection[str]) -> Iterator[tuple
                     further.setdefault(effect, set()).update(a * b for a in signs for b in link)
         seen |= further.keys()
         yield from further.items()
-        reached = {name: signs for name, signs in further.items() if name not in stops}
+        reached = {name: signs for name, signs in further.items() if name not in stops and name != start}
 
 
 def _harm(concept: str, onward: _Onward, roles: Mapping[str, str]) -> set[int]:

@@ -157,6 +157,7 @@ def draft(
     max_parents: Annotated[
         int | None, Option(metavar="N", help="The most causes that a driver may have. By default 3, and ties.")
     ] = None,
+    loops: Annotated[bool, Option("--loops", help="Keep the links that close loops, as last year's causes.")] = False,
     plot: Plot = None,
     force: Force = False,
     as_json: Json = False,
@@ -165,12 +166,14 @@ def draft(
 
     Example: causalrisk map draft payments.map -o draft.yaml
     """
+    from causalrisk.api.drafting import with_loop_effects
     from causalrisk.formats.draft_file import draft_text
     from causalrisk.formats.updated_file import added_by_hand, save_update
     from causalrisk.maps.cognitive_map import name_key
     from causalrisk.maps.draft import SIZE
 
     choices: dict[str, Any] = {"keep": keep or (), "drop": drop or (), "key": key, "max_parents": max_parents}
+    choices["loops"] = loops
     if update:
         model = cr.load(update)
         names = dict(_old_and_new(pair, model) for pair in rename or ())
@@ -190,6 +193,6 @@ def draft(
         cr.save(drafted, output, force=force)
         say(f"Wrote {output}.")
     if output or as_json or plot:
-        show(drafted, as_json, plot, force)
+        show(with_loop_effects(drafted), as_json, plot, force)
     else:
         print(draft_text(drafted), end="")

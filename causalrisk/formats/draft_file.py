@@ -15,6 +15,10 @@ _PREAMBLE = (
     "left. `causalrisk elicit ask` writes the questions that replace them, and `causalrisk elicit read` takes the "
     "answers back."
 )
+_LAGS = (
+    "The links that close loops act a year later: NAME@last is last year's NAME, and `start` is where it stands now. "
+    "Ask about several years with --horizon."
+)
 _WIDTH = 118
 _RECORD = "What was taken from the map. An update keeps this, and tells by it what has changed there."
 
@@ -45,6 +49,7 @@ def _key(name: str, indent: str = "  ") -> str:
 
 
 def draft_text(draft: "Draft") -> str:
+    from causalrisk.maps.draft import causes_in
     from causalrisk.maps.skeleton import NO_WAY
 
     skeleton, data = draft.skeleton, draft.model.to_dict()
@@ -56,11 +61,13 @@ def draft_text(draft: "Draft") -> str:
         lines += [
             _comment(f"{cut.path.cause} -> {cut.path.effect}: {cut.reason}.", bullet="  - ") for cut in skeleton.cuts
         ]
+    if skeleton.lagged:
+        lines += ["#", _comment(_LAGS)]
     lines += ["", f"format: {data.pop('format')}"]
     for section, nodes in data.items():
         lines += ["", f"{section}:"]
         for name, node in nodes.items():
-            ways = [f"{p.cause} acts through {', '.join(p.via)}." for p in skeleton.paths if p.effect == name and p.via]
+            ways = [f"{p.cause} acts through {', '.join(p.via)}." for p in causes_in(skeleton, name) if p.via]
             lines += [_comment(" ".join(ways), "  ")] if ways else []
             lines += _node(name, node)
     lines += ["", _comment(_RECORD), "drafted:", "  causes:"]

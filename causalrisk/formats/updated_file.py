@@ -13,6 +13,7 @@ from causalrisk.formats.model_edit import edited_text, encoded_like, rewrite
 from causalrisk.formats.model_file import MAX_BYTES, Permit, ending, is_model_text, save
 from causalrisk.formats.yaml_text import Loader, parse_yaml
 from causalrisk.model import Model
+from causalrisk.model.edits import set_start
 
 if TYPE_CHECKING:
     from causalrisk.maps.update_result import ModelUpdate
@@ -39,7 +40,7 @@ def added_by_hand_in(text: str, model: Model) -> list[str]:
         return []
     lines = {text.count("\n", 0, start) for start in starts}
     drafted = {key.value for key, _ in drivers[0].value if key.start_mark.line in lines}
-    return [name for name in model.drivers if name not in drafted]
+    return [name for name in model.to_dict()["drivers"] if name not in drafted]
 
 
 def updated_text(text: str, source: str, update: "ModelUpdate", permit: Permit = lambda _: None) -> str:
@@ -57,8 +58,11 @@ def update_steps(update: "ModelUpdate") -> list[Callable[[Model], Model]]:
         return model
 
     def enlarged(model: Model) -> Model:
-        data = model.to_dict()
-        added = {name: node for name, node in update.model.to_dict()["drivers"].items() if name not in model.drivers}
+        data, wanted = model.to_dict(), update.model.to_dict()["drivers"]
+        added = {name: node for name, node in wanted.items() if name not in model.drivers}
+        for name, node in (data.get("drivers") or {}).items():
+            if "start" in wanted.get(name, ()) and "start" not in node:  # a new driver may follow its last year
+                set_start(node, wanted[name]["start"])
         return Model.from_dict(data | {"drivers": (data.get("drivers") or {}) | added})
 
     return [renamed, enlarged, lambda _: update.model] if update.changes else []

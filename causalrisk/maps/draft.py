@@ -3,19 +3,25 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from causalrisk.engine import DEFAULT, infer
 from causalrisk.errors import InputError, Notice, listing
 from causalrisk.maps.analyse import Ranking, map_warnings
 from causalrisk.maps.cognitive_map import SIGNS, CognitiveMap
+from causalrisk.maps.feedback import loops_outside, with_loops
 from causalrisk.maps.linking import MOST_PARENTS
 from causalrisk.maps.paths import Path
 from causalrisk.maps.record import record_of
 from causalrisk.maps.skeleton import Skeleton, harm_of, outcomes_of, reduce_map
 from causalrisk.model import Model
 from causalrisk.model.arguments import whole_numbers
+from causalrisk.model.edits import set_start
+from causalrisk.model.evidence import Evidence
+from causalrisk.model.lags import as_start
 from causalrisk.model.numbers import tidy
+from causalrisk.model.years import last_year
 from causalrisk.results import Column, Result, Section, Table
 
 SIZE = 12
@@ -36,8 +42,8 @@ class Draft(Result):
     ----------
     model : Model
     skeleton : Skeleton
-        The `concepts` kept and why, the `outcomes`, the `paths` that became links, the `cuts`, and the concepts
-        `dropped` and why.
+        The `concepts` kept and why, the `outcomes`, the `paths` that became links, those `lagged` by a year,
+        the `cuts`, and the concepts `dropped` and why.
     questions : sequence of str
         What to ask the people who drew the map.
     """
@@ -45,14 +51,17 @@ class Draft(Result):
     model: Model
     skeleton: Skeleton
     questions: Sequence[str]
+    _loop_facts: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    _loop_sections: Sequence[Section] = field(default=(), kw_only=True)
 
     def _facts(self) -> dict[str, Any]:
-        return self.skeleton.to_dict() | {"questions": self.questions, "model": self.model.to_dict()}
+        loops = {"loops": self._loop_facts} if self._loop_facts else {}
+        return self.skeleton.to_dict() | {"questions": self.questions, "model": self.model.to_dict()} | loops
 
     def sections(self) -> list[Section]:
         skeleton = self.skeleton
         kept = [
-            [name, why, ", ".join(f"{p.cause} ({SIGNS[p.sign]})" for p in skeleton.paths if p.effect == name)]
+            [name, why, ", ".join(f"{p.cause} ({SIGNS[p.sign]})" for p in causes_in(skeleton, name))]
             for name, why in skeleton.concepts.items()
         ]
         cuts = [[f"{cut.path.cause} -> {cut.path.effect}", cut.reason] for cut in skeleton.cuts]
@@ -61,11 +70,13 @@ class Draft(Result):
             Table("Drivers", [Column("driver"), Column("kept as"), Column("causes")], kept),
             Table(f"Links left out{shown}", [Column("link"), Column("why")], cuts[:15]),
         ]
+        links = len(skeleton.paths) + len(skeleton.lagged)
         finding = (
-            f"The draft keeps {len(kept)} concepts and {len(skeleton.paths)} links, with losses under "
+            f"The draft keeps {len(kept)} concepts and {links} links, with losses under "
             f"{listing(skeleton.outcomes)}. Every number is a placeholder: `causalrisk elicit ask` gives the questions."
         )
-        return [finding, *(table for table in tables if table.rows), *dropped_sentences(skeleton.dropped)]
+        notes = [*loop_sentences(skeleton), *dropped_sentences(skeleton.dropped), *self._loop_sections]
+        return [finding, *(table for table in tables if table.rows), *notes]
 
 
 @whole_numbers("size", "max_parents")
@@ -77,6 +88,7 @@ def draft_model(
     drop: str | Iterable[str] = (),
     key: str | Iterable[str] | None = None,
     max_parents: int | None = None,
+    loops: bool = False,
 ) -> Draft:
     """Draft a model from a map's outcomes, key concepts and potent drivers. Its numbers are placeholders.
 
@@ -92,6 +104,8 @@ def draft_model(
     max_parents : int, optional
         The most causes that a driver may have. By default three, and any that tie with the third or have no other way
         to a loss.
+    loops : bool, optional
+        Keep the links that close loops, as last year's causes.
 
     Returns
     -------
@@ -115,6 +129,9 @@ def draft_model(
     skeleton = reduce_map(cognitive_map, ranking, outcomes, size, kept, dropped, max_parents)
     harm = harm_in(skeleton, roles)
     drivers = {name: new_driver(name, skeleton, roles, harm[name]) for name in skeleton.concepts}
+    if loops:
+        skeleton = with_loops(cognitive_map, skeleton, max_parents)
+        drivers = _with_lags(drivers, skeleton, roles, harm)
     losses = {unused(f"{name} loss", drivers): new_loss(name, harm[name]) for name in skeleton.outcomes}
     total = unused("total", drivers)
     # A loss averages about 5 a year, and about 11 in its outcome's bad state: even all bad together seldom pass this.
@@ -127,7 +144,39 @@ def draft_model(
         drafted=record_of(skeleton).to_dict(),
     )
     warnings = (*map_warnings(cognitive_map), *skeleton_warnings(skeleton, max_parents))
+    warnings += tuple(loops_outside(cognitive_map, skeleton) if loops else ())
     return Draft(model, skeleton, _questions(skeleton, harm, roles), warnings=warnings)
+
+
+def _with_lags(
+    plain: Mapping[str, Any], skeleton: Skeleton, roles: Mapping[str, str], harm: Mapping[str, set[int]]
+) -> dict[str, Any]:
+    """Each lagged driver starts at the chances that it has in the `plain` drivers, which have no loops."""
+    drivers = {name: new_driver(name, skeleton, roles, harm[name]) for name in skeleton.concepts}
+    if skeleton.lagged:
+        for name, start in starts_in(Model(drivers=plain), [path.cause for path in skeleton.lagged]).items():
+            set_start(drivers[name], start)
+    return drivers
+
+
+def starts_in(model: Model, drivers: Iterable[str]) -> dict[str, list[float]]:
+    chances = infer(model, Evidence(), DEFAULT).posteriors
+    return {name: as_start(chances[name].tolist()) for name in drivers}
+
+
+def causes_in(skeleton: Skeleton, effect: str) -> list[Path]:
+    """The links to a concept, with last year's causes named as the model names them."""
+    lagged = (replace(path, cause=last_year(path.cause)) for path in skeleton.lagged)
+    return [path for path in (*skeleton.paths, *lagged) if path.effect == effect]
+
+
+def loop_sentences(skeleton: Skeleton) -> list[str]:
+    if lagged := [f"{path.cause} -> {path.effect}" for path in skeleton.lagged]:
+        return [f"Links that close loops act a year later: {listing(lagged, most=_MOST_LISTED)}."]
+    ends = skeleton.concepts.keys()
+    if any(c.kind == "loop" and c.path.sign and {c.path.cause, c.path.effect} <= ends for c in skeleton.cuts):
+        return ["--loops would keep the links that close loops, as last year's causes."]
+    return []
 
 
 def as_names(names: str | Iterable[str]) -> list[str]:
@@ -190,7 +239,7 @@ def new_driver(name: str, skeleton: Skeleton, roles: Mapping[str, str], harm: se
     driver["states"] = list(STATES)
     if len(harm) == 1:
         driver["adverse"] = ["high" if 1 in harm else "low"]
-    return driver | new_rule([path for path in skeleton.paths if path.effect == name]) | {"placeholder": True}
+    return driver | new_rule(causes_in(skeleton, name)) | {"placeholder": True}
 
 
 def new_rule(causes: Sequence[Path], states: int = 3) -> dict[str, Any]:
@@ -220,11 +269,12 @@ def new_loss(outcome: str, harm: set[int]) -> dict[str, Any]:
 
 
 def _questions(skeleton: Skeleton, harm: Mapping[str, set[int]], roles: Mapping[str, str]) -> list[str]:
-    caused = {path.effect for path in skeleton.paths}
+    caused = {path.effect for path in (*skeleton.paths, *skeleton.lagged)}
     questions = ["What do low, medium and high mean for each driver, in terms that can be observed?"]
     questions += [
         f"How likely is each state of {name} over the next year?" for name in skeleton.concepts if name not in caused
     ]
+    questions += [f"Where does {name} stand now?" for name in dict.fromkeys(path.cause for path in skeleton.lagged)]
     if caused:
         questions.append(
             "For each driver with causes: are the weights right, and does one bad cause suffice (wmin or wmax)?"

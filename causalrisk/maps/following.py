@@ -1,19 +1,22 @@
 """The steps by which a model follows its map: new concepts, links, what goes, and then roles and adverse states."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from causalrisk.errors import listing
 from causalrisk.maps.cognitive_map import SIGNS
-from causalrisk.maps.draft import STATES, harm_in, new_driver, new_loss, role_of, unused
+from causalrisk.maps.draft import STATES, causes_in, harm_in, new_driver, new_loss, role_of, starts_in, unused
 from causalrisk.maps.matching import listed, ranked_signs
 from causalrisk.maps.paths import Path
 from causalrisk.maps.record import Record
 from causalrisk.maps.revision import Revision
 from causalrisk.maps.skeleton import Skeleton, harm_of
 from causalrisk.model import Model, edits
+from causalrisk.model.horizon import lagged_links
 from causalrisk.model.nodes import Driver, Loss, Quantity, Shock
-from causalrisk.model.references import Specification, sections_by_name
+from causalrisk.model.references import Specification, mentions, sections_by_name
+from causalrisk.model.years import lagged_name, last_year
 
 
 def follow(
@@ -24,7 +27,7 @@ def follow(
     held = [(cause, name) for name, node in nodes.items() for cause in node.parents]
     harm, leaning = harm_in(skeleton, roles), _leaning(revision.specification, model)
     for name in (name for name in skeleton.concepts if name not in nodes):
-        _add_concept(revision, name, skeleton, roles, harm[name])
+        _add_concept(revision, name, replace(skeleton, lagged=()), roles, harm[name])
     _add_losses(revision, model, skeleton, harm)
     drawn = {(path.cause, path.effect): path for path in skeleton.paths}
     ended = [
@@ -50,9 +53,45 @@ def follow(
             revision.unlink(cause, effect)
             if (effect, cause) not in drawn:
                 revision.say("removed", f"Removed the link {cause} -> {effect}.")
+    _follow_lags(revision, model, record, skeleton, harm, gone)
     _remove_concepts(revision, gone)
     _carry_roles(revision, model, skeleton, roles)
     _turn_adverse(revision, model, leaning)
+
+
+def _follow_lags(
+    revision: Revision,
+    model: Model,
+    record: Record,
+    skeleton: Skeleton,
+    harm: Mapping[str, set[int]],
+    gone: Sequence[str],
+) -> None:
+    """As for the links within a year. A driver has a `start` just while something follows its last year."""
+    held, drawn = lagged_links(model), {(path.cause, path.effect): path for path in skeleton.lagged}
+    unstarted = [cause for cause, _ in drawn if "start" not in revision.node(cause)]
+    starts = starts_in(Model.from_dict(revision.specification), unstarted) if unstarted else {}
+    for (cause, effect), within in drawn.items():
+        path = replace(within, cause=last_year(cause))
+        if (cause, effect) not in held:
+            with revision.trying(f"adding the link {path.cause} -> {effect}"):
+                discarded = revision.discarded
+                _add_link(revision, path, skeleton, {**harm, path.cause: harm[cause]})
+                if effect not in model.drivers and effect not in model.quantities:
+                    revision.discarded = discarded  # a new driver had only this update's placeholders to lose
+                if "start" not in revision.node(cause):
+                    edits.set_start(revision.node(cause), starts[cause])
+                    revision.reopen(cause, f"Where does {cause} stand now?")
+                revision.say("added", f"Added the link {path.cause} -> {effect} ({SIGNS[path.sign]}).")
+        elif (cause, effect) in record.lags and _has_turned(revision, path, record.lags[cause, effect]):
+            revision.turn(path)
+    for cause, effect in (link for link in held if link in record.lags and link not in drawn):
+        if cause in gone or {cause, effect} <= {*skeleton.concepts, *gone}:
+            with revision.trying(f"removing the link {last_year(cause)} -> {effect}"):
+                revision.unlink(last_year(cause), effect)
+                if all(mention.name != last_year(cause) for mention in mentions(revision.specification)):
+                    revision.drop_start(cause)
+                revision.say("removed", f"Removed the link {last_year(cause)} -> {effect}.")
 
 
 def _add_concept(revision: Revision, name: str, skeleton: Skeleton, roles: Mapping[str, str], harm: set[int]) -> None:
@@ -112,7 +151,7 @@ def _add_link(revision: Revision, path: Path, skeleton: Skeleton, harm: Mapping[
     sign, effect = path.sign or 1, revision.node(path.effect)
     if "states" in revision.node(path.cause) and effect.keys() & {"ranked", "p"} and "cases" not in effect:
         sign *= _order(revision, path.cause, harm[path.cause]) * _order(revision, path.effect, harm[path.effect])
-    revision.link(path, [other for other in skeleton.paths if other.effect == path.effect], sign)
+    revision.link(path, causes_in(skeleton, path.effect), sign)
 
 
 def _has_turned(revision: Revision, path: Path, recorded: str) -> bool:
@@ -175,7 +214,7 @@ def _turn_adverse(revision: Revision, model: Model, before: Mapping[str, set[int
         return
     changed = Model.from_dict(revision.specification)
     for name, ways in _leaning(revision.specification, changed).items():
-        if name not in model.drivers or not ways or ways == before.get(name):
+        if name not in model.drivers or lagged_name(name) or not ways or ways == before.get(name):
             continue
         node = revision.node(name)
         if ways not in ({1}, {-1}):

@@ -22,7 +22,7 @@ _MOST_MARKED_PARENTS = 10
 class CutLink:
     path: Path
     kind: str
-    """`loop`, `parents` or `sign`."""
+    """`loop`, `parents` or `sign`; or `removed`, for a link from last year that people took out of the model."""
     reason: str
 
 

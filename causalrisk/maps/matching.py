@@ -97,7 +97,7 @@ def likely_names(
                 found[effect].add(("from", cause, sign))
         return found
 
-    before, after = around(gone, record.links), around(new, drawn)
+    before, after = around(gone, record.links | record.lags), around(new, drawn)
     sure, unsure = {}, {}
     for old, links in before.items():
         same = [name for name in new if after[name] == links]

@@ -7,12 +7,16 @@ from typing import Any, Self
 
 from causalrisk.maps.cognitive_map import SIGNS
 from causalrisk.maps.skeleton import CUT_OFF, NO_ROOM, ON_REQUEST, Skeleton
+from causalrisk.model.years import lagged_name, last_year
 
 
 @dataclass(frozen=True)
 class Record:
     causes: Mapping[str, Mapping[str, str]]
-    """For each concept that was kept, the sign of each cause, including those that there was no room for."""
+    """For each concept that was kept, the sign of each cause, including those that there was no room for.
+
+    A cause that acts a year later is `NAME@last`.
+    """
     left_out: Sequence[str] = ()
     """For want of room, for themselves or for their links."""
     dropped: Sequence[str] = ()
@@ -28,13 +32,21 @@ class Record:
 
     @cached_property
     def links(self) -> dict[tuple[str, str], str]:
-        return {(cause, effect): sign for effect, causes in self.causes.items() for cause, sign in causes.items()}
+        """Those within a year."""
+        return {(c, e): sign for e, causes in self.causes.items() for c, sign in causes.items() if not lagged_name(c)}
+
+    @cached_property
+    def lags(self) -> dict[tuple[str, str], str]:
+        """Those from last year, by the names of their concepts."""
+        found = ((lagged_name(c), e, sign) for e, causes in self.causes.items() for c, sign in causes.items())
+        return {(cause, effect): sign for cause, effect, sign in found if cause}
 
     @cached_property
     def names(self) -> set[str]:
         return {*self.causes, *self.left_out, *self.dropped}
 
     def renamed(self, names: Mapping[str, str]) -> "Record":
+        names = {**names, **{last_year(old): last_year(new) for old, new in names.items()}}
         causes = {
             names.get(effect, effect): {names.get(cause, cause): sign for cause, sign in signs.items()}
             for effect, signs in self.causes.items()
@@ -47,5 +59,7 @@ def record_of(skeleton: Skeleton) -> Record:
     for path in (*skeleton.paths, *(cut.path for cut in skeleton.cuts if cut.kind == "parents")):
         if path.cause in causes and path.effect in causes:
             causes[path.effect][path.cause] = SIGNS[path.sign]
+    for path in (*skeleton.lagged, *(cut.path for cut in skeleton.cuts if cut.kind == "removed")):
+        causes[path.effect][last_year(path.cause)] = SIGNS[path.sign]
     left_out = [name for name, why in skeleton.dropped.items() if why in (NO_ROOM, CUT_OFF)]
     return Record(causes, left_out, [name for name, why in skeleton.dropped.items() if why == ON_REQUEST])

@@ -12,9 +12,11 @@ from causalrisk.maps.draft import new_rule, weight_of
 from causalrisk.maps.matching import listed, ranked_signs
 from causalrisk.maps.paths import Path
 from causalrisk.model import edits
+from causalrisk.model.lags import condition_of
 from causalrisk.model.numbers import numbers_of
 from causalrisk.model.parsing.sections import SECTIONS
-from causalrisk.model.references import Specification, doubts_in, leaves, mentions, sections_by_name
+from causalrisk.model.references import Specification, doubts_in, leaves, sections_by_name
+from causalrisk.model.years import undated
 
 _NETWORK = ("drivers", "quantities", "shocks", "losses", "totals", "policies")
 """The other sections only ask things of the network."""
@@ -43,7 +45,9 @@ class Revision:
         self.changes.append(Change(kind, words))
 
     def node(self, name: str) -> Any:
-        return self.specification[sections_by_name(self.specification)[name]][name]
+        """`X@last` stands for X."""
+        known = sections_by_name(self.specification)
+        return self.specification[known[stated := undated(name, known)]][stated]
 
     def _given(self, name: str) -> dict[str, Any]:
         """A node's numbers, with their doubts. A placeholder's plain ones are listed too: they may have been typed."""
@@ -66,7 +70,7 @@ class Revision:
 
     def remove(self, name: str) -> None:
         """A node goes, with its words as well as its numbers, and with what only asks about it."""
-        for section, user in self._users(name):
+        for section, user in edits.users_of(self.specification, name):
             if section not in _NETWORK and user in sections_by_name(self.specification):
                 self._withdraw(name, section, user)
         section, node = sections_by_name(self.specification)[name], self.node(name)
@@ -90,15 +94,17 @@ class Revision:
         self.discarded |= {".".join(map(str, keys)): text for keys, text in notes}
         self.say("removed", f"Removed the {SECTIONS[section][0]} '{name}'.")
 
-    def _users(self, name: str) -> list[tuple[str, str]]:
-        found = (mention.keys for mention in mentions(self.specification) if mention.name == name)
-        return list(dict.fromkeys((str(keys[0]), str(keys[1])) for keys in found))
+    def drop_start(self, name: str) -> None:
+        with self._losing(name):
+            start = self.node(name).pop("start")
+        if isinstance(start, str):
+            self.discarded[f"drivers.{name}.start"] = start
 
     def users_in_network(self, name: str) -> list[str]:
         """A total lets a loss go, unless it has no other part."""
         return [
             user
-            for section, user in self._users(name)
+            for section, user in edits.users_of(self.specification, name)
             if section in _NETWORK and (section != "totals" or len(listed(_parts(self.node(user)))) == 1)
         ]
 
@@ -110,6 +116,7 @@ class Revision:
             section != "scenarios"
             or not all(isinstance(group, dict) for group in groups.values())
             or all(group.keys() <= {name} for group in groups.values())
+            or any(other != name == undated(other, [name]) for group in groups.values() for other in group)
         ):
             self.remove(user)
         else:
@@ -125,7 +132,7 @@ class Revision:
         node = self.node(effect)
         question = f"How much does {cause} weigh among the causes of {effect}?"
         if "cases" in node or not node.keys() & {"ranked", "p"}:
-            ends_open = all(case.get("when") for case in node.get("cases", ()))
+            ends_open = all(map(condition_of, node.get("cases", ())))
             own_rule = bool(node.keys() & {"p", "state", "ranked", "noisy_or"})
             edits.link(self.specification, cause, effect, None, ends_open and own_rule)
             question = f"How does {cause} change the chances of {effect}? Until that is answered, it changes nothing."

@@ -1,4 +1,4 @@
-"""A map reduced to its skeleton: a few concepts, joined without loops."""
+"""A map reduced to its skeleton: a few concepts, joined without loops within a year."""
 
 import itertools
 import math
@@ -36,12 +36,15 @@ class Skeleton:
     """Why each other concept of the map was not kept."""
     stranded: Sequence[str]
     """Concepts that had to be kept, are no indicators, and have no way to a loss."""
+    lagged: Sequence[Path] = ()
+    """The links that close loops, whose causes are last year's."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "concepts": self.concepts,
             "outcomes": self.outcomes,
             "links": [path.to_dict() for path in self.paths],
+            "lagged": [path.to_dict() for path in self.lagged],
             "left_out": [cut.path.to_dict() | {"kind": cut.kind, "reason": cut.reason} for cut in self.cuts],
             "dropped": self.dropped,
         }

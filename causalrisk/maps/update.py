@@ -10,6 +10,7 @@ from causalrisk.errors import InputError, Notice, listing
 from causalrisk.maps.analyse import Ranking, map_warnings
 from causalrisk.maps.cognitive_map import CognitiveMap, name_key
 from causalrisk.maps.draft import LARGEST_SIZE, SIZE, as_names, check_bounds, check_choice, skeleton_warnings
+from causalrisk.maps.feedback import with_loops
 from causalrisk.maps.following import follow
 from causalrisk.maps.linking import CutLink
 from causalrisk.maps.matching import likely_names, read_record, stated_names
@@ -20,9 +21,13 @@ from causalrisk.maps.skeleton import NO_ROOM, Skeleton, outcomes_of, reduce_map
 from causalrisk.maps.update_result import ModelUpdate
 from causalrisk.model import Model
 from causalrisk.model.arguments import whole_numbers
-from causalrisk.model.model import causes_of, linked_nodes
+from causalrisk.model.horizon import lagged_links
+from causalrisk.model.model import causes_of, causes_over_the_years, linked_nodes
 from causalrisk.model.nodes import Driver, Quantity
 from causalrisk.model.references import sections_by_name
+from causalrisk.model.years import lagged_name
+
+_ABSENT = "the model was drafted or edited without it"
 
 
 @whole_numbers("size", "max_parents")
@@ -37,6 +42,7 @@ def update_model(
     max_parents: int | None = None,
     rename: Mapping[str, str] | None = None,
     aliases: Mapping[str, str] | None = None,
+    loops: bool = False,
 ) -> ModelUpdate:
     """Bring a changed map into a model, keeping all that still applies. `edit` puts the result in the model's file.
 
@@ -56,6 +62,8 @@ def update_model(
         From a driver's name in the model to its name in the map.
     aliases : mapping of str to str, optional
         Those that the map was merged with. A driver that has one of these names is renamed.
+    loops : bool, optional
+        Add the links that close loops, as last year's causes. A model that was drafted with them needs no asking.
 
     Returns
     -------
@@ -73,7 +81,7 @@ def update_model(
     ()
     """
     check_bounds(size, max_parents)
-    nodes = [*model.drivers, *model.quantities]
+    nodes = list(_stated_nodes(model))
     kept, dropped = ([_named(name, cognitive_map, nodes) for name in as_names(names)] for names in (keep, drop))
     check_choice(kept, dropped)
     parents = {name: node.parents for name, node in linked_nodes(model).items()}
@@ -91,6 +99,7 @@ def update_model(
     kept = [names.get(name, name) for name in kept]
 
     skeleton, gone = _reduced(cognitive_map, renamed, record, size, kept, dropped, key, max_parents)
+    skeleton = _with_lags(cognitive_map, renamed, record, skeleton, max_parents, loops or bool(record.lags))
     revision = Revision(renamed.to_dict(), changes)
     follow(revision, renamed, record, skeleton, cognitive_map.concepts, gone)
     updated = model
@@ -106,7 +115,7 @@ def update_model(
             dropped=[name for name in taken.dropped if name not in deleted],
         )
         updated = Model.from_dict(revision.specification | {"drafted": taken.to_dict()})
-    reach = causes_of(updated, updated.losses)
+    reach = causes_over_the_years(updated, updated.losses)
     skeleton = replace(skeleton, stranded=[name for name in skeleton.stranded if name not in reach])
     revision.cautions += [
         f"'{old}' is taken as removed. If '{new}' is its new name, say so with --rename, and its numbers stay."
@@ -125,6 +134,26 @@ def update_model(
     )
     account = tuple(revision.changes), tuple(dict.fromkeys(revision.questions)), revision.discarded
     return ModelUpdate(updated, *account, names, skeleton, warnings=warnings)
+
+
+def _stated_nodes(model: Model) -> dict[str, Driver | Quantity]:
+    drivers = {name: model.drivers[name] for name in model.to_dict().get("drivers") or ()}
+    return {**drivers, **model.quantities}
+
+
+def _with_lags(
+    cognitive_map: CognitiveMap, model: Model, record: Record, skeleton: Skeleton, max_parents: int | None, loops: bool
+) -> Skeleton:
+    """The model's links from last year stay while the map has them, and those that people removed stay out."""
+    held, same_year = set(lagged_links(model)), {(path.cause, path.effect) for path in skeleton.paths}
+    paths = {(path.cause, path.effect): path for path in paths_between(cognitive_map, skeleton.concepts)}
+    staying = [path for link, path in paths.items() if link in held]
+    removed = [link for link in record.lags if link in paths and link not in held and link not in same_year]
+    settled = {*removed, *((path.cause, path.effect) for path in staying)}
+    cuts = [cut for cut in skeleton.cuts if (cut.path.cause, cut.path.effect) not in settled]
+    cuts += [CutLink(paths[link], "removed", _ABSENT) for link in removed]
+    skeleton = replace(skeleton, lagged=staying, cuts=cuts)
+    return with_loops(cognitive_map, skeleton, max_parents, settled) if loops else skeleton
 
 
 def _named(name: str, cognitive_map: CognitiveMap, nodes: Sequence[str]) -> str:
@@ -162,7 +191,7 @@ def _reduced(
 ) -> tuple[Skeleton, list[str]]:
     """The skeleton that the model should have, and the nodes that must go."""
     roles, ranking = cognitive_map.concepts, Ranking(cognitive_map, key)
-    nodes: dict[str, Driver | Quantity] = {**model.drivers, **model.quantities}
+    nodes = _stated_nodes(model)
     gone = [n for n in nodes if n in drop or (n in record.causes and n not in roles and n not in keep)]
     staying = [name for name in nodes if name in roles and name not in gone]
     deleted = [name for name in record.causes if name not in nodes and name not in keep]
@@ -175,13 +204,20 @@ def _reduced(
     passed_over = [name for name in record.left_out if size is None and name in roles and not roles[name]]
     passed_over = [name for name in passed_over if name not in {*wanted, *outcomes, *out}]
     held = {(cause, name) for name, node in nodes.items() for cause in node.parents if not {cause, name} & {*gone}}
+    lags = {link for link in lagged_links(model) if link not in held}
+    held = {link for link in held if not lagged_name(link[0])}
 
     def reduce(settled: Collection[tuple[str, str]], declined: Collection[tuple[str, str]]) -> Skeleton:
         asked = size or LARGEST_SIZE, wanted, {*out, *passed_over}, max_parents
+        declined = {*declined, *lags}
         return reduce_map(cognitive_map, ranking, outcomes, *asked, first=new, settled=settled, declined=declined)
 
     # Which links the map still has depends on which concepts are kept, and that on the links: a few rounds settle it.
-    settled, declined, tried = held, {link for link in record.links.keys() - held if {*link} <= nodes.keys()}, []
+    settled, declined, tried = (
+        held,
+        {link for link in {*record.links, *record.lags} - held if {*link} <= nodes.keys()},
+        [],
+    )
     reached = causes_of(model, model.losses)
     while (settled, declined) not in tried:
         tried.append((settled, declined))
@@ -190,8 +226,7 @@ def _reduced(
         ended = {link for link in record.links if link not in paths and all(end in roles for end in link)}
         cut_off = set() if settled & ended else reached.intersection(skeleton.stranded)
         settled, declined = settled - ended, {link for link in declined if link[0] not in cut_off}
-    absent = "the model was drafted or edited without it"
-    cuts = [*skeleton.cuts, *(CutLink(paths[link], "parents", absent) for link in sorted(declined) if link in paths)]
+    cuts = [*skeleton.cuts, *(CutLink(paths[link], "parents", _ABSENT) for link in sorted(declined) if link in paths)]
     why = {name: NO_ROOM if name in passed_over else why for name, why in skeleton.dropped.items()}
     concepts = {name: "in the model" if name in staying else why for name, why in skeleton.concepts.items()}
     if taken := [name for name in concepts if name not in nodes and name in sections_by_name(model.to_dict())]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from causalrisk.maps.draft import dropped_sentences
+from causalrisk.maps.draft import dropped_sentences, loop_sentences
 from causalrisk.maps.revision import Change
 from causalrisk.maps.skeleton import Skeleton
 from causalrisk.model import Model
@@ -28,7 +28,7 @@ class ModelUpdate(Result):
     renamed : mapping of str to str
         The new name of each node that has one.
     skeleton : Skeleton
-        The `concepts` kept, the `paths` that are links, the `cuts`, and the concepts `dropped`.
+        The `concepts` kept, the `paths` that are links, those `lagged`, the `cuts`, and the concepts `dropped`.
     """
 
     model: Model
@@ -64,7 +64,8 @@ class ModelUpdate(Result):
             Table("Links left out", [Column("link"), Column("why")], cuts),
         ]
         first = finding if changes else "The model follows the map already: nothing changes."
-        return [first, *(table for table in tables if table.rows), *dropped_sentences(self.skeleton.dropped)]
+        notes = [*loop_sentences(self.skeleton), *dropped_sentences(self.skeleton.dropped)]
+        return [first, *(table for table in tables if table.rows), *notes]
 
 
 def in_brief(value: Any) -> str:

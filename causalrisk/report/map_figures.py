@@ -19,6 +19,7 @@ MOST_CONCEPTS = 100
 MOST_LINKS = 250
 KEY, GOAL = Look("key concept", BLUE, BLUE, bold=True), Look("goal or outcome", INK, "#fdf0d5", bold=True)
 POTENT, OTHER = Look("potent driver", BLUE, "#dcebf7"), Look("other concept", MUTED)
+LAST_YEAR = Look("a year before", MUTED, dashes="--")
 LINKS = {
     1: Look("+ more brings more", MUTED, mark="+"),
     -1: Look("− more brings less", RED, dashes=(0, (5, 2)), mark="−"),
@@ -56,6 +57,9 @@ def draft(result: Draft | ModelUpdate, ax: Axes | None) -> Figure:
     looks = {"outcome": GOAL, "key concept": KEY, "potent driver": POTENT}
     boxes = {name: looks.get(reason, OTHER) for name, reason in result.skeleton.concepts.items()}
     arrows = [(path.cause, path.effect, LINKS[path.sign], 1.2) for path in result.skeleton.paths]
+    for path in result.skeleton.lagged:
+        boxes[before := f"{path.cause}, last year"] = LAST_YEAR
+        arrows.append((before, path.effect, LINKS[path.sign], 1.2))
     return placed(diagram("The drafted network", boxes, arrows), ax)
 
 
