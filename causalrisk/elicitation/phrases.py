@@ -8,17 +8,24 @@ from causalrisk.model import Model
 from causalrisk.model.parsing.sections import SECTIONS
 
 When = Mapping[str, Any]
-"""A condition as the file writes it."""
+"""A condition as the file writes it, with those of `after` under `NAME@last`."""
+
+
+def _this_year(model: Model, name: str) -> str:
+    """X for `X@last`, as X holds the label and what the states mean."""
+    return name.removesuffix("@last") if name in model._names.starts else name
 
 
 def label(model: Model, name: str) -> str:
+    if name != (driver := _this_year(model, name)):
+        return f"last year's {label(model, driver)}"
     node = next((found for section in SECTIONS if (found := getattr(model, section).get(name))), None)
     return node.label if node and node.label else name.replace("_", " ")
 
 
 def state_words(model: Model, name: str, state: str) -> str:
     """Such as `low (below 80%)`."""
-    driver = model.drivers[name]
+    driver = model.drivers[_this_year(model, name)]
     meaning, index = driver.meanings.get(state), driver.states.index(state)
     if not meaning and (bands := driver.bands):
         sides = [(cut, cut < index) for cut in (index - 1, index) if 0 <= cut < len(bands.cuts)]
@@ -42,7 +49,12 @@ def condition(model: Model, when: When) -> str:
             return " and ".join(f"{side.replace('_', ' ')} {end}" for side, end in test.items())
         return str(test)
 
-    return listing(f"{label(model, name)} is {tested(name, test)}" for name, test in when.items())
+    def subject(name: str) -> str:
+        driver = _this_year(model, name)
+        return f"{label(model, name)} is" if driver == name else f"last year {label(model, driver)} was"
+
+    in_order = sorted(when, key=lambda name: name != _this_year(model, name))
+    return listing(f"{subject(name)} {tested(name, when[name])}" for name in in_order)
 
 
 def condition_key(model: Model, when: When) -> str:
@@ -85,7 +97,7 @@ def circumstances(model: Model, when: When, exceptions: Sequence[When]) -> str:
 
 def meaning_of(model: Model, name: str) -> object:
     """What the states of a driver stand for."""
-    driver = model.drivers.get(name)
+    driver = model.drivers.get(_this_year(model, name))
     return driver and (
         name,
         driver.states,

@@ -20,6 +20,7 @@ from causalrisk.elicitation.phrases import (
 from causalrisk.elicitation.question import Answer, Kind, Question, fingerprint_of
 from causalrisk.elicitation.written import converted, experts_in, rounded
 from causalrisk.model import Model
+from causalrisk.model.lags import condition_of
 from causalrisk.model.numbers import Number, is_range, numbers_of
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import Specification, doubts_in, value_at
@@ -148,7 +149,7 @@ def _identity(model: Model, specification: Specification, number: Number) -> tup
     for key in number.keys[:-1]:
         holder = holder[key]
         if isinstance(key, int) and words[-1] in ("cases", "effects", "causes"):
-            whens.append(holder.get("when", {}))
+            whens.append(condition_of(holder))
             words[-1] += f"[{condition_key(model, whens[-1])}]"
         else:
             words.append(str(key))
@@ -159,15 +160,15 @@ def _identity(model: Model, specification: Specification, number: Number) -> tup
 def _applies(model: Model, specification: Specification, number: Number) -> tuple[When, list[When]]:
     """The condition under which a number counts, and the exceptions to it. The first case that matches wins."""
     keys, when, earlier = number.keys, dict[str, Any](), list[When]()
-    for depth in range(2, len(keys)):
+    for depth in range(2, len(keys)) if keys[2] != "start" else ():
         holder = value_at(specification, keys[:depth])
         if not isinstance(holder, dict) or not isinstance(cases := holder.get("cases"), list):
             continue
         if keys[depth] == "cases":
-            when |= cases[index := int(keys[depth + 1])].get("when", {})
-            earlier += [case.get("when", {}) for case in cases[:index]]
+            when |= condition_of(cases[index := int(keys[depth + 1])])
+            earlier += [condition_of(case) for case in cases[:index]]
         else:
-            earlier += [case.get("when", {}) for case in cases if _overrides(case, keys[depth], keys[0])]
+            earlier += [condition_of(case) for case in cases if _overrides(case, keys[depth], keys[0])]
     return remainder(model, when, earlier)
 
 

@@ -13,6 +13,7 @@ from causalrisk.errors import InputError, listing, suggest
 from causalrisk.model import Model
 from causalrisk.model.doubt import at_best
 from causalrisk.model.evidence import Imposed, Likelihood
+from causalrisk.model.lags import as_written
 from causalrisk.model.model import causes_of, losses_in, with_warnings
 from causalrisk.model.nodes import Belief
 from causalrisk.model.references import node_and_cases, value_at
@@ -88,7 +89,7 @@ def with_direct_links(model: Model, beliefs: Iterable[str], settings: Settings =
         for loss in link.losses:
             node = specification["losses"][loss]
             key = "severity" if any("amount" in part for _, part in node_and_cases(node, ())) else "frequency"
-            if (effect := {"when": when, key: 1}) not in (effects := node.setdefault("effects", [])):
+            if (effect := {**as_written(when), key: 1}) not in (effects := node.setdefault("effects", [])):
                 effects.append(effect)
             added["losses", loss, "effects", effects.index(effect), key] = belief
     paths = {keys: ".".join(map(str, keys)) for keys in added}

@@ -6,15 +6,17 @@ from typing import Any
 from causalrisk.elicitation.controls import PREFIX
 from causalrisk.elicitation.question import Answer, Question
 from causalrisk.model import Model
+from causalrisk.model.lags import condition_of
 from causalrisk.model.numbers import numbers_of
 from causalrisk.model.references import value_at
+from causalrisk.model.years import lagged_name
 
 
 def wrong_way(model: Model, answers: Iterable[Answer], questions: Iterable[Question]) -> list[str]:
     """A sentence for each. They are kept, since a person may mean it."""
     specification = model.to_dict()
     ways = {
-        number.path: _way(model, value_at(specification, number.keys[:-1]).get("when", {}))
+        number.path: _way(model, condition_of(value_at(specification, number.keys[:-1])))
         for name in model.losses
         for number in numbers_of(specification, "losses", name)
         if number.keys[-3:-2] == ("effects",)
@@ -38,7 +40,7 @@ def _way(model: Model, when: dict[str, Any]) -> int:
     """1 if every state tested is adverse, -1 if each is the far end from an adverse one, and otherwise 0."""
     ways = set()
     for name, tested in when.items():
-        if not (driver := model.drivers.get(name)):
+        if not (driver := model.drivers.get(lagged_name(name) or name)):
             return 0
         first, last = driver.states[0], driver.states[-1]
         for state in map(str, tested if isinstance(tested, list) else [tested]):

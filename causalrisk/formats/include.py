@@ -23,9 +23,10 @@ from causalrisk.model.parsing.entries import Path as Keys
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.ranked import Ranked
 from causalrisk.model.units import units_agree
+from causalrisk.model.years import last_year
 
 _SHARED = ("drivers", "quantities")
-_MARKS = {*DESCRIPTION, "adverse", "bands", "meanings"}
+_MARKS = {*DESCRIPTION, "adverse", "bands", "meanings", "start"}
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,7 @@ def _one_shock(name: str, spec: dict[str, Any], place: str, known: dict[str, Any
 
 
 def _with_marks(spec: Any, other: Any) -> Any:
-    """A node, with the label, note and adverse states that only its other definition has."""
+    """A node, with the label, note, start and adverse states that only its other definition has."""
     if not (isinstance(spec, dict) and isinstance(other, dict)):
         return spec
     return spec | {key: value for key, value in other.items() if key in _MARKS and not spec.get(key)}
@@ -187,7 +188,16 @@ def _require_same(name: str, model: Model, place: str, other: Model, other_place
         )
         what = "their values" * (ours != theirs)
     else:
-        ours, theirs = (dict(doubts_within(m, "drivers", name)) for m in (model, other))
+        starts = [m.drivers[last_year(name)] for m in (model, other) if last_year(name) in m.drivers]
+        if starts and model.drivers[name].states != other.drivers[name].states:
+            raise _differently(name, place, other_place, "their states, or the orders of those,")
+        if starts and starts[0].cases != starts[-1].cases:
+            raise _differently(name, place, other_place, "their starts")
+        one_sided = (f"drivers.{name}.start.",) * (len(starts) == 1)
+        ours, theirs = (
+            {path: doubt for path, doubt in doubts_within(m, "drivers", name).items() if not path.startswith(one_sided)}
+            for m in (model, other)
+        )
         bands = {m.drivers[name].bands for m in (model, other)} - {None}
         what = "their bands" * (len(bands) > 1) or _difference(name, model, other) or "their doubts" * (ours != theirs)
     if what:

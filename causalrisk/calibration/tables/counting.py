@@ -13,6 +13,7 @@ from causalrisk.engine import ExpectedCounts, Settings
 from causalrisk.model import Model
 from causalrisk.model.model import causes_of
 from causalrisk.model.tables import DriverTable, rule_spec
+from causalrisk.model.years import lagged_name
 from causalrisk.parallel import progress
 
 Observations = Mapping[str, IntArray]
@@ -77,4 +78,10 @@ def _causes_as_tables(model: Model, tables: Mapping[str, DriverTable], data: Obs
         for key in ("drivers", "quantities")
     }
     kept["drivers"] |= {name: {"states": states[name], **rule_spec(table, states)} for name, table in tables.items()}
+    for start in needed.intersection(model._names.starts):
+        # The rows are other years than the model's first, so a blank last year is filled in from its column.
+        column, name = data.get(start, np.array([], int)), str(lagged_name(start))
+        seen = np.bincount(column[column >= 0], minlength=len(states[name])) + 1
+        chances = (seen / seen.sum()).tolist()
+        kept["drivers"].setdefault(name, {"states": states[name], "p": chances})["start"] = chances
     return Model(**{key: nodes for key, nodes in kept.items() if nodes})

@@ -15,6 +15,7 @@ from causalrisk.engine import Settings, full_table
 from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.doubt import doubts_within
+from causalrisk.model.lags import with_after
 from causalrisk.model.model import cautions
 from causalrisk.model.parsing.drivers import RULES
 from causalrisk.model.tables import DriverTable, States, combination, rule_spec, when_words
@@ -90,11 +91,12 @@ class Learning(Result):
 
     def _finding(self) -> str:
         name, move = next(iter(self.moves.items()))
+        drivers = len(self.model.drivers) - len(self.model._names.starts)
         gaps = f", with {digits.chance(self.missing)} of their values missing," if self.missing else ""
         when = f" when {when_words(move.when)}" if move.when else ""
         return (
             f"{self.rows:,} observations{gaps} update the tables of {len(self.moves):,} of the "
-            f"{len(self.model.drivers):,} drivers. The model's own numbers count as {self.prior_weight:g} observations "
+            f"{drivers:,} drivers. The model's own numbers count as {self.prior_weight:g} observations "
             f"a row. {name} = {move.state}{when} moves most: from {digits.chance(move.before)} to "
             f"{digits.chance(move.after)}."
         )
@@ -168,12 +170,22 @@ def learn_from(
         raise InputError(f"a prior worth {prior_weight} observations is out of range. Give 0 or more, such as 10.")
     rows, missing = len(next(iter(data.values()))), float(np.mean([(column < 0).mean() for column in data.values()]))
     fixed = [name for name in data if not _learnable(model, name)]
-    if not (tables := {name: full_table(model, name) for name in data if name not in fixed}):
+    starts = model._names.starts
+    unlagged = {
+        name: f"'{name}' depends on last year, so it is not learnt without a column for {listing(map(repr, absent))}."
+        for name in data
+        if (absent := [parent for parent in model.drivers[name].parents if parent in starts and parent not in data])
+    }
+    if not (tables := {name: full_table(model, name) for name in data if name not in (*fixed, *unlagged, *starts)}):
+        if unlagged or not fixed:
+            why = " ".join(unlagged.values()) or "it shows only last year's drivers."
+            raise InputError(f"{source}: {why} Give each row this year's states and last year's.")
         raise InputError(f"{source}: each driver here {_UNLEARNABLE}. Add columns for others.")
     search = search_links(model, data) if suggest_links else None
     counted = count(model, tables, data, prior_weight, settings)
     states, specification = {name: driver.states for name, driver in model.drivers.items()}, model.to_dict()
     moves, warnings = {}, [Notice(f"'{name}' {_UNLEARNABLE}.", "model") for name in fixed]
+    warnings += [Notice(words, "data") for words in unlagged.values()]
     for name, table in tables.items():
         counts = counted.counts[name]
         chances = np.vectorize(lambda p: float(f"{p:.{_DIGITS}g}"))(updated(table.chances, counts, prior_weight))
@@ -181,13 +193,12 @@ def learn_from(
         node = {key: value for key, value in specification["drivers"][name].items() if key not in (*RULES, "cases")}
         shown = int((data[name] >= 0).sum())
         note = f"Updated from {shown:,} observations in {source}, with a prior worth {prior_weight:g} a row."
-        specification["drivers"][name] = (
-            node
-            | rule_spec(replace(table, chances=chances), states)
-            | {"note": f"{node.get('note', '')} {note}".strip()}
-        )
+        rule = rule_spec(replace(table, chances=chances), states)
+        rule = {"cases": with_after(rule["cases"])} if starts and "cases" in rule else rule
+        specification["drivers"][name] = node | rule | {"note": f"{node.get('note', '')} {note}".strip()}
         warnings += _surprises(table, chances, counts, states)
-    if doubted := [path for name in tables for path in doubts_within(model, "drivers", name)]:
+    kept = {path for name in tables for path in doubts_within(model, "drivers", name, "start")}
+    if doubted := [path for name in tables for path in doubts_within(model, "drivers", name) if path not in kept]:
         warnings.append(
             Notice(
                 f"learning starts from the best values, and leaves out the doubts on {listing(doubted, most=5)}. "
@@ -195,7 +206,7 @@ def learn_from(
                 "model",
             )
         )
-    if unseen := [name for name in model.drivers if name not in data]:
+    if unseen := [name for name in model.drivers if name not in data and name not in starts]:
         warnings.append(
             Notice(f"the data shows nothing of {listing(unseen)}, so the model's numbers are kept there.", "data")
         )

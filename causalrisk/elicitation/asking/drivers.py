@@ -12,6 +12,7 @@ from causalrisk.elicitation.phrases import (
 )
 from causalrisk.elicitation.written import best_of
 from causalrisk.model import Model
+from causalrisk.model.lags import condition_of
 from causalrisk.model.ranked import Ranked
 
 
@@ -26,6 +27,11 @@ def of_driver(place: Place) -> Asked | None:
         case ["p", key]:
             state = state_words(model, name, states[key] if isinstance(key, int) else key)
             return Asked(f"in how many years out of 100 is {place.label} {state}?", "chance")
+        case ["start", key]:
+            state = state_words(model, name, states[key] if isinstance(key, int) else key)
+            return Asked(
+                f"where does {place.label} stand now? Out of 100, what is the chance that it is {state}?", "chance"
+            )
         case ["ranked", "variance"]:
             return _of_variance(place)
         case ["ranked", "weights", str(key)]:
@@ -38,7 +44,7 @@ def of_driver(place: Place) -> Asked | None:
             effect = f"{place.label} {state_words(model, name, states[1])}"
             return Asked(f"with none of its causes present, in how many years out of 100 is {effect}?", "chance")
         case ["noisy_or", "causes", int(index), "p"]:
-            cause = condition(model, place.part["noisy_or"]["causes"][index]["when"])
+            cause = condition(model, condition_of(place.part["noisy_or"]["causes"][index]))
             effect = f"{place.label} {state_words(model, name, states[1])}"
             return Asked(f"of 100 years in which {cause}, in how many does that alone make {effect}?", "chance")
     return None

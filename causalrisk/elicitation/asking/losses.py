@@ -15,13 +15,14 @@ from causalrisk.elicitation.phrases import (
 )
 from causalrisk.elicitation.question import Kind
 from causalrisk.elicitation.written import best_of
+from causalrisk.model.lags import condition_of
 from causalrisk.model.literals import parse_number
 from causalrisk.model.model import under_a_policy
 
 
 def _baseline(place: Place, effects: list[dict[str, Any]]) -> str:
     """The circumstances in which none of some effects applies."""
-    when, exceptions = remainder(place.model, {}, [effect.get("when", {}) for effect in effects])
+    when, exceptions = remainder(place.model, {}, [condition_of(effect) for effect in effects])
     if is_empty(when) or {} in exceptions:
         return "before its causes raise or lower that"
     return circumstances(place.model, when, exceptions)
@@ -58,8 +59,8 @@ def of_count(place: Place) -> Asked | None:
 
 
 def of_effect(place: Place, index: int, key: str) -> Asked:
-    when = place.node["effects"][index].get("when", {})
-    rivals = [other for other in place.node["effects"] if key in other and other.get("when", {}).keys() == when.keys()]
+    when = condition_of(place.node["effects"][index])
+    rivals = [other for other in place.node["effects"] if key in other and condition_of(other).keys() == when.keys()]
     base = _baseline(place, rivals)
     compared = base if base.startswith("when") else "it otherwise would"
     if key == "frequency":
@@ -85,7 +86,7 @@ def of_size(place: Place, key: str, within: Keys) -> Asked | None:
 
 
 def _conditions(place: Place, effects: list[dict[str, Any]]) -> list[str]:
-    return sorted(condition_key(place.model, effect.get("when", {})) for effect in effects)
+    return sorted(condition_key(place.model, condition_of(effect)) for effect in effects)
 
 
 def of_amount(stated: Any, within: Keys, subject: str, each: str, kind: Kind) -> Asked | None:

@@ -70,6 +70,9 @@ def _warn_of_the_rest(model: Model, tables: dict[str, DriverTable], behind: list
         n for n, d in model.drivers.items() if n in tables and not all(isinstance(c.then, tuple) for c in d.cases)
     ]:
         warn(Notice(f"the ranked and noisy-OR rules become full tables: {listing(ruled)}.", "model"))
+    if starts := [name for name in model._names.starts if name in tables]:
+        words = f"plain tables hold the first year only, with last year's drivers as nodes: {listing(starts)}."
+        warn(Notice(words, "model"))
     for message in cautions(model):
         warn(message)
 

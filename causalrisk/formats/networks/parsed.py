@@ -14,11 +14,14 @@ from causalrisk.arrays import FloatArray
 from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.formats.networks.identifiers import restored
 from causalrisk.model import Model
+from causalrisk.model.edits import set_start
+from causalrisk.model.lags import with_after
 from causalrisk.model.model import with_warnings
 from causalrisk.model.parsing.entries import MAX_FAULTS, Path
 from causalrisk.model.parsing.names import SUM_SLACK
 from causalrisk.model.parsing.sections import MAX_NODES
 from causalrisk.model.tables import MAX_CELLS, DriverTable, States, combination, rule_spec, when_words
+from causalrisk.model.years import lagged_name
 
 _SAVED = "saved"
 
@@ -171,8 +174,24 @@ def _model(found: ParsedNetwork, skip_unsupported: bool) -> Model:
 
     quantities = {key: _quantity(key, node) for key, node in kept.items() if node.quantity}
     scenarios = _scenarios(found, names | {key: key for key in quantities}, states | dict.fromkeys(quantities, ()))
+    _restore_starts(drivers)
     data = {"title": found.title, "drivers": drivers, "quantities": quantities, "scenarios": scenarios}
     return with_warnings(Model.from_dict({key: value for key, value in data.items() if value}, locate), found.warnings)
+
+
+def _restore_starts(drivers: dict[str, Any]) -> None:
+    """A root `X@last` beside X is how we export its `start`, so it becomes that again."""
+    starts = [
+        name
+        for name, node in drivers.items()
+        if "p" in node
+        and "cases" not in node
+        and drivers.get(lagged_name(name) or "", {}).get("states") == node["states"]
+    ]
+    for name in starts:
+        set_start(drivers[str(lagged_name(name))], drivers.pop(name)["p"])
+    for node in (node for node in drivers.values() if starts and "cases" in node):
+        node["cases"] = with_after(node["cases"])
 
 
 def _quantity(name: str, node: ParsedNode) -> dict[str, Any]:
