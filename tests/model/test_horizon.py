@@ -2,13 +2,18 @@
 
 import itertools
 import pickle
+import re
 
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
 import causalrisk as cr
+from causalrisk.engine import infer
+from causalrisk.model.doubt import at_best
 from causalrisk.model.horizon import lagged_links, origin_of, shown_drivers
+from causalrisk.model.model import choose_target, evidence_of
+from tests.support import CASES, ROOT
 
 STATES = ["good", "fair", "poor"]
 MOVES = np.array([[0.7, 0.2, 0.1], [0.3, 0.5, 0.2], [0.1, 0.3, 0.6]])
@@ -235,3 +240,25 @@ def test_a_year_past_the_horizon_is_refused():
 def test_a_start_that_nothing_uses_is_warned_of():
     model = cr.Model(drivers={"x": {"states": ["a", "b"], "p": [0.5, 0.5], "start": "a"}})
     assert "nothing depends on its last year" in model.warnings[0]
+
+
+EVERY_KIND = sorted(
+    path
+    for folder in (CASES / "models", ROOT / "networks")
+    for path in folder.glob("*.yaml")
+    if re.search(r"^losses:", path.read_text(encoding="utf-8"), re.MULTILINE) and "bank" not in path.name
+)
+
+
+@pytest.mark.parametrize("path", EVERY_KIND, ids=lambda path: path.name)
+def test_any_model_has_the_same_first_year_over_a_horizon(path):
+    model, settings = at_best(cr.load(path)), cr.Settings(years=20_000, workers=1)
+    over, target = model.with_horizon(2), choose_target(model, None)
+    for scenario in (None, *list(model.scenarios)[:1]):
+        if scenario and model.scenarios[scenario].evidence.given:
+            continue
+        alone, first = (
+            infer(asked, evidence_of(asked, scenario=scenario), settings).distribution(name).figures(0.9)
+            for asked, name in ((model, target), (over, f"{target}@1"))
+        )
+        assert first.var == pytest.approx(alone.var, rel=2 * (first.error + alone.error) + 1e-6)
