@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
+from causalrisk.analysis.by_year import stated_parts
 from causalrisk.analysis.losses import ROUGH_SIMULATION, LossResult, loss_results
+from causalrisk.analysis.periods import over
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions.copulas import Comonotonic, Copula, Correlated, Matrix
 from causalrisk.engine import DEFAULT, Settings, Situation, independent_var, infer, joined_var
 from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.doubt import at_best
+from causalrisk.model.horizon import one_year
 from causalrisk.model.model import Findings, choose_target, evidence_of, has_copula, respecified
 from causalrisk.model.parsing.copulas import MAX_PARTS, read_copula, read_correlation
 from causalrisk.model.parsing.entries import reading
@@ -94,7 +97,7 @@ class Aggregation(Result):
         (own, *others), unit = self.ways, self.model.unit
         low, high = (pick(others, key=lambda name: self.ways[name].var) for pick in (min, max))
         words = (
-            f"The model puts the {digits.level(self.level)} VaR of '{self.target}' at "
+            f"The model puts the {digits.level(self.level)} VaR of '{self.target}'{over(self.model, self.target)} at "
             f"{digits.amount(self.ways[own].var, unit)}{f', {self.evidence}' if self.evidence else ''}. "
             f"Other ways to add up the same {len(self.parts)} parts give from "
             f"{digits.amount(self.ways[low].var, unit)} ({low}) to "
@@ -190,16 +193,14 @@ def aggregate(
         checked_level(level),
         evidence_of(model, given, do, scenario),
     )
-    total = model.totals.get(target)
-    if total is None or not 2 <= len(parts := total.parents) <= MAX_PARTS:
+    total, parts = model.totals.get(target), stated_parts(model, target)
+    parts = total.parents if total and len(parts) < 2 else parts  # the sum of a single loss has only its years
+    if total is None or not 2 <= len(parts) <= MAX_PARTS:
         raise InputError(
             f"'{target}' is not a total of 2 to {MAX_PARTS:,} parts, so it cannot be aggregated. Name one."
         )
     if correlation is None:
-        stated = isinstance(total.copula, Correlated) and not total.on_counts
-        correlation = (
-            at_best(model).to_dict()["totals"][target]["copula"]["correlation"] if stated else USUAL_CORRELATION
-        )
+        correlation = _own_correlation(model if total.copula else one_year(model), target)
     with reading(correlation, "the aggregation") as root:
         matrix = read_correlation(root, parts)
     chosen = dict(
@@ -240,6 +241,13 @@ def aggregate(
         simulation=simulation,
         warnings=(*how["warnings"], *rough),
     )
+
+
+def _own_correlation(model: Model, target: str) -> Any:
+    total = model.totals.get(target)
+    if total and isinstance(total.copula, Correlated) and not total.on_counts:
+        return at_best(model).to_dict()["totals"][target]["copula"]["correlation"]
+    return USUAL_CORRELATION
 
 
 def _copula(choice: Choice, correlation: Any, matrix: Matrix, parts: Sequence[str]) -> tuple[str, Copula]:

@@ -3,17 +3,21 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
+from causalrisk.analysis.by_year import stated_parts
+from causalrisk.analysis.by_year_shown import shown_years, year_table
 from causalrisk.analysis.losses import loss_results, rough_shortfalls
+from causalrisk.analysis.periods import over, years_covered
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.distributions import Range
 from causalrisk.engine import DEFAULT, Settings, Situation, infer
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import InRange
+from causalrisk.model.horizon import in_every_year
 from causalrisk.model.model import Findings, choose_target, evidence_of, losses_in
 from causalrisk.results import Column, Result, Section, Table, digits
 
@@ -53,6 +57,8 @@ class Allocation(Result):
         its `capital`, `var_alone` and `es_alone`.
     diversification : mapping of str to Diversification
         For each total, over its direct parts.
+    by_year : sequence of Share
+        For a sum over several years, the share of each year.
     model : Model
         The model that was asked.
     evidence : str
@@ -72,6 +78,7 @@ class Allocation(Result):
     shares: Mapping[str, Share]
     diversification: Mapping[str, Diversification]
     method: str
+    by_year: Sequence[Share] = field(default=(), kw_only=True)
 
     def _facts(self) -> dict[str, Any]:
         whole = self.shares[self.target]
@@ -82,12 +89,25 @@ class Allocation(Result):
             "es": whole.contribution,
             "shares": {name: asdict(share) for name, share in self.shares.items()},
             "diversification": {name: asdict(found) for name, found in self.diversification.items()},
+            **({"by_year": self._year_facts()} if self.by_year else {}),
         }
+
+    def _year_facts(self) -> dict[str, list[Any]]:
+        keys = ("contribution", "capital", "var_alone", "es_alone")
+        years = list(range(1, len(self.by_year) + 1))
+        return {"years": years} | {key: [getattr(share, key) for share in self.by_year] for key in keys}
+
+    def _year_table(self) -> Table:
+        facts = self._year_facts()
+        figures = {"of the shortfall": "contribution", "of the VaR": "capital", "VaR alone": "var_alone"}
+        rows = [([heading], facts[key]) for heading, key in figures.items()]
+        return year_table(in_unit("Capital by year", self.model), ["figure"], "number", rows, shown_years(self.model))
 
     def _finding(self) -> str:
         whole, unit = self.shares[self.target], self.model.unit
         words = (
-            f"At {digits.level(self.level)}, '{self.target}' has a VaR of {digits.amount(whole.var_alone, unit)} and a "
+            f"At {digits.level(self.level)}, '{self.target}'{over(self.model, self.target)} "
+            f"has a VaR of {digits.amount(whole.var_alone, unit)} and a "
             f"shortfall of {digits.amount(whole.contribution, unit)}{f', {self.evidence}' if self.evidence else ''}."
         )
         if found := self.diversification.get(self.target):
@@ -134,6 +154,7 @@ class Allocation(Result):
         ]
         rows = [[name, *asdict(found).values()] for name, found in self.diversification.items()]
         tables += [Table(in_unit("Diversification", self.model), columns, rows)] * bool(rows)
+        tables += [self._year_table()] if self.by_year else []
         return [self._finding(), *tables, *method_note(self)]
 
 
@@ -216,11 +237,12 @@ def allocate(
         pending = [(name, part_of)]
         while pending:
             yield (next_up := pending.pop())
-            parts = model.totals[next_up[0]].parents if next_up[0] in model.totals else ()
+            parts = stated_parts(model, next_up[0])
             pending += [(part, next_up[0]) for part in sorted(parts, key=contribution)]
 
     nodes = dict(tree(target, None))
-    alone = loss_results(situation, list(nodes), (level,))
+    years = in_every_year(model, target) if years_covered(model, target) > 1 else ()
+    alone = loss_results(situation, [*nodes, *years], (level,))
     situation.record.warnings += rough_shortfalls([alone[target]])
     scale = alone[target].es(level) / contribution(target) if contribution(target) else 1.0
     if abs(scale - 1) < _GRID_GAP * situation.tolerance:
@@ -234,14 +256,16 @@ def allocate(
             alone[name].var(level),
             alone[name].es(level),
         )
-        for name, part_of in nodes.items()
+        for name, part_of in (nodes | dict.fromkeys(years, target)).items()
     }
+    by_year = [shares.pop(name) for name in years]
     diversification = {}
     for name in nodes:
         if len(parts := [share.var_alone for share in shares.values() if share.part_of == name]) > 1:
             own = shares[name].var_alone
             diversification[name] = Diversification(sum(parts), own, sum(parts) - own, implied_correlation(parts, own))
-    return Allocation(model, str(evidence), target, level, shares, diversification, **provenance(situation))
+    how = provenance(situation)
+    return Allocation(model, str(evidence), target, level, shares, diversification, by_year=by_year, **how)
 
 
 def _tail_means(situation: Situation, target: str, level: float) -> dict[str, float]:

@@ -5,15 +5,18 @@ from collections.abc import Iterable, Sequence
 
 from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
 from causalrisk.analysis.assess_result import Assessment
+from causalrisk.analysis.by_year import ByYear, without_years, yearly_targets
 from causalrisk.analysis.doubt.shown import range_warnings, ranges_of
 from causalrisk.analysis.doubt.variants import Variants
 from causalrisk.analysis.losses import LossResult, loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import by_state, provenance
+from causalrisk.analysis.stress_appetite import verdicts_of
 from causalrisk.analysis.uncertainty import plug_in_figures
 from causalrisk.engine import DEFAULT, Settings, Situation, infer
 from causalrisk.errors import Notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, View
+from causalrisk.model.horizon import horizon_of
 from causalrisk.model.model import Findings, evidence_of, is_insured
 
 
@@ -41,7 +44,7 @@ def assess(
     scenario : str, optional
         A scenario of the model, which `given` and `do` add to.
     target : str or list of str, optional
-        The losses and totals in question. By default all.
+        The losses and totals in question. By default all, and over a horizon their sums.
     levels : float, str or list of them, default (0.99, 0.999)
         The confidence levels, such as 0.995 or ``"99.5%"``.
     settings : Settings, optional
@@ -69,12 +72,13 @@ def assess(
     >>> outage.var([0.9, 0.99]).round(1).tolist(), round(outage.es(0.99), 1)
     ([4.6, 9.2], 11.2)
     """
-    targets = chosen_targets(model, target, dict.fromkeys([*main_target(model), *model.totals, *model.losses]))
+    every = dict.fromkeys([*main_target(model), *model.totals, *model.losses])
+    targets = chosen_targets(model, target, without_years(model, every))
     evidence, variants = (
         evidence_of(model, given, do, scenario),
         Variants(model, evidence_of(model, given, do), scenario, settings),
     )
-    return assessment(model, evidence, targets, checked_levels(levels), settings, variants)
+    return assessment(model, evidence, targets, checked_levels(levels), settings, variants, every_year=True)
 
 
 def assessment(
@@ -84,17 +88,24 @@ def assessment(
     levels: tuple[float, ...],
     settings: Settings,
     variants: Variants | None = None,
+    every_year: bool = False,
 ) -> Assessment:
-    """With `variants`, also how sure the figures are, which takes many more runs."""
+    """With `variants`, also how sure the figures are, which takes many more runs.
+
+    Over a horizon the first target is assessed in each year too, and with `every_year` the others if they are few.
+    """
     situation = infer(model, evidence, settings)
+    yearly = yearly_targets(model, targets, every_year)
     probability = min(math.exp(situation.log_probability), 1.0) if evidence.given else 1.0
-    losses, insurance = _with_insurance(situation, targets, levels)
+    losses, insurance = _with_insurance(situation, [*dict.fromkeys([*targets, *yearly])], levels)
     situation.record.warnings += rough_shortfalls(losses.values())
     drivers, quantities = by_state(situation), situation.quantity_means()
     plug_in = plug_in_figures(situation, targets, levels[-1]) if variants else {}
-    ranges = ranges_of(variants, losses) if variants else {}
+    ranges = ranges_of(variants, {name: losses[name] for name in targets}) if variants else {}
     situation.record.warnings += range_warnings(ranges)
     says_certain = bool(variants and losses and not plug_in)
+    verdicts, notes = verdicts_of(model, evidence, settings) if horizon_of(model) else ({}, [])
+    situation.record.warnings += notes
     return Assessment(
         model,
         str(evidence),
@@ -105,7 +116,9 @@ def assessment(
         insurance,
         plug_in,
         ranges=ranges,
+        by_year=ByYear.of(model, losses, drivers, quantities, verdicts) if horizon_of(model) else None,
         _says_certain=says_certain,
+        _unlisted=frozenset(yearly).difference(targets),
         **provenance(situation),
     )
 

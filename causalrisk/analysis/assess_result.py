@@ -6,13 +6,17 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
 
+from causalrisk.analysis.by_year import ByYear
+from causalrisk.analysis.by_year_shown import assessed_sections, shown_years
 from causalrisk.analysis.doubt.ranges import DoubtedLoss
 from causalrisk.analysis.doubt.shown import CERTAIN, headline, range_sections, rounded
 from causalrisk.analysis.losses import LossResult, level_key
+from causalrisk.analysis.periods import how_often, loss_heading, over, years_covered
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.uncertainty import PlugIn
 from causalrisk.model import Model
 from causalrisk.model.evidence import View
+from causalrisk.model.horizon import in_every_year
 from causalrisk.results import Column, Result, Section, Table, digits
 
 MOST_RELIEF = 0.2
@@ -59,6 +63,8 @@ class Assessment(Result):
         For each of those, the `gross` and `net` VaR and the `capital` after the cap on relief.
     plug_in : mapping of str to PlugIn
         For each assessed loss or total with a posterior in it, whose own figures are then predictive.
+    by_year : ByYear or None
+        Over a horizon: the first target, the drivers and the appetite in each year, and the `first_failing_year`.
     evidence_probability : float
         The chance of what is given.
     model : Model
@@ -79,12 +85,20 @@ class Assessment(Result):
     plug_in: Mapping[str, PlugIn]
     method: str
     ranges: Mapping[str, DoubtedLoss] = field(default_factory=dict)
+    by_year: ByYear | None = field(default=None, kw_only=True)
     _says_certain: bool = False
+    _unlisted: frozenset[str] = frozenset()
+    """The losses of single years that nobody named. The text shows them by year, or not at all."""
+
+    @property
+    def _listed(self) -> dict[str, LossResult]:
+        return {name: loss for name, loss in self.losses.items() if name not in self._unlisted}
 
     @property
     def relief(self) -> dict[str, Relief]:
-        """For each insured loss or total, at the highest level."""
-        return {name: Relief.of(views["gross"], views["net"]) for name, views in self.insurance.items()}
+        """For each insured loss or total, at the highest level. The cap is on one year's capital, so a sum has none."""
+        annual = {name: views for name, views in self.insurance.items() if years_covered(self.model, name) == 1}
+        return {name: Relief.of(views["gross"], views["net"]) for name, views in annual.items()}
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -100,6 +114,7 @@ class Assessment(Result):
             "insurance": {
                 name: {view: loss.to_dict() for view, loss in views.items()} for name, views in self.insurance.items()
             },
+            **(self.by_year.facts() if self.by_year else {}),
         }
 
     def _doubt_facts(self, name: str) -> dict[str, Any]:
@@ -111,15 +126,16 @@ class Assessment(Result):
     def _finding(self) -> str:
         loss, unit = next(iter(self.losses.values())), self.model.unit
         level = loss.levels[-1]
+        span = over(self.model, loss.name) or " a year"
         average = (
-            f"averages {digits.amount(loss.mean, unit)} a year" if loss.mean < math.inf else "has no finite average"
+            f"averages {digits.amount(loss.mean, unit)}{span}" if loss.mean < math.inf else "has no finite average"
         )
         words = (
             f"The loss '{loss.name}' {average}. It exceeds {digits.amount(loss.var(level), unit)} "
-            f"at most {digits.once_in(1 - level)} (VaR {digits.level(level)})."
+            f"at most {how_often(self.model, loss.name, 1 - level)} (VaR {digits.level(level)})."
         )
         if doubted := self.ranges.get(loss.name):
-            words = headline(loss, doubted, unit)
+            words = headline(loss, doubted, self.model)
         elif (plug_in := self.plug_in.get(loss.name)) and plug_in.low is not None and plug_in.high is not None:
             low, high = (
                 digits.with_unit(digits.within(end, plug_in.low, plug_in.high), unit)
@@ -135,7 +151,7 @@ class Assessment(Result):
             words += f" That is net of insurance; with the relief capped at {MOST_RELIEF:.0%}, it is {capital}."
         return words
 
-    def _loss_table(self) -> Table:
+    def _loss_table(self, losses: Mapping[str, LossResult]) -> Table:
         levels = next(iter(self.losses.values())).levels
         top = levels[-1]
         headings = [
@@ -144,14 +160,14 @@ class Assessment(Result):
             f"shortfall {digits.level(top)}",
             f"unexpected {digits.level(top)}",
         ]
-        mixed = len({loss.method for loss in self.losses.values()}) > 1
+        mixed = len({loss.method for loss in losses.values()}) > 1
         columns = [Column("loss"), *(Column(heading, "number") for heading in headings), Column("error", "error")]
         rows = [
             [name, loss.mean, *map(loss.var, levels), loss.es(top), loss.unexpected(top), loss.error]
             + [loss.method] * mixed
-            for name, loss in self.losses.items()
+            for name, loss in losses.items()
         ]
-        return Table(in_unit("Annual loss", self.model), columns + [Column("method")] * mixed, rows)
+        return Table(in_unit(loss_heading(self.model, losses), self.model), columns + [Column("method")] * mixed, rows)
 
     def _insurance_table(self) -> Table:
         level, relief = next(iter(self.losses.values())).levels[-1], self.relief
@@ -162,15 +178,18 @@ class Assessment(Result):
             *(f"VaR {digits.level(level)} {view}" for view in ("gross", "net")),
             f"with relief capped at {MOST_RELIEF:.0%}",
         ]
+        followed = in_every_year(self.model, self.by_year.target or "") if self.by_year else ()
+        unlisted = self._unlisted - {followed[year - 1] for year in shown_years(self.model)}
         rows = [
             [
                 name,
                 *(loss.mean for loss in views.values()),
                 views["gross"].var(level),
                 views["net"].var(level),
-                relief[name].capital,
+                relief[name].capital if name in relief else "by year",
             ]
             for name, views in self.insurance.items()
+            if name not in unlisted
         ]
         return Table(
             in_unit("Insurance; all other figures are net of it", self.model),
@@ -202,18 +221,20 @@ class Assessment(Result):
 
     def _main_table(self) -> Table:
         if self.losses:
-            return self._loss_table()
+            return self._loss_table(self.losses)
         rows = [[name, state, p] for name, chances in self.drivers.items() for state, p in chances.items()]
         return Table("Drivers", [Column("driver"), Column("state"), Column("chance", "chance")], rows)
 
     def sections(self) -> list[Section]:
         leading, closing = (
-            range_sections(self.model, self.losses, self.ranges, bool(self.evidence))
+            range_sections(self.model, self._listed, self.ranges, bool(self.evidence))
             if self.ranges
             else ([], [CERTAIN] * self._says_certain)
         )
         shown = partial(rounded, losses=self.losses, ranges=self.ranges)
-        sections: list[Section] = [self._finding(), *leading, shown(self._loss_table())] if self.losses else []
+        sections: list[Section] = (
+            [self._finding(), *leading, shown(self._loss_table(self._listed))] if self.losses else []
+        )
         if self.evidence:
             chance = f" What is given has a chance of {digits.chance(self.evidence_probability)}."
             has_chance = self.evidence_probability < _CERTAIN and not self.quantities
@@ -222,7 +243,7 @@ class Assessment(Result):
         tables = [
             *([shown(self._plug_in_table())] if self.plug_in else []),
             *([shown(self._insurance_table())] if self.insurance else []),
-            self._driver_table(),
-            quantities,
+            *([] if self.by_year else [self._driver_table(), quantities]),
         ]
-        return [*sections, *(table for table in tables if table.rows), *closing, *method_note(self)]
+        by_year = assessed_sections(self.by_year) if self.by_year else []
+        return [*sections, *(table for table in tables if table.rows), *by_year, *closing, *method_note(self)]

@@ -10,9 +10,8 @@ from causalrisk.analysis.breach import Standing, figure_of, standing
 from causalrisk.arrays import FloatArray
 from causalrisk.engine import ImposedWeights, Options, Pattern, Situation, imposed_weights, imposing, infer
 from causalrisk.errors import ImpossibleEvidence, InputError
-from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, SoftEvidence
-from causalrisk.model.model import causes_of
+from causalrisk.model.model import causes_of, respecified
 
 _DECIDING, _GUIDING = 4, 16
 """A simulated pattern has this fraction of the statement's own years: for twice its error, or four times to guide."""
@@ -94,7 +93,7 @@ class Imposing:
                 total.pop("copula", None)
         try:
             settings = replace(self.situation.settings, method="exact", years=None)
-            situation = infer(Model.from_dict(specification), self.evidence, settings)
+            situation = infer(respecified(self.situation.model, specification), self.evidence, settings)
             guide = Imposing(situation, self.evidence, standing(situation, self.statement), ())
             guide.drivers = self.drivers
             return guide if guide.is_exact else None

@@ -14,6 +14,7 @@ from causalrisk.engine import Situation, quantity_points
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Finding, InRange, Likelihood, only
+from causalrisk.model.horizon import origin_of
 from causalrisk.model.nodes import Appetite
 
 FAR = 6.0
@@ -31,9 +32,13 @@ _BOUNDLESS = 1e6
 
 
 def indicators_of(model: Model, named: Iterable[str] = ()) -> list[str]:
-    """The drivers and quantities with that role or with bands, and the `named` quantities."""
-    drivers = [name for name, node in model.drivers.items() if node.role == "indicator" or node.bands]
-    return drivers + [name for name, node in model.quantities.items() if node.role == "indicator" or name in named]
+    """The drivers and quantities with that role or with bands, and the `named` quantities.
+
+    Over a horizon only the first year can be read, so the others count only if they are named.
+    """
+    marked = [name for name, node in model.drivers.items() if node.role == "indicator" or node.bands]
+    marked += [name for name, node in model.quantities.items() if node.role == "indicator" or name in named]
+    return [name for name in marked if name in named or origin_of(model, name)[1] in (None, 1)]
 
 
 def share_used(statement: Appetite, figure: float) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from causalrisk.analysis.arguments import Chance, as_names, checks_kinds
 from causalrisk.analysis.breach import TIE, Standing, breach_words, standing
+from causalrisk.analysis.by_year import each_year
 from causalrisk.analysis.doubt.ranges import chance_of_holding
 from causalrisk.analysis.doubt.shown import adjustment_warnings
 from causalrisk.analysis.guarantee import Guarantee, guarantee
@@ -22,6 +23,7 @@ from causalrisk.errors import InputError, Notice, suggest
 from causalrisk.model import Model
 from causalrisk.model.doubt import doubts_of
 from causalrisk.model.evidence import Evidence, Likelihood
+from causalrisk.model.horizon import horizon_of, in_every_year, one_year, shown_drivers
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of
 from causalrisk.model.nodes import Appetite
 
@@ -46,7 +48,7 @@ def risk_limits(
         The model to ask.
     drivers : str, list of str or mapping, optional
         Those to watch, by default all with `adverse` states. A mapping gives their adverse states too. A quantity
-        becomes an indicator.
+        becomes an indicator. Over a horizon, a name without a year stands for every year.
     amber_at : float, str or None, default 0.8
         The share of the appetite that green readings of the indicators may use. None leaves the thresholds out.
     given : mapping or list of mappings, optional
@@ -84,7 +86,7 @@ def risk_limits(
     >>> result.within, round(result.appetite["board"].limits["controls"].limit, 3)
     (True, 0.6)
     """
-    drivers, quantities = part_quantities(model, drivers)
+    drivers, quantities = part_quantities(model, each_year(model, drivers))
     statements, adverse = _statements(model, target), adverse_states(model, drivers)
     watched, evidence = _watched(model, adverse), evidence_of(model, given, do, scenario)
     situation = infer(model, evidence, settings)
@@ -122,7 +124,8 @@ def _watched(model: Model, adverse: Mapping[str, tuple[str, ...]]) -> Watched:
 def _statements(model: Model, target: str | None) -> list[Appetite]:
     statements = list(model.appetite.values())
     if target is not None:
-        statements = [s for s in statements if choose_target(model, target) in (s.target, *s.breach.ranges())]
+        years = set(in_every_year(model, choose_target(model, target)))
+        statements = [s for s in statements if not years.isdisjoint((s.target, *s.breach.ranges()))]
     if not statements:
         raise InputError(
             f"the model has no appetite statement{f' on {target!r}' if target else ''}. Add one, such as "
@@ -132,10 +135,11 @@ def _statements(model: Model, target: str | None) -> list[Appetite]:
 
 
 def adverse_states(model: Model, drivers: str | Iterable[str] | Mapping[str, Any] | None) -> dict[str, tuple[str, ...]]:
-    found = {}
+    found, drivers = {}, each_year(model, drivers)
     for name in as_names(drivers) or [name for name, driver in model.drivers.items() if driver.adverse]:
         if name not in model.drivers:
-            raise InputError(f"cannot watch '{name}', which is not a driver. {suggest(name, model.drivers)}")
+            known = [*one_year(model).drivers, *model.drivers] if horizon_of(model) else shown_drivers(model)
+            raise InputError(f"cannot watch '{name}', which is not a driver. {suggest(name, known)}")
         states = model.drivers[name].states
         found[name] = tuple(state for state in states if state in model.drivers[name].adverse)
         if isinstance(drivers, Mapping) and drivers.get(name):

@@ -7,14 +7,17 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+from causalrisk.analysis.by_year import regrouped
 from causalrisk.analysis.causes import actionable
 from causalrisk.analysis.doubt.ranges import Holding
 from causalrisk.analysis.doubt.shown import NOT_REWEIGHED, adjustment_note
+from causalrisk.analysis.limits_by_year import first_failing_year, limits_by_year, status_by_year
 from causalrisk.analysis.limits_statement import Statement as Statement
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.thresholds_result import Threshold, Thresholds
 from causalrisk.errors import listing
 from causalrisk.model import Model
+from causalrisk.model.horizon import horizon_of, origin_of
 from causalrisk.model.model import linked_nodes
 from causalrisk.results import Column, Result, Section, Table, digits
 
@@ -22,12 +25,15 @@ GUARANTEE = "the appetite holds whichever of these drivers are set to any chance
 MEANING = (
     f"Each figure is the chance that the driver is adverse in a year. With the rest following the model, {GUARANTEE}"
 )
+_OVER_YEARS = " That covers all the years together. The JSON has the figures of each statement in each year."
 _SEEN = (
     "Only the limit is a guarantee, and it covers all these drivers together. The rest describe what would be seen: "
     "now (current), with the appetite used up by this driver (alone) or in one way by all (joint), and in a breach "
     "year (implied)."
 )
 _FIGURES = ("current", "alone", "joint", "implied")
+_MOST_REASONS = 3
+"""Over a horizon, where the years would repeat them."""
 _LEEWAY = 1e-5
 """Relative. A limit this close below a round figure is that figure, but for the sharpness of its search."""
 
@@ -116,6 +122,7 @@ class RiskLimits(Result):
         for name, found in self.holding.items():
             appetite[name] |= {"chance_holds": found.chance, "chance_holds_error": found.error}
         facts = {key: getattr(self, key) for key in ("evidence", "method", "within", "adverse", "tightest")}
+        facts |= {"first_failing_year": first_failing_year(self.model, self.appetite)} if horizon_of(self.model) else {}
         return (self.lights.facts() if self.lights else {"thresholds": {}}) | facts | {"appetite": appetite}
 
     def _label(self, name: str) -> str:
@@ -163,10 +170,14 @@ class RiskLimits(Result):
     def _finding(self) -> str:
         breached = [f"'{self._title(name)}'" for name, statement in self.appetite.items() if not statement.within]
         supposing = f", {self.evidence}" if self.evidence else ""
+        if year := first_failing_year(self.model, self.appetite):
+            failing = (origin_of(self.model, name) for name, found in self.appetite.items() if not found.within)
+            first = listing(f"'{name}'" for name, its in failing if its == year)
+            return f"The appetite is first expected to fail in year {year} ({first}){supposing}."
         if breached:
             verb = "does" if len(breached) == 1 else "do"
             return f"The appetite is breached{supposing}: {listing(breached)} {verb} not hold."
-        words = f"The appetite holds{supposing}."
+        words = f"The appetite holds{' in every year' * bool(horizon_of(self.model))}{supposing}."
         if not self.adverse or any(statement.reason for statement in self.appetite.values()):
             return words
         if all(statement.factor == math.inf for statement in self.appetite.values()):
@@ -290,6 +301,8 @@ class RiskLimits(Result):
 
     def guarantee_note(self) -> list[str]:
         notes = [f"'{self._title(name)}' has no limits: {s.reason}." for name, s in self.appetite.items() if s.reason]
+        if horizon_of(self.model) and len(notes) > _MOST_REASONS:
+            notes[_MOST_REASONS - 1 :] = [f"Nor have {len(notes) - _MOST_REASONS + 1} more."]
         limited = {name: s for name, s in self.appetite.items() if not s.reason}
         if searched := [f"'{self._title(name)}'" for name, s in limited.items() if s.checked == "search"]:
             notes.append(f"The guarantee of {listing(searched)} rests on a search, not on every combination.")
@@ -304,8 +317,20 @@ class RiskLimits(Result):
             )
         return [" ".join(notes)] if notes else []
 
+    def _sections_by_year(self) -> list[Section]:
+        holding = {name: _roughly(found.chance) for name, found in self.holding.items()}
+        rows = {name: self._tightest[name] for name in self.ranked}
+        figures = {name: {**row, "limit": rounded_down(row["limit"])} for name, row in rows.items()}
+        sections: list[Section] = [status_by_year(self.model, self.appetite, holding)]
+        if any(row["limit"] is not None for row in rows.values()):
+            sections += [limits_by_year(self.model, self.adverse, figures), MEANING + _OVER_YEARS]
+        return [*sections, *(self.guarantee_note() if self.adverse else [])]
+
     def sections(self) -> list[Section]:
         lights = self.lights.sections() if self.lights else []
+        closing = [*(self._doubt_note() if self.holding else []), *method_note(self)]
+        if horizon_of(self.model) > 1 and regrouped(self.model, self.appetite):
+            return [self._finding() + self._doubt(), *lights, *self._sections_by_year(), *closing]
         sections: list[Section] = [self._finding() + self._doubt(), *lights, self._status_table()]
         sections += self._policy_sections() if self.adverse else []
         if (shares := self._shares_table()).rows:
@@ -314,4 +339,4 @@ class RiskLimits(Result):
             seen = [(its.alone, its.joint) for s in self.appetite.values() for its in s.limits.values()]
             dash = " A dash under alone or joint: no chance is low enough." * any(None in pair for pair in seen)
             sections += [self._limits_table(), _SEEN + dash]
-        return [*sections, *(self._doubt_note() if self.holding else []), *method_note(self)]
+        return [*sections, *closing]

@@ -142,6 +142,11 @@ class LossResult:
         return f"<{self.name}: mean {digits.number(self.mean)}, {', '.join(figures)}>"
 
 
+def rough_quantiles(result: LossResult, levels: Sequence[float]) -> list[float]:
+    """Many at once, well enough to draw."""
+    return list(result._distribution.quantiles(np.array(levels)).tolist())
+
+
 def level_key(level: float) -> str:
     return f"{level:.12f}".rstrip("0")
 

@@ -10,12 +10,14 @@ from typing import Any
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
+from causalrisk.analysis.periods import over
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, infer
 from causalrisk.errors import InputError, Notice, listing, suggest
 from causalrisk.model import Model
 from causalrisk.model.arguments import real_number
 from causalrisk.model.evidence import Imposed
+from causalrisk.model.horizon import horizon_of
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of
 from causalrisk.model.nodes import Action
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -113,8 +115,8 @@ class Mitigation(Result):
         def effect(gain: Gain) -> str:
             before, after = getattr(self.base, self.measure), getattr(gain, self.measure)
             return (
-                f"for {digits.amount(gain.cost, unit)} it takes the {self.measure_words} of '{self.target}' from "
-                f"{digits.amount(before, unit)} to {digits.amount(after, unit)}."
+                f"for {digits.amount(gain.cost, unit)} it takes the {self.measure_words} of '{self.target}'"
+                f"{over(self.model, self.target)} from {digits.amount(before, unit)} to {digits.amount(after, unit)}."
             )
 
         (name, first), unit = next(iter(self.actions.items())), self.model.unit
@@ -149,7 +151,9 @@ class Mitigation(Result):
         table = Table(
             in_unit("Actions", self.model), [Column("action"), *(Column(h, "number") for h in headings)], rows
         )
-        return [self._finding(), table, *method_note(self)]
+        years = horizon_of(self.model)
+        kept = [f"Each action is kept up for all {years} years, and its cost and the budget are for them all."]
+        return [self._finding(), table, *kept * (years > 1), *method_note(self)]
 
 
 @checks_kinds

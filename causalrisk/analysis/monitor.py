@@ -17,6 +17,7 @@ from causalrisk.analysis.arguments import (
     main_target,
 )
 from causalrisk.analysis.assess import assessment
+from causalrisk.analysis.by_year import in_first_year
 from causalrisk.analysis.indicators import indicators_of
 from causalrisk.analysis.lights import behind_breach, colours_of
 from causalrisk.analysis.limits import appetite_status
@@ -55,7 +56,7 @@ def monitor(
     model : Model
         The model to ask.
     readings : mapping
-        The findings of each date, as `load_readings` gives them.
+        The findings of each date, as `load_readings` gives them. Over a horizon, they are of its first year.
     carry_forward : bool, default False
         Fill a gap with the last reading. Otherwise it is unknown.
     level : float or str, default 0.999
@@ -105,7 +106,8 @@ def monitor(
     dates: dict[str, dict[str, Any]] = {}
     values: dict[str, Any] = {}
     for day in sorted(readings):
-        fresh = {name: value for name, value in readings[day].items() if value is not None and not _is_nan(value)}
+        read = {in_first_year(model, name): value for name, value in readings[day].items()}
+        fresh = {name: value for name, value in read.items() if value is not None and not _is_nan(value)}
         dates[str(day)] = values = (values if carry_forward else {}) | fresh
     distinct = {repr(sorted(values.items())): values for values in dates.values()}
     shared = {"do": do, "scenario": scenario, "settings": for_variants(settings)}

@@ -1,16 +1,18 @@
 """What `monitor` finds, and how it is shown."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from causalrisk.analysis.breach import figure_words
 from causalrisk.analysis.lights import Behind, reading_words
 from causalrisk.analysis.limits_result import GUARANTEE, RiskLimits, Statement
+from causalrisk.analysis.periods import over
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.thresholds_result import COLOURS, Colour, Thresholds
 from causalrisk.errors import listing
 from causalrisk.model import Model
+from causalrisk.model.horizon import horizon_of, in_every_year, one_year, origin_of
 from causalrisk.results import Column, Result, Section, Table, digits
 
 _MOST_DATES = 6
@@ -110,16 +112,28 @@ class Monitoring(Result):
             []
             if last.var is None
             else [
-                f"the {digits.level(self.level)} VaR of '{self.target}' is {digits.amount(last.var, self.model.unit)}"
+                f"the {digits.level(self.level)} VaR of '{self.target}'{over(self.model, self.target or '')} "
+                f"is {digits.amount(last.var, self.model.unit)}"
             ]
         )
         if not self.model.appetite:
             return f"On {day} {parts[0]}."
-        parts.append(f"the appetite is breached ({listing(last.breached)})" if last.breached else "the appetite holds")
+        parts.append(
+            f"the appetite is breached ({listing(self._first_of(last.breached))})"
+            if last.breached
+            else "the appetite holds"
+        )
         count = sum(bool(status.breached) for status in self.dates.values())
         history = f"It was breached on {count} of {len(self.dates)} dates." if count else "No date shows a breach."
-        causes = [f"Behind '{name}': {self.behind_words(last, name)}." for name in last.behind]
+        causes = [f"Behind '{name}': {self.behind_words(last, name)}." for name in self._first_of(last.behind)]
         return " ".join(filter(None, [f"On {day} {' and '.join(parts)}.", history, *causes, self._colours(last)]))
+
+    def _first_of(self, statements: Iterable[str]) -> list[str]:
+        """Over a horizon, only the first of a statement's years."""
+        first: dict[str, str] = {}
+        for name in statements:
+            first.setdefault(origin_of(self.model, name)[0], name)
+        return list(first.values())
 
     def _label(self, name: str) -> str:
         node = self.model.drivers.get(name) or self.model.quantities.get(name)
@@ -158,7 +172,11 @@ class Monitoring(Result):
         return Table(f"Indicators by date{cut}", list(map(Column, ("indicator", *shown))), rows)
 
     def _indicator_sections(self) -> list[Section]:
-        causes = [[day, name, self.behind_words(s, name)] for day, s in self.dates.items() for name in s.behind]
+        causes = [
+            [day, name, self.behind_words(s, name)]
+            for day, s in self.dates.items()
+            for name in self._first_of(s.behind)
+        ]
         behind = Table("The readings behind each breach", list(map(Column, ("date", "statement", "readings"))), causes)
         sections: list[Section] = [behind] if causes else []
         if self.lights:
@@ -166,21 +184,27 @@ class Monitoring(Result):
         return sections
 
     def _main_table(self) -> Table:
+        stated = one_year(self.model).appetite
+
+        def worst(status: Status, name: str) -> float | None:
+            found = status.appetite
+            return max(found[yearly].figure for yearly in in_every_year(self.model, name)) if found else None
+
         columns = [Column("date"), Column("readings", "count")]
         columns += [Column("mean", "number"), Column(f"VaR {digits.level(self.level)}", "number")] * bool(self.target)
         columns += [
             Column(f"{name} (max {figure_words(s, s.allowed)})", "number" if s.on_mean else "chance")
-            for name, s in self.model.appetite.items()
+            for name, s in stated.items()
         ]
         rows = [
             [
                 day,
                 len(s.readings),
                 *[s.mean, s.var] * bool(self.target),
-                *(s.appetite[name].figure if s.appetite else None for name in self.model.appetite),
+                *(worst(s, name) for name in stated),
                 "impossible readings"
                 if s.problem
-                else f"BREACHED: {', '.join(s.breached)}"
+                else f"BREACHED: {', '.join(self._first_of(s.breached))}"
                 if s.breached
                 else "holds"
                 if s.appetite
@@ -203,9 +227,15 @@ class Monitoring(Result):
         states = {name: tuple(s for s in self.model.drivers[name].states if s in bad) for name, bad in adverse.items()}
         limits = RiskLimits(self.model, "", states, last.appetite, self.method)
         title = f"Limits on the chance of each adverse state, on {day}"
-        table = limits.policy_table(title, [name for name in limits.ranked if name in unread])
+        table = limits.policy_table(
+            title, [name for name in limits.ranked if name in unread and origin_of(self.model, name)[1] in (None, 1)]
+        )
         return [table, f"Given that date's readings, {GUARANTEE}", *limits.guarantee_note()]
 
     def sections(self) -> list[Section]:
         first = [self._finding(), self._main_table(), *self._indicator_sections(), *self._limit_sections()]
-        return [*first, *filter(None, [self.how_read]), *method_note(self)]
+        ahead = (
+            f"Each date's readings are taken as the first of {horizon_of(self.model)} years. A statement's figure is "
+            "that of its worst year, and a breach is named by its first."
+        )
+        return [*first, *filter(None, [ahead * (horizon_of(self.model) > 1), self.how_read]), *method_note(self)]

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from causalrisk.analysis.periods import outcomes
 from causalrisk.engine import Situation
 from causalrisk.errors import Notice, as_notice
 from causalrisk.model import Model
+from causalrisk.model.horizon import shown_drivers
 from causalrisk.model.model import cautions
 from causalrisk.results import Result
 from causalrisk.results.result import Simulation
@@ -15,8 +17,12 @@ _MOST_OF_ACCURACY = 8
 
 
 def by_state(situation: Situation) -> dict[str, dict[str, float]]:
-    drivers = situation.model.drivers
-    return {name: dict(zip(drivers[name].states, p.tolist(), strict=True)) for name, p in situation.posteriors.items()}
+    drivers, shown = situation.model.drivers, set(shown_drivers(situation.model))
+    return {
+        name: dict(zip(drivers[name].states, p.tolist(), strict=True))
+        for name, p in situation.posteriors.items()
+        if name in shown
+    }
 
 
 def shift(before: Mapping[str, float], after: Mapping[str, float]) -> float:
@@ -54,5 +60,8 @@ def in_unit(title: str, model: Model) -> str:
     return f"{title} ({model.unit})" if model.unit else title
 
 
-def method_note(result: Result) -> list[str]:
-    return [str(result.simulation)] if result.simulation else []
+def method_note(result: Result, model: Model | None = None) -> list[str]:
+    """The model is the result's own, if it has one."""
+    model = model or getattr(result, "model", None)
+    drawn = outcomes(model) if isinstance(model, Model) else "years"
+    return [str(result.simulation).replace("years", drawn)] if result.simulation else []

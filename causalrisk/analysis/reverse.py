@@ -1,14 +1,17 @@
 """Reverse stress testing: what does a ruinous year look like? (Corrigan and Luraschi 2013, 7.12)"""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from causalrisk.analysis.arguments import Chance, checked_level, checks_kinds, main_target
-from causalrisk.analysis.breach import breach_words
+from causalrisk.analysis.breach import breach_words, figure_of, holds
+from causalrisk.analysis.by_year import regrouped
 from causalrisk.analysis.causes import actionable
+from causalrisk.analysis.early_warning import ReverseByYear, year_of, yearly_sums
+from causalrisk.analysis.indicators import share_used
 from causalrisk.analysis.limits import adverse_states
 from causalrisk.analysis.losses import infinite_mean
 from causalrisk.analysis.provenance import by_state, provenance, shift
@@ -20,6 +23,7 @@ from causalrisk.errors import InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.arguments import real_number
 from causalrisk.model.evidence import InRange, Likelihood, only
+from causalrisk.model.horizon import horizon_of, in_every_year, one_year, origin_of
 from causalrisk.model.model import Findings, choose_target, evidence_of, target_states
 from causalrisk.model.nodes import Appetite
 from causalrisk.results import digits
@@ -30,6 +34,8 @@ _LARGEST_LOSS = 1e100
 _LEADING_DRIVERS, _MOST_COMBINATIONS = 3, 250
 """A story of more drivers is hard to read, and with more combinations none is likely enough to tell."""
 _STORIES = 5
+_CLOSE_DIGITS = 3
+"""Years that use the same share of the appetite to these decimals come equally close, and the first is taken."""
 
 
 @checks_kinds
@@ -63,6 +69,7 @@ def reverse_stress(
         The best share of years.
     appetite : str, optional
         The years that breach this statement. The result then has its triggers, and the numbers that would break it.
+        Over a horizon, a name without a year means its first failing year, or else the year that comes closest.
     drivers : str, list of str or mapping, optional
         Those to watch for triggers, by default all with `adverse` states. A mapping gives their adverse states too.
     given : mapping or list of mappings, optional
@@ -104,11 +111,13 @@ def reverse_stress(
     if above is not None and not abs(above := real_number(above, "`above`")) < _LARGEST_LOSS:
         raise InputError(f"cannot look above a loss of {above}. Give a finite amount.")
     evidence = evidence_of(model, given, do, scenario)
-    statement, breach, ways = _statement(model, appetite, drivers, (tail, above, best, target)), "", None
+    statements, breach, ways = _statements(model, appetite, drivers, (tail, above, best, target)), "", None
+    statement = None
     summed: str | None
     states: tuple[str, ...] = ()
-    if statement:
+    if statements:
         situation = infer(model, evidence, settings)
+        statement = _first_to_fail(situation, statements)
         ways = ways_to_fail(situation, evidence, statement, adverse_states(model, drivers))
         target, summed = statement.target or outcomes_of(statement)[0], statement.target
         threshold, within = _in_breach(situation, statement, ways.figure)
@@ -136,6 +145,7 @@ def reverse_stress(
         cause_stories = _stories(situation, within, {name: moved for name, moved in shifts.items() if name in causes})
     else:
         cause_stories = stories
+    by_year = _by_year(situation, within, outcomes, split) if horizon_of(model) else None
     return ReverseStressTest(
         model,
         str(evidence),
@@ -154,16 +164,36 @@ def reverse_stress(
         breach=breach,
         appetite=ways,
         cause_stories=cause_stories,
+        by_year=by_year,
+        _year_was_chosen=len(statements) > 1,
         _asked=Asked(situation.evidence, settings, outcomes, summed),
         **provenance(situation),
     )
 
 
-def _statement(model: Model, name: str | None, drivers: object, others: Iterable[object]) -> Appetite | None:
+def _by_year(situation: Situation, within: Situation, outcomes: Sequence[str], summed: str | None) -> ReverseByYear:
+    model, sides = situation.model, {"before": situation, "after": within}
+    target = summed if summed and origin_of(model, summed)[1] is None else None
+    means = {side: yearly_sums(model, asked.means(target)) for side, asked in sides.items()} if target else {}
+    before, after = (regrouped(model, by_state(asked)) for asked in sides.values())
+    return ReverseByYear(model, year_of(model, outcomes), within.chance_within(situation), target, means, before, after)
+
+
+def _first_to_fail(situation: Situation, statements: Sequence[Appetite]) -> Appetite:
+    """Of a statement's years: the first in which it does not hold, or else the one that comes closest."""
+    if len(statements) == 1:
+        return statements[0]
+    figures = [(statement, figure_of(situation, statement)) for statement in statements]
+    closest = max(figures, key=lambda pair: round(share_used(*pair), _CLOSE_DIGITS))
+    return next((pair for pair in figures if not holds(*pair)), closest)[0]
+
+
+def _statements(model: Model, name: str | None, drivers: object, others: Iterable[object]) -> list[Appetite]:
+    """The named statement. Over a horizon, a name without a year stands for each year's."""
     if name is None:
         if drivers:
             raise InputError("drivers are watched only for the triggers of a statement. Name one with --appetite.")
-        return None
+        return []
     if any(other is not None for other in others):
         raise InputError("an appetite statement chooses the years. Leave out `tail`, `above`, `best` and `target`.")
     if not model.appetite:
@@ -171,9 +201,10 @@ def _statement(model: Model, name: str | None, drivers: object, others: Iterable
             "the model has no appetite statement. Add one, such as "
             "`appetite: {board: {above: 100, once_in_years: 50}}`."
         )
-    if not isinstance(name, str) or name not in model.appetite:
-        raise InputError(f"the model has no appetite statement '{name}'. {suggest(name, model.appetite)}")
-    return model.appetite[name]
+    known = {**one_year(model).appetite, **model.appetite}
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"the model has no appetite statement '{name}'. {suggest(name, known)}")
+    return [model.appetite[yearly] for yearly in in_every_year(model, name)]
 
 
 def _in_breach(situation: Situation, statement: Appetite, figure: float) -> tuple[float | None, Situation]:

@@ -1,18 +1,23 @@
 """What `reverse_stress` finds, and how it is shown."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from causalrisk.analysis.by_year_shown import shown_years
 from causalrisk.analysis.causes import actionable
+from causalrisk.analysis.early_warning import ReverseByYear
+from causalrisk.analysis.periods import how_often, outcome, over, period
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.reverse_views import OppositeYears, largest_facts, largest_in, largest_sections, opposite_years
 from causalrisk.engine import LargestEvent, Settings, Situation
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
+from causalrisk.model.horizon import horizon_of, origin_of
 from causalrisk.results import Column, Result, Section, Table, digits
 
 if TYPE_CHECKING:
@@ -81,6 +86,8 @@ class ReverseStressTest(Result):
         For the statement that was named: its `figure`, whether it `holds`, and the least `changes` to a number.
     triggers : sequence of Trigger
         The smallest sets of watched drivers that break that statement, likeliest first.
+    by_year : ReverseByYear or None
+        Over a horizon: the drivers and the mean loss in each year, and the `early_warnings`.
     breach : str
         What a year of breach is, in words, where `side` is "breach".
     model : Model
@@ -112,6 +119,17 @@ class ReverseStressTest(Result):
     appetite: "WaysToFail | None" = None
     _asked: Asked | None = field(default=None, compare=False)
     cause_stories: Sequence[Story] = field(default=(), kw_only=True)
+    by_year: ReverseByYear | None = field(default=None, kw_only=True)
+    _year_was_chosen: bool = field(default=False, kw_only=True)
+    """Whether the statement was named without a year."""
+
+    @property
+    def _one(self) -> str:
+        return outcome(self.model)
+
+    @property
+    def _sides(self) -> tuple[str, str]:
+        return f"any {self._one}", f"these {self._one}s"
 
     @property
     def years(self) -> str:
@@ -157,7 +175,7 @@ class ReverseStressTest(Result):
             situation = Situation(self.model, self._asked.evidence, self._asked.settings)
             return largest_in(situation, self.target, self.threshold)
         except InputError as reason:
-            return f"The year's largest event is not shown: {reason}"
+            return f"The {period(self.model, self.target)}'s largest event is not shown: {reason}"
 
     @property
     def largest_event(self) -> LargestEvent | None:
@@ -202,6 +220,7 @@ class ReverseStressTest(Result):
             "opposite": self.opposite and asdict(self.opposite),
             "largest_event": self.largest_event and largest_facts(self.largest_event),
             **(self.appetite.facts() if self.appetite else {}),
+            **(self.by_year.facts() if self.by_year else {}),
         }
 
     def _finding(self) -> str:
@@ -211,25 +230,35 @@ class ReverseStressTest(Result):
             f"{'A year with ' if self.breach else ''}{self.years} comes"
             if self.threshold is None
             else f"The loss '{self.target}' {relation} {digits.amount(self.threshold, unit)}"
+            + over(self.model, self.target)
         )
         words = (
             f"{event} with a chance of {digits.chance(self.probability)} "
-            f"({digits.once_in(self.probability)}){f', {self.evidence}' if self.evidence else ''}."
+            f"({how_often(self.model, self.target, self.probability)}){f', {self.evidence}' if self.evidence else ''}."
         )
         if math.isfinite(self.mean) and self.contributions:
-            words += f" Such a year averages {digits.amount(self.mean, unit)}."
+            summed = self._asked.summed if self._asked and self._asked.summed else self.target
+            mean = digits.amount(self.mean, unit)
+            alike = period(self.model, summed) == (span := period(self.model, self.target))
+            words += (
+                f" Such a {span} averages {mean}."
+                if alike
+                else f" The loss{over(self.model, summed)} then averages {mean}."
+            )
         if name := next(iter(self.causes or self.shifted), None):
             lead = "Of the causes that can be acted on, the clearest" if self.causes else "Its clearest sign"
             state = self.rising_state(name)
             words += (
-                f" {lead} is {name} = {state}: {digits.chance(self.after[name][state])} of these years, "
+                f" {lead} is {name} = {state}: {digits.chance(self.after[name][state])} of these {self._one}s, "
                 f"against {digits.chance(self.before[name][state])} of all."
             )
         return words
 
     def _driver_table(self, what: str, names: Sequence[str], most: int | None, other: OppositeYears | None) -> Table:
-        sides: dict[str, Mapping[str, Mapping[str, object]]] = {f"{other.side} years": other.shown()} if other else {}
-        sides |= {"any year": self.before, "these years": self.after}
+        sides: dict[str, Mapping[str, Mapping[str, object]]] = (
+            {f"{other.side} {self._one}s": other.shown()} if other else {}
+        )
+        sides |= dict(zip(self._sides, (self.before, self.after), strict=True))
         rows = [
             [name, state, *(chances[name][state] for chances in sides.values()), self.shifts[name]]
             for name, state in ((name, self.rising_state(name)) for name in names[:most])
@@ -243,7 +272,7 @@ class ReverseStressTest(Result):
         tables = [
             self._driver_table(what, names, _ROWS_SHOWN, self.opposite) for what, names in groups.items() if names
         ]
-        return [*tables, *([self.opposite.words(self.model.unit)] if self.opposite else [])]
+        return [*tables, *([self.opposite.words(self.model)] if self.opposite else [])]
 
     def _largest_sections(self) -> list[Section]:
         if isinstance(self._largest, LargestEvent):
@@ -251,23 +280,26 @@ class ReverseStressTest(Result):
         return [self._largest] if self._largest else []
 
     def _loss_table(self, most: int | None = None) -> Table:
-        parts = list(self.contributions.items())
+        summed = defaultdict[str, float](float)
+        for name, amount in self.contributions.items():
+            summed[origin_of(self.model, name)[0] if self.by_year and self.by_year.target else name] += amount
+        parts = sorted(summed.items(), key=lambda part: -part[1])
         if most and len(parts) > most:
             parts[most - 1 :] = [(f"{len(parts) - most + 1} others", sum(amount for _, amount in parts[most - 1 :]))]
         shared = math.isfinite(self.mean) and self.mean > 0 and min(self.contributions.values()) >= 0
         rows = [[name, amount, amount / self.mean if shared else None] for name, amount in parts]
-        columns = [Column("loss"), Column("mean in these years", "number"), Column("share", "chance")]
+        columns = [Column("loss"), Column(f"mean in {self._sides[1]}", "number"), Column("share", "chance")]
         return Table(in_unit("Where the loss comes from", self.model), columns, rows)
 
     def _quantity_table(self) -> Table:
-        columns = [Column("quantity"), Column("any year", "number"), Column("these years", "number")]
-        return Table(
-            "The mean of each quantity", columns, [[name, *means.values()] for name, means in self.quantities.items()]
-        )
+        columns = [Column("quantity"), *(Column(side, "number") for side in self._sides)]
+        years = (None, *shown_years(self.model, self.by_year.year)) if self.by_year else ()
+        shown = [name for name in self.quantities if not years or origin_of(self.model, name)[1] in years]
+        return Table("The mean of each quantity", columns, [[name, *self.quantities[name].values()] for name in shown])
 
     def _story_table(self) -> Table:
         stories, of = (self.cause_stories, "causes") if self.cause_stories else (self.stories, "drivers")
-        columns = [*map(Column, stories[0].states), Column("any year", "chance"), Column("these years", "chance")]
+        columns = [*map(Column, stories[0].states), *(Column(side, "chance") for side in self._sides)]
         rows = [[*story.states.values(), story.before, story.after] for story in stories]
         return Table(f"The likeliest combinations of the leading {of}", columns, rows)
 
@@ -276,6 +308,10 @@ class ReverseStressTest(Result):
 
     def sections(self) -> list[Section]:
         ways = [self.appetite.headline(self.model), *self.appetite.sections()] if self.appetite else []
+        if self.appetite and self._year_was_chosen:
+            name, year = origin_of(self.model, self.appetite.statement.name)
+            why = "comes closest to failing" if self.appetite.holds else "is first expected to fail"
+            ways.insert(0, f"'{name}' {why} in year {year}. For another year, name it as {name}@YEAR.")
         tables = [
             self._quantity_table(),
             self._loss_table(_ROWS_SHOWN),
@@ -284,6 +320,7 @@ class ReverseStressTest(Result):
         return [
             *ways,
             self._finding(),
+            *(self.by_year.sections() if self.by_year and horizon_of(self.model) > 1 else []),
             *self._driver_sections(),
             *(table for table in tables if table.rows),
             *self._largest_sections(),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from causalrisk.analysis.periods import outcome, period
 from causalrisk.analysis.provenance import by_state
 from causalrisk.distributions import ONCE, Range
 from causalrisk.engine import LargestEvent, Situation, largest_event
@@ -38,11 +39,12 @@ class OppositeYears:
             for name, chances in self.drivers.items()
         }
 
-    def words(self, unit: str) -> str:
+    def words(self, model: Model) -> str:
         relation = "above" if self.side == "worst" else "within"
-        bound = f"{relation} {digits.amount(self.threshold, unit)}"
+        bound = f"{relation} {digits.amount(self.threshold, model.unit)}"
         what = "no loss" if self.side == "best" and self.threshold == 0 else f"a loss {bound}"
-        return f"The {self.side} years are the {digits.chance(self.probability)} with {what} in '{self.target}'."
+        share = digits.chance(self.probability)
+        return f"The {self.side} {outcome(model)}s are the {share} with {what} in '{self.target}'."
 
 
 def opposite_years(situation: Situation, target: str, side: str) -> OppositeYears | None:
@@ -79,22 +81,27 @@ def _share(p: float) -> str:
 
 def largest_sections(found: LargestEvent, model: Model, target: str) -> list[Section]:
     _, (half, over_half), (whole, alone) = found.above
+    span = period(model, target)
     size = digits.with_unit(digits.number(found.median, 3), model.unit)
     if alone >= _MOSTLY:
-        words = f"Such a year is mostly one large event: in {_share(alone)} of them a single event passes"
+        words = f"Such a {span} is mostly one large event: in {_share(alone)} of them a single event passes"
         words += f" {digits.amount(whole, model.unit)} by itself."
     elif over_half >= _MOSTLY:
-        words = f"Such a year is mostly a large event with others on top: in {_share(over_half)} of them one"
+        words = f"Such a {span} is mostly a large event with others on top: in {_share(over_half)} of them one"
         words += f" is above {digits.amount(half, model.unit)}, and in {_share(alone)} one is enough by itself."
     else:
         kind = "is mostly many smaller events" if 1 - over_half >= _MOSTLY else "may be one large event or many"
-        words = f"Such a year {kind}: in {_share(1 - over_half)} of them no event is above"
+        words = f"Such a {span} {kind}: in {_share(1 - over_half)} of them no event is above"
         words += f" {digits.amount(half, model.unit)}."
     words += f" Its largest event is typically {size} (the median)."
     if amounts := yearly_amounts(model, target):
         words += f" A loss stated as a year's amount, such as '{amounts[0]}', counts as one event."
     if found.method != "exact":
         words += f" These shares are simulated, to within {100 * found.error:.1f} points."
-    columns = [Column("above"), Column(model.unit or "size", "number"), Column("share of these years", "chance")]
+    columns = [
+        Column("above"),
+        Column(model.unit or "size", "number"),
+        Column(f"share of these {outcome(model)}s", "chance"),
+    ]
     rows = [[name, size, _share(p)] for name, (size, p) in zip(_SIZES.values(), found.above, strict=True)]
-    return [words, Table("The year's largest event", columns, rows)]
+    return [words, Table(f"The {span}'s largest event", columns, rows)]

@@ -16,6 +16,7 @@ from causalrisk.engine import Situation, full_table
 from causalrisk.errors import listing
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, Likelihood, SoftEvidence
+from causalrisk.model.horizon import shown_drivers
 from causalrisk.model.model import causes_of
 from causalrisk.model.tables import MAX_CELLS, DriverTable
 
@@ -83,9 +84,9 @@ def second_opinion(situation: Situation, stated: Evidence) -> SecondOpinion:
     """`stated` still holds its soft evidence, which the situation has turned into likelihoods."""
     model = situation.model
     if model.drivers and not situation.is_exact:
-        return SecondOpinion([], dict.fromkeys(model.drivers, _SIMULATED))
+        return SecondOpinion([], dict.fromkeys(shown_drivers(model), _SIMULATED))
     peer, rows, not_checked = _Peer(model, stated), list[StateCheck](), {}
-    for name, driver in model.drivers.items():
+    for name in shown_drivers(model):
         try:
             theirs = peer.posterior(name).tolist()
         except _NotChecked as reason:
@@ -93,7 +94,7 @@ def second_opinion(situation: Situation, stated: Evidence) -> SecondOpinion:
             continue
         rows += [
             StateCheck(name, state, p, q, math.isclose(p, q, rel_tol=_RELATIVE_SLACK, abs_tol=_ABSOLUTE_SLACK))
-            for state, p, q in zip(driver.states, situation.posteriors[name].tolist(), theirs, strict=True)
+            for state, p, q in zip(model.drivers[name].states, situation.posteriors[name].tolist(), theirs, strict=True)
         ]
     return SecondOpinion(rows, not_checked)
 

@@ -20,6 +20,7 @@ from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_eac
 from causalrisk.errors import ImpossibleEvidence, InputError, suggest
 from causalrisk.model import Model
 from causalrisk.model.evidence import Imposed, only
+from causalrisk.model.horizon import shown_drivers
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of, target_states
 
 MEASURES = ("mean", "var", "es")
@@ -103,7 +104,8 @@ def sensitivity(
         return number_sensitivity(model, measure, level, target, evidence_of(model, given, do), scenario, settings)
     driver = target_states(model, target) if model.drivers else None
     level = CAPITAL_LEVEL if driver else checked_level(level)
-    if not (others := [name for name in model.drivers if not driver or name != driver[0]]) and not model.quantities:
+    others = [name for name in shown_drivers(model) if not driver or name != driver[0]]
+    if not others and not model.quantities:
         raise InputError("the model has no drivers that could move the target. Add some under `drivers:`.")
     target, evidence = driver[0] if driver else choose_target(model, target), evidence_of(model, given, do, scenario)
     situation = infer(model, evidence, for_variants(settings))

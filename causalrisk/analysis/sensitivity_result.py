@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from causalrisk.analysis.periods import over
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.model import Model
 from causalrisk.results import Column, Result, Section, Table, digits
@@ -92,9 +93,8 @@ class Sensitivity(Result):
         if self.states:
             return f"chance of {self.target} = {' or '.join(self.states)}"
         level = digits.level(self.level or 0)
-        return {"mean": "mean", "var": f"{level} VaR", "es": f"{level} shortfall"}[
-            self.measure
-        ] + f" of '{self.target}'"
+        measure = {"mean": "mean", "var": f"{level} VaR", "es": f"{level} shortfall"}[self.measure]
+        return f"{measure} of '{self.target}'{over(self.model, self.target)}"
 
     def _facts(self) -> dict[str, Any]:
         return {

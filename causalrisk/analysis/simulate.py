@@ -8,11 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from causalrisk.analysis.arguments import checks_kinds
+from causalrisk.analysis.by_year import regrouped, without_years
+from causalrisk.analysis.by_year_shown import shown_years, year_table
+from causalrisk.analysis.periods import outcome, outcomes
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.engine import DEFAULT, Settings, infer, sample_years
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.arguments import whole_numbers
+from causalrisk.model.horizon import horizon_of, shown_drivers
 from causalrisk.model.model import Findings, cautions, evidence_of, linked_nodes
 from causalrisk.results import Column, Result, Section, Table, digits
 
@@ -65,16 +69,20 @@ class SimulatedYears(Result):
             yield from zip(*(column[start : start + _BATCH].tolist() for column in self.columns.values()), strict=True)
 
     def sections(self) -> list[Section]:
-        rows = [
-            [name, *(v if isinstance(v, str) else digits.number(v) for v in column[:_YEARS_SHOWN].tolist())]
+        model, one, several = self.model, outcome(self.model), horizon_of(self.model) > 1
+        first = {
+            name: [v if isinstance(v, str) else digits.number(v) for v in column[:_YEARS_SHOWN].tolist()]
             for name, column in self.columns.items()
-        ]
-        columns = [Column("node"), *(Column(f"year {n + 1}", "number") for n in range(min(self.years, _YEARS_SHOWN)))]
-        drawn = f"{self.years:,} synthetic years were drawn with seed {self.seed}"
-        return [
-            f"{drawn}{f', {self.evidence}' if self.evidence else ''}.",
-            Table(in_unit("The first years", self.model), columns, rows),
-        ]
+        }
+        rows = [[name, *first[name]] for name in (without_years(model, first) if several else first)]
+        columns = [Column("node"), *(Column(f"{one} {n + 1}", "number") for n in range(min(self.years, _YEARS_SHOWN)))]
+        title = f"The first {one}s" + ", summed over their years" * several
+        tables = [Table(in_unit(title, model), columns, rows)]
+        if several:
+            path = [([name], [drawn[0] for drawn in years]) for name, years in regrouped(model, first).items()]
+            tables.append(year_table(in_unit("The first path", model), ["node"], "number", path, shown_years(model)))
+        drawn = f"{self.years:,} synthetic {outcomes(model)} were drawn with seed {self.seed}"
+        return [f"{drawn}{f', {self.evidence}' if self.evidence else ''}.", *(table for table in tables if table.rows)]
 
 
 @whole_numbers("years")
@@ -96,7 +104,7 @@ def simulate(
     model : Model
         The model to ask.
     years : int, optional
-        How many. By default those of `settings`, or else a thousand.
+        How many, or over a horizon how many paths through it. By default those of `settings`, or else a thousand.
     seed : int, optional
         The seed of the random numbers, in place of that of `settings`.
     given : mapping or list of mappings, optional
@@ -134,4 +142,6 @@ def simulate(
     columns |= {
         name: np.array(driver.states, dtype=object)[columns[name].astype(int)] for name, driver in model.drivers.items()
     }
+    hidden = model.drivers.keys() - shown_drivers(model)
+    columns = {name: column for name, column in columns.items() if name not in hidden}
     return SimulatedYears(model, str(evidence), years, settings.seed, columns, warnings=cautions(model))

@@ -17,7 +17,9 @@ from causalrisk.analysis.arguments import (
 )
 from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.assess_result import Assessment
+from causalrisk.analysis.by_year_shown import stressed_sections
 from causalrisk.analysis.losses import LossResult, detached, level_key
+from causalrisk.analysis.periods import loss_heading, over
 from causalrisk.analysis.provenance import in_unit, method_note, shift
 from causalrisk.analysis.stress_appetite import Verdicts, all_hold, appetite_finding, appetite_table, verdicts_of
 from causalrisk.engine import DEFAULT, Settings
@@ -93,27 +95,35 @@ class StressTest(Result):
         scenarios = {n: with_changes(case) | judged(self.appetite.get(n, {})) for n, case in self.scenarios.items()}
         return {"method": self.method, "base": self.base._facts() | judged(self.base_appetite), "scenarios": scenarios}
 
+    @property
+    def worst(self) -> str:
+        """The scenario with the highest VaR of the first target, or with no losses the first."""
+        for target, base in self.base.losses.items():
+            return max(self.scenarios, key=lambda name: self.scenarios[name].losses[target].var(base.levels[-1]))
+        return next(iter(self.scenarios))
+
     def _finding(self) -> str:
         target, base = next(iter(self.base.losses.items()))
         level, unit = base.levels[-1], self.base.model.unit
-        name = max(self.scenarios, key=lambda name: self.scenarios[name].losses[target].var(level))
+        name = self.worst
         worst = self.scenarios[name].losses[target].var(level)
         ratio = _ratio(worst, base.var(level))
         subject = f"The worst scenario, '{name}'," if len(self.scenarios) > 1 else f"The scenario '{name}'"
         return (
             f"{subject} "
-            f"takes the {digits.level(level)} VaR of '{target}' from {digits.amount(base.var(level), unit)} to "
+            f"takes the {digits.level(level)} VaR of '{target}'{over(self.base.model, target)} "
+            f"from {digits.amount(base.var(level), unit)} to "
             f"{digits.amount(worst, unit)}{'' if ratio is None else f' ({digits.change(ratio)})'}."
         )
 
-    def _loss_table(self) -> Table:
+    def _loss_table(self, losses: Mapping[str, LossResult]) -> Table:
         levels = next(iter(self.base.losses.values())).levels
         top, change = levels[-1], Column("change", "change")
         columns = [Column("loss"), Column("scenario"), Column("mean", "number"), Column("mean change", "change")]
         columns += [Column(f"VaR {digits.level(level)}", "number") for level in levels]
         columns += [change, Column(f"shortfall {digits.level(top)}", "number"), Column("error", "error")]
         rows = []
-        for target, base in self.base.losses.items():
+        for target, base in losses.items():
             for name, case in [("base", self.base), *self.scenarios.items()]:
                 loss = case.losses[target]
                 mean, var = (
@@ -122,7 +132,7 @@ class StressTest(Result):
                     else (_ratio(loss.mean, base.mean), _ratio(loss.var(top), base.var(top)))
                 )
                 rows.append([target, name, loss.mean, mean, *map(loss.var, levels), var, loss.es(top), loss.error])
-        return Table(in_unit("Annual loss", self.base.model), columns, rows)
+        return Table(in_unit(loss_heading(self.base.model, losses), self.base.model), columns, rows)
 
     def _driver_table(self) -> Table:
         rows = []
@@ -142,16 +152,23 @@ class StressTest(Result):
         return Table("The drivers that move most", columns, rows)
 
     def _main_table(self) -> Table:
-        return self._loss_table() if self.base.losses else self._driver_table()
+        return self._loss_table(self.base.losses) if self.base.losses else self._driver_table()
 
     def sections(self) -> list[Section]:
         meanings = [[name, case.evidence or "nothing"] for name, case in self.scenarios.items()]
-        sections: list[Section] = [self._finding(), self._loss_table()] if self.base.losses else []
+        sections: list[Section] = [self._finding(), self._loss_table(self.base._listed)] if self.base.losses else []
+        supposed, note = (
+            Table("Scenarios", [Column("scenario"), Column("supposes")], meanings),
+            method_note(self, self.base.model),
+        )
+        cases = [("base", self.base), *self.scenarios.items()]
+        if by_year := [(name, case.by_year) for name, case in cases if case.by_year]:
+            return [*sections, *stressed_sections(by_year), supposed, *note]
         if any(self.appetite.values()):
             judged = self.base.model, self.base_appetite, self.appetite
             sections += [appetite_finding(*judged), appetite_table(*judged)]
-        tables = [Table("Scenarios", [Column("scenario"), Column("supposes")], meanings), self._driver_table()]
-        return [*sections, *(table for table in tables if table.rows), *method_note(self)]
+        tables = [supposed, self._driver_table()]
+        return [*sections, *(table for table in tables if table.rows), *note]
 
 
 @checks_kinds
@@ -236,4 +253,9 @@ def _case(
         name: {view: detached(loss) for view, loss in views.items()} for name, views in found.insurance.items()
     }
     losses = {name: detached(loss) for name, loss in found.losses.items()}
-    return replace(found, losses=losses, insurance=insurance), *verdicts_of(model, evidence, settings)
+    found = replace(found, losses=losses, insurance=insurance)
+    if not (by_year := found.by_year):
+        return found, *verdicts_of(model, evidence, settings)
+    verdicts = {one.statement.name: one for years in by_year.appetite.values() for one in years}
+    by_year = replace(by_year, losses=[losses[loss.name] for loss in by_year.losses])
+    return replace(found, by_year=by_year), verdicts, []

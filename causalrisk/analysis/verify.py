@@ -9,6 +9,7 @@ from typing import Any, Literal
 from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
 from causalrisk.analysis.breach import breach_words, standing
 from causalrisk.analysis.losses import LossResult, loss_results
+from causalrisk.analysis.periods import loss_heading, outcomes
 from causalrisk.analysis.provenance import in_unit, provenance
 from causalrisk.analysis.second_engine import SecondOpinion, second_opinion
 from causalrisk.engine import (
@@ -24,6 +25,7 @@ from causalrisk.engine import (
 )
 from causalrisk.errors import listing
 from causalrisk.model import Model
+from causalrisk.model.horizon import shown_drivers
 from causalrisk.model.model import Findings, evidence_of, has_copula, losses_in
 from causalrisk.results import Column, Result, Section, Table, digits
 
@@ -108,23 +110,30 @@ class Verification(Result):
     def agrees(self) -> bool:
         return self.verdict == "agree"
 
+    @property
+    def heading(self) -> str:
+        return loss_heading(self.model, (row.name for row in self.losses))
+
     def _judged_no_var(self) -> bool:
         return bool(self.losses) and not any(row.agrees is not None for row in self.losses if row.is_var)
 
     def _findings(self) -> list[str]:
         """What the simulation found, and what it could not judge."""
+        drawn = outcomes(self.model)
         both = (
-            f"The exact engine and {self.years:,} simulated years"
+            f"The exact engine and {self.years:,} simulated {drawn}"
             if self.method == "exact"
-            else f"The assessment, itself simulated, and {self.years:,} years drawn event by event"
+            else f"The assessment, itself simulated, and {self.years:,} {drawn} drawn event by event"
         )
         apart = [row for row in (*self.losses, *self.drivers, *self.appetite) if row.agrees is False]
         unjudged = [row for row in self.losses if row.agrees is None]
-        judged = f"{len(self.losses) - len(unjudged)} of the {len(self.losses)} figures of annual loss"
+        judged = f"{len(self.losses) - len(unjudged)} of the {len(self.losses)} figures of {self.heading.lower()}"
         if apart:
             finding = f"{both} DISAGREE on {_named(apart)}. Do not rely on these figures."
         elif self._judged_no_var():
-            finding = f"NOT VERIFIED: {self.years:,} simulated years are too few to judge any VaR. They judge {judged}."
+            finding = (
+                f"NOT VERIFIED: {self.years:,} simulated {drawn} are too few to judge any VaR. They judge {judged}."
+            )
         else:
             finding = f"{both} agree on {judged}." if unjudged else f"{both} agree."
         return [finding, f"Not judged: {_named(unjudged)}. Simulate more years."] if unjudged else [finding]
@@ -154,7 +163,7 @@ class Verification(Result):
             [[row.name, digits.level(row.level), *astuple(row)[2:]] for row in self.classical],
         )
         tables = [
-            _table(in_unit("Annual loss", self.model), ("loss", "figure", first), "number", self.losses),
+            _table(in_unit(self.heading, self.model), ("loss", "figure", first), "number", self.losses),
             _table("Appetite on one event", ("statement", "breach", first), "chance", self.appetite),
             classical,
             _table(
@@ -310,8 +319,8 @@ def _compare_events(exact: Situation, simulated: Situation) -> Iterator[Comparis
 
 
 def _compare_drivers(exact: Situation, simulated: Situation) -> Iterator[Comparison]:
-    for name, driver in exact.model.drivers.items():
-        years = simulated.simulator.effective_years()
+    for name in shown_drivers(exact.model):
+        driver, years = exact.model.drivers[name], simulated.simulator.effective_years()
         for state, p, seen in zip(
             driver.states, exact.posteriors[name].tolist(), simulated.posteriors[name].tolist(), strict=True
         ):

@@ -7,6 +7,7 @@ from typing import Any
 from causalrisk.analysis.breach import breach_words, figure_of, holds
 from causalrisk.analysis.causes import actionable
 from causalrisk.analysis.least_change import LARGEST_FACTOR, TRIED, Change, least_changes
+from causalrisk.analysis.periods import outcome
 from causalrisk.analysis.triggers import Trigger, Triggers, find_triggers
 from causalrisk.engine import Measure, Situation
 from causalrisk.errors import InputError
@@ -30,6 +31,8 @@ class WaysToFail:
     """Those among the controls and root causes alone, where the likeliest trigger is not one of them."""
     changes: Sequence[Change]
     why_no_changes: str
+    outcome: str = "year"
+    """What a trigger's chance is a share of."""
 
     @property
     def holds(self) -> bool:
@@ -73,7 +76,7 @@ class WaysToFail:
             return f"{how} set of up to three watched drivers breaks it."
         of_causes = self.cause_triggers
         first = next(iter(of_causes.found if of_causes else ()), self.triggers.found[0])
-        way = f"{_states(first)}, as in {digits.chance(first.probability)} of years."
+        way = f"{_states(first)}, as in {digits.chance(first.probability)} of {self.outcome}s."
         if of_causes is None:
             return f"The likeliest way to break it is {way}"
         if of_causes.found:
@@ -89,7 +92,7 @@ class WaysToFail:
             Column("mean then", "number") if self.statement.on_mean else Column("chance of a breach then", "chance")
         )
         rows = [[_states(trigger), trigger.probability, self._words(trigger.breach_probability)] for trigger in shown]
-        return [Table(title + cut, [Column("if imposed"), Column("share of years", "chance"), figure], rows)]
+        return [Table(title + cut, [Column("if imposed"), Column(f"share of {self.outcome}s", "chance"), figure], rows)]
 
     def sections(self) -> list[Section]:
         tables = self._trigger_tables("Triggers among the controls and root causes", self.cause_triggers)
@@ -129,7 +132,7 @@ def ways_to_fail(
         changes = least_changes(model, measure, statement.allowed, evidence, situation.settings)
     except InputError as reason:
         why = str(reason)
-    return WaysToFail(statement, figure, tuple(adverse), triggers, of_causes, changes, why)
+    return WaysToFail(statement, figure, tuple(adverse), triggers, of_causes, changes, why, outcome(model))
 
 
 def _states(trigger: Trigger) -> str:

@@ -6,7 +6,9 @@ from itertools import zip_longest
 from typing import Any
 
 from causalrisk.analysis.arguments import checked_level
+from causalrisk.analysis.by_year import in_first_year
 from causalrisk.analysis.losses import LossResult, loss_results
+from causalrisk.analysis.periods import years_covered
 from causalrisk.analysis.provenance import method_note, provenance
 from causalrisk.calibration.register.quality import how_read, reading_facts
 from causalrisk.capital.approaches import APPROACHES
@@ -153,7 +155,11 @@ def compare(
             raise InputError("a target or a level belongs to a model. Give one with --model.")
         return StandardCapital(charges, (), warnings=tuple(warnings))
     levels = [charge.level if level is None else checked_level(level) for charge in charges]
-    situation, target = infer(model, Evidence(), settings), choose_target(model, target)
+    target = choose_target(model, target or in_first_year(model, choose_target(model, None)))
+    if years_covered(model, target) > 1:
+        year = in_first_year(model, target)
+        raise InputError(f"the formulas give one year's capital, and '{target}' is a sum of years. Name one: '{year}'.")
+    situation = infer(model, Evidence(), settings)
     loss = loss_results(situation, [target], tuple(sorted(set(levels))))[target]
     figures = [_model_figures(loss, q, model.unit, charge, warnings) for q, charge in zip(levels, charges, strict=True)]
     how = provenance(situation)

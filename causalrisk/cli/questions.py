@@ -28,7 +28,10 @@ Watched = Annotated[
 
 
 def _watched(query: Query, driver: list[str] | None) -> dict[str, list[str] | None]:
-    named = [(text, "", "") if text in query.model.drivers else text.partition("=") for text in driver or ()]
+    from causalrisk.model.horizon import one_year
+
+    known = {*query.model.drivers, *one_year(query.model).drivers}
+    named = [(text, "", "") if text in known else text.partition("=") for text in driver or ()]
     return {name: states.split(",") if states else None for name, _, states in named}
 
 

@@ -28,6 +28,7 @@ from causalrisk.formats.tables import (
 from causalrisk.formats.unseen import visible_first
 from causalrisk.model import Model
 from causalrisk.model.bands import PERCENT
+from causalrisk.model.horizon import one_year
 from causalrisk.model.literals import parse_number
 from causalrisk.model.units import heading_unit
 
@@ -225,6 +226,7 @@ def load_readings(
     >>> readings[min(readings)]["audit"]
     'few'
     """
+    model = one_year(model)
     wanted = {_DATE: [date] if date else DATE_HEADINGS, **headings_of(model)}
     table = read_observed(
         source,

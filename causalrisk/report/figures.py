@@ -18,6 +18,7 @@ from matplotlib.text import Text
 
 from causalrisk.errors import InputError, Notice, warn
 from causalrisk.formats.files import FilePath, refuse_to_overwrite, write_file
+from causalrisk.model.horizon import horizon_of
 from causalrisk.report.style import STYLE
 from causalrisk.results import Result
 
@@ -44,13 +45,20 @@ _DRAWN_BY = {
     "Draft": "map_figures.draft",
     "ModelUpdate": "map_figures.draft",
 }
+_DRAWN_BY_YEAR = {
+    "Assessment": "year_figures.assessment",
+    "StressTest": "year_figures.stress_test",
+    "ReverseStressTest": "year_figures.reverse_stress_test",
+}
+"""In their place, over a horizon of several years."""
 
 
 def drawing(result: Result, ax: Axes | None = None) -> Callable[[Result], Figure]:
     """The function that draws this kind of result, in whatever style is in force."""
-    if type(result).__name__ not in _DRAWN_BY:
+    if (kind := type(result).__name__) not in _DRAWN_BY:
         raise InputError("this result has no figure. Use its tables.")
-    module, function = _DRAWN_BY[type(result).__name__].split(".")
+    by_year = getattr(getattr(result, "base", result), "by_year", None) if kind in _DRAWN_BY_YEAR else None
+    module, function = (_DRAWN_BY_YEAR if by_year and horizon_of(by_year.model) > 1 else _DRAWN_BY)[kind].split(".")
     return partial(getattr(import_module(f"causalrisk.report.{module}"), function), ax=ax)
 
 

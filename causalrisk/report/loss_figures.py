@@ -13,6 +13,7 @@ from causalrisk.analysis.assess_result import Assessment
 from causalrisk.analysis.doubt.ranges import DoubtedLoss
 from causalrisk.analysis.doubt.shown import range_words
 from causalrisk.analysis.losses import LossResult
+from causalrisk.analysis.periods import loss_heading, period
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.analysis.risk_map import RiskMap
 from causalrisk.analysis.stress import StressTest
@@ -47,8 +48,11 @@ def exceedance(
         axes.plot(loss.var(level), 1 - level, "o", color=colour)
     if doubted:
         _mark_ranges(axes, first, doubted)
-    axes.set(yscale="log", ylim=((1 - level) / 3, 1.05), ylabel="Chance of a larger loss in a year")
-    axes.set(xlabel=in_unit("Annual loss", model), title=f"How often '{label(first.name)}' exceeds an amount")
+    axes.set(
+        yscale="log", ylim=((1 - level) / 3, 1.05), ylabel=f"Chance of a larger loss in a {period(model, first.name)}"
+    )
+    axes.set_xlabel(in_unit(loss_heading(model, [first.name]), model))
+    axes.set(title=f"How often '{label(first.name)}' exceeds an amount")
     axes.xaxis.set_major_formatter(AMOUNT)
     axes.locator_params(axis="x", nbins=6)
     axes.yaxis.set_major_formatter(PERCENT)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from causalrisk.analysis.periods import outcome
 from causalrisk.analysis.verify import Comparison, Verification, furthest_apart
 from causalrisk.report.style import BLUE, INK, MOST_ROWS, MUTED, PERCENT, RED, WIDTH, legend_below, panels, row_axes
 
@@ -21,16 +22,17 @@ def verification(result: Verification, ax: Axes | None = None) -> Figure:
     states = furthest_apart(result.drivers, _MOST_STATES)
     shown = f", {len(losses)} of {len(result.losses)} figures" * (len(losses) < len(result.losses))
     parts = [
-        (losses, "{0.name}: {0.figure}", _relative, f"Annual loss{shown}", f"as a share of the {first} figure"),
+        (losses, "{0.name}: {0.figure}", _relative, result.heading + shown, f"as a share of the {first} figure"),
         (states, "{0.name} = {0.figure}", _absolute, "The driver states furthest apart", "in points of chance"),
     ]
     parts = [part for part in parts if part[0]] or parts[:1]
+    drawn = f"{result.years:,} simulated {outcome(result.model)}s"
     height = 0.5 + len(parts) * (1.1 + 0.3 * max(len(losses), len(states)))
     figure, grid = panels(ax, len(parts), 1, height, WIDTH)
     for (axes,), (rows, name, gap, title, unit) in zip(grid, parts, strict=True):
         row_axes(axes, [name.format(row) for row in rows], _TITLES[result.verdict] * (axes is grid[0][0]) + title)
         _draw(axes, rows, gap)
-        axes.set_xlabel(f"{result.years:,} simulated years less {first}, {unit}, with the 95% interval")
+        axes.set_xlabel(f"{drawn} less {first}, {unit}, with the 95% interval")
     for verdict, (words, colour, marker) in _MARKS.items():
         if any(row.agrees is verdict for row in (*losses, *states)):
             grid[0][0].plot([], [], marker, color=colour, label=words)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from causalrisk.analysis.doubt.ranges import ACCURACY, DoubtedLoss, Holding, doubts_on, var_ranges
 from causalrisk.analysis.doubt.variants import Variants
 from causalrisk.analysis.losses import LossResult
+from causalrisk.analysis.periods import how_often
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.engine import Measure
 from causalrisk.errors import Notice, listing
@@ -104,10 +105,11 @@ def range_words(loss: LossResult, found: DoubtedLoss, level: float) -> tuple[str
     return var, low, high, predictive
 
 
-def headline(loss: LossResult, found: DoubtedLoss, unit: str) -> str:
-    level = loss.levels[-1]
+def headline(loss: LossResult, found: DoubtedLoss, model: Model) -> str:
+    level, unit = loss.levels[-1], model.unit
+    often = how_often(model, loss.name, 1 - level)
     var, low, high, predictive = (digits.with_unit(words, unit) for words in range_words(loss, found, level))
-    opening = f"The loss '{loss.name}' exceeds {var} at most {digits.once_in(1 - level)} (VaR {digits.level(level)})."
+    opening = f"The loss '{loss.name}' exceeds {var} at most {often} (VaR {digits.level(level)})."
     if not found.shares:
         return f"{opening} No doubted number bears on it, and the rest are taken as certain."
     return (
