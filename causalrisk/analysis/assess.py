@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 from causalrisk.analysis.arguments import LEVELS, Chance, checked_levels, checks_kinds, chosen_targets, main_target
 from causalrisk.analysis.assess_result import Assessment
@@ -78,7 +79,7 @@ def assess(
         evidence_of(model, given, do, scenario),
         Variants(model, evidence_of(model, given, do), scenario, settings),
     )
-    return assessment(model, evidence, targets, checked_levels(levels), settings, variants, every_year=True)
+    return assessment(model, evidence, targets, checked_levels(levels), settings, variants, by_year="every")
 
 
 def assessment(
@@ -88,14 +89,15 @@ def assessment(
     levels: tuple[float, ...],
     settings: Settings,
     variants: Variants | None = None,
-    every_year: bool = False,
+    by_year: Literal["none", "first", "every"] = "first",
 ) -> Assessment:
     """With `variants`, also how sure the figures are, which takes many more runs.
 
-    Over a horizon the first target is assessed in each year too, and with `every_year` the others if they are few.
+    `by_year` says which targets are assessed in each year of a horizon too. `every` is the first if they are many.
     """
     situation = infer(model, evidence, settings)
-    yearly = yearly_targets(model, targets, every_year)
+    is_by_year = bool(horizon_of(model)) and by_year != "none"
+    yearly = yearly_targets(model, targets, by_year == "every") if is_by_year else []
     probability = min(math.exp(situation.log_probability), 1.0) if evidence.given else 1.0
     losses, insurance = _with_insurance(situation, [*dict.fromkeys([*targets, *yearly])], levels)
     situation.record.warnings += rough_shortfalls(losses.values())
@@ -104,7 +106,7 @@ def assessment(
     ranges = ranges_of(variants, {name: losses[name] for name in targets}) if variants else {}
     situation.record.warnings += range_warnings(ranges)
     says_certain = bool(variants and losses and not plug_in)
-    verdicts, notes = verdicts_of(model, evidence, settings) if horizon_of(model) else ({}, [])
+    verdicts, notes = verdicts_of(model, evidence, settings) if is_by_year else ({}, [])
     situation.record.warnings += notes
     return Assessment(
         model,
@@ -116,7 +118,7 @@ def assessment(
         insurance,
         plug_in,
         ranges=ranges,
-        by_year=ByYear.of(model, losses, drivers, quantities, verdicts) if horizon_of(model) else None,
+        by_year=ByYear.of(model, losses, drivers, quantities, verdicts) if is_by_year else None,
         _says_certain=says_certain,
         _unlisted=frozenset(yearly).difference(targets),
         **provenance(situation),

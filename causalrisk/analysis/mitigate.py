@@ -152,7 +152,9 @@ class Mitigation(Result):
             in_unit("Actions", self.model), [Column("action"), *(Column(h, "number") for h in headings)], rows
         )
         years = horizon_of(self.model)
-        kept = [f"Each action is kept up for all {years} years, and its cost and the budget are for them all."]
+        kept = [
+            f"Costs and the budget are for all {years} years: an action costs its `cost` in each year that it acts."
+        ]
         return [self._finding(), table, *kept * (years > 1), *method_note(self)]
 
 

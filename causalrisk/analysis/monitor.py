@@ -166,7 +166,7 @@ def _status(
     given = [*standing, values]
     try:
         evidence = evidence_of(model, given, shared["do"], shared["scenario"])
-        assessed = assessment(model, evidence, targets, (level,), shared["settings"])
+        assessed = assessment(model, evidence, targets, (level,), shared["settings"], by_year="none")
         limits = (
             appetite_status(at_best(model), evidence, shared["settings"], values == latest) if model.appetite else None
         )
