@@ -74,7 +74,9 @@ def _of_driver(situation: Situation, driver: Driver) -> Implied:
     model, states = situation.model, driver.states
     overall = dict(zip(states, situation.posteriors[driver.name].tolist(), strict=True))
     words = ", ".join(f"{state} {digits.chance(p)}" for state, p in overall.items())
-    sections: list[Section] = [f"Over all years, '{driver.name}' is {words}."]
+    starts = model._names.starts
+    span = "At the start" if driver.name in starts else "In the first year" if starts else "Over all years"
+    sections: list[Section] = [f"{span}, '{driver.name}' is {words}."]
     if not driver.parents:
         return Implied(sections, {"chances": overall, "rows": []})
     if all(parent in model.drivers for parent in driver.parents):

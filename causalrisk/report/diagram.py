@@ -115,6 +115,7 @@ def diagram(title: str, boxes: Mapping[str, Look], arrows: Sequence[tuple[str, s
             facecolor=look.fill, edgecolor=look.colour, linestyle=look.dashes, linewidth=1 + look.bold, label=look.words
         )
         for look in dict.fromkeys(boxes.values())
+        if look.words
     ]
     handles += [
         Line2D([], [], color=k.colour, linestyle=k.dashes, label=k.words)

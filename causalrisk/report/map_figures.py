@@ -19,7 +19,7 @@ MOST_CONCEPTS = 100
 MOST_LINKS = 250
 KEY, GOAL = Look("key concept", BLUE, BLUE, bold=True), Look("goal or outcome", INK, "#fdf0d5", bold=True)
 POTENT, OTHER = Look("potent driver", BLUE, "#dcebf7"), Look("other concept", MUTED)
-LAST_YEAR = Look("a year before", MUTED, dashes="--")
+LAST_YEAR = Look("", MUTED, dashes="--")
 LINKS = {
     1: Look("+ more brings more", MUTED, mark="+"),
     -1: Look("− more brings less", RED, dashes=(0, (5, 2)), mark="−"),
