@@ -25,11 +25,13 @@ from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskWarning, InputError, listing
 from causalrisk.formats.yaml_text import to_yaml
 from causalrisk.model import Model
+from causalrisk.model.horizon import horizon_of, lagged_links, one_year
 from causalrisk.model.model import Findings, choose_target, evidence_of
 from causalrisk.model.parsing.cases import DESCRIPTION
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.report.figures import drawing
 from causalrisk.report.network import network_figure
+from causalrisk.report.years_section import later_scenarios, of_first_year, outlook, over_the_plan
 from causalrisk.results import Column, Result, Section, Table, digits
 
 _MOST_DRAWN = 120
@@ -77,7 +79,11 @@ def board_report(
     target: str | None,
     settings: Settings,
 ) -> Report:
-    shared: dict[str, Any] = {"given": given, "do": do, "scenario": scenario, "settings": settings}
+    """All but one chapter is of one year, whatever the model's horizon."""
+    planned, dated = over_the_plan(model), {"given": given, "do": do, "scenario": scenario}
+    first = {"given": of_first_year(model, given), "do": of_first_year(model, do), "scenario": scenario}
+    shared: dict[str, Any] = first | {"settings": settings}
+    model = one_year(model)
     with warnings.catch_warnings(action="ignore", category=CausalRiskWarning):
         target = choose_target(model, target) if model.losses else None
         targets = dict.fromkeys([target, *model.totals, *model.losses]) if target else None
@@ -90,7 +96,9 @@ def board_report(
         if model.appetite:
             watched = any(driver.adverse for driver in model.drivers.values())
             chapters.append(_chapter("Risk appetite and limits", partial(risk_limits, model, **shared), watched))
-    chapters += [_assumptions(model), _method(assessed, settings, file_bytes)]
+        if planned:
+            chapters.append(_years(planned, target, level, settings, dated))
+    chapters += [_assumptions(model), _method(assessed, settings, file_bytes, planned)]
     subtitle = f"Operational risk report, {date.today():%d %B %Y}" + f"; {assessed.evidence}" * bool(assessed.evidence)
     notes = list(dict.fromkeys(warning for chapter in chapters for warning in chapter.warnings))
     return Report(
@@ -98,13 +106,25 @@ def board_report(
     )
 
 
+def _years(model: Model, target: str | None, level: float, settings: Settings, findings: dict[str, Any]) -> Chapter:
+    title = f"What about the next {horizon_of(model)} years?" if horizon_of(model) > 1 else "Year 1"
+    try:
+        found = outlook(model, target, level, settings, **findings)
+    except InputError as reason:
+        return Chapter(title, [f"Not available: {reason}"])
+    return Chapter(
+        title, found.sections, partial(drawing(found.drawn), found.drawn), found.warnings, str(found.sections[0])
+    )
+
+
 def _network(model: Model) -> Chapter:
-    counts = [
-        f"{len(nodes)} {name}" for name in ("drivers", "quantities", "losses") if len(nodes := getattr(model, name)) > 1
-    ]
-    drawn = len(model.drivers) + len(model.quantities) <= _MOST_DRAWN
+    stated = model.to_dict()
+    sizes = {name: len(stated.get(name) or ()) for name in ("drivers", "quantities", "losses")}
+    counts = [f"{size} {name}" for name, size in sizes.items() if size > 1]
+    drawn = sizes["drivers"] + sizes["quantities"] <= _MOST_DRAWN
+    later = " A dashed one takes a year." * bool(lagged_links(model))
     words = f"The model has {listing(counts)}. " * bool(counts) + (
-        "Each arrow leads from a cause to its effect." if drawn else "It is too large to draw."
+        "Each arrow leads from a cause to its effect." + later if drawn else "It is too large to draw."
     )
     return Chapter("The network", [words], partial(network_figure, model) if drawn else None)
 
@@ -121,10 +141,12 @@ def _loss_chapters(model: Model, target: str, level: float, shared: dict[str, An
         ),
     )
     swings = sensitivity(model, target=target, level=level, **shared) if model.drivers or model.quantities else None
-    if model.scenarios or model.drivers:
-        stressed = model if model.scenarios or swings is None else _with_worst_states(model, swings)
+    this_year = [name for name in model.scenarios if name not in later_scenarios(model)]
+    if this_year or model.drivers:
+        stressed = model if this_year or swings is None else _with_worst_states(model, swings)
         chapter = _chapter(
-            "What if this happens?", partial(stress, stressed, target=target, levels=level, settings=settings)
+            "What if this happens?",
+            partial(stress, stressed, scenario=this_year or None, target=target, levels=level, settings=settings),
         )
         apart = f"These tests start from the model as written, not from '{evidence}'."
         yield replace(chapter, sections=[apart, *chapter.sections], finding="") if evidence else chapter
@@ -183,7 +205,7 @@ def _assumptions(model: Model) -> Chapter:
     return Chapter("Assumptions", [*filter(None, [str(specification.get("note") or "")]), *tables])
 
 
-def _method(assessed: Assessment, settings: Settings, file_bytes: bytes) -> Chapter:
+def _method(assessed: Assessment, settings: Settings, file_bytes: bytes, planned: Model | None) -> Chapter:
     error = max((loss.error for loss in assessed.losses.values()), default=0.0)
     how = (
         "The figures are computed, not simulated: the losses are added up over every combination of the drivers, by "
@@ -191,12 +213,12 @@ def _method(assessed: Assessment, settings: Settings, file_bytes: bytes) -> Chap
         if assessed.method == "exact"
         else str(assessed.simulation)
     )
+    apart = ", but for the section on the years ahead, which alone takes findings on later years" * bool(planned)
     sections: list[Section] = [
         f"{how} The largest numerical error in a VaR above is {digits.error(error)}. That is the error of the "
         "arithmetic alone. The uncertainty in the assumptions is far larger.",
-        "The horizon is one year. VaR is the loss that is exceeded with at most the remaining chance. Shortfall is "
-        "the mean "
-        "loss of the years beyond it. Unexpected loss is VaR less the mean.",
+        f"The horizon is one year{apart}. VaR is the loss that is exceeded with at most the remaining chance. "
+        "Shortfall is the mean loss of the years beyond it. Unexpected loss is VaR less the mean.",
         Table(
             "Record",
             [Column("item"), Column("value")],

@@ -2,8 +2,8 @@
 
 import textwrap
 import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,14 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
-from causalrisk.report.layout import Point, layered
+from causalrisk.report.layout import Layout, Point, layered
 from causalrisk.report.style import INK, label, new_figure
 
 _FONT = 13
 _MARGIN, _HEAD = 16, 64
 _SIGN_ROOM = 15
+_LOOP = 14
+"""The radius of an arrow to its own box, which fits in the margin."""
 _MOST_PIXELS = 8000
 
 
@@ -51,13 +53,31 @@ def _size(lines: Sequence[str], bold: bool) -> Point:
     return max(map(width, lines)) + 22, 1.25 * _FONT * len(lines) + 16
 
 
-def diagram(title: str, boxes: Mapping[str, Look], arrows: Sequence[tuple[str, str, Look, float]]) -> Figure:
-    """Each arrow has its ends, its look and its thickness."""
+def _laid_out(sizes: Mapping[str, Point], ends: Sequence[tuple[str, str]], turning: Collection[int]) -> Layout:
+    """An arrow that turns back is laid out from its effect. One to its own box circles the top right corner."""
+    between = {at: pair[::-1] if at in turning else pair for at, pair in enumerate(ends) if pair[0] != pair[1]}
+    layout = layered(sizes, list(between.values()))
+    routes = {at: route[::-1] if at in turning else route for at, route in zip(between, layout.routes, strict=True)}
+
+    def circling(name: str) -> list[Point]:
+        (x, y), (width, height) = layout.centres[name], sizes[name]
+        angles = np.linspace(np.pi, 2.25 * np.pi, 24)
+        corner = x + width / 2, y - height / 2
+        arc = [(corner[0] + _LOOP * np.cos(angle), corner[1] + _LOOP * np.sin(angle)) for angle in angles]
+        return [*arc, (corner[0], corner[1] + _LOOP)]
+
+    return replace(layout, routes=[routes.get(at) or circling(cause) for at, (cause, _) in enumerate(ends)])
+
+
+def diagram(
+    title: str, boxes: Mapping[str, Look], arrows: Sequence[tuple[str, str, Look, float]], turning: Collection[int] = ()
+) -> Figure:
+    """Each arrow has its ends, its look and its thickness. Those at the places in `turning` run against the flow."""
     ports = {name: max(sum(arrow[end] == name for arrow in arrows) for end in (0, 1)) for name in boxes}
     sizes = {name: _size(wrapped(name), look.bold) for name, look in boxes.items()}
     room = _SIGN_ROOM if any(look.mark for _, _, look, _ in arrows) else _SIGN_ROOM / 4
     sizes = {name: (max(w, room * ports[name]), max(h, room * ports[name])) for name, (w, h) in sizes.items()}
-    layout = layered(sizes, [(cause, effect) for cause, effect, _, _ in arrows])
+    layout = _laid_out(sizes, [(cause, effect) for cause, effect, _, _ in arrows], turning)
     width, height = max(layout.width + 2 * _MARGIN, 900), layout.height + 2 * _MARGIN + _HEAD
     figure = new_figure(height / 72, width / 72)
     figure.set_layout_engine("none")

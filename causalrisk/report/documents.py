@@ -18,6 +18,7 @@ from causalrisk.formats.model_file import MAX_BYTES
 from causalrisk.formats.xml_text import writable
 from causalrisk.formats.yaml_text import to_yaml
 from causalrisk.model import Model
+from causalrisk.model.horizon import one_year
 from causalrisk.model.model import Findings
 from causalrisk.report.board import Chapter, Report, board_report
 from causalrisk.report.figures import svg_of
@@ -165,7 +166,8 @@ def write_report(
     Parameters
     ----------
     model : Model
-        The model to ask.
+        The model to ask. Its horizon is that of one section, and the rest is of one year. With links from last year
+        and no horizon, that section covers three years.
     path : str or path
         Ends in .html, .xlsx or .csv.
     model_file : str or path, optional
@@ -206,7 +208,7 @@ def write_report(
     if not (write := WRITERS.get(Path(path).suffix.lower())):
         raise InputError(f"{path}: a report cannot be written with this ending. Use {listing(WRITERS, 'or')}.")
     refuse_to_overwrite(path, force)
-    stated = read_bytes(model_file, MAX_BYTES) if model_file else to_yaml(model.to_dict()).encode()
+    stated = read_bytes(model_file, MAX_BYTES) if model_file else to_yaml(one_year(model).to_dict()).encode()
     report = board_report(
         model,
         stated,
