@@ -14,7 +14,7 @@ router = APIRouter(prefix="/api")
 
 @router.post("/compare")
 def compare(q: Question, desk: AtDesk) -> Json:
-    return views.shown(cr.stress(desk.model(q), target=q.target, levels=q.level, settings=desk.settings))
+    return views.shown(cr.stress(desk.over_horizon(q), target=q.target, levels=q.level, settings=desk.settings))
 
 
 @router.post("/tornado")
@@ -24,7 +24,7 @@ def tornado(q: Question, desk: AtDesk) -> Json:
         "imposed": bool(q.options.get("imposed")),
         "numbers": bool(q.options.get("numbers")),
     }
-    model = desk.model(q)
+    model = desk.over_horizon(q)
     view = views.shown(
         cr.sensitivity(model, target=q.target, level=q.level, settings=desk.settings, **how | q.evidence())
     )
@@ -35,7 +35,7 @@ def tornado(q: Question, desk: AtDesk) -> Json:
 def actions(q: Question, desk: AtDesk) -> Json:
     return views.shown(
         cr.mitigate(
-            desk.model(q),
+            desk.over_horizon(q),
             budget=q.number("budget"),
             target=q.target,
             level=q.level,

@@ -15,6 +15,7 @@ from causalrisk.errors import collecting_warnings, listing
 from causalrisk.formats.readings import DATE_HEADINGS, headings_of
 from causalrisk.formats.register import USUAL
 from causalrisk.model.doubt import at_best, doubts_of
+from causalrisk.model.horizon import horizon_of
 from causalrisk.report.board import board_report
 from causalrisk.report.documents import WRITERS
 from causalrisk.results import Table, digits
@@ -47,7 +48,7 @@ class ReportQuestion(Question):
 
 @router.post("/limits")
 def limits(q: Question, desk: AtDesk) -> Json:
-    result = cr.risk_limits(desk.model(q), settings=desk.settings, **q.evidence())
+    result = cr.risk_limits(desk.over_horizon(q), settings=desk.settings, **q.evidence())
     return views.shown(result, drawn=bool(result.adverse))
 
 
@@ -76,7 +77,7 @@ def _lights(lights: Thresholds) -> Json:
 @router.post("/data/limits")
 def limits_in_parts(q: LimitsQuestion, desk: AtDesk) -> Json:
     """The chance that each statement holds takes longest, so it is left out unless asked for."""
-    if not (model := desk.model(q)).appetite:
+    if not (model := desk.over_horizon(q)).appetite:
         return {"verdict": None}
     settings = replace(desk.settings, workers=1) if q.with_doubt else desk.settings  # workers are slow to start
     result = cr.risk_limits(model if q.with_doubt else at_best(model), settings=settings, **q.evidence())
@@ -85,7 +86,7 @@ def limits_in_parts(q: LimitsQuestion, desk: AtDesk) -> Json:
         finding = f"{finding} Still a placeholder: {listing(unset)}. Put in the board's figures, and mark it as judged."
     appetite, *rest = rest[len(result.lights.sections()) if result.lights else 0 :]
     last_table = max((at for at, part in enumerate(rest) if isinstance(part, Table)), default=0)
-    cut = last_table if result.adverse else len(rest)
+    cut = last_table if result.adverse and horizon_of(model) < 2 else len(rest)
     return {
         "verdict": {"within": result.within, "words": finding, "table": views.sections_of([appetite])[0]},
         "lights": result.lights and _lights(result.lights),
@@ -139,7 +140,7 @@ def report(q: ReportQuestion, desk: AtDesk) -> Json:
     """Of the tab's own text, whose hash it states. The report lists its warnings itself."""
     with collecting_warnings():
         made = board_report(
-            desk.model(q),
+            desk.over_horizon(q),
             desk.text(q).encode(),
             level=checked_level(q.level),
             target=q.target,

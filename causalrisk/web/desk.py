@@ -6,12 +6,14 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
 from pydantic import BaseModel
 
+from causalrisk.cache import remember
 from causalrisk.engine import Settings
 from causalrisk.errors import InputError
 from causalrisk.formats.json_text import to_json
@@ -21,6 +23,7 @@ from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.maps.cognitive_map import CognitiveMap
 from causalrisk.model import Model
 from causalrisk.model.literals import parse_number
+from causalrisk.model.model import fingerprint
 from causalrisk.web import views
 from causalrisk.web.folder import Folder
 from causalrisk.web.views import Json
@@ -54,6 +57,9 @@ class Question(Asked):
     scenario: str | None = None
     target: str | None = None
     level: float = 0.999
+    horizon: int | None = None
+    year: int | None = None
+    """Of the horizon, for the network's bars. By default the first."""
     options: dict[str, Any] = {}
 
     def evidence(self) -> dict[str, Any]:
@@ -132,6 +138,14 @@ class Desk:
             return workshop.model
         text = asked.model.text
         return workshop.model_at(asked.model.version) if text is None else workshop.model_of(text)
+
+    def over_horizon(self, q: Question) -> Model:
+        """The tab's model, unrolled if the question has a horizon."""
+        model = self.model(q)
+        if q.horizon is None:
+            return model
+        key = (Model.with_horizon, fingerprint(model), model.warnings, q.horizon)
+        return remember(key, partial(model.with_horizon, q.horizon), lambda unrolled: unrolled.nbytes)
 
     def map(self, asked: Asked, text: str) -> CognitiveMap:
         return parse_map(text, self.workshop(asked).map.name)

@@ -12,7 +12,9 @@ from causalrisk.formats.model_file import ending
 from causalrisk.formats.yaml_edit import patched
 from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
+from causalrisk.model.horizon import one_year
 from causalrisk.model.model import evidence_of, linked_nodes
+from causalrisk.model.years import lagged_name
 from causalrisk.web.desk import AtDesk, Edit, Question
 from causalrisk.web.forms.form import listed
 from causalrisk.web.views import Json
@@ -114,7 +116,7 @@ def link(body: Link, desk: AtDesk) -> Json:
 def linked(model: Model, cause: str, effect: str, when: Any = None) -> Model:
     """A ranked link goes by the order of the states, so it is reversed where that leads from adverse to adverse."""
     model = model.with_link(cause, effect, when)
-    ends = [model.drivers[name] for name in (cause, effect) if name in model.drivers]
+    ends = [model.drivers[name] for name in (lagged_name(cause) or cause, effect) if name in model.drivers]
     sides = {(one.states[-1] in one.adverse) - (one.states[0] in one.adverse) for one in ends}
     if sides != {1, -1} or "cases" in (node := model.to_dict()["drivers"][effect]) or "ranked" not in node:
         return model
@@ -129,7 +131,7 @@ def unlink(body: Link, desk: AtDesk) -> Json:
 
 @router.post("/scenario")
 def scenario(q: Question, desk: AtDesk) -> Json:
-    return desk.edit(q, lambda model: model.with_node("scenarios", *scenario_of(model, q)))
+    return desk.edit(q, lambda model: model.with_node("scenarios", *scenario_of(desk.over_horizon(q), q)))
 
 
 def scenario_of(model: Model, q: Question) -> tuple[str, Json]:
@@ -139,7 +141,7 @@ def scenario_of(model: Model, q: Question) -> tuple[str, Json]:
         raise InputError(
             "a scenario needs some findings, and a name that no other has. Click some states, and type a new name."
         )
-    stored = model.to_dict()["scenarios"][q.scenario] if q.scenario else {}
+    stored = one_year(model).to_dict()["scenarios"][q.scenario] if q.scenario else {}
     words = {key: _joined(stored.get(key), dict(pairs), key) for key, pairs in (("given", q.given), ("do", q.do))}
     return name, {key: found for key, found in words.items() if found}
 

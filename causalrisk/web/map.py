@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from pydantic import Field
 
 import causalrisk as cr
+from causalrisk.analysis.loops import loop_effects
 from causalrisk.formats.draft_file import draft_text
 from causalrisk.formats.maps import text_edit
 from causalrisk.formats.updated_file import added_by_hand_in, update_steps
@@ -14,6 +15,7 @@ from causalrisk.formats.yaml_text import to_yaml
 from causalrisk.maps.cognitive_map import name_key
 from causalrisk.maps.draft import SIZE
 from causalrisk.maps.record import Record
+from causalrisk.report.years_section import PLAN_YEARS
 from causalrisk.web import map_views, views
 from causalrisk.web.desk import AtDesk, Desk, Edit, ModelSource, Text
 from causalrisk.web.views import Json
@@ -44,6 +46,7 @@ class Choice(Edit):
     size: int = SIZE
     keep: tuple[str, ...] = ()
     drop: tuple[str, ...] = ()
+    loops: bool = False
     rename: dict[str, str] = Field(default_factory=dict)
 
 
@@ -112,13 +115,20 @@ def _noted(text: str, body: Renaming, desk: Desk) -> Json:
 
 
 def _draft(body: Choice, desk: Desk) -> "cr.Draft":
-    return cr.draft_model(desk.map(body, body.map), size=body.size, keep=body.keep, drop=body.drop)
+    return cr.draft_model(desk.map(body, body.map), size=body.size, keep=body.keep, drop=body.drop, loops=body.loops)
 
 
 @router.post("/draft/plan")
 def draft_plan(body: Choice, desk: AtDesk) -> Json:
     drafted = _draft(body, desk)
     return map_views.plan(desk.map(body, body.map), drafted.skeleton, drafted.warnings)
+
+
+@router.post("/draft/loops")
+def draft_loops(body: Choice, desk: AtDesk) -> Json:
+    """What each loop of the draft adds to capital. It takes a run for each, so it is asked after the plan."""
+    model = _draft(body, desk).model.with_horizon(PLAN_YEARS)
+    return views.loops(model, loop_effects(model, settings=desk.settings))
 
 
 @router.post("/draft")

@@ -63,7 +63,8 @@ def plan(cognitive_map: CognitiveMap, skeleton: Skeleton, warnings: Sequence[str
 
     return {
         "concepts": [row(name) for name in sorted(cognitive_map.concepts, key=str.casefold)],
-        "links": len(skeleton.paths),
+        "links": len(skeleton.paths) + len(skeleton.lagged),
+        "lagged": [f"{path.cause} last year → {path.effect}" for path in skeleton.lagged],
         "outcomes": skeleton.outcomes,
         "cuts": [f"{cut.path.cause} → {cut.path.effect}: {cut.reason.replace('->', '→')}." for cut in skeleton.cuts],
         "warnings": [_without_flags(words) for words in warnings],

@@ -22,18 +22,20 @@ def outline(q: Question, desk: AtDesk) -> Json:
 @router.post("/network/graph")
 def graph(q: Question, desk: AtDesk) -> Json:
     model = desk.model(q)
-    return network_graph.graph(model) | {"statements": list(model.appetite), "hasActions": bool(model.actions)}
+    statements = list(desk.over_horizon(q).appetite)
+    return network_graph.graph(model) | {"statements": statements, "hasActions": bool(model.actions)}
 
 
 @router.post("/network")
 def network(q: Question, desk: AtDesk) -> Json:
-    model = desk.model(q)
-    return network_views.network(model, evidence_of(model, **q.evidence()), q.target, q.level, desk.settings)
+    model = desk.over_horizon(q)
+    view = network_views.network(model, evidence_of(model, **q.evidence()), q.target, q.level, desk.settings)
+    return network_views.of_year(view, model, 1 if q.year is None else q.year)
 
 
 @router.post("/range")
 def var_range(q: Question, desk: AtDesk) -> Json:
-    model = desk.model(q)
+    model = desk.over_horizon(q)
     evidence = evidence_of(model, **q.evidence())
     clicked = evidence_of(model, dict(q.given), dict(q.do))
     found = dict(network_views.var_range(model, clicked, q.scenario, q.target, q.level, desk.settings))
@@ -49,7 +51,7 @@ def reverse(q: Question, desk: AtDesk) -> Json:
     if statement := q.options.get("appetite"):
         years["appetite"] = str(statement)
     target = None if statement else q.target
-    result = cr.reverse_stress(desk.model(q), target=target, settings=desk.settings, **years | q.evidence())
+    result = cr.reverse_stress(desk.over_horizon(q), target=target, settings=desk.settings, **years | q.evidence())
     triggers = [{"do": list(t.do.items()), "chance": digits.chance(t.probability)} for t in result.triggers]
     view = network_views.reverse(result, bool(q.options.get("labels")))
     return view | {"lit": network_graph.lit(result), "triggers": triggers}

@@ -1,13 +1,15 @@
 """The network's nodes and links for the page to draw, the groups that fold, and what a reverse stress test lights."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import takewhile
 
 from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.analysis.ways_to_fail import outcomes_of
 from causalrisk.model import Model
-from causalrisk.model.model import linked_nodes, losses_in, node_kinds
+from causalrisk.model.horizon import lagged_links, one_year, origin_of
+from causalrisk.model.model import losses_in, node_kinds
+from causalrisk.report.network import stated_nodes
 from causalrisk.results import digits
 from causalrisk.web.views import Json
 
@@ -20,7 +22,7 @@ _FAINTEST = 0.15
 def graph(model: Model) -> Json:
     """It holds no number, so the page draws again only when the structure changes."""
     kinds = node_kinds(model)
-    nodes = linked_nodes(model)
+    nodes = stated_nodes(model)
     return {
         "nodes": [
             {
@@ -32,7 +34,10 @@ def graph(model: Model) -> Json:
             }
             for name, node in nodes.items()
         ],
-        "links": [[parent, name] for name, node in nodes.items() for parent in dict.fromkeys(node.parents)],
+        "links": [
+            [parent, name] for name, node in nodes.items() for parent in dict.fromkeys(node.parents) if parent in nodes
+        ],
+        "lagged": lagged_links(model),
         "groupings": groupings(model),
     }
 
@@ -50,7 +55,7 @@ def _common_start(phrases: Iterable[list[str]]) -> str:
 
 def groupings(model: Model) -> dict[str, list[tuple[str, list[str]]]]:
     """Each way to group the nodes that gives any group. A node is in one group at most."""
-    nodes = linked_nodes(model)
+    nodes = stated_nodes(model)
     words = {name: name.replace("_", " ").replace(".", " ").split() or [name] for name in nodes}
     namesakes = _grouped(((words[name][0], name) for name in nodes), _FEWEST_NAMESAKES).values()
     total_of = {part: name for name, total in model.totals.items() for part in total.parents if part in model.losses}
@@ -79,10 +84,27 @@ def lit(result: ReverseStressTest) -> list[tuple[str, float, str]]:
         if size := max(abs(means["before"]), abs(means["after"])):
             words = f"mean {digits.number(means['before'], 3)} → {digits.number(means['after'], 3)}"
             found[name] = abs(means["after"] - means["before"]) / size, words
-    if largest := max(map(abs, result.contributions.values()), default=0):
-        for name in (*model.losses, *model.totals):
-            mean = sum(result.contributions.get(loss, 0) for loss in losses_in(model, name))
+    stated = one_year(model)
+    means = {
+        name: sum(result.contributions.get(loss, 0) for loss in losses_in(model, name))
+        for name in (*stated.losses, *stated.totals)
+    }
+    found = _by_box(model, found)
+    if largest := max((abs(means[name]) for name in stated.losses), default=0):
+        for name, mean in means.items():
             found[name] = 1 if mean == largest else abs(mean) / largest, f"mean {digits.number(mean, 3)}"
-    for name in outcomes_of(result.appetite.statement) if result.appetite else [result.target]:
+    outcomes = outcomes_of(result.appetite.statement) if result.appetite else [result.target]
+    for name in (origin_of(model, outcome)[0] for outcome in outcomes):
         found[name] = 1, found.get(name, (1, ""))[1]
     return [(name, min(strength, 1), words) for name, (strength, words) in found.items() if strength >= _FAINTEST]
+
+
+def _by_box(model: Model, found: Mapping[str, tuple[float, str]]) -> dict[str, tuple[float, str]]:
+    """A box stands for its node in every year, and for last year's. It shows the one that stands out most."""
+    boxes: dict[str, tuple[float, str]] = {}
+    for name, (strength, words) in found.items():
+        box, year = origin_of(model, name)
+        when = "" if year is None else f"y{year} " if year else "start "
+        if box not in boxes or strength > boxes[box][0]:
+            boxes[box] = strength, when + words
+    return boxes

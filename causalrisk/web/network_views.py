@@ -9,12 +9,14 @@ from causalrisk.analysis.doubt.ranges import var_ranges
 from causalrisk.analysis.doubt.shown import CERTAIN, range_warnings
 from causalrisk.analysis.reverse_result import ReverseStressTest
 from causalrisk.engine import Settings, infer
+from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.doubt import doubts_of
 from causalrisk.model.evidence import Evidence, Likelihood
+from causalrisk.model.horizon import horizon_of, origin_of
 from causalrisk.model.model import cautions, choose_target, fingerprint, linked_nodes, losses_in
 from causalrisk.report.layout import layered
-from causalrisk.report.network import drawn_nodes
+from causalrisk.report.network import drawn_nodes, stated_nodes
 from causalrisk.results import digits
 from causalrisk.web.views import Figures, Json, assessed, fitted_doubt, kept, labelled, shown, summary
 
@@ -56,6 +58,7 @@ def _outline(model: Model) -> Json:
         "links": [
             {"from": a, "to": b, "points": route} for (a, b), route in zip(drawn.links, layout.routes, strict=True)
         ],
+        "lagged": [{"from": cause, "to": effect} for cause, effect in drawn.lagged],
         "width": layout.width,
         "height": layout.height,
         "targets": list(dict.fromkeys([*main_target(model), *model.totals, *model.losses])),
@@ -93,6 +96,21 @@ def network(model: Model, evidence: Evidence, target: str | None, level: float, 
     return view | {
         "loss": loss | doubt | {"note": f"{note} {fitted_doubt(model, choose_target(model, target))}".strip()}
     }
+
+
+def of_year(view: Json, model: Model, year: int) -> Json:
+    """The network's view with the bars and means of one year, under the names that the boxes have."""
+    if not (horizon := horizon_of(model)):
+        drawn = stated_nodes(model)
+        return view | {"bars": [bar for bar in view["bars"] if bar[0] in drawn]}
+    if not 1 <= year <= horizon:
+        raise InputError(f"there is no year {year} within this horizon. Choose one from 1 to {horizon}.")
+
+    def chosen(rows: list[list[Any]]) -> list[list[Any]]:
+        return [[origin[0], *rest] for name, *rest in rows if (origin := origin_of(model, name))[1] == year]
+
+    loss = view["loss"] and view["loss"] | {"horizon": horizon}
+    return view | {"bars": chosen(view["bars"]), "means": chosen(view["means"]), "loss": loss}
 
 
 def var_range(

@@ -50,7 +50,7 @@ def summary(body: Asked, desk: AtDesk) -> Json:
 
 @router.post("/capital")
 def capital(q: Question, desk: AtDesk) -> Json:
-    return views.capital(desk.model(q), q.target, q.level, desk.settings)
+    return views.capital(desk.over_horizon(q), q.target, q.level, desk.settings)
 
 
 @router.post("/save")
@@ -93,7 +93,7 @@ def save_map(body: Text, desk: AtDesk) -> Json:
 
 @router.post("/save/scenario")
 def save_scenario(q: Question, desk: AtDesk) -> Json:
-    name, words = scenario_of(desk.model(q), q)
+    name, words = scenario_of(desk.over_horizon(q), q)
     desk.workshop(q).change_model((("scenarios", name), words), str(q.options.get("version")))
     return {}
 

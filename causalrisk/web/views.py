@@ -6,13 +6,16 @@ from typing import Any, TypeVar
 
 from causalrisk.analysis.arguments import checked_level, chosen_targets, main_target
 from causalrisk.analysis.assess import assessment
+from causalrisk.analysis.loops import LoopEffects, loop_sections
 from causalrisk.cache import remember
 from causalrisk.engine import Settings
 from causalrisk.errors import as_notice
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
+from causalrisk.model.horizon import horizon_of, one_year, origin_of
 from causalrisk.model.model import cautions, fingerprint, linked_nodes, losses_in
 from causalrisk.model.references import sections_by_name
+from causalrisk.model.years import lagged_name
 from causalrisk.report.documents import image_address
 from causalrisk.report.figures import drawing, svg_of
 from causalrisk.results import Result, Section, Table, digits
@@ -37,7 +40,7 @@ def shown(result: Result, drawn: bool = True) -> Json:
 
 def labelled(view: Json, model: Model) -> Json:
     """A shown result with labels in its columns of nodes, and without the rows that only give a number's path."""
-    labels = summary(model)["labels"]
+    labels = summary(one_year(model))["labels"] | summary(model)["labels"]
 
     def table(found: Json) -> Json:
         headings = [heading for heading, _ in found["columns"]]
@@ -54,9 +57,18 @@ def labelled(view: Json, model: Model) -> Json:
     return view | {"sections": [part if isinstance(part, str) else table(part) for part in view["sections"]]}
 
 
+def loops(model: Model, effects: LoopEffects | None) -> Json:
+    """What each loop adds to capital, as a result with no figure."""
+    if effects is None:
+        return {"sections": ["No loss depends on last year."], "figure": None}
+    finding, table, *notes = sections_of(loop_sections(model, effects))
+    rows = [[loop.replace(" -> ", " → "), *rest] for loop, *rest in table["rows"]]
+    return {"sections": [finding, table | {"rows": rows}, *notes], "figure": None, "warnings": effects.warnings}
+
+
 def kept(compute: Callable[..., T], model: Model, *arguments: Hashable) -> T:
     """The key holds no model, so that the many versions of one that is being edited can be freed."""
-    key = (compute, fingerprint(model), model.warnings, *arguments)
+    key = (compute, fingerprint(model), horizon_of(model), model.warnings, *arguments)
     return remember(key, lambda: compute(model, *arguments), lambda found: _BYTES_A_LETTER * len(repr(found)))
 
 
@@ -87,15 +99,20 @@ def summary(model: Model) -> Json:
     return kept(_summary, model)
 
 
+def _plain_name(model: Model, name: str) -> str:
+    stated, year = origin_of(model, name)
+    return stated.replace("_", " ") + (f", year {year}" if year else "")
+
+
 def _summary(model: Model) -> Json:
     return {
         "id": fingerprint(model),
         "empty": False,
         "title": model.title,
         "unit": model.unit,
-        "labels": {name: node.label or name.replace("_", " ") for name, node in linked_nodes(model).items()},
+        "labels": {name: node.label or _plain_name(model, name) for name, node in linked_nodes(model).items()},
         "sections": sections_by_name(model.to_dict()),
-        "states": {name: driver.states for name, driver in model.drivers.items()},
+        "states": {name: driver.states for name, driver in model.drivers.items() if not lagged_name(name)},
         "targets": list(dict.fromkeys([*main_target(model), *model.totals, *model.losses])),
         "scenarios": [[name, str(scenario.evidence)] for name, scenario in model.scenarios.items()],
         "warnings": cautions(model),

@@ -87,7 +87,8 @@ def test_links_are_drawn_and_removed_and_boxes_stay(open_case, tmp_path):
     places = [node.get_attribute("style") for node in page.locator("#canvas .node").all()]
     assert box(page, "drains").bounding_box() != before
     link(page, "flood", "rain")
-    expect(page.locator("#notices")).to_contain_text("loop: Heavy rain → flood → Heavy rain")
+    expect(page.get_by_role("dialog")).to_contain_text("loop: Heavy rain → flood → Heavy rain")
+    page.get_by_role("button", name="Cancel").click()
     link(page, "drains", "flood")
     expect(lines).to_have_count(4)
     expect(page.get_by_role("button", name="Set its numbers")).to_be_visible()

@@ -7,6 +7,7 @@ from typing import Any
 
 from causalrisk.elicitation.phrases import condition
 from causalrisk.engine import full_table
+from causalrisk.model.lags import as_written, condition_of
 from causalrisk.model.parsing.drivers import RULES
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import node_and_cases
@@ -14,6 +15,7 @@ from causalrisk.model.states import add_state, remove_state, rename_state
 from causalrisk.web.forms.form import Form, asked, card, group, listed, note, row
 from causalrisk.web.forms.grid import grid, rows_of
 from causalrisk.web.forms.numbers import number, optional, read
+from causalrisk.web.forms.start import start_fields
 from causalrisk.web.views import Json
 
 _FUNCTIONS = {
@@ -38,7 +40,7 @@ def driver_fields(form: Form) -> list[Json | None]:
         len(rows_of(form)) > 1
     )
     chances = group("Chances", table, *rules, row(*_other_rules(form)), hint=hint if table else "")
-    return [chances, _ranges(form), _states(form), _bands(form)]
+    return [chances, start_fields(form), _ranges(form), _states(form), _bands(form)]
 
 
 def _states(form: Form) -> Json | None:
@@ -124,7 +126,7 @@ def _rule(form: Form, at: Path, part: dict[str, Any]) -> list[Json]:
     fields = _ranked(form, (*at, "ranked")) if "ranked" in part else _noisy_or(form, (*at, "noisy_or"))
     if "cases" not in form.node:
         return fields
-    words = f"When {condition(form.model, part['when'])}" if part.get("when") else "Otherwise"
+    words = f"When {condition(form.model, when)}" if (when := condition_of(part)) else "Otherwise"
     return [card(words, note(words), *fields)]
 
 
@@ -160,7 +162,9 @@ def _ranked(form: Form, at: Path) -> list[Json]:
 def _noisy_or(form: Form, at: Path) -> list[Json]:
     effect, slider = form.node["states"][1], {"slider": [0, 100, 1]}
     fields = [
-        number(form, (*at, "causes", i, "p"), f"Chance of {effect} just because {condition(form.model, c['when'])}")
+        number(
+            form, (*at, "causes", i, "p"), f"Chance of {effect} just because {condition(form.model, condition_of(c))}"
+        )
         for i, c in enumerate(form.at(at)["causes"])
     ]
     leak = optional(form, (*at, "leak"), f"Chance of {effect} with none of these causes", "chance", "0%")
@@ -183,10 +187,17 @@ def _other_rules(form: Form) -> list[Json]:
         rows = full_table(form.model, form.name).chances.reshape(-1, len(node["states"])).tolist()
         whens = itertools.product(*(drivers[cause].states for cause in causes))
         cases = zip(whens, rows, strict=True)
-        restate({"cases": [{"when": dict(zip(causes, when, strict=True)), "p": rounded_row(p)} for when, p in cases]})
+        restate(
+            {"cases": [{**as_written(dict(zip(causes, when, strict=True))), "p": rounded_row(p)} for when, p in cases]}
+        )
+
+    def adverse(name: str) -> list[str]:
+        """Last year's driver has those of this year's."""
+        driver = drivers[form.stated(name)]
+        return [state for state in driver.states if state in driver.adverse]
 
     def worst_is_first(name: str) -> bool:
-        return drivers[name].states[0] in drivers[name].adverse
+        return drivers[name].states[0] in adverse(name)
 
     def rank(_: Any) -> None:
         against = [cause for cause in causes if worst_is_first(cause) != worst_is_first(form.name)]
@@ -194,8 +205,8 @@ def _other_rules(form: Form) -> list[Json]:
         restate({"ranked": {key: item for key, item in rule.items() if item}, "placeholder": True})
 
     def separate(_: Any) -> None:
-        worst = {c: [s for s in drivers[c].states if s in drivers[c].adverse] or drivers[c].states[-1] for c in causes}
-        rule = {"leak": 0.05, "causes": [{"when": {cause: states}, "p": 0.5} for cause, states in worst.items()]}
+        worst = {c: adverse(c) or drivers[c].states[-1] for c in causes}
+        rule = {"leak": 0.05, "causes": [{**as_written({cause: states}), "p": 0.5} for cause, states in worst.items()]}
         restate({"noisy_or": rule, "placeholder": True})
 
     count, buttons = math.prod(len(drivers[cause].states) for cause in causes), []

@@ -5,8 +5,10 @@ from functools import partial
 from typing import Any
 
 from causalrisk.errors import InputError
+from causalrisk.model.lags import as_written
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import children, leaves
+from causalrisk.model.years import last_year
 from causalrisk.web.forms.form import Form, asked, card, listed, note, row
 from causalrisk.web.forms.numbers import number, numbers_under, optional, read
 from causalrisk.web.views import Json
@@ -16,8 +18,21 @@ _SIDES = {"above": "is above", "at_least": "is at least", "below": "is below", "
 
 def state_options(form: Form, without: Any = ()) -> list[tuple[str, str]]:
     """Each state of each driver. A value is a finding, as JSON."""
-    drivers = [(name, d) for name, d in form.model.drivers.items() if name != form.name and name not in without]
+    stated = form.specification.get("drivers") or {}
+    drivers = [(name, form.model.drivers[name]) for name in stated if name != form.name and name not in without]
     return [(json.dumps({name: s}), f"{form.label(name)}: {s}") for name, driver in drivers for s in driver.states]
+
+
+def last_year_options(form: Form, without: Any = ()) -> list[tuple[str, str]]:
+    """The same a year earlier, as `NAME@last`, for the drivers that have a start."""
+    drivers = (form.specification.get("drivers") or {}).items()
+    started = {last_year(name): node["states"] for name, node in drivers if "start" in node}
+    return [
+        (json.dumps({name: state}), f"{form.label(name)}: {state}")
+        for name, states in started.items()
+        if name not in without
+        for state in states
+    ]
 
 
 def change_options(form: Form, without: Any = ()) -> list[tuple[str, str]]:
@@ -28,21 +43,26 @@ def change_options(form: Form, without: Any = ()) -> list[tuple[str, str]]:
 
 
 def findings(form: Form, keys: Path, adding: str, needed: bool = False) -> list[Json]:
-    """Those under one key, and then a way to add one. Where one is `needed`, the last cannot be removed."""
+    """Those under one key and any `after` beside it, and then a way to add one. A `needed` last one cannot go."""
     stated, imposed = form.at(keys) or {}, keys[-1] == "do"
     groups = [((*keys, i), one) for i, one in children(stated)] if isinstance(stated, list) else [(keys, stated)]
     places = [(*at, name) for at, one in groups for name in one]
+    after = (*keys[:-1], "after")
+    places += [(*after, name) for name in form.at(after) or ()]
     fields = [_finding(form, at, imposed, removable=len(places) > needed) for at in places]
-    taken, last = {name for _, one in groups for name in one}, groups[-1][0]
+    taken, last = {_name_at(at) for at in places}, groups[-1][0]
 
     def add(finding: dict[str, Any]) -> None:
-        form.put(last, (form.at(last) or {}) | finding)
+        for key, tests in as_written(finding).items():
+            at = after if key == "after" else last
+            form.put(at, (form.at(at) or {}) | tests)
 
     def add_quantity(typed: Json) -> None:
         value = read(typed["value"], "number")
         add({typed["name"]: value if imposed else {typed["side"]: value}})
 
     options = [("", "Choose…"), *(change_options if imposed else state_options)(form, taken)]
+    options += last_year_options(form, taken) if "effects" in keys[2:] else []
     chooser = form.field(
         "choice", (*keys, "+"), adding, "", lambda text: add(json.loads(text or "{}")), options=options
     )
@@ -53,9 +73,13 @@ def findings(form: Form, keys: Path, adding: str, needed: bool = False) -> list[
     return [*fields, row(chooser | {"quiet": True} if options[1:] else None, by_value)]
 
 
+def _name_at(at: Path) -> str:
+    return last_year(str(at[-1])) if at[-2] == "after" else str(at[-1])
+
+
 def _finding(form: Form, at: Path, imposed: bool, removable: bool) -> Json:
-    name, stated = str(at[-1]), form.at(at)
-    words, driver = form.label(name), form.model.drivers.get(name)
+    name, stated = form.stated(str(at[-1])), form.at(at)
+    words, driver = form.label(_name_at(at)), form.model.drivers.get(name)
     remove = form.remover(at, f"Remove {words}") if removable else None
     if driver and not isinstance(stated, dict) and set(listed(stated)) <= set(driver.states):
         options = [(state, state) for state in driver.states]

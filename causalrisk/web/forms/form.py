@@ -13,6 +13,7 @@ from causalrisk.model import Model
 from causalrisk.model.numbers import numbers_of
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import sections_by_name, value_at
+from causalrisk.model.years import split_year, undated
 from causalrisk.web.views import Json
 
 Options = Iterable[tuple[str, str]]
@@ -24,7 +25,8 @@ class Form:
 
     def __init__(self, model: Model, specification: Json, name: str) -> None:
         self.model, self.name, self.specification = model, name, specification
-        self.section = sections_by_name(self.specification).get(name, "")
+        self._names = sections_by_name(specification)
+        self.section = self._names.get(name, "")
         if name and not self.section:
             raise InputError(f"the model has no '{name}'. It was renamed or removed.")
         self.keys: Path = (self.section, name)
@@ -93,7 +95,14 @@ class Form:
         return self.button(keys, words, lambda _: self.put(keys, None), short="✕")
 
     def label(self, name: str) -> str:
-        return label(self.model, name)
+        stated, year = self.stated(name), split_year(name)[1]
+        return (
+            label(self.model, name) if year is None or stated == name else f"{label(self.model, stated)} in year {year}"
+        )
+
+    def stated(self, name: str) -> str:
+        """The node that a name stands for in some year."""
+        return undated(name, self._names)
 
     def named(self, names: Iterable[str]) -> list[tuple[str, str]]:
         return [(name, self.label(name)) for name in names]

@@ -7,6 +7,7 @@ from typing import Any
 from causalrisk.elicitation.phrases import condition
 from causalrisk.elicitation.written import best_of, experts_in
 from causalrisk.errors import InputError, listing
+from causalrisk.model.lags import condition_of
 from causalrisk.model.literals import parse_number
 from causalrisk.model.numbers import joined, tidy
 from causalrisk.model.parsing.entries import Path
@@ -29,6 +30,8 @@ class Row:
     heading: str
     when: dict[str, Any]
     written: list[Any]
+    key: str = "p"
+    """Under which the chances stand there."""
 
 
 def rows_of(form: Form) -> list[Row]:
@@ -36,25 +39,27 @@ def rows_of(form: Form) -> list[Row]:
     states, (own, *cases) = form.node["states"], node_and_cases(form.node, form.keys)
     rows = []
     for at, part in (item for item in (*cases, own) if item[1].keys() & {"p", "state"}):
-        p, when = part.get("p", {part.get("state"): 1}), part.get("when", {})
+        p, when = part.get("p", {part.get("state"): 1}), condition_of(part)
         heading = condition(form.model, when) if when else "otherwise" if cases else "in any year"
         rows.append(Row(at, heading, when, p if isinstance(p, list) else [p.get(state, 0) for state in states]))
     return rows
 
 
 def grid(form: Form) -> Json | None:
-    if not (rows := rows_of(form)):
-        return None
+    return grid_of(form, form.keys, "Chances", rows) if (rows := rows_of(form)) else None
+
+
+def grid_of(form: Form, keys: Path, words: str, rows: list[Row]) -> Json:
     drawn = [
         {
-            "id": form.on(("row", *row.keys), partial(_typed, form, row)),
+            "id": form.on(("row", *row.keys, *[row.key] * (row.key != "p")), partial(_typed, form, row)),
             "heading": row.heading,
             "cells": [shown(best_of(chance), "chance") for chance in row.written],
         }
         for row in rows
     ]
     paste = partial(_pasted, form, rows)
-    return form.field("grid", form.keys, "Chances", None, paste, columns=form.node["states"], rows=drawn)
+    return form.field("grid", keys, words, None, paste, columns=form.node["states"], rows=drawn)
 
 
 def _typed(form: Form, row: Row, cells: list[str], slack: float = _SLACK) -> None:
@@ -86,15 +91,15 @@ def _typed(form: Form, row: Row, cells: list[str], slack: float = _SLACK) -> Non
             raise InputError(f"the chance of '{state}' is pooled from experts. Change their answers, under the grid.")
     if chances == before:
         return
-    if "state" in (part := form.at(row.keys)):
+    if row.key not in (part := form.at(row.keys)):
         del part["state"]
         part["p"] = chances
     else:
-        paths = [joined((*row.keys, "p", state)) for state in form.node["states"]]
-        if any(isinstance(written, dict) for written in row.written) or isinstance(part["p"], dict):
+        paths = [joined((*row.keys, row.key, state)) for state in form.node["states"]]
+        if any(isinstance(written, dict) for written in row.written) or isinstance(part[row.key], dict):
             set_numbers(form.specification, dict(zip(paths, chances, strict=True)))
         else:
-            part["p"] = chances
+            part[row.key] = chances
 
 
 def _is_chance(cell: str) -> bool:

@@ -9,9 +9,10 @@ from causalrisk.elicitation.phrases import sentence
 from causalrisk.elicitation.question import Kind
 from causalrisk.errors import InputError
 from causalrisk.model import edits
+from causalrisk.model.lags import as_written
 from causalrisk.model.parsing.entries import Path
 from causalrisk.model.references import children, node_and_cases
-from causalrisk.web.forms.findings import findings, state_options
+from causalrisk.web.forms.findings import findings, last_year_options, state_options
 from causalrisk.web.forms.form import Form, asked, card, group, note, row
 from causalrisk.web.forms.numbers import formula, numbers_under, optional, read, shown
 from causalrisk.web.views import Json
@@ -147,9 +148,11 @@ def _effects(form: Form, sized: bool) -> Json | None:
         return card(f"Effect {index + 1}", *when, row(often, large), row(*adding["items"], remove))
 
     def add(when: Any) -> None:
-        form.put(keys, [*(form.at(keys) or ()), {"when": json.loads(when), "frequency" if counted else "severity": 1}])
+        form.put(
+            keys, [*(form.at(keys) or ()), {**as_written(json.loads(when)), "frequency" if counted else "severity": 1}]
+        )
 
-    options = [("", "Choose a driver's state…"), *state_options(form)]
+    options = [("", "Choose a driver's state…"), *state_options(form), *last_year_options(form)]
     adding = form.field("choice", keys, "Add an effect", "", add, options=options) if options[1:] else None
     cards = [one(int(index)) for index, _ in children(form.at(keys))]
     return group("What raises or lowers it", *cards, adding, hint="2 is double, and 0.5 is half. Effects multiply.")

@@ -13,6 +13,7 @@ from causalrisk.model.model import linked_nodes, with_warnings
 from causalrisk.model.nodes import ROLES
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import sections_by_name
+from causalrisk.model.years import last_year
 from causalrisk.web.forms.drivers import driver_fields, rounded_row
 from causalrisk.web.forms.form import Form, asked, group, note, row
 from causalrisk.web.forms.items import LISTS, item_fields, list_fields
@@ -118,13 +119,15 @@ def _delete(form: Form) -> Json:
     """Its links go with it. A scenario or a statement that names it is for the user to settle."""
     model, name = form.model, form.name
     acts = form.section in ("drivers", "quantities")
-    effects = [effect for effect, node in linked_nodes(model).items() if acts and name in node.parents]
+    others = {effect: node for effect, node in linked_nodes(model).items() if acts and effect != name}
+    links = [(cause, e) for e, node in others.items() for cause in (name, last_year(name)) if cause in node.parents]
+    effects = list(dict.fromkeys(effect for _, effect in links))
 
     def delete(typed: Json) -> None:
-        if {*model.drivers, *model.losses} == {name}:
+        if {*model.drivers, *model.losses} <= {name, last_year(name)}:
             raise InputError("a model needs a driver or a loss, and this is its last. Add another first.")
-        for effect in effects:
-            _unlink(form, effect, typed.get("as_if"))
+        for cause, effect in links:
+            _unlink(form, cause, effect, typed.get("as_if"))
         edits.remove_node(form.specification, name)
 
     hint, asks = f"{form.label(name)} leaves the model. Undo brings it back.", []
@@ -137,11 +140,13 @@ def _delete(form: Form) -> Json:
     return form.button(("delete",), words, delete, hint=hint, asks=asks, deletes=True)
 
 
-def _unlink(form: Form, effect: str, as_if: str | None) -> None:
+def _unlink(form: Form, cause: str, effect: str, as_if: str | None) -> None:
     """A ranked driver that loses its only cause keeps its row for that state."""
     model, node = form.model, form.at(("drivers", effect)) or {}
-    if "ranked" in node and "cases" not in node and model.drivers[effect].parents == (form.name,):
+    own = {form.name, last_year(form.name)}
+    if "ranked" in node and "cases" not in node and set(parents := model.drivers[effect].parents) <= own:
         del node["ranked"]
-        node["p"] = rounded_row(full_table(model, effect).chances[form.node["states"].index(as_if)].tolist())
-    else:
-        edits.unlink(form.specification, form.name, effect, as_if)
+        kept = (form.node["states"].index(as_if),) * len(parents)
+        node["p"] = rounded_row(full_table(model, effect).chances[kept].tolist())
+    elif effect in (user for _, user in edits.users_of(form.specification, form.name)):  # one link may take the other
+        edits.unlink(form.specification, cause, effect, as_if)

@@ -7,6 +7,7 @@ import "./forms/index.js";
 import "./questions/index.js";
 import "./data/index.js";
 import "./analysis/index.js";
+import "./analysis/years.js";
 import "./text/index.js";
 import { takeMapsAndNetworks } from "./cases/dropped.js";
 import { showStart } from "./cases/start.js";

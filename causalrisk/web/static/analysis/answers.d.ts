@@ -4,4 +4,6 @@ interface Routes {
   compare: Result;
   tornado: Result;
   actions: Result;
+  years: Result & { hasLoops: boolean };
+  "years/loops": Result;
 }

@@ -3,7 +3,7 @@
 import { faultList, html, table } from "../shell/dom.js";
 import { question } from "../shell/findings.js";
 import { notify } from "../shell/notices.js";
-import { labelOf, modelAsker, summary } from "../shell/store.js";
+import { labelOf, modelAsker, statedName, summary } from "../shell/store.js";
 import { busyState, button, chip, dialog, emptyState, field, select } from "../shell/ui.js";
 import { addView, isOpen, openPanel, openView } from "../shell/views.js";
 import { makeReport } from "./report.js";
@@ -36,7 +36,10 @@ function thresholds({ words, note, indicators }) {
   const owned = indicators.some(({ owner }) => owner);
   const headings = ["Indicator", "Green", "Amber", "Red", ...(owned ? ["Owner"] : [])];
   const rows = indicators.map(({ name, owner, readings }) => {
-    const open = button(labelOf(name), () => openPanel("node", { name }), { kind: "quiet", title: "Open its form" });
+    const open = button(labelOf(name), () => openPanel("node", { name: statedName(name) }), {
+      kind: "quiet",
+      title: "Open its form",
+    });
     const cells = LIGHTS.map((light) => html("td", {}, readings[light] ? chip(light, readings[light]) : "never"));
     return html("tr", {}, html("th", { scope: "row" }, open), cells, owned ? html("td", {}, owner) : null);
   });

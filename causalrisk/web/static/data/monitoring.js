@@ -94,6 +94,7 @@ addView({
   id: "monitoring",
   title: "Monitoring",
   needsModel: true,
+  oneYear: true,
   bar: "measure",
   content: [chooser.start, html("div", { class: "with-table" }, chooser.line, reading.element, result)],
   refresh,

@@ -7,7 +7,7 @@ import { ask, hasModel, labelOf, subscribe } from "../shell/store.js";
 import { busyState, button, dialog, field, select } from "../shell/ui.js";
 
 export async function makeReport() {
-  const { target, level, ...findings } = question();
+  const { target, level, horizon, ...findings } = question();
   const form = select({}, [
     [".html", "A page to read, print or send"],
     [".xlsx", "An Excel workbook of its tables"],
@@ -18,13 +18,20 @@ export async function makeReport() {
   const subject = `${target ? `, on “${labelOf(target)}”` : ""} at ${Number((100 * level).toPrecision(10))}%`;
   const content = [
     html("p", {}, `Capital, stress tests, priorities, limits and assumptions${subject}. Unsaved edits are included.`),
+    horizon ? html("p", {}, `Its figures are for one year, and one section looks over ${horizon} years.`) : null,
     field("Form", form),
     hasFindings ? html("label", {}, supposed, " Suppose the findings and scenario that are chosen") : null,
     status,
   ];
   async function onConfirm() {
     status.replaceChildren(busyState("Writing the report. A large model may take a minute…"));
-    const answer = await ask("data/report", { target, level, ending: form.value, ...(supposed.checked && findings) });
+    const answer = await ask("data/report", {
+      target,
+      level,
+      horizon,
+      ending: form.value,
+      ...(supposed.checked && findings),
+    });
     status.replaceChildren();
     if (!answer.faults && status.isConnected) download(answer);
     return answer.faults;

@@ -22,7 +22,7 @@ function previewOf(answer) {
     html("div", { class: "name" }, state),
     html("div", { class: "after" }, html("span", { style: { width: `${75 * chance}%` } }), figure),
   ]);
-  const overall = bars.length ? [html("h2", {}, "Over all years"), html("div", { class: "shifts" }, bars)] : [];
+  const overall = bars.length ? [html("h2", {}, "In the coming year"), html("div", { class: "shifts" }, bars)] : [];
   return [...overall, first ?? "", html("div", { class: "form-curve" }, curve), ...tables.map(table), ...notes];
 }
 

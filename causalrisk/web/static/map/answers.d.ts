@@ -11,6 +11,7 @@ type DraftPlan = {
   concepts: { name: string; kept: boolean; why: string }[];
   links: number;
   outcomes: string[];
+  lagged: string[];
   cuts: string[];
 };
 type UpdatePlan = DraftPlan & {
@@ -36,6 +37,7 @@ interface Routes {
   "map/rename": Edited;
   "map/merge": Edited;
   "map/draft/plan": DraftPlan;
+  "map/draft/loops": Result;
   "map/draft": Edited;
   "map/update/plan": UpdatePlan;
   "map/update": Edited & { renamed: Record<string, string> };

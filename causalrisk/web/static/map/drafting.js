@@ -1,6 +1,6 @@
 // From the map to the model: a first draft, or an update. Each shows what it will do before it does it.
 
-import { faultList, html, sentence } from "../shell/dom.js";
+import { faultList, html, sentence, table } from "../shell/dom.js";
 import { asker } from "../shell/server.js";
 import { edit, hasModel, inTurn, placed, positions, texts } from "../shell/store.js";
 import { busyState, button, dialog, field, select } from "../shell/ui.js";
@@ -36,11 +36,25 @@ function makeTicks(onTick) {
 /** @type {(choices: HTMLElement[], outcome: HTMLElement) => HTMLElement} */
 const twoSides = (choices, outcome) => html("div", { class: "map-plan" }, html("div", {}, choices), outcome);
 
+/** @param {Answer<Result>} answer */
+function whatLoopsAdd(answer) {
+  if (answer.faults) return [faultList(answer.faults)];
+  const parts = answer.sections.map((part) => (typeof part === "string" ? html("p", {}, part) : table(part)));
+  return [
+    ...parts,
+    html("p", { class: "hint" }, "These rest on placeholders. The Years tab follows your own numbers."),
+  ];
+}
+
 export async function draft() {
   await inTurn(() => {});
   /** @type {{size?: number, keep?: string[], drop?: string[]}} */
   let choice = {};
   const outcome = html("div", { "aria-live": "polite" }, busyState("Choosing the central concepts…"));
+  const loops = html("input", { type: "checkbox", onchange: () => choose(choice) });
+  const chosen = () => ({ ...choice, loops: loops.checked });
+  const added = html("div", { id: "loops-add" });
+  const askAdded = asker("map/draft/loops", (answer) => added.replaceChildren(...whatLoopsAdd(answer)), true);
   const preview = asker("map/draft/plan", (plan) => {
     if (plan.faults) return outcome.replaceChildren(faultList(plan.faults));
     ticks.show(plan);
@@ -49,13 +63,17 @@ export async function draft() {
       html("p", { class: "finding" }, `The network will have ${size}.`),
       html("p", {}, `Losses come from: ${plan.outcomes.join(", ")}. Every number is a placeholder until it is asked.`),
       ...listed("Take care", [...(hasModel() ? [REPLACES] : []), ...(plan.warnings ?? [])]),
+      ...listed("Links that act a year later", plan.lagged),
+      plan.lagged.length ? added : "",
       ...listed("Links left out", plan.cuts),
     );
+    added.replaceChildren(busyState("Working out what each loop adds to capital…"));
+    if (plan.lagged.length) askAdded({ ...chosen(), ...mapAndModel() });
   });
   /** @param {typeof choice} next */
   function choose(next) {
     choice = next;
-    preview({ ...choice, ...mapAndModel() });
+    preview({ ...chosen(), ...mapAndModel() });
   }
   const ticks = makeTicks((name, ticked) => {
     const keep = ticks.names(true);
@@ -70,10 +88,16 @@ export async function draft() {
     button("Suggest", () => choose({})),
   );
   const hint = html("p", { class: "hint" }, "A dozen suit one workshop. Links through the others are kept.");
-  const onConfirm = async () => (await edit("Draft the network", "map/draft", choice, { quiet: true })).faults;
+  const keepLoops = html(
+    "p",
+    {},
+    html("label", {}, loops, " Keep the loops: a link that closes one acts a year later"),
+  );
+  const onConfirm = async () => (await edit("Draft the network", "map/draft", chosen(), { quiet: true })).faults;
   const how = { confirm: hasModel() ? "Replace the model" : "Draft", onConfirm, wide: true };
   choose({});
-  if (await dialog("Draft the network", twoSides([bar, hint, ticks.element], outcome), how)) openView("network");
+  if (await dialog("Draft the network", twoSides([bar, hint, keepLoops, ticks.element], outcome), how))
+    openView("network");
 }
 
 const REPLACES = "The draft takes the place of this case's model, with all its numbers. Undo brings it back.";

@@ -13,6 +13,8 @@ type NetworkLink = [cause: string, effect: string];
 type NetworkGraph = {
   nodes: NetworkBox[];
   links: NetworkLink[];
+  /** From a driver as it was last year. */
+  lagged: NetworkLink[];
   groupings: Record<string, [label: string, members: string[]][]>;
   statements: string[];
   hasActions?: boolean;

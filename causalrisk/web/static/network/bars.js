@@ -3,6 +3,7 @@
 import { $, $input, html } from "../shell/dom.js";
 import { toggle } from "../shell/findings.js";
 import { makeDiagram } from "./diagram.js";
+import { clickedYear } from "./years.js";
 
 /** @type {Network | null} The figures may come before the boxes that show them. */
 let figures = null;
@@ -12,7 +13,7 @@ function stateRow(box, state) {
   /** @param {MouseEvent} event */
   const onclick = (event) => {
     const imposing = ($input("[name=mode]:checked").value === "do") !== event.shiftKey;
-    toggle(imposing ? "do" : "given", box.name, state);
+    toggle(imposing ? "do" : "given", box.name, state, clickedYear());
   };
   const bar = html("span", { class: "track" }, html("span", { class: "now" }), html("span", { class: "base" }));
   const parts = [html("span", { class: "state" }, state), bar, html("span", { class: "value" })];

@@ -5,6 +5,7 @@ import { change, placed, positions } from "../shell/store.js";
 import { button, select } from "../shell/ui.js";
 import { makeViewport } from "../shell/viewport.js";
 import { groupBy, inView, lineage } from "./graph.js";
+import { flowOf, laggedArrow } from "./lagged.js";
 import { curve, detour, layOut, MOST_ROUTED, settle, WIDTH } from "./layout.js";
 
 /** Below this scale the states cannot be read, and a box shows its name alone. */
@@ -53,7 +54,7 @@ export function makeDiagram(label, { fill, drawn, footer = 0 }) {
     },
   });
   /** @type {NetworkGraph} */
-  let graph = { nodes: [], links: [], groupings: {}, statements: [] };
+  let graph = { nodes: [], links: [], lagged: [], groupings: {}, statements: [] };
   let shown = inView(graph, [], null);
   let [focus, area, signature] = ["", "", ""];
   let [corners, heights] = [
@@ -120,10 +121,16 @@ export function makeDiagram(label, { fill, drawn, footer = 0 }) {
         ];
         const planned = lanesOf(link).length || shown.links.length > MOST_ROUTED;
         const d = curve(from, planned ? lanesOf(link) : detour(from, to, corners, heights), to);
-        const tip = svg("path", { class: "tip", d: `M${x - 1} ${y}l${-TIP} -7v14z` });
-        lines.get(link)?.replaceChildren(svg("path", { class: "line", d }), svg("path", { class: "grip", d }), tip);
+        trace(link, { d, tip: `M${x - 1} ${y}l${-TIP} -7v14z` });
       });
     }
+    for (const link of shown.lagged) trace(link, laggedArrow(link, corners, heights));
+  }
+
+  /** @type {(link: NetworkLink, paths: {d: string, tip: string}) => void} */
+  function trace(link, { d, tip }) {
+    const parts = Object.entries({ line: d, grip: d, tip }).map(([part, d]) => svg("path", { class: part, d }));
+    lines.get(link)?.replaceChildren(...parts);
   }
 
   function extent() {
@@ -140,7 +147,7 @@ export function makeDiagram(label, { fill, drawn, footer = 0 }) {
     const ways = Object.keys(graph.groupings);
     if (folding.way === null && graph.nodes.length > MOST_UNFOLDED) folding.way = ways[0] ?? null;
     if (!graph.nodes.some(({ name }) => name === focus)) focus = "";
-    const only = focus ? lineage(graph.links, focus) : null;
+    const only = focus ? lineage([...graph.links, ...graph.lagged], focus) : null;
     const keptOpen = (/** @type {string} */ group) => folding.open.has(group) || group === groupOf(focus);
     const folded = only && only.size <= MOST_UNFOLDED / 2 ? [] : groups().filter(([group]) => !keptOpen(group));
     const arrangement = ["network", focus, ...folded.map(([group]) => group)].filter(Boolean).join(" / ");
@@ -150,11 +157,11 @@ export function makeDiagram(label, { fill, drawn, footer = 0 }) {
     if (2 * known < view.boxes.length) layouts.delete(arrangement);
     const refit = area !== arrangement || !layouts.has(arrangement);
     area = arrangement;
-    const structure = JSON.stringify([view.boxes, view.links, ways, folding.way, focus]);
+    const structure = JSON.stringify([view.boxes, view.links, view.lagged, ways, folding.way, focus]);
     const rebuilt = structure !== signature;
     if (rebuilt) build(view, structure);
     const { clientWidth, clientHeight } = viewport.frame;
-    const fresh = () => layOut(heights, shown.links, clientWidth / clientHeight || 2);
+    const fresh = () => layOut(heights, flowOf(shown.links, shown.lagged), clientWidth / clientHeight || 2);
     const first = layouts.get(area) ?? { ...fresh(), were: new Map() };
     layouts.set(area, first);
     const grown = view.boxes.length > known;
@@ -175,6 +182,8 @@ export function makeDiagram(label, { fill, drawn, footer = 0 }) {
     lines.clear();
     for (const box of shown.boxes) elements.set(box.name, boxElement(box));
     for (const link of shown.links) lines.set(link, svg("g", { class: "link" }));
+    for (const link of shown.lagged) lines.set(link, svg("g", { class: "link lagged" }));
+    laggedKey.hidden = !shown.lagged.length;
     sheet.replaceChildren(...lines.values());
     viewport.canvas.replaceChildren(sheet, ...elements.values());
     if (held) (elements.get(held) ?? viewport.frame).focus({ preventScroll: true });
@@ -262,7 +271,15 @@ export function makeDiagram(label, { fill, drawn, footer = 0 }) {
   const grouping = select({ onchange: regroup }, []);
   const foldAll = button("Fold all", regroup, { hidden: "" });
   const showAll = button("Show the whole network", () => focusOn(""), { hidden: "", kind: "primary" });
-  const tools = [html("label", {}, "Groups ", grouping), showAll, foldAll, button("Tidy", tidy), ...viewport.buttons];
+  const laggedKey = html("span", { class: "lagged-key", hidden: "" }, "acts a year later");
+  const tools = [
+    html("label", {}, "Groups ", grouping),
+    laggedKey,
+    showAll,
+    foldAll,
+    button("Tidy", tidy),
+    ...viewport.buttons,
+  ];
   const element = html("div", { class: "diagram" }, viewport.frame, html("div", { class: "bar" }, tools));
   const now = () => ({ graph, focus, corners, ...shown });
   return { element, viewport, sheet, searchBox, elements, lines, now, draw, fold, groupOf, focusOn, move, keep };

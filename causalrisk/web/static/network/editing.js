@@ -4,7 +4,7 @@ import { html, svg, targetOf } from "../shell/dom.js";
 import { button } from "../shell/ui.js";
 import { openPanel } from "../shell/views.js";
 import { diagram, selectionBar } from "./bars.js";
-import { addLink, linksDialog, linkWords, removeLink } from "./links.js";
+import { addLink, lastYear, linksDialog, linkWords, removeLink } from "./links.js";
 
 const { canvas, frame, pointAt } = diagram.viewport;
 /** Pixels. A hand that clicks may slip this far. */
@@ -47,11 +47,14 @@ function actionsOn(box) {
   ];
 }
 
+/** @type {(link: NetworkLink) => NetworkLink} A drawn link's ends as the model names them. */
+const named = (link) => (diagram.now().lagged.includes(link) ? lastYear(link) : link);
+
 /** @param {string[]} names */
 function choose(names) {
-  const { boxes, links, boxOf } = diagram.now();
+  const { boxes, boxOf } = diagram.now();
   const box = names.length === 1 ? boxes.find(({ name }) => name === names[0]) : undefined;
-  const link = links.find(([cause, effect]) => cause === names[0] && effect === names[1]);
+  const link = [...diagram.lines.keys()].find((ends) => named(ends).every((name, end) => name === names[end]));
   const ownLink = link?.every((name) => boxOf.has(name)) ? link : undefined;
   chosen = box || ownLink ? names : [];
   for (const [name, element] of diagram.elements) element.classList.toggle("chosen", name === box?.name);
@@ -59,10 +62,10 @@ function choose(names) {
     line.classList.toggle("chosen", ends === ownLink || ends.some((name) => name === box?.name));
     line.classList.remove("loop");
   }
-  const words = box?.label ?? (ownLink && linkWords(ownLink));
+  const words = box?.label ?? (ownLink && linkWords(named(ownLink)));
   const actions = box
     ? actionsOn(box)
-    : [ownLink && button("Remove the link", () => removeLink(...ownLink), { kind: "danger" })];
+    : [ownLink && button("Remove the link", () => removeLink(...named(ownLink)), { kind: "danger" })];
   const said = words ? html("p", {}, html("b", {}, words)) : html("p", { class: "hint" }, HINT);
   selectionBar.replaceChildren(said, ...actions.filter((action) => action != null));
 }
@@ -97,7 +100,7 @@ function dragLink(press, cause) {
   drag(press, stretch, ({ type, clientX, clientY }) => {
     band.remove();
     const effect = boxAt(document.elementFromPoint(clientX, clientY));
-    if (type !== "pointerup" || !effect || effect === cause) return;
+    if (type !== "pointerup" || !effect || (effect === cause && cause.kind !== "driver")) return;
     if (effect.members) linksDialog(cause.name);
     else addLink(cause.name, effect.name);
   });
@@ -107,7 +110,8 @@ frame.addEventListener("pointerdown", (event) => {
   const target = targetOf(event);
   const box = boxAt(target);
   if (event.button || target.closest("button")) return;
-  if (!box) return choose([...diagram.lines].find(([, line]) => line.contains(target))?.[0] ?? []);
+  const link = [...diagram.lines].find(([, line]) => line.contains(target))?.[0];
+  if (!box) return choose(link ? named(link) : []);
   choose([box.name]);
   if (target.matches(".handle")) return dragLink(event, box);
   const [[left, top], [x, y]] = [diagram.now().corners.get(box.name) ?? [0, 0], pointAt(event)];

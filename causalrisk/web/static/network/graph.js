@@ -47,11 +47,21 @@ export function inView(graph, folded, only) {
     const group = { name: `group: ${label}`, kind: "group", label, note: "", states: [], members };
     if (members.length > 1) for (const name of members) boxOf.set(name, group);
   }
-  /** @type {Map<string, NetworkLink>} */
-  const links = new Map();
-  for (const link of graph.links) {
-    const [from, to] = link.map((name) => boxOf.get(name));
-    if (from && to && from !== to) links.set(JSON.stringify([from.name, to.name]), [from.name, to.name]);
+  /** @param {NetworkLink[]} all Those within a folded group are hidden. */
+  function betweenBoxes(all) {
+    /** @type {Map<string, NetworkLink>} */
+    const links = new Map();
+    for (const link of all) {
+      const [from, to] = link.map((name) => boxOf.get(name));
+      if (from && to && (from !== to || !from.members))
+        links.set(JSON.stringify([from.name, to.name]), [from.name, to.name]);
+    }
+    return [...links.values()];
   }
-  return { boxes: [...new Set(boxOf.values())], links: [...links.values()], boxOf };
+  return {
+    boxes: [...new Set(boxOf.values())],
+    links: betweenBoxes(graph.links),
+    lagged: betweenBoxes(graph.lagged),
+    boxOf,
+  };
 }

@@ -3,12 +3,14 @@
 import { exceedanceCurve } from "../shell/charts.js";
 import { $, $select, debounced, html, table } from "../shell/dom.js";
 import * as findings from "../shell/findings.js";
+import { lossWords, overYears } from "../shell/horizon.js";
 import { notify } from "../shell/notices.js";
 import { edit, labelOf, modelAsker, summary } from "../shell/store.js";
 import { button } from "../shell/ui.js";
 import { addView, isOpen } from "../shell/views.js";
 import { diagram, selectionBar, showBars } from "./bars.js";
 import { addButtons } from "./editing.js";
+import { shownYear, yearBar } from "./years.js";
 import "./reverse.js";
 
 /** Milliseconds. The range takes many runs, which would hold up the next of several quick edits. */
@@ -46,8 +48,8 @@ function showNetwork(answer) {
     ["change", "number"],
   ];
   const unit = summary()?.unit ?? "";
-  const title = `Annual loss: ${labelOf($select("#target").value)}${unit && ` (${unit})`}`;
   const { loss } = answer;
+  const title = `${lossWords(loss?.horizon)}: ${labelOf($select("#target").value)}${unit && ` (${unit})`}`;
   $("#figures").replaceChildren(
     ...(loss ? [table({ title, columns, rows: loss.rows }), html("p", { class: "hint" }, loss.note)] : []),
   );
@@ -57,7 +59,7 @@ function showNetwork(answer) {
   upToDate = true;
   const { given, do: imposed, scenario } = findings.question();
   const supposing = given.length || imposed.length || scenario ? " now" : "";
-  showCapital(loss.rows[1][0] + supposing, loss.rows[1][2]);
+  showCapital(loss.rows[1][0] + overYears(loss.horizon) + supposing, loss.rows[1][2]);
   $("#range").className = "hint";
   $("#range").textContent = loss.doubted ? "Working out the VaR's range…" : loss.certainty && CERTAIN;
   if (loss.doubted) askRangeSoon();
@@ -65,7 +67,14 @@ function showNetwork(answer) {
 
 /** @type {(name: string, figure: string) => void} */
 function showCapital(name, figure) {
-  headline.replaceChildren(`${name} `, html("b", {}, figure), ` ${summary()?.unit ?? ""} `, html("span"));
+  headline.replaceChildren(
+    `${name} `,
+    html("b", {}, figure),
+    " ",
+    html("bdi", {}, summary()?.unit ?? ""),
+    " ",
+    html("span"),
+  );
 }
 
 /** @param {Answer<Routes["range"]>} answer */
@@ -124,7 +133,7 @@ addView({
   needsModel: true,
   bar: "findings",
   content: [
-    html("div", { class: "column" }, tools, diagram.element, selectionBar),
+    html("div", { class: "column" }, tools, yearBar, diagram.element, selectionBar),
     html(
       "div",
       { class: "figures" },
@@ -139,7 +148,7 @@ addView({
   refresh(changed) {
     if (changed.size === 1 && changed.has("positions")) return diagram.draw();
     upToDate = false;
-    askNetwork(findings.question());
+    askNetwork({ ...findings.question(), year: shownYear() });
     if (changed.has("summary") || changed.has("opened")) askGraph();
   },
 });

@@ -1,7 +1,7 @@
 // A reverse stress test on the network: the paths that light up, and the triggers of a statement.
 
 import { $, html } from "../shell/dom.js";
-import { labelOf } from "../shell/store.js";
+import { labelOf, statedName } from "../shell/store.js";
 import { button } from "../shell/ui.js";
 import { makeDiagram } from "./diagram.js";
 import { groupBy, reach } from "./graph.js";
@@ -52,8 +52,9 @@ function light(nodes) {
 
 /** @type {(trigger: ReverseTrigger) => LitNode[]} Its drivers, and all that they lead to. */
 function litBy(trigger) {
-  const states = new Map(trigger.do);
-  const reached = [...reach(paths.now().graph.links, [...states.keys()]).keys()];
+  const states = new Map(trigger.do.map(([name, state]) => [statedName(name), state]));
+  const { links, lagged } = paths.now().graph;
+  const reached = [...reach([...links, ...lagged], [...states.keys()]).keys()];
   return reached.map((name) => (states.has(name) ? [name, 1, `■ ${states.get(name)}`] : [name, 0.3, ""]));
 }
 

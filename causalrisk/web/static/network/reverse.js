@@ -3,7 +3,8 @@
 import { shiftBars } from "../shell/charts.js";
 import { debounced, html } from "../shell/dom.js";
 import { question } from "../shell/findings.js";
-import { modelAsker, summary } from "../shell/store.js";
+import { horizon } from "../shell/horizon.js";
+import { labelOf, modelAsker, summary } from "../shell/store.js";
 import { select } from "../shell/ui.js";
 import { addView, resultIn } from "../shell/views.js";
 import { paths, picture, showPaths } from "./paths.js";
@@ -19,6 +20,8 @@ const above = html("input", { id: "above", inputmode: "decimal", size: 10 });
 const unit = html("span");
 const statement = select({ id: "statement" }, []);
 const breaching = html("label", { hidden: "" }, "or at breaches of ", statement);
+const span = select({ id: "span" }, []);
+const spanning = html("label", { hidden: "" }, "Loss in ", span);
 const result = html("div", { class: "result", tabindex: 0 });
 const ask = modelAsker("reverse", (answer) => {
   showPaths(answer.faults ? { lit: [], triggers: [] } : answer);
@@ -27,28 +30,42 @@ const ask = modelAsker("reverse", (answer) => {
 const askGraph = modelAsker("network/graph", (graph) => {
   if (graph.faults) return;
   const chosen = statement.value;
-  const options = graph.statements.map((name) => html("option", { value: name }, name.replaceAll("_", " ")));
+  const options = graph.statements.map((name) => html("option", { value: name }, labelOf(name).replaceAll("_", " ")));
   statement.replaceChildren(html("option", { value: "" }, "no statement"), ...options);
   statement.value = graph.statements.includes(chosen) ? chosen : "";
   breaching.hidden = !options.length;
+  offerSpans();
   paths.draw(graph);
   askYears();
 });
 
+/** Over a horizon, the sum or one year. A late year shows its early warnings. */
+function offerSpans() {
+  const [count, chosen] = [horizon() ?? 0, span.value];
+  const years = Array.from({ length: count }, (_, i) => html("option", { value: i + 1 }, `year ${i + 1}`));
+  span.replaceChildren(html("option", { value: "" }, "all the years"), ...years);
+  span.value = Number(chosen) <= count ? chosen : "";
+  spanning.hidden = !count;
+}
+
 function askYears() {
   const [share, amount] = [TAILS[tail.valueAsNumber], above.value.trim()];
-  const words = `${+(100 * share).toFixed(2)}% of years (1 in ${(1 / share).toLocaleString("en")})`;
+  const spans = horizon() && !span.value ? `${horizon()}-year periods` : "years";
+  const words = `${+(100 * share).toFixed(2)}% of ${spans} (1 in ${(1 / share).toLocaleString("en")})`;
   tailWords.textContent = amount || statement.value ? "" : words;
   tail.setAttribute("aria-valuetext", words);
   unit.textContent = summary()?.unit ?? "";
   const years = amount ? { above: amount } : { [side.value]: share };
-  ask(question({ ...(statement.value ? { appetite: statement.value } : years), labels: true }));
+  span.disabled = Boolean(statement.value);
+  const asked = question({ ...(statement.value ? { appetite: statement.value } : years), labels: true });
+  ask(span.value && asked.target ? { ...asked, target: `${asked.target}@${span.value}` } : asked);
 }
 
 tail.oninput = side.onchange = () => {
   above.value = statement.value = "";
   askYears();
 };
+span.onchange = askYears;
 statement.onchange = () => {
   above.value = "";
   askYears();
@@ -58,7 +75,16 @@ above.oninput = debounced(() => {
   askYears();
 }, 300);
 const amount = html("label", {}, "or at losses above ", above, " ", unit);
-const bar = html("div", { class: "bar" }, html("label", {}, "Look at the ", side), tail, tailWords, amount, breaching);
+const bar = html(
+  "div",
+  { class: "bar" },
+  spanning,
+  html("label", {}, "Look at the ", side),
+  tail,
+  tailWords,
+  amount,
+  breaching,
+);
 addView({
   id: "reverse",
   title: "Reverse stress",
@@ -66,5 +92,6 @@ addView({
   bar: "findings",
   content: [bar, picture, result],
   follows: ["summary", "findings", "positions"],
-  refresh: (changed) => (changed.size === 1 && changed.has("positions") ? paths.draw() : askGraph()),
+  refresh: (changed) =>
+    changed.size === 1 && changed.has("positions") ? paths.draw() : askGraph({ horizon: horizon() }),
 });

@@ -9,7 +9,7 @@ type Result = { sections: (string | Table)[]; figure: string | null };
 type Shift = [name: string, before: number, after: number, beforeWords: string, afterWords: string];
 
 type Curve = [amounts: number[], chances: number[]];
-type Loss = { rows: string[][]; base: Curve; now: Curve; var: number; tail: number; note: string };
+type Loss = { rows: string[][]; base: Curve; now: Curve; var: number; tail: number; note: string; horizon?: number };
 
 type TextFile = { name: string; text: string; version: string; onDisk: boolean; unwritten: boolean };
 type State = {
@@ -72,6 +72,8 @@ type View = {
   needsModel?: boolean;
   /** The bar above it: loss and level, or those with the scenario and findings. */
   bar?: "measure" | "findings";
+  /** Its figures are of one year whatever the horizon, so its bar offers none. */
+  oneYear?: boolean;
 };
 
 interface Panels {

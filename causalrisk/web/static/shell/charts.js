@@ -1,6 +1,7 @@
 // The two charts that must keep up with a hand: the exceedance curve, and the bars of a reverse stress test.
 
 import { html, svg } from "./dom.js";
+import { lossWords } from "./horizon.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [420, 300, 54, 18, 12, 46];
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
@@ -53,7 +54,7 @@ export function exceedanceCurve(loss, unit) {
     line(loss.base, "base"),
     line(loss.now, "now"),
     svg("circle", { cx: x(loss.var), cy: y(loss.tail), r: 5 }),
-    text(unit ? `Annual loss (${unit})` : "Annual loss", [(WIDTH + LEFT) / 2, HEIGHT - 6], "middle"),
+    text(lossWords(loss.horizon) + (unit && ` (${unit})`), [(WIDTH + LEFT) / 2, HEIGHT - 6], "middle"),
   );
   return [html("h2", {}, "Chance of a larger loss"), chart];
 }

@@ -1,9 +1,10 @@
 // What the room has observed or imposed, with a history to undo.
 
 import { $, $select, html } from "./dom.js";
+import { horizon } from "./horizon.js";
 import { announce, labelOf, subscribe, summary } from "./store.js";
 
-/** @typedef {{how: "given" | "do", name: string, state: string}} Click */
+/** @typedef {{how: "given" | "do", name: string, state: string, year: number | null}} Click With no year, in all. */
 /** @typedef {{clicks: Click[], scenario: string | null}} Findings */
 
 /** @type {Findings} */
@@ -13,6 +14,8 @@ let history = [NONE];
 const changed = () => announce("findings");
 
 const now = () => history.at(-1) ?? NONE;
+/** A click on a year past the horizon waits until the horizon reaches it again. */
+const inForce = () => now().clicks.filter((click) => (click.year ?? 1) <= (horizon() ?? 1));
 
 /** @param {Findings} next */
 function set(next) {
@@ -24,11 +27,13 @@ function set(next) {
 function draw() {
   /** @param {Click} click */
   const chip = (click) => {
-    const words = `${WORDS[click.how]}: ${labelOf(click.name)} = ${click.state}`;
+    const years = !horizon() ? "" : click.year ? ` in year ${click.year}` : " in every year";
+    const words = `${WORDS[click.how]}: ${labelOf(click.name)} = ${click.state}${years}`;
+    const onclick = () => set({ ...now(), clicks: now().clicks.filter((other) => other !== click) });
     const attributes = { class: click.how === "do" ? "imposed" : "observed", "aria-label": `Remove ${words}` };
-    return html("button", { ...attributes, onclick: () => toggle(click.how, click.name, click.state) }, `${words} ✕`);
+    return html("button", { ...attributes, onclick }, `${words} ✕`);
   };
-  $("#findings").replaceChildren(...now().clicks.map(chip));
+  $("#findings").replaceChildren(...inForce().map(chip));
   $select("#scenario").value = now().scenario ?? "";
   $("#step-back").toggleAttribute("disabled", history.length === 1);
   $("#clear").toggleAttribute("disabled", !now().clicks.length && !now().scenario);
@@ -38,11 +43,14 @@ function draw() {
  * @param {Click["how"]} how
  * @param {string} name
  * @param {string} state
+ * @param {number | null} year
  */
-export function toggle(how, name, state) {
-  const again = now().clicks.some((click) => click.how === how && click.name === name && click.state === state);
-  const others = now().clicks.filter((click) => click.name !== name);
-  set({ ...now(), clicks: again ? others : [...others, { how, name, state }] });
+export function toggle(how, name, state, year = null) {
+  const met = now().clicks.filter((click) => click.name === name && (!year || !click.year || click.year === year));
+  const same = met.filter((click) => click.how === how && click.state === state);
+  const again = same.some((click) => (horizon() ? click.year === year : inForce().includes(click)));
+  const others = now().clicks.filter((click) => !met.includes(click));
+  set({ ...now(), clicks: again ? others : [...others, { how, name, state, year }] });
 }
 
 export function undo() {
@@ -57,11 +65,19 @@ export const useScenario = (scenario) => set({ clicks: [], scenario });
 export function question(options = {}) {
   /** @param {Click["how"]} how */
   const pairs = (how) =>
-    now()
-      .clicks.filter((click) => click.how === how)
-      .map((click) => [click.name, click.state]);
+    inForce()
+      .filter((click) => click.how === how)
+      .map((click) => [click.year && horizon() ? `${click.name}@${click.year}` : click.name, click.state]);
   const [target, level] = [$select("#target").value || null, Number($select("#level").value)];
-  return { given: pairs("given"), do: pairs("do"), scenario: now().scenario, target, level, options };
+  return {
+    given: pairs("given"),
+    do: pairs("do"),
+    scenario: now().scenario,
+    target,
+    level,
+    horizon: horizon(),
+    options,
+  };
 }
 
 /**
@@ -91,4 +107,8 @@ subscribe((topics) => {
 $("#step-back").onclick = undo;
 $("#clear").onclick = () => set(NONE);
 $("#scenario").onchange = () => useScenario($select("#scenario").value || null);
+$("#horizon").onchange = () => {
+  draw();
+  changed();
+};
 $("#target").onchange = $("#level").onchange = changed;

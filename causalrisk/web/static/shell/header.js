@@ -3,6 +3,7 @@
 import { $, targetOf } from "./dom.js";
 import { chooseAndOpen } from "./files.js";
 import { question } from "./findings.js";
+import { overYears } from "./horizon.js";
 import { files, save, unsaved, unwritten } from "./saving.js";
 import { hasModel, labelOf, modelAsker, modelFaults, redo, steps, subscribe, summary, undo } from "./store.js";
 
@@ -12,9 +13,9 @@ const askCapital = modelAsker(
     $("#capital").hidden = Boolean(answer.faults || !answer.words);
     $("#capital").classList.remove("stale");
     if (answer.faults) return;
-    const { target } = question();
+    const { target, horizon } = question();
     const part = target && target !== summary()?.targets[0] ? ` for ${labelOf(target)}` : "";
-    $("#capital-name").textContent = `Capital${part} (${answer.name})`;
+    $("#capital-name").textContent = `Capital${part}${overYears(horizon)} (${answer.name})`;
     $("#capital-figure").textContent = answer.words;
     $("#capital-unit").textContent = summary()?.unit ?? "";
   },
@@ -23,13 +24,13 @@ const askCapital = modelAsker(
 let asked = "";
 
 function followCapital() {
-  const { target, level } = question();
-  const wanted = JSON.stringify([summary()?.id, target, level]);
+  const { target, level, horizon } = question();
+  const wanted = JSON.stringify([summary()?.id, target, level, horizon]);
   if (wanted === asked && !$("#capital").classList.contains("stale")) return;
   asked = wanted;
   $("#capital").classList.add("stale");
   if (modelFaults().length || summary()?.empty) $("#capital").hidden = true;
-  if (hasModel()) askCapital({ target, level });
+  if (hasModel()) askCapital({ target, level, horizon });
 }
 
 subscribe((changed) => {

@@ -33,8 +33,17 @@ export const texts = () => held;
 export const summary = () => (read && !read.faults ? read : null);
 export const modelFaults = () => read?.faults ?? [];
 export const hasModel = () => summary()?.empty === false;
+/** @type {(name: string) => string} The node of the file that `NAME@YEAR` or `NAME@last` stands for. */
+export const statedName = (name) =>
+  Object.hasOwn(summary()?.sections ?? {}, name) ? name : name.replace(/@(\d+|last)$/, "");
+
 /** @param {string} name */
-export const labelOf = (name) => new Map(Object.entries(summary()?.labels ?? {})).get(name) ?? name;
+export function labelOf(name) {
+  const stated = statedName(name);
+  const year = name.slice(stated.length + 1);
+  const when = year && (year === "last" ? " last year" : year === "0" ? " at the start" : ` in year ${year}`);
+  return (new Map(Object.entries(summary()?.labels ?? {})).get(stated) ?? stated) + when;
+}
 export const steps = () => ({ undo: past.at(-1)?.label, redo: future.at(-1)?.label });
 
 /** @param {(changed: Set<Topic>) => void} listener */

@@ -12,6 +12,7 @@ const ORDER = [
   "questions",
   "data",
   "compare",
+  "years",
   "reverse",
   "limits",
   "monitoring",
@@ -69,6 +70,7 @@ function refresh(changed) {
   $("#no-model").hidden = !lacking;
   $("#question").hidden = !view.bar || lacking;
   $("#question").classList.toggle("without-findings", view.bar === "measure");
+  $("#horizon-choice").hidden = Boolean(view.oneYear);
   if (summary() || modelFaults().length) tellOfPlaceholders();
   const follows = changed.has("opened") || (view.follows ?? ["summary", "findings"]).some((t) => changed.has(t));
   if (follows && (!view.needsModel || hasModel())) view.refresh(changed);
