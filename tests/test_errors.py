@@ -34,7 +34,7 @@ def test_every_flag_in_a_message_has_its_argument():
 
 def test_every_flag_and_argument_is_real():
     functions = [value for name in cr.__all__ if inspect.isfunction(value := getattr(cr, name))]
-    arguments = {name for function in functions for name in inspect.signature(function).parameters}
+    arguments = {name for function in functions for name in inspect.signature(function).parameters} | set(dir(cr.Model))
     assert {spelling.partition("=")[0] for spelling in ARGUMENTS.values()} <= arguments
     assert set(ARGUMENTS) <= {flag for command in interface.flags().values() for flag in command["options"]}
 

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from causalrisk.model.evidence import Evidence
 from causalrisk.model.horizon import horizon_of, lagged_links, one_year
 from causalrisk.model.lags import as_written, condition_of
 from causalrisk.model.model import choose_target, linked_nodes
+from causalrisk.model.ranked import Ranked
 from causalrisk.model.references import Specification, mentions, sections_by_name, value_at
 from causalrisk.model.years import lagged_name, last_year
 from causalrisk.results import Column, Section, Table, digits
@@ -119,12 +121,17 @@ def _without(model: Model, links: Sequence[Link]) -> tuple[Model, bool]:
     for cause, effect in links:
         if last_year(cause) not in linked_nodes(model)[effect].parents:
             continue  # it went with the cases of an earlier link
-        try:
-            model = model.without_link(last_year(cause), effect)
-        except InputError:  # the only parent of a ranked driver, or one with numbers for each of its states
-            _hold_at_start(specification := model.to_dict(), cause, effect)
-            model, held = Model.from_dict(specification), True
+        if not _is_ranked(model, effect):  # to drop a ranked parent would give the others its weight
+            with suppress(InputError):  # the effect has numbers for each of the cause's states
+                model = model.without_link(last_year(cause), effect)
+                continue
+        _hold_at_start(specification := model.to_dict(), cause, effect)
+        model, held = Model.from_dict(specification), True
     return model, held
+
+
+def _is_ranked(model: Model, name: str) -> bool:
+    return name in model.drivers and any(isinstance(case.then, Ranked) for case in model.drivers[name].cases)
 
 
 def _hold_at_start(specification: Specification, cause: str, effect: str) -> None:
@@ -167,7 +174,7 @@ def loop_sections(model: Model, effects: LoopEffects | None) -> list[Section]:
     notes = [
         *["The first step of each loop takes a year."] * bool(effects.loops),
         *["Loops act on each other, so their figures need not add up."] * (len(effects.loops) > 1),
-        *["* The effect cannot do without this cause, so the cause is drawn from its start in every year instead."]
+        *["* The effect has no numbers without this cause, so the cause is held as it stands now, at its start."]
         * any(loop.held for loop in effects.loops),
         *[f"With over {MOST_LINKS} such links, they are not measured one by one."] * (not effects.loops),
     ]

@@ -44,8 +44,10 @@ Verdicts = Mapping[str, Verdict]
 def verdicts_of(model: Model, evidence: Evidence, settings: Settings) -> tuple[Verdicts, list[str]]:
     """With their warnings. A statement that the settings put out of reach is left out, and does not stop the rest."""
     verdicts, warnings = {}, list[str]()
+    situation = None
     for name, statement in model.appetite.items():
-        situation = infer(model, evidence, settings)
+        related = situation.with_new_record() if situation and situation.record.method == "exact" else None
+        situation = infer(model, evidence, settings, related)
         try:
             found = standing(situation, statement)
         except InputError as error:

@@ -45,6 +45,12 @@ class Situation:
     def also(self, findings: Iterable[Finding]) -> "Situation":
         return Situation(self.model, self.evidence.also(findings), self.settings, self)
 
+    def with_new_record(self) -> "Situation":
+        """It shares this one's work, but not its warnings or its method."""
+        situation = Situation(self.model, self.evidence, self.settings, self)
+        situation.record = Record()
+        return situation
+
     def viewing(self, view: View) -> "Situation":
         """The same situation with its losses `gross` of insurance, or as the `recovery`."""
         return Situation(self.model, replace(self.evidence, view=view), self.settings, self)

@@ -262,3 +262,15 @@ def test_any_model_has_the_same_first_year_over_a_horizon(path):
             for asked, name in ((model, target), (over, f"{target}@1"))
         )
         assert first.var == pytest.approx(alone.var, rel=2 * (first.error + alone.error) + 1e-6)
+
+
+def test_each_year_of_a_long_horizon_has_the_figures_of_its_own_chances():
+    """A year's total is a small part of the network, which is summed from the plain pass."""
+    other = {"frequency": {"dist": "poisson", "rate": 2}, "severity": SIZES}
+    other["effects"] = [{"after": {"care": "poor"}, "frequency": 3}]
+    found = cr.assess(chain().with_node("losses", "other", other).with_horizon(8), given={"care@8": "poor"})
+    for year in (1, 5, 7):
+        before, ahead = START @ np.linalg.matrix_power(MOVES, year - 1), np.linalg.matrix_power(MOVES, 8 - year)[:, 2]
+        joint = before[:, None] * MOVES * ahead
+        mixture = zip((np.array([2, 2, 6])[:, None] + RATES).ravel(), joint.ravel() / joint.sum(), strict=True)
+        assert found.losses[f"total@{year}"].var(0.999) == pytest.approx(var_of(list(mixture)), rel=1e-4)

@@ -162,6 +162,18 @@ class Passes:
             needed.append(needed[left] or needed[right])
         return needed
 
+    @cached_property
+    def every_adjoint(self) -> dict[int, InexactArray]:
+        """Over the norm, of each step's result, in a program without a Fourier axis."""
+        program = self.program
+        adjoints: dict[int, InexactArray] = {len(self.values) - 1: np.asarray(1 / self._norm)}
+        for left, right, out in reversed(program.steps):
+            adjoint = adjoints[out] / self.scales.get(out, 1.0)
+            for own, other in ((left, right), (right, left)):
+                if own >= program.plan.inputs:
+                    adjoints[own] = program.reverse(out, other, own, False)(adjoint, self.values[other])
+        return adjoints
+
     def joint(self, wanted: Collection[int]) -> dict[int, FloatArray]:
         """The posterior of each wanted input's states, in a program without a Fourier axis."""
         adjoints = {len(self.values) - 1: np.asarray(1 / self._norm)}

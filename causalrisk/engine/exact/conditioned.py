@@ -15,6 +15,7 @@ from causalrisk.engine.compound.distribution import Combine, CompoundDistributio
 from causalrisk.engine.compound.fft import TailProbability
 from causalrisk.engine.compound.inversion import Inversion, Tail
 from causalrisk.engine.compound.tabulate import annual_amount
+from causalrisk.engine.elimination.local import local_sum
 from causalrisk.engine.elimination.order import Scope
 from causalrisk.engine.elimination.passes import Passes, Transforms
 from causalrisk.engine.elimination.rescaled import RescaledPasses, rescaling_memory
@@ -29,6 +30,8 @@ _UNSEEN = 1e-13
 """The chance of a range below this is rounding in a table."""
 _ROUNDING = 1e-12
 """The absolute error of a tabulated chance."""
+_SMALL_PART = 0.25
+"""A sum of more than this share of the losses spans so much of the network that it needs a plan of its own."""
 _UNDERFLOW = -600.0
 """Below this log-probability a state may have underflowed that later findings made likely."""
 
@@ -186,13 +189,20 @@ class Conditioned:
             if len(names) == 1:
                 total = Inversion(losses, weights, lambda rows: weights[0] @ rows[0], len(weights[0]), self.settings)
             else:
-                passes = self.passes(names)
-                work = passes.program.plan.fourier_work
+                transform, work = self._summing(names)
                 total = Inversion(
-                    losses, weights, lambda rows: passes.transform(self.transforms(names, rows)), work, self.settings
+                    losses, weights, lambda rows: transform(self.transforms(names, rows)), work, self.settings
                 )
             self._totals[names] = total
         return self._totals[names]
+
+    def _summing(self, names: tuple[str, ...]) -> tuple[Callable[[Transforms], ComplexArray], int]:
+        """The way to a sum's transform, and its multiplications a point."""
+        is_part = len(names) <= _SMALL_PART * len(self.losses) and not self.rescaled
+        if is_part and (local := local_sum(self.passes(), [self.network.loss_input[name] for name in names])):
+            return local.transform, local.work
+        passes = self.passes(names)
+        return passes.transform, passes.program.plan.fourier_work
 
     def event(self, names: tuple[str, ...], span: Range) -> Event:
         total = self.total(names)
