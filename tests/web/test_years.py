@@ -180,3 +180,11 @@ def test_a_deleted_driver_takes_last_years_links_with_it(lagging):
     model = typed(lagging, "staff", "Delete this driver…", {"as_if": "few"})
     assert list(model.drivers) == ["backlog", "morale", "churn"]
     assert model.table("backlog").values.tolist() == [[0.2, 0.8]]
+
+
+def test_a_start_that_nothing_uses_can_be_given_and_taken_away(lagging):
+    started = typed(lagging, "churn", "State at the start", "1")
+    assert started.to_dict()["drivers"]["churn"]["start"] == "high"
+    offered = next(field for field in fields_of(started, "churn") if field.get("label") == "State at the start")
+    assert ("", "Not stated") in offered["options"]
+    assert typed(started, "churn", "State at the start", "") == lagging

@@ -1,8 +1,8 @@
 """Where a driver stands now, which is last year to the model's first."""
 
 from causalrisk.model.edits import set_start
+from causalrisk.model.horizon import lagged_links
 from causalrisk.model.lags import as_start
-from causalrisk.model.years import last_year
 from causalrisk.web.forms.form import Form, group
 from causalrisk.web.forms.grid import Row, grid_of
 from causalrisk.web.views import Json
@@ -13,7 +13,7 @@ _NONE, _CHANCES = "", "?"
 def start_fields(form: Form) -> Json | None:
     """One state, or a row of chances. Options go by position, since a state may have any name."""
     states, stated, keys = form.node["states"], form.node.get("start"), (*form.keys, "start")
-    needed, certain = last_year(form.name) in form.model.drivers, isinstance(stated, str)
+    needed, certain = form.name in dict(lagged_links(form.model)), isinstance(stated, str)
 
     def choose(option: str) -> None:
         if option == _NONE:
@@ -35,4 +35,4 @@ def start_fields(form: Form) -> Json | None:
         chances = grid_of(form, keys, "Chances at the start", [Row(form.keys, "at the start", {}, written, "start")])
     hint = "What acts a year later takes this as last year's state in year 1."
     hint += " Nothing does so yet." * (not needed)
-    return group("Where it stands now", choice, chances, hint=hint, folded=not needed)
+    return group("Where it stands now", choice, chances, hint=hint, folded=not (needed or stated))

@@ -30,7 +30,7 @@ export function laggedArrow(link, corners, heights) {
     /** @type {Point[]} */
     const [from, to] = [
       [left + WIDTH, leaves],
-      [x - TIP, y + INSET / 2],
+      [x - TIP, y + (heights.get(link[1]) ?? 0) - INSET / 2],
     ];
     return { d: curve(from, detour(from, to, corners, heights), to), tip: `M${x - 1} ${to[1]}l${-TIP} -7v14z` };
   }
