@@ -120,6 +120,7 @@ def assessment(
         ranges=ranges,
         by_year=ByYear.of(model, losses, drivers, quantities, verdicts) if is_by_year else None,
         _says_certain=says_certain,
+        _asked=(evidence, settings) if variants else None,
         _unlisted=frozenset(yearly).difference(targets),
         **provenance(situation),
     )

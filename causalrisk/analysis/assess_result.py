@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 from causalrisk.analysis.by_year import ByYear
 from causalrisk.analysis.by_year_shown import assessed_sections, shown_years
@@ -14,10 +14,15 @@ from causalrisk.analysis.losses import LossResult, level_key
 from causalrisk.analysis.periods import how_often, loss_heading, over, years_covered
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.uncertainty import PlugIn
+from causalrisk.engine import Settings
+from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.evidence import View
-from causalrisk.model.horizon import in_every_year
+from causalrisk.model.evidence import Evidence, View
+from causalrisk.model.horizon import in_every_year, lagged_links
 from causalrisk.results import Column, Result, Section, Table, digits
+
+if TYPE_CHECKING:
+    from causalrisk.analysis.loops import LoopEffects
 
 MOST_RELIEF = 0.2
 """The share of the gross capital that Basel II lets insurance take off."""
@@ -65,6 +70,8 @@ class Assessment(Result):
         For each assessed loss or total with a posterior in it, whose own figures are then predictive.
     by_year : ByYear or None
         Over a horizon: the first target, the drivers and the appetite in each year, and the `first_failing_year`.
+    loops : LoopEffects or None
+        What each link from last year `adds` to the VaR of the first target. It is computed when first used.
     evidence_probability : float
         The chance of what is given.
     model : Model
@@ -89,6 +96,32 @@ class Assessment(Result):
     _says_certain: bool = False
     _unlisted: frozenset[str] = frozenset()
     """The losses of single years that nobody named. The text shows them by year, or not at all."""
+    _asked: tuple[Evidence, Settings] | None = field(default=None, compare=False)
+    """What it takes to ask the same of the model without its loops. None where that is not wanted."""
+
+    @cached_property
+    def _loops(self) -> "LoopEffects | str | None":
+        """Text says why they cannot be measured."""
+        if not (self._asked and self.losses and lagged_links(self.model)):
+            return None
+        from causalrisk.analysis.loops import loop_effects
+
+        loss = next(iter(self.losses.values()))
+        try:
+            return loop_effects(self.model, loss.name, loss.levels[-1], *self._asked)
+        except InputError as reason:
+            return f"What the loops add is not shown. Without one of them, {reason}"
+
+    @property
+    def loops(self) -> "LoopEffects | None":
+        return None if isinstance(self._loops, str) else self._loops
+
+    def _loop_sections(self) -> list[Section]:
+        if not self._loops or isinstance(self._loops, str):
+            return [self._loops] if self._loops else []
+        from causalrisk.analysis.loops import loop_sections
+
+        return loop_sections(self.model, self._loops)
 
     @property
     def _listed(self) -> dict[str, LossResult]:
@@ -115,6 +148,7 @@ class Assessment(Result):
                 name: {view: loss.to_dict() for view, loss in views.items()} for name, views in self.insurance.items()
             },
             **(self.by_year.facts() if self.by_year else {}),
+            **({"loops": self.loops.facts()} if self.loops else {}),
         }
 
     def _doubt_facts(self, name: str) -> dict[str, Any]:
@@ -246,4 +280,11 @@ class Assessment(Result):
             *([] if self.by_year else [self._driver_table(), quantities]),
         ]
         by_year = assessed_sections(self.by_year) if self.by_year else []
-        return [*sections, *(table for table in tables if table.rows), *by_year, *closing, *method_note(self)]
+        return [
+            *sections,
+            *(table for table in tables if table.rows),
+            *by_year,
+            *self._loop_sections(),
+            *closing,
+            *method_note(self),
+        ]

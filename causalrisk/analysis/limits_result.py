@@ -17,7 +17,7 @@ from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.thresholds_result import Threshold, Thresholds
 from causalrisk.errors import listing
 from causalrisk.model import Model
-from causalrisk.model.horizon import horizon_of, origin_of
+from causalrisk.model.horizon import horizon_of, one_year, origin_of
 from causalrisk.model.model import linked_nodes
 from causalrisk.results import Column, Result, Section, Table, digits
 
@@ -304,12 +304,17 @@ class RiskLimits(Result):
         if horizon_of(self.model) and len(notes) > _MOST_REASONS:
             notes[_MOST_REASONS - 1 :] = [f"Nor have {len(notes) - _MOST_REASONS + 1} more."]
         limited = {name: s for name, s in self.appetite.items() if not s.reason}
-        if searched := [f"'{self._title(name)}'" for name, s in limited.items() if s.checked == "search"]:
-            notes.append(f"The guarantee of {listing(searched)} rests on a search, not on every combination.")
+        titles = one_year(self.model).appetite
+        stated = {name: origin_of(self.model, name)[0] for name in limited}
+        searched = dict.fromkeys(stated[name] for name, s in limited.items() if s.checked == "search")
+        by_worst_case = sorted(limited, key=lambda name: limited[name].worst_case or -math.inf)
+        worst_years = {stated[name]: name for name in by_worst_case}.values()
+        if named := [f"'{titles[name].label or name}'" for name in searched]:
+            notes.append(f"The guarantee of {listing(named)} rests on a search, not on every combination.")
         if beyond := [
             f"{self._shown(name, s.worst_case)} for '{self._title(name)}'"
             for name, s in limited.items()
-            if s.worst_case is not None and s.worst_case > s.allowed
+            if name in worst_years and s.worst_case is not None and s.worst_case > s.allowed
             if self._shown(name, s.worst_case) != self._shown(name, s.allowed)
         ]:
             notes.append(
