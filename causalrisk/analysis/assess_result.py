@@ -121,7 +121,8 @@ class Assessment(Result):
             return [self._loops] if self._loops else []
         from causalrisk.analysis.loops import loop_sections
 
-        return loop_sections(self.model, self._loops)
+        later = "This is the first year alone. A horizon shows what the loops add as they go round."
+        return [*loop_sections(self.model, self._loops), *[later] * (not self.by_year)]
 
     @property
     def _listed(self) -> dict[str, LossResult]:

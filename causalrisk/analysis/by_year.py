@@ -55,6 +55,11 @@ def each_year(model: Model, named: str | Iterable[str] | Mapping[str, Any] | Non
     return [yearly for name in as_names(named) for yearly in in_every_year(model, name)]
 
 
+def is_of_now(model: Model, name: str) -> bool:
+    """Whether a node can be read or acted on today: it is neither a start nor of a later year."""
+    return origin_of(model, name)[1] in (None, 1)
+
+
 def in_first_year(model: Model, name: str) -> str:
     return in_every_year(model, name)[0]
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from causalrisk.analysis.breach import figure_of
+from causalrisk.analysis.by_year import is_of_now
 from causalrisk.distributions import Range
 from causalrisk.engine import Situation, quantity_points
 from causalrisk.errors import InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Finding, InRange, Likelihood, only
-from causalrisk.model.horizon import origin_of
 from causalrisk.model.nodes import Appetite
 
 FAR = 6.0
@@ -38,7 +38,7 @@ def indicators_of(model: Model, named: Iterable[str] = ()) -> list[str]:
     """
     marked = [name for name, node in model.drivers.items() if node.role == "indicator" or node.bands]
     marked += [name for name, node in model.quantities.items() if node.role == "indicator" or name in named]
-    return [name for name in marked if name in named or origin_of(model, name)[1] in (None, 1)]
+    return [name for name in marked if name in named or is_of_now(model, name)]
 
 
 def share_used(statement: Appetite, figure: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from causalrisk.analysis.arguments import Chance, as_names, checks_kinds
 from causalrisk.analysis.breach import TIE, Standing, breach_words, standing
-from causalrisk.analysis.by_year import each_year
+from causalrisk.analysis.by_year import each_year, is_of_now
 from causalrisk.analysis.doubt.ranges import chance_of_holding
 from causalrisk.analysis.doubt.shown import adjustment_warnings
 from causalrisk.analysis.guarantee import Guarantee, guarantee
@@ -104,8 +104,12 @@ def risk_limits(
 
 
 def appetite_status(model: Model, evidence: Evidence, settings: Settings, limited: bool) -> RiskLimits:
-    """Whether each statement holds, with the four figures that are seen. Only if `limited` is `limit` sought."""
-    situation, adverse = infer(model, evidence, settings), adverse_states(model, None)
+    """Whether each statement holds, with the four figures that are seen. Only if `limited` is `limit` sought.
+
+    Over a horizon, it watches the drivers of the first year.
+    """
+    situation = infer(model, evidence, settings)
+    adverse = {name: states for name, states in adverse_states(model, None).items() if is_of_now(model, name)}
     watched = _watched(model, adverse)
     standings = {name: _standing(situation, statement) for name, statement in model.appetite.items()}
     appetite = {

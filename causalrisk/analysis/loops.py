@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL
+from causalrisk.analysis.periods import over
 from causalrisk.analysis.provenance import in_unit
 from causalrisk.engine import DEFAULT, Settings, for_variants, infer
 from causalrisk.errors import InputError
@@ -160,8 +161,8 @@ def loop_sections(model: Model, effects: LoopEffects | None) -> list[Section]:
     """The finding, then the table. Nothing where there are no effects."""
     if effects is None:
         return []
-    span = f"over {effects.years} years" if effects.years > 1 else "in the first year"
-    figure = f"the {digits.level(effects.level)} VaR of {effects.target} {span}"
+    span = over(model, effects.target) if effects.years > 1 else " in the first year"
+    figure = f"the {digits.level(effects.level)} VaR of {effects.target}{span}"
     with_them, without = (digits.amount(var, model.unit) for var in (effects.var, effects.var_without))
     finding = f"With the links from last year, {figure} is {with_them}. Without them it is {without}."
     rows: list[list[object]] = [

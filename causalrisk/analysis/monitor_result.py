@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from causalrisk.analysis.breach import figure_words
+from causalrisk.analysis.by_year import is_of_now
 from causalrisk.analysis.lights import Behind, reading_words
 from causalrisk.analysis.limits_result import GUARANTEE, RiskLimits, Statement
 from causalrisk.analysis.periods import over
@@ -219,7 +220,8 @@ class Monitoring(Result):
     def _limit_sections(self) -> list[Section]:
         """The tightest limit of each driver that the latest readings leave open."""
         day, last = list(self.dates.items())[-1]
-        adverse = {name: driver.adverse for name, driver in self.model.drivers.items() if driver.adverse}
+        now = (driver for name, driver in self.model.drivers.items() if is_of_now(self.model, name))
+        adverse = {driver.name: driver.adverse for driver in now if driver.adverse}
         if not (last.appetite and (unread := adverse.keys() - last.readings.keys())):
             return []
         if last.breached:
@@ -227,9 +229,7 @@ class Monitoring(Result):
         states = {name: tuple(s for s in self.model.drivers[name].states if s in bad) for name, bad in adverse.items()}
         limits = RiskLimits(self.model, "", states, last.appetite, self.method)
         title = f"Limits on the chance of each adverse state, on {day}"
-        table = limits.policy_table(
-            title, [name for name in limits.ranked if name in unread and origin_of(self.model, name)[1] in (None, 1)]
-        )
+        table = limits.policy_table(title, [name for name in limits.ranked if name in unread])
         return [table, f"Given that date's readings, {GUARANTEE}", *limits.guarantee_note()]
 
     def sections(self) -> list[Section]:
