@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from causalrisk.analysis.by_year import ByYear
 from causalrisk.analysis.by_year_shown import assessed_sections, shown_years
 from causalrisk.analysis.doubt.ranges import DoubtedLoss
-from causalrisk.analysis.doubt.shown import CERTAIN, headline, range_sections, rounded
+from causalrisk.analysis.doubt.shown import CERTAIN, headline, range_sections, rounded, supported_digits
 from causalrisk.analysis.losses import LossResult, level_key
 from causalrisk.analysis.periods import how_often, loss_heading, over, years_covered
 from causalrisk.analysis.provenance import in_unit, method_note
@@ -117,8 +117,10 @@ class Assessment(Result):
         return None if isinstance(self._loops, str) else self._loops
 
     def _loop_sections(self) -> list[Section]:
-        if not self._loops or isinstance(self._loops, str):
-            return [self._loops] if self._loops else []
+        if isinstance(self._loops, str):
+            return [self._loops]
+        if not self._loops:
+            return []
         from causalrisk.analysis.loops import loop_sections
 
         later = "This is the first year alone. A horizon shows what the loops add as they go round."
@@ -280,7 +282,8 @@ class Assessment(Result):
             *([shown(self._insurance_table())] if self.insurance else []),
             *([] if self.by_year else [self._driver_table(), quantities]),
         ]
-        by_year = assessed_sections(self.by_year) if self.by_year else []
+        significant = supported_digits(next(iter(self.losses.values())), self.ranges) if self.ranges else digits.MOST
+        by_year = assessed_sections(self.by_year, significant) if self.by_year else []
         return [
             *sections,
             *(table for table in tables if table.rows),

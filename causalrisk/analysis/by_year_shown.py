@@ -85,7 +85,7 @@ def fading_words(name: str, base: ByYear, stressed: ByYear) -> str:
     return f"{words}." if peak == last else f"{words}, and still by {digits.change(changes[-1])} in year {last}."
 
 
-def _tables(cases: Cases, drivers: Sequence[str], of_drivers: str) -> list[Table]:
+def _tables(cases: Cases, drivers: Sequence[str], of_drivers: str, significant: int = digits.MOST) -> list[Table]:
     (_, base), several = cases[0], len(cases) > 1
     model, scenario = base.model, ["scenario"] * several
     years = shown_years(model, *(case.first_failing_year for _, case in cases))
@@ -97,6 +97,7 @@ def _tables(cases: Cases, drivers: Sequence[str], of_drivers: str) -> list[Table
         for level in levels
         for name, case in named
     ]
+    amounts = [(opening, [digits.number(value, significant) for value in values]) for opening, values in losses]
     verdicts = [
         (
             [statement, *name, figure_words(found[0].statement, found[0].statement.allowed)],
@@ -117,7 +118,13 @@ def _tables(cases: Cases, drivers: Sequence[str], of_drivers: str) -> list[Table
     kinds = {"mean" if found[0].statement.on_mean else "chance of a breach" for found in base.appetite.values()}
     of_appetite = f"Appetite by year: the {', or '.join(sorted(kinds))} (* does not hold)"
     tables = [
-        year_table(in_unit(f"'{base.target}' by year", model), ["figure", *scenario], "number", losses, years),
+        year_table(
+            in_unit(f"'{base.target}' by year", model),
+            ["figure", *scenario],
+            "number",
+            losses if significant == digits.MOST else amounts,
+            years,
+        ),
         year_table(of_appetite, ["statement", *scenario, "allowed"], "number", verdicts, years),
         year_table(of_drivers, ["driver", "state", *scenario], "chance", chances, years),
         year_table("The mean of each quantity, by year", ["quantity", *scenario], "number", means, years),
@@ -125,9 +132,10 @@ def _tables(cases: Cases, drivers: Sequence[str], of_drivers: str) -> list[Table
     return [table for table in tables if table.rows]
 
 
-def assessed_sections(found: ByYear) -> list[Section]:
+def assessed_sections(found: ByYear, significant: int = digits.MOST) -> list[Section]:
+    """Amounts have so many `significant` digits."""
     finding = [f"The appetite {failing_words(found)}."] if found.appetite else []
-    return [*finding, *_tables([("", found)], list(found.drivers), "Drivers by year")]
+    return [*finding, *_tables([("", found)], list(found.drivers), "Drivers by year", significant)]
 
 
 def stressed_sections(cases: Cases) -> list[Section]:

@@ -75,7 +75,7 @@ def range_warnings(ranges: Mapping[str, DoubtedLoss]) -> Iterator[Notice]:
             yield Notice(f"the range of '{name}' is good only to {digits.error(error)}.", "accuracy")
 
 
-def _digits(loss: LossResult, ranges: Mapping[str, DoubtedLoss], level: float | None = None) -> int:
+def supported_digits(loss: LossResult, ranges: Mapping[str, DoubtedLoss], level: float | None = None) -> int:
     """Those that the range supports. A target with no range of its own takes the fewest."""
     if loss.name not in ranges:
         return digits.FEWEST
@@ -91,7 +91,9 @@ def rounded(table: Table, losses: Mapping[str, LossResult], ranges: Mapping[str,
 
     def cell(row: Sequence[object], index: int) -> object:
         value = row[index]
-        return digits.number(value, _digits(losses[str(row[0])], ranges)) if isinstance(value, float) else value
+        return (
+            digits.number(value, supported_digits(losses[str(row[0])], ranges)) if isinstance(value, float) else value
+        )
 
     return Table(table.title, [table.columns[i] for i in kept], [[cell(row, i) for i in kept] for row in table.rows])
 
