@@ -6,7 +6,7 @@ from typing import Any
 
 from causalrisk.analysis.breach import figure_words, holds, standing
 from causalrisk.analysis.provenance import provenance
-from causalrisk.engine import Settings, infer
+from causalrisk.engine import Settings, Situation, infer
 from causalrisk.errors import InputError, Notice, as_notice, listing
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence
@@ -44,7 +44,7 @@ Verdicts = Mapping[str, Verdict]
 def verdicts_of(model: Model, evidence: Evidence, settings: Settings) -> tuple[Verdicts, list[str]]:
     """With their warnings. A statement that the settings put out of reach is left out, and does not stop the rest."""
     verdicts, warnings = {}, list[str]()
-    situation = None
+    situation: Situation | None = None
     for name, statement in model.appetite.items():
         related = situation.with_new_record() if situation and situation.record.method == "exact" else None
         situation = infer(model, evidence, settings, related)
