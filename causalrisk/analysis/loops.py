@@ -1,6 +1,7 @@
 """How much each link from last year adds to capital: the VaR, less that of the model without the link."""
 
 import copy
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,6 +26,8 @@ from causalrisk.results import Column, Section, Table, digits
 
 MOST_LINKS = 20
 """Each costs a run of the engine. With more, only their joint effect is found."""
+_ROUNDING = 1e-7
+"""Two VaRs this close, as a share, differ only by the order of their arithmetic."""
 
 Link = tuple[str, str]
 """The driver whose last year is the cause, and the effect."""
@@ -58,7 +61,7 @@ class LoopEffects:
 
     @property
     def adds(self) -> float:
-        return self.var - self.var_without
+        return _added(self.var, self.var_without)
 
     def facts(self) -> dict[str, Any]:
         each = [
@@ -95,12 +98,16 @@ def loop_effects(
     var, found = var_of(model), []
     for link in links if len(links) <= MOST_LINKS else ():
         figure, held = without([link])
-        found.append(LoopEffect(*link, loop_words(stated, *link), figure, var - figure, held))
+        found.append(LoopEffect(*link, loop_words(stated, *link), figure, _added(var, figure), held))
     together = found[0].var_without if len(links) == 1 else without(links)[0]
     error = max((record.error for record in records if record.error is not None), default=None)
     warnings = tuple(dict.fromkeys(words for record in records for words in record.warnings))
     found.sort(key=lambda loop: -abs(loop.adds))
     return LoopEffects(target, level, years or 1, var, found, together, error, warnings)
+
+
+def _added(var: float, without: float) -> float:
+    return 0.0 if math.isclose(var, without, rel_tol=_ROUNDING) else var - without
 
 
 def loop_words(model: Model, cause: str, effect: str) -> str:
