@@ -37,6 +37,8 @@ def checks_kinds(function: Callable[P, T]) -> Callable[P, T]:
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> T:
         given = dict(zip(parameters, args, strict=False)) | kwargs
+        if "horizon" in kwargs and "horizon" not in parameters:
+            raise TypeError("the horizon belongs to the model: pass `model.with_horizon(years)` in place of `model`.")
         for name, (kind, source) in _KINDS.items():
             if name not in given or name not in parameters:
                 continue

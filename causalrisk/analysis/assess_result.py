@@ -104,6 +104,8 @@ class Assessment(Result):
         """Text says why they cannot be measured."""
         if not (self._asked and self.losses and lagged_links(self.model)):
             return None
+        if self.method != "exact" and self._asked[0].ranges().keys() - self.model.quantities.keys():
+            return None  # each loop would take a long simulation, and its effect would be lost in the noise
         from causalrisk.analysis.loops import loop_effects
 
         loss = next(iter(self.losses.values()))

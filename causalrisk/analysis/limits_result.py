@@ -25,6 +25,10 @@ GUARANTEE = "the appetite holds whichever of these drivers are set to any chance
 MEANING = (
     f"Each figure is the chance that the driver is adverse in a year. With the rest following the model, {GUARANTEE}"
 )
+_FAILS_UNAIDED = (
+    "There are no limits, since the appetite fails even if no driver slips. It takes an action: try one as an "
+    "intervention, and ask for the limits under it."
+)
 _OVER_YEARS = " That covers all the years together. The JSON has the figures of each statement in each year."
 _SEEN = (
     "Only the limit is a guarantee, and it covers all these drivers together. The rest describe what would be seen: "
@@ -329,6 +333,11 @@ class RiskLimits(Result):
         sections: list[Section] = [status_by_year(self.model, self.appetite, holding)]
         if any(row["limit"] is not None for row in rows.values()):
             sections += [limits_by_year(self.model, self.adverse, figures), MEANING + _OVER_YEARS]
+        elif self.adverse and (
+            failing := [origin_of(self.model, n)[1] or 1 for n, s in self.appetite.items() if not s.within]
+        ):
+            earlier = f" For the limits of the years before, use a horizon of {min(failing) - 1}." * (min(failing) > 1)
+            return [*sections, _FAILS_UNAIDED + earlier]
         return [*sections, *(self.guarantee_note() if self.adverse else [])]
 
     def sections(self) -> list[Section]:

@@ -20,6 +20,7 @@ from causalrisk.model.evidence import Imposed
 from causalrisk.model.horizon import horizon_of
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of
 from causalrisk.model.nodes import Action
+from causalrisk.model.years import past_the_horizon
 from causalrisk.results import Column, Result, Section, Table, digits
 
 MEASURES = ("var", "mean")
@@ -231,6 +232,7 @@ def mitigate(
         evidence_of(model, given, do, scenario),
     )
     situation = infer(model, evidence, for_variants(settings))
+    situation.record.warnings += past_the_horizon([n for a in model.actions.values() for n in a.evidence.later])
     base, actions, best, exhaustive = situation.record.on_the_same_years(
         partial(_gains, situation, target, level, measure, budget)
     )

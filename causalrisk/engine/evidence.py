@@ -8,10 +8,10 @@ import numpy as np
 
 from causalrisk.engine.query import Situation
 from causalrisk.engine.settings import Settings
-from causalrisk.errors import ImpossibleEvidence, Notice, listing
+from causalrisk.errors import ImpossibleEvidence, listing
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, InRange, Likelihood, SoftEvidence
-from causalrisk.model.years import split_year
+from causalrisk.model.years import past_the_horizon
 
 _EXACT_FITTING = 1e-9, 2000
 """The accuracy and the most sweeps of fitting soft evidence. Closely tied drivers converge slowly."""
@@ -23,10 +23,7 @@ def infer(model: Model, evidence: Evidence, settings: Settings, related: Situati
     """The model under the evidence, which must be possible."""
     firm = tuple(finding for finding in evidence.given if not isinstance(finding, SoftEvidence))
     situation = Situation(model, replace(evidence, given=firm), settings, related)
-    if evidence.later:
-        words = f"{listing(map(repr, evidence.later))} in a scenario or action is past the horizon, and is left out."
-        last = max(split_year(name)[1] or 0 for name in evidence.later)
-        situation.record.warnings.append(Notice(f"{words} Add --horizon {last}.", "model"))
+    situation.record.warnings += past_the_horizon(evidence.later)
     if firm and situation.log_probability == -math.inf:
         raise ImpossibleEvidence(_clash(situation))
     if fixed := [finding for finding in evidence.given if isinstance(finding, SoftEvidence)]:

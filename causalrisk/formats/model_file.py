@@ -17,6 +17,7 @@ from causalrisk.formats.networks.parsed import to_model
 from causalrisk.formats.yaml_text import parse_yaml, to_yaml
 from causalrisk.model import Model
 from causalrisk.model.arguments import whole_numbers
+from causalrisk.model.horizon import horizon_of
 from causalrisk.model.model import with_warnings
 
 if TYPE_CHECKING:
@@ -179,6 +180,10 @@ def save(model: "Model | Draft", path: FilePath, *, loss_bins: int | None = None
         )
     elif loss_bins is not None:
         raise InputError(f"{path}: a model file holds its losses whole. Leave out --loss-bins.")
+    elif horizon_of(whole):
+        raise InputError(
+            f"{path}: a model file holds one year, and this model has a horizon. Save the model that it was made from."
+        )
     elif kind == ".json":
         text = to_json(whole.to_dict())
     else:

@@ -99,5 +99,5 @@ def _spanning(node: Specification, sections: Mapping[str, str], years: int) -> S
         spanning[key] = [{at: v} for group in groups for name, v in group.items() for at in dated(name, key == "do")]
     if "cost" in node:
         active = {split_year(name)[1] or 1 for group in spanning["do"] for name in group}
-        spanning["cost"] = node["cost"] * sum(year <= years for year in active)
+        spanning["cost"] = node["cost"] * max(sum(year <= years for year in active), 1)
     return spanning

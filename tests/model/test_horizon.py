@@ -9,6 +9,7 @@ import pytest
 from scipy import optimize, stats
 
 import causalrisk as cr
+from causalrisk.analysis.causes import actionable
 from causalrisk.engine import infer
 from causalrisk.model.doubt import at_best
 from causalrisk.model.horizon import lagged_links, origin_of, shown_drivers
@@ -274,3 +275,26 @@ def test_each_year_of_a_long_horizon_has_the_figures_of_its_own_chances():
         joint = before[:, None] * MOVES * ahead
         mixture = zip((np.array([2, 2, 6])[:, None] + RATES).ravel(), joint.ravel() / joint.sum(), strict=True)
         assert found.losses[f"total@{year}"].var(0.999) == pytest.approx(var_of(list(mixture)), rel=1e-4)
+
+
+def test_a_start_is_no_cause_to_act_on():
+    assert actionable(chain().with_horizon(2), ["total"]) == {"care@1", "care@2"}
+    assert actionable(chain(), ["total"]) == {"care"}
+
+
+def test_an_action_past_the_horizon_is_warned_of():
+    model = chain(actions={"late": {"do": {"care@3": "good"}, "cost": 2}})
+    for asked in (model, model.with_horizon(2)):
+        found = cr.mitigate(asked)
+        assert (found.actions["late"].cost, found.actions["late"].var_fall) == (2, 0)
+        assert any("'care@3', past the horizon" in warning for warning in found.warnings)
+
+
+def test_a_model_over_a_horizon_is_not_saved_as_one_year(tmp_path):
+    with pytest.raises(cr.InputError, match="Save the model that it was made from"):
+        cr.save(chain().with_horizon(2), tmp_path / "ahead.yaml")
+
+
+def test_a_statement_names_no_year():
+    with pytest.raises(cr.InputError, match="only a scenario, an action or a question may name a year"):
+        chain(appetite={"board": {"target": "total@3", "above": 5, "once_in_years": 10}})

@@ -14,7 +14,7 @@ from causalrisk.model.parsing.doubts import balance_row
 from causalrisk.model.parsing.entries import Entry, each
 from causalrisk.model.parsing.labels import key_by_state
 from causalrisk.model.parsing.meanings import read_reading
-from causalrisk.model.years import lagged_name, last_year
+from causalrisk.model.years import lagged_name, last_year, split_year
 
 SUM_SLACK = 0.011
 """Chances this close to summing to 1 are rescaled: thirds get typed as 0.33."""
@@ -47,6 +47,11 @@ class Names:
                 if its_kind == "driver"
                 else f"{verb} last year's '{lagged}', a {its_kind}, and only drivers carry over from year to year. "
                 "Name a driver that depends on it."
+            )
+        if kind is None and (stem := split_year(name)[0]) != name and stem in self.kinds:
+            at.fail(
+                f"{verb} '{name}', but only a scenario, an action or a question may name a year. Write '{stem}' for "
+                f"each year in turn{f', or {last_year(stem)!r} for the year before' * (self.kinds[stem] == 'driver')}."
             )
         if kind is None:
             known = [other for other, its_kind in self.kinds.items() if its_kind in wanted]

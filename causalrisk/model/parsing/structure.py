@@ -19,7 +19,7 @@ def causal_order(parents: Mapping[str, tuple[str, ...]], entries: Mapping[str, E
             looped = entries[loop[0]]
             looped.report(
                 f"is part of a loop: {' -> '.join(loop)}. A network cannot hold one: remove one of these links, or "
-                "make its cause last year's, with `after`."
+                "make its cause last year's: under `after`, or as the ranked parent NAME@last."
             )
             links[loop[1]] = [name for name in links[loop[1]] if name != loop[0]]
         else:
