@@ -34,6 +34,14 @@ def test_the_keys_of_the_second_release():
     assert harder["appetite"]["single"]["breach_probability"] == approx(1 - math.exp(-1 / 100), rel=1e-3)
 
 
+def test_last_years_causes():
+    model = cr.load(FOLDER / "model_3.yaml").with_horizon(2)
+    found = cr.assess(model, scenario="mended")
+    assert [found.losses[f"errors@{year}"].mean for year in (1, 2)] == approx([12, 3])
+    states = {"control@2": "failed", "alarm@2": "ringing", "mood@2": "high"}
+    assert [found.drivers[name][state] for name, state in states.items()] == approx([0.1, 0.25 * 0.4**2, 0.5])
+
+
 def test_our_names_inside_another_tools_file():
     driver = cr.load(FOLDER / "network.bif").drivers["staff turnover"]
     assert (driver.states, driver.adverse, driver.label) == (("<5%", "5% or more"), {"5% or more"}, "Turnover")

@@ -3,9 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from types import MappingProxyType
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
 from causalrisk.cache import cached
@@ -34,11 +32,11 @@ from causalrisk.model.parsing.evidence import read_evidence
 from causalrisk.model.parsing.names import Names
 from causalrisk.model.parsing.sections import FORMAT, Unchanged, read_model
 from causalrisk.model.parsing.signs import Links
-from causalrisk.model.references import Specification, sections_by_name
+from causalrisk.model.references import Specification
 from causalrisk.model.renumber import set_numbers
 from causalrisk.model.stated_doubts import Stated, put, stated_doubts
-from causalrisk.model.unrolling import YEARLY, unrolled
-from causalrisk.model.years import MAX_HORIZON, in_year, split_year
+from causalrisk.model.unrolled import Unrolled, read_over, untied_draws
+from causalrisk.model.years import MAX_HORIZON, split_year
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,23 +48,6 @@ _BYTES_A_CHARACTER = 20
 
 Findings = Mapping[str, Any] | list[Mapping[str, Any]] | None
 """What `given` and `do` take: `{name: finding}`, or a list of those where a name repeats."""
-
-
-@dataclass(frozen=True)
-class Unrolled:
-    """A stated model, and the years that it is unrolled over."""
-
-    model: "Model"
-    years: int
-
-    @cached_property
-    def at_best(self) -> Specification:
-        return dict(json.loads(self.model._at_best))
-
-    @cached_property
-    def yearly(self) -> dict[str, tuple[str, ...]]:
-        names = (name for key in YEARLY for name in getattr(self.model, key) if name not in self.model._names.starts)
-        return {name: tuple(in_year(name, year + 1) for year in range(self.years)) for name in names}
 
 
 class Model(Editable):
@@ -226,33 +207,7 @@ class Model(Editable):
         """
         if (count := real_number(years, "the horizon")) not in range(1, MAX_HORIZON + 1):
             raise InputError(f"the horizon is {years}. Give a whole number of years from 1 to {MAX_HORIZON}.")
-        return self._over(Unrolled(self._unrolled.model if self._unrolled else self, int(count)))
-
-    def _over(self, source: Unrolled, specification: Specification | None = None) -> Self:
-        """Nodes that this model has already read stay the same objects, with their factors."""
-        stated, model, unchanged = source.model, object.__new__(type(self)), None
-        if specification is None:
-            bases = {name: loss.base_factor for name, loss in stated.losses.items() if loss.base_factor is not None}
-            specification = json.loads(json.dumps(unrolled(json.loads(stated._at_best), source.years, bases)))
-        sections = sections_by_name(specification)
-        if self._unrolled and sections_by_name(old := self.to_dict()) == sections:
-            same = {n: node for n, node in self._sound.items() if old[sections[n]][n] == specification[sections[n]][n]}
-            unchanged = Unchanged(self._names, same, self._links)
-        with reading(None, "the model") as root:
-            root.store(specification)
-            model._fill(root, unchanged)
-        losses = {
-            name: replace(loss, drawn_with=split_year(name)[0]) if loss.draws and source.years > 1 else loss
-            for name, loss in model.losses.items()
-        }
-        model.__dict__.update(
-            losses=MappingProxyType(losses),
-            warnings=stated.warnings,
-            _names=replace(model._names, yearly=source.yearly),
-            _doubts=stated._doubts,
-            _unrolled=source,
-        )
-        return model
+        return read_over(self, Unrolled(self._unrolled.model if self._unrolled else self, int(count)))
 
     @property
     def _stated_at_best(self) -> str:
@@ -273,7 +228,7 @@ class Model(Editable):
     def _renumbered(self, values: Mapping[str, Any]) -> Self:
         """Only the nodes that hold the numbers are read again. The rest stay the same objects, with their factors."""
         if self._unrolled:
-            return self._over(replace(self._unrolled, model=self._unrolled.model._renumbered(values)))
+            return read_over(self, replace(self._unrolled, model=self._unrolled.model._renumbered(values)))
         specification, model = self.to_dict(), object.__new__(type(self))
         touched = set_numbers(specification, values)
         kept = {name: node for name, node in self._sound.items() if name not in touched}
@@ -321,12 +276,12 @@ def _unpickled(specification: str, warnings: tuple[str, ...], carried: tuple[str
 
 @cached
 def _unpickled_over(stated: Model, years: int, specification: str) -> Model:
-    return stated._over(Unrolled(stated, years), json.loads(specification))
+    return read_over(stated, Unrolled(stated, years), json.loads(specification))
 
 
 def respecified(model: Model, specification: Specification) -> Model:
     """A model from a changed copy of `to_dict()`. Over a horizon, the years of a loss still share their draws."""
-    return model._over(model._unrolled, specification) if model._unrolled else Model.from_dict(specification)
+    return read_over(model, model._unrolled, specification) if model._unrolled else Model.from_dict(specification)
 
 
 def with_warnings(model: M, warnings: Iterable[str]) -> M:
@@ -448,23 +403,10 @@ def evidence_of(model: Model, given: Findings = None, do: Findings = None, scena
     return evidence if scenario is None else model.scenarios[scenario].evidence + evidence
 
 
-def _untied_draws(model: Model) -> list[Notice]:
-    joined = (name for total in model.totals.values() if total.copula for name in losses_in(model, total.name))
-    return [
-        Notice(
-            f"a copula joins '{name}', so each year takes its own draw of its `posterior`. Each year's figures are "
-            "right, but those of a sum of years may be too low.",
-            "model",
-        )
-        for name in dict.fromkeys(model.losses[name].drawn_with for name in joined)
-        if name
-    ]
-
-
 def cautions(model: Model) -> tuple[str, ...]:
     """The warnings that every result on this model carries."""
     if model._unrolled:
-        return tuple(dict.fromkeys((*model.warnings, *cautions(model._unrolled.model), *_untied_draws(model))))
+        return tuple(dict.fromkeys((*model.warnings, *cautions(model._unrolled.model), *untied_draws(model))))
     nodes = [
         *model.drivers.values(),
         *model.quantities.values(),
