@@ -1,0 +1,81 @@
+site_name: causalrisk
+site_description: Causal Bayesian-network models of operational risk
+strict: true
+use_directory_urls: false  # so that site/index.html can be read from a folder, with no server
+
+nav:
+  - Start:
+      - index.md
+      - tutorial.md
+      - examples.md
+  - Running a workshop:
+      - workshop.md
+      - maps.md
+      - elicitation.md
+      - beliefs.md
+  - Asking and setting limits:
+      - questions.md
+      - reverse.md
+      - limits.md
+      - indicators.md
+      - priorities.md
+      - doubt.md
+      - years.md
+  - Data:
+      - loss-data.md
+      - combining.md
+      - learning.md
+      - emerging.md
+      - tables.md
+      - networks.md
+  - Reference:
+      - model-file.md
+      - distributions.md
+      - dependence.md
+      - simulation.md
+      - python.md
+      - editing.md
+      - api.md
+      - architecture.md
+  - Validation:
+      - method.md
+      - capital.md
+      - benchmarks.md
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false  # the theme would fetch its fonts
+  palette: {primary: blue grey}
+  features: [navigation.tabs, navigation.footer, content.code.copy]
+
+extra_css: [manual.css]
+hooks: [manual/formulas.py, manual/api.py, manual/linked_files.py]
+
+markdown_extensions:
+  - toc: {permalink: true, toc_depth: 3}
+  - pymdownx.arithmatex: {generic: true}
+  - pymdownx.highlight
+  - pymdownx.superfences
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            filters: ["!^_"]
