@@ -79,3 +79,8 @@ def test_the_manual_shows_true_signatures():
 def test_the_manual_explains_each_kind_of_warning():
     table = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").partition("| kind |")[2]
     assert set(re.findall(r"(?m)^\| `(\w+)`", table)) >= set(get_args(Kind))
+
+
+def test_the_guide_names_every_function():
+    guide = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert set(FUNCTIONS) <= set(re.findall(r"`(\w+)[`(]", guide))
