@@ -36,6 +36,7 @@ nav:
       - python.md
       - editing.md
       - api.md
+      - server.md
       - architecture.md
   - Validation:
       - method.md
