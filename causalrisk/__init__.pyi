@@ -26,6 +26,7 @@ from .analysis.stress import StressTest as StressTest
 from .analysis.stress import stress as stress
 from .analysis.verify import Verification as Verification
 from .analysis.verify import verify as verify
+from .api.backtesting import backtest as backtest
 from .api.capital import standard_capital as standard_capital
 from .api.combining import combine as combine
 from .api.eliciting import list_questions as list_questions
@@ -35,6 +36,7 @@ from .api.fitting import fit as fit
 from .api.learning import learn as learn
 from .api.register import describe_losses as describe_losses
 from .cache import clear_cache as clear_cache
+from .calibration.backtesting.result import Backtest as Backtest
 from .calibration.bayesian.combination import Combination as Combination
 from .calibration.fitting.fit import Fit as Fit
 from .calibration.register.losses import Register as Register

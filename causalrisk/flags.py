@@ -44,6 +44,7 @@ ARGUMENTS = {
     "--skip-unsupported": "skip_unsupported=True",
     "--suggest-links": "suggest_links=True",
     "--tail-from": "tail_from=",
+    "--target": "target=",
     "--threshold": "threshold=",
     "--to": 'columns={"to": ...}',
 }

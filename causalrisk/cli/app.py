@@ -31,7 +31,7 @@ GROUPS: dict[str, list[Any]] = {
     "Present": [present.serve, present.report],
     "Other views of the risk": [other_views.capital, other_views.emerging],
     "Take it elsewhere": [exchange.convert, exchange.simulate, exchange.schema],
-    "Check the model": [questions.check, questions.verify, priorities.aggregate],
+    "Check the model": [questions.check, questions.verify, calibrate.backtest, priorities.aggregate],
 }
 _MAP_HELP = "Merge, analyse and draw maps, and draft a model.\n\nExample: causalrisk map analyse payments.map"
 MAP_COMMANDS: list[Any] = [maps.merge, maps.analyse, maps.draw, maps.draft]

@@ -1,5 +1,6 @@
 """The commands that take numbers from data."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +14,9 @@ from causalrisk.cli.sharing import sharing
 
 _COLUMNS, _MODEL = "Columns of the register", "What to fit"
 Period = Annotated[str | None, Option(metavar="FROM:TO", help="The years or days observed, such as 2015:2024.")]
+Threshold = Annotated[
+    str | None, Option(metavar="X", help="Losses are recorded from this amount, or from that in this column.")
+]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="MODEL", help="Write a model, or update the losses of this one.")
 ]
@@ -67,6 +71,14 @@ def _reading(
 on_register = sharing(_reading)
 
 
+def _column_or_amount(threshold: str | None) -> tuple[str | None, float | None]:
+    from causalrisk.model.literals import parse_number
+
+    if threshold is not None and parse_number(threshold.replace(",", "")) is None:
+        return threshold, None
+    return None, optional_number(threshold, "--threshold")
+
+
 @on_register
 def losses(
     reading: dict[str, Any], period: Period = None, plot: Plot = None, force: Force = False, as_json: Json = False
@@ -81,9 +93,7 @@ def losses(
 @on_register
 def fit(
     reading: dict[str, Any],
-    threshold: Annotated[
-        str | None, Option(metavar="X", help="Losses are recorded from this amount, or from that in this column.")
-    ] = None,
+    threshold: Threshold = None,
     period: Period = None,
     severity: Annotated[
         str | None,
@@ -131,13 +141,12 @@ def fit(
     Example: causalrisk fit payments_losses.csv --threshold 5000 -o fitted.yaml
     """
     from causalrisk.formats.register import load_exposure
-    from causalrisk.model.literals import parse_number
 
-    is_column = threshold is not None and parse_number(threshold.replace(",", "")) is None
-    register = cr.load_register(**reading, drivers=driver or (), threshold=threshold if is_column else None)
+    column, least = _column_or_amount(threshold)
+    register = cr.load_register(**reading, drivers=driver or (), threshold=column)
     result = cr.fit(
         register,
-        threshold=None if is_column else optional_number(threshold, "--threshold"),
+        threshold=least,
         period=period,
         severity=severity,
         frequency=frequency,
@@ -158,6 +167,49 @@ def fit(
         cr.save_losses(result.model, output, same_unit=divide_by is not None)
         say(f"Wrote {output}.")
     show(result, as_json, plot, force)
+
+
+@on_register
+def _backtest(
+    reading: dict[str, Any],
+    threshold: Threshold = None,
+    period: Period = None,
+    divide_by: Annotated[
+        str | None, Option(metavar="X", help="Brings the amounts to the model's unit, if the two units do not tell.")
+    ] = None,
+    net: Annotated[
+        bool, Option("--net", help="Set losses less recoveries against the model net of insurance.")
+    ] = False,
+) -> dict[str, Any]:
+    column, least = _column_or_amount(threshold)
+    register = cr.load_register(**reading, threshold=column)
+    divisor = optional_number(divide_by, "--divide-by")
+    return {"register": register, "threshold": least, "period": period, "divide_by": divisor, "net": net}
+
+
+@partial(sharing(_backtest), after=1)
+def backtest(
+    history: dict[str, Any],
+    model: options.ModelFile,
+    target: Annotated[str | None, Option(metavar="NAME", help="The loss or total that the register covers.")] = None,
+    plot: Plot = None,
+    force: Force = False,
+    as_json: Json = False,
+    method: options.Method = "auto",
+    tolerance: options.Tolerance = "0.1%",
+    memory: options.Memory = 2.0,
+    years: options.Years = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+) -> None:
+    """Set each recorded year against the model.
+
+    Example: causalrisk backtest fitted.yaml payments_losses.csv --threshold 5000
+    """
+    engine = options.settings(
+        method=method, tolerance=tolerance, memory=memory, years=years, seed=seed, workers=workers
+    )
+    show(cr.backtest(cr.load(model), **history, target=target, settings=engine), as_json, plot, force)
 
 
 def combine(

@@ -8,17 +8,22 @@ from typing import Any
 Command = Callable[..., Any]
 
 
-def sharing(read: Callable[..., Any]) -> Callable[[Command], Command]:
-    """A decorator. The command takes the parameters of `read` as well, and gets its result as first argument."""
+def sharing(read: Callable[..., Any]) -> Callable[..., Command]:
+    """A decorator. The command takes the parameters of `read` as well, and gets its result as first argument.
+
+    Their first stands `after` so many of the command's own.
+    """
     first, *shared = inspect.signature(read).parameters.values()
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Command, after: int = 0) -> Command:
         @functools.wraps(command)
         def run(**arguments: Any) -> Any:
             found = read(**{parameter.name: arguments.pop(parameter.name) for parameter in (first, *shared)})
             return command(found, **arguments)
 
-        parameters = [first, *list(inspect.signature(command).parameters.values())[1:], *shared]
+        own = list(inspect.signature(command).parameters.values())[1:]
+        parameters = [*own[:after], first, *own[after:], *shared]
+        parameters.sort(key=lambda parameter: parameter.kind)
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run

@@ -21,12 +21,14 @@ from causalrisk.engine.montecarlo.stopping import FIRST_YEARS
 from causalrisk.engine.overall import mean_counts
 from causalrisk.engine.quantity_quantiles import quantity_points
 from causalrisk.engine.query import Situation
+from causalrisk.engine.recorded import Chances, RecordedYears
 from causalrisk.engine.settings import DEFAULT, Settings, for_variants
 from causalrisk.engine.states import in_each_state, settled_in_each_state
 
 __all__ = [
     "DEFAULT",
     "FIRST_YEARS",
+    "Chances",
     "ExpectedCounts",
     "Figures",
     "Gradient",
@@ -37,6 +39,7 @@ __all__ = [
     "OneNode",
     "Options",
     "Pattern",
+    "RecordedYears",
     "Settings",
     "Situation",
     "Sketch",

@@ -37,6 +37,7 @@ _DRAWN_BY = {
     "Aggregation": "priority_figures.aggregation",
     "Monitoring": "monitoring_figure.monitoring",
     "Verification": "verification_figure.verification",
+    "Backtest": "backtest_figure.backtest",
     "RegisterReport": "loss_data_figures.register",
     "Fit": "loss_data_figures.diagnostics",
     "MapAnalysis": "map_figures.cognitive_map",

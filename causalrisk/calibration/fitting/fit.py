@@ -181,7 +181,7 @@ def fit_register(
             f"{listing(register.by)} would make {len(names):,} cells, and the limit is {MAX_CELLS:,}. Group by a "
             "coarser column."
         )
-    register = _recorded(register, threshold or 0.0, net, one_threshold=severity == "spliced")
+    register = recorded(register, threshold or 0.0, net, one_threshold=severity == "spliced")
     matched, states = (
         match_exposure(register, exposure) if exposure else (None, np.zeros(len(register.amounts), dtype=int))
     )
@@ -243,7 +243,7 @@ def _check_together(
         raise InputError(*faults)
 
 
-def _recorded(register: Register, threshold: float, net: bool, one_threshold: bool) -> Register:
+def recorded(register: Register, threshold: float, net: bool, one_threshold: bool) -> Register:
     """The losses at or above their thresholds."""
     thresholds = np.maximum(register.numbers.get("threshold", np.zeros(len(register.amounts))), threshold)
     thresholds = np.full_like(thresholds, thresholds.max()) if one_threshold else thresholds

@@ -8,6 +8,7 @@ import numpy as np
 from causalrisk.arrays import FloatArray, IntArray
 from causalrisk.distributions import Amount, Count
 from causalrisk.distributions.amounts import Fixed
+from causalrisk.engine.montecarlo.recorder import Recorder
 from causalrisk.engine.montecarlo.years import Years
 from causalrisk.model.formula import Formula
 from causalrisk.model.nodes import Events, Insurance, Loss
@@ -33,6 +34,8 @@ class SampledLoss:
     """Whether some year comes from a distribution with an infinite mean."""
     largest: dict[str | None, FloatArray] = field(default_factory=dict)
     """Where they were asked for, the year's largest event (under None) and its largest value of some factors."""
+    recorded: FloatArray | None = None
+    """Where they were asked for, the rows of a `Recorder`."""
 
 
 def draw_events(
@@ -41,6 +44,7 @@ def draw_events(
     terms: Insurance | None,
     counting: Counting | None = None,
     largest: Collection[str | None] = (),
+    recorder: Recorder | None = None,
 ) -> SampledLoss:
     frequency, severity = years.multipliers(loss)
     size, covers = len(frequency), len(terms.covers) if terms else 0
@@ -60,6 +64,8 @@ def draw_events(
             )
             if None in largest:
                 drawn.largest[None][matched] = np.where(counts > 0, each, -np.inf)
+            if recorder:
+                recorder.add(matched, each, counts)
         else:
             for owners, numbers in _slabs(counts):
                 at, starts = matched[owners], np.cumsum(numbers) - numbers
@@ -70,6 +76,8 @@ def draw_events(
                 for factor, most in drawn.largest.items():
                     in_slab = np.maximum.reduceat(factors[factor], starts) * (1 if factor else severity[at])
                     most[at] = np.maximum(most[at], in_slab)
+                if recorder:
+                    recorder.add(np.repeat(at, numbers), sizes * np.repeat(severity[at], numbers))
                 if terms:
                     drawn.claimed[:, at] += np.add.reduceat(terms.claims(sizes * severity[per_event]), starts, axis=1)
         drawn.events[matched] = counts * (drawn.gross[matched] != 0)

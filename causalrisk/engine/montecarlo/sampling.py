@@ -24,6 +24,7 @@ from causalrisk.engine.montecarlo.annual_losses import (
 )
 from causalrisk.engine.montecarlo.events import SampledLoss, draw_events
 from causalrisk.engine.montecarlo.given_evidence import draw_given_evidence, tables_given_evidence
+from causalrisk.engine.montecarlo.recorder import Recorder
 from causalrisk.engine.montecarlo.years import Years, draw_driver, draw_quantity
 from causalrisk.errors import InputError
 from causalrisk.model import Model
@@ -32,6 +33,7 @@ from causalrisk.model.formula import Formula
 from causalrisk.model.large_events import kept_of, largest_imposed, losses_with
 from causalrisk.model.model import in_causal_order, losses_in
 from causalrisk.model.nodes import Policy, Total
+from causalrisk.model.recording import Recording
 from causalrisk.parallel import one_thread
 
 _MOST_KINDS = 256
@@ -52,6 +54,8 @@ class Recipe:
     annual_table: AnnualTable = single_event_table
     with_largest: tuple[str, ...] = ()
     """The losses whose largest event of each year is wanted."""
+    recording: Recording | None = None
+    """If given, what a register would show is kept too. Only a loss of one amount may then be drawn `whole`."""
 
 
 def draw_years(recipe: Recipe, batch: int, size: int, with_losses: bool = True) -> Years:
@@ -114,19 +118,26 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
         found, largest = None, {event.factor for event, losses in large.items() if name in losses}
         largest |= {None} if name in recipe.with_largest else set()
         whole = name in recipe.whole and not largest
+        recorder = recipe.recording and Recorder(recipe.recording, model, name, years.rng, len(years.weights))
+        counting = None
         if join and join.total.on_counts:
-            found = draw_events(loss, years, layer, counting_by(join.scores.pop(name), join.scale, loss), largest)
+            counting = counting_by(join.scores.pop(name), join.scale, loss)
         elif join and whole:
             if found := draw_whole(loss, years, layer, join.scores[name], join.scale, recipe.annual_table):
                 del join.scores[name]
         elif whole:
             scores = years.rng.standard_normal(len(years.weights), np.float32)
             found = draw_whole(loss, years, layer, scores, NORMAL, recipe.annual_table)
-        drawn[name] = found or draw_events(loss, years, layer, None, largest)
+        drawn[name] = found or draw_events(loss, years, layer, counting, largest, recorder)
+        if recorder:
+            if found:
+                recorder.add(np.arange(len(years.weights)), found.gross)
+            drawn[name].recorded = recorder.rows
     for join in sorted(joins, key=lambda join: len(losses_in(model, join.total.name))):
         for part, scores in join.scores.items():
             _reorder_by_rank(part, scores, drawn, years)
     years.largest = {name: drawn[name].largest[None] for name in recipe.with_largest}
+    years.recorded = {name: one.recorded for name, one in drawn.items() if one.recorded is not None}
     for event, losses in large.items():
         sizes = (drawn[name].largest[event.factor] for name in losses)
         kept = sizes if event.factor else (kept_of(model, *pair) for pair in zip(losses, sizes, strict=True))
@@ -170,6 +181,7 @@ def _reorder_by_rank(part: str, scores: FloatArray, drawn: Mapping[str, SampledL
     for one in (drawn[loss.name] for loss in losses):
         one.gross, one.claimed, one.events = one.gross[order], one.claimed[..., order], one.events[order]
         one.largest = {key: most[order] for key, most in one.largest.items()}
+        one.recorded = None if one.recorded is None else one.recorded[:, order]
 
 
 def _recover(policy: Policy, drawn: Mapping[str, SampledLoss], view: View, years: Years) -> None:

@@ -47,6 +47,8 @@ class Years:
     """The number of events of each loss, or its mean where the year was drawn whole."""
     largest: dict[str, FloatArray] = field(default_factory=dict)
     """The largest event of the losses that were asked for, before insurance. Minus infinity where there is none."""
+    recorded: dict[str, FloatArray] = field(default_factory=dict)
+    """If asked for, what a register would show of each loss: a row each for the sum, the count and the largest."""
     unbounded: set[str] = field(default_factory=set)
     """The nodes drawn, in some year, from a distribution with an infinite mean."""
     draws: dict[str, IntArray] = field(default_factory=dict)

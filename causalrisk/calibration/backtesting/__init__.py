@@ -1,0 +1,1 @@
+"""Setting the years of a loss register against a model."""
