@@ -19,6 +19,7 @@ nav:
       - limits.md
       - indicators.md
       - priorities.md
+      - compare.md
       - doubt.md
       - years.md
   - Data:

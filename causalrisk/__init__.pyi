@@ -8,6 +8,8 @@ from .analysis.assess import assess as assess
 from .analysis.assess_result import Assessment as Assessment
 from .analysis.check import ModelCheck as ModelCheck
 from .analysis.check import check as check
+from .analysis.comparison.compare import compare as compare
+from .analysis.comparison.result import Comparison as Comparison
 from .analysis.limits import risk_limits as risk_limits
 from .analysis.limits_result import RiskLimits as RiskLimits
 from .analysis.losses import LossResult as LossResult

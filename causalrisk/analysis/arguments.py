@@ -24,8 +24,8 @@ Chance = float | str
 """A number, or a percentage such as `99.9%`."""
 
 
-_KINDS = {
-    "model": (Model, "`load(path)` or `Model.from_dict(specification)`"),
+_KINDS: dict[str, tuple[type, str]] = {
+    **dict.fromkeys(("model", "old", "new"), (Model, "`load(path)` or `Model.from_dict(specification)`")),
     "settings": (Settings, "`Settings(seed=1)`"),
 }
 

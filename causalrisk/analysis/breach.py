@@ -58,10 +58,10 @@ def standing(situation: Situation, statement: Appetite) -> Standing:
     if breached:
         breached.warn_if_rough(f"the chance of breaching '{statement.name}'")
         return Standing(statement, figure, breached.error(), breached)
-    return Standing(statement, figure, _error_of_mean(situation, statement.target or ""), None)
+    return Standing(statement, figure, error_of_mean(situation, statement.target or ""), None)
 
 
-def _error_of_mean(situation: Situation, target: str) -> float:
+def error_of_mean(situation: Situation, target: str) -> float:
     if situation.ask(lambda backend: (backend.means(target), backend is situation.exact)[1]):
         return situation.error()
     return situation.simulator.sketch(target).mean().relative_error

@@ -11,7 +11,18 @@ from typing import Annotated, Any
 import typer
 
 import causalrisk as cr
-from causalrisk.cli import calibrate, elicit, exchange, maps, other_views, present, priorities, questions, start
+from causalrisk.cli import (
+    calibrate,
+    elicit,
+    exchange,
+    maps,
+    other_views,
+    present,
+    priorities,
+    questions,
+    start,
+    versions,
+)
 from causalrisk.cli.output import say
 from causalrisk.cli.quoting import explaining_quotes
 from causalrisk.errors import CausalRiskError, CausalRiskWarning, InputError
@@ -28,7 +39,7 @@ GROUPS: dict[str, list[Any]] = {
     "Build the model": [calibrate.losses, calibrate.fit, calibrate.combine, exchange.learn],
     "Ask the model": [questions.assess, questions.stress, questions.reverse, questions.limits],
     "Decide and follow up": [priorities.sensitivity, priorities.mitigate, priorities.allocate, priorities.monitor],
-    "Present": [present.serve, present.report],
+    "Present": [versions.compare, present.serve, present.report],
     "Other views of the risk": [other_views.capital, other_views.emerging],
     "Take it elsewhere": [exchange.convert, exchange.simulate, exchange.schema],
     "Check the model": [questions.check, questions.verify, calibrate.backtest, priorities.aggregate],

@@ -1,5 +1,6 @@
 """The part that every question to a model has in common: the file, the evidence, the engine and the output."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,8 @@ class Query:
     model: "Model"
     shared: dict[str, Any]
     """The `given`, `do` and `settings` arguments of an analysis."""
+    load: "Callable[[Path], Model]"
+    """Reads another model as this one was read."""
     as_json: bool = False
     plot: Path | None = None
     force: bool = False
@@ -50,10 +53,14 @@ def _read_query(
     settings = options.settings(
         tolerance=tolerance, memory=memory, years=years, precision=precision, max_years=max_years, **engine
     )
-    loaded = cr.load(model, skip_unsupported=skip_unsupported)
-    loaded = loaded if horizon is None else loaded.with_horizon(horizon)
+
+    def load(path: Path) -> "Model":
+        found = cr.load(path, skip_unsupported=skip_unsupported)
+        return found if horizon is None else found.with_horizon(horizon)
+
+    loaded = load(model)
     evidence = {"given": parse_findings(given, loaded, "--given"), "do": parse_findings(do, loaded, "--do")}
-    return Query(model, loaded, {**evidence, "settings": settings})
+    return Query(model, loaded, {**evidence, "settings": settings}, load)
 
 
 on_model = sharing(_read_query)

@@ -80,7 +80,7 @@ def remove_node(specification: Specification, name: str) -> None:
 
 def rename_node(specification: Specification, old: str, new: str) -> None:
     if old == "total" != new:
-        _state_total(specification)
+        state_total(specification)
     _section_of(specification, old)
     if (new := _as_stored(new)) == old:
         return
@@ -93,11 +93,11 @@ def rename_nodes(specification: Specification, names: Mapping[str, str]) -> None
     """Several at once, as `include` needs. The caller sees to it that the new names are free."""
     changed = {old: new for old, new in names.items() if old != new}
     if "total" in changed:
-        _state_total(specification)
+        state_total(specification)
     rename(specification, changed)
 
 
-def _state_total(specification: Specification) -> None:
+def state_total(specification: Specification) -> None:
     """Write `total` out wherever it is only implied, so that it can take another name."""
     if not specification.get("totals") and specification.get("losses"):
         specification["totals"] = {"total": list(specification["losses"])}

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
@@ -36,7 +36,7 @@ from causalrisk.model.references import Specification
 from causalrisk.model.renumber import set_numbers
 from causalrisk.model.stated_doubts import Stated, put, stated_doubts
 from causalrisk.model.unrolled import Unrolled, read_over, untied_draws
-from causalrisk.model.years import MAX_HORIZON, split_year
+from causalrisk.model.years import MAX_HORIZON, last_year, split_year
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -282,6 +282,26 @@ def _unpickled_over(stated: Model, years: int, specification: str) -> Model:
 def respecified(model: Model, specification: Specification) -> Model:
     """A model from a changed copy of `to_dict()`. Over a horizon, the years of a loss still share their draws."""
     return read_over(model, model._unrolled, specification) if model._unrolled else Model.from_dict(specification)
+
+
+def spliced(specification: Specification, sources: Mapping[str, Model], afresh: Collection[str]) -> Model:
+    """A model of nodes with plain numbers, each from its source. All but `afresh` stay the same objects, unread."""
+    kinds = {name: source._names.kinds[name] for name, source in sources.items()}
+    starts = {last_year(name): source for name, source in sources.items() if last_year(name) in source._names.starts}
+    states = {
+        name: source._names.states[name] for name, source in {**sources, **starts}.items() if name in source.drivers
+    }
+    bands = {name: source._names.bands[name] for name, source in sources.items() if name in source._names.bands}
+    names = Names(kinds | dict.fromkeys(starts, "driver"), states, bands=bands, starts=tuple(starts))
+    sound = {
+        name: source._sound[name] for name, source in sources.items() if name in source._sound and name not in afresh
+    }
+    links = {name: sources[name]._links[name] for name in sound if name in sources[name]._links}
+    model = object.__new__(Model)
+    with reading(None, "the model") as root:
+        root.store(specification)
+        model._fill(root, Unchanged(names, sound, links))
+    return model
 
 
 def with_warnings(model: M, warnings: Iterable[str]) -> M:

@@ -1,7 +1,9 @@
-"""One node with its numbers changed, without reading the rest of its model."""
+"""One node read again, with its numbers or a driver changed, without reading the rest of its model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from causalrisk.errors import InputError
 from causalrisk.model.intervened import changed_node, changes_in
 from causalrisk.model.model import Model
 from causalrisk.model.nodes import Loss, Node
@@ -11,6 +13,7 @@ from causalrisk.model.parsing.entries import plain_copy, reading
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import Specification
 from causalrisk.model.renumber import set_numbers
+from causalrisk.model.years import last_year
 
 
 def node_with(model: Model, specification: Specification, number: Number, value: float) -> Node:
@@ -30,3 +33,21 @@ def node_with_numbers(model: Model, specification: Specification, values: Mappin
     if isinstance(node, Loss) and (held := model.losses[name].base_factor) is not None:
         node = with_base(node, held)
     return changed_node(node, changes_in(model))
+
+
+def reads_beside(model: Model, section: str, name: str, node: object, driver: str, other: Model) -> bool:
+    """Whether a node of `model`, as plain data, is still valid where a driver has its states and bands of `other`."""
+    names, theirs, own = model._names, other._names, (driver, last_year(driver))
+    names = replace(
+        names,
+        kinds={key: kind for key, kind in names.kinds.items() if key not in own or key in theirs.kinds},
+        states={**names.states, **{key: theirs.states[key] for key in own if key in theirs.states}},
+        bands={key: bands for key, bands in names.bands.items() if key != driver}
+        | {key: bands for key, bands in theirs.bands.items() if key == driver},
+    )
+    try:
+        with reading({name: node}, name) as root:
+            SECTIONS[section][1](root.mapping()[name], names)
+    except InputError:
+        return False
+    return True

@@ -61,7 +61,7 @@ def in_words(specification: Specification, number: Number) -> str:
         else:
             keys.append(key)
     keys = [key for key in (*keys, number.keys[-1]) if key != "best" or states]
-    return f"{_label(specification, str(number.keys[1]))}: {_what(specification, keys, states)}{when}"
+    return f"{label_in(specification, str(number.keys[1]))}: {_what(specification, keys, states)}{when}"
 
 
 def is_logarithm(specification: Specification, number: Number) -> bool:
@@ -91,13 +91,13 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
         case ["effects", "frequency" | "severity" as key]:
             return f"multiplier of the {_PLAIN_KEYS[key]}"
         case ["do", *_, str(loss), "frequency" | "severity" as key]:
-            return f"multiplier of the {_PLAIN_KEYS[key]} of {_label(specification, loss)}"
+            return f"multiplier of the {_PLAIN_KEYS[key]} of {label_in(specification, loss)}"
         case ["do", *_, str(loss), "event"]:
-            return f"size of the event in {_label(specification, loss)}"
+            return f"size of the event in {label_in(specification, loss)}"
         case ["do", str(quantity)] | ["do", int(), str(quantity)]:
-            return f"imposed value of {_label(specification, quantity)}"
+            return f"imposed value of {label_in(specification, quantity)}"
         case ["ranked", "weights", str(parent)]:
-            return f"weight of {_label(specification, parent)}"
+            return f"weight of {label_in(specification, parent)}"
         case ["frequency", "p", int(row)]:
             return f"chance of row {row + 1} in the table of counts"
         case ["frequency", "counts", int(row)]:
@@ -112,16 +112,16 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
         case ["event_above", *_]:
             return "size of an event that is a breach"
         case ["hits", str(loss)]:
-            return f"chance of striking {_label(specification, loss)}"
+            return f"chance of striking {label_in(specification, loss)}"
         case [*_, "when", str(name)]:
-            return f"threshold of {_label(specification, name)}"
+            return f"threshold of {label_in(specification, name)}"
     spelt = (str(key + 1) if isinstance(key, int) else _PLAIN_KEYS.get(key, key.replace("_", " ")) for key in keys)
     return _WORDS.get(tuple(map(str, keys))) or " ".join(spelt)
 
 
-def _label(specification: Specification, name: str) -> str:
+def label_in(specification: Specification, name: str) -> str:
     if driver := lagged_name(name):
-        return f"last year's {_label(specification, driver)}"
+        return f"last year's {label_in(specification, driver)}"
     nodes = ((specification.get(section) or {}).get(name) for section in SECTIONS)
     return next(
         (str(node["label"]) for node in nodes if isinstance(node, dict) and node.get("label")), name.replace("_", " ")
@@ -130,7 +130,7 @@ def _label(specification: Specification, name: str) -> str:
 
 def _condition(specification: Specification, when: Mapping[str, Any] | None) -> str:
     tests = [
-        f"{_label(specification, name)} {'was' if lagged_name(name) else 'is'} "
+        f"{label_in(specification, name)} {'was' if lagged_name(name) else 'is'} "
         f"{' or '.join(map(str, test)) if isinstance(test, list) else test}"
         for name, test in (when or {}).items()
     ]

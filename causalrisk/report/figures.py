@@ -32,6 +32,7 @@ _DRAWN_BY = {
     "RiskLimits": "driver_figures.risk_limits",
     "NumberSensitivity": "number_figures.tornado",
     "Sensitivity": "priority_figures.tornado",
+    "Comparison": "comparison_figure.waterfall",
     "Mitigation": "priority_figures.mitigation",
     "Allocation": "priority_figures.allocation",
     "Aggregation": "priority_figures.aggregation",
