@@ -66,7 +66,9 @@ markdown_extensions:
   - pymdownx.superfences
 
 plugins:
-  - search
+  - search:
+      separator: '[\s\-,:=\[\]()"`/]+|\.(?!\d)'  # so that model.with_horizon(3) is found as with_horizon
+      pipeline: [stopWordFilter, trimmer]
   - mkdocstrings:
       handlers:
         python:
@@ -80,4 +82,6 @@ plugins:
             show_source: false
             show_bases: false
             separate_signature: true
-            filters: ["!^_"]
+            show_labels: false
+            show_overloads: false
+            extensions: [manual/signatures.py]
