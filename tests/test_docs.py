@@ -7,16 +7,20 @@ A page's blocks run in order, in a folder that holds the worked case:
 - `python` blocks are executed, and share their names.
 """
 
+import ast
+import inspect
 import re
 import shlex
 from pathlib import Path
 
 import pytest
 
+import causalrisk as cr
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+MODEL = cr.Model(losses={"fine": {"amount": 1}})
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -75,6 +79,39 @@ def test_links(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def wrong_calls(text):
+    """The calls in backticks that their function would refuse, as when an argument must be given by name."""
+    for shown, name, arguments in re.findall(r"`((?:cr\.|model\.)?(\w+)\(([^`]*)\))`", text):
+        if function := getattr(cr, name, None) or getattr(MODEL, name, None):
+            stated = re.split(r"\*|\.\.\.", arguments)[0]
+            call = ast.parse(f"f({stated})", mode="eval").body
+            try:
+                inspect.signature(function).bind_partial(*call.args, **{given.arg: None for given in call.keywords})
+            except TypeError:
+                yield shown
+
+
+def test_calls_in_prose_fit_their_signatures():
+    pages = [page for page in PAGES if page.name != "architecture.md"]  # its `edit` is the page's, in JavaScript
+    assert [(page.name, call) for page in pages for call in wrong_calls(prose(page))] == []
+
+
+def test_a_keyword_only_argument_shown_by_position_is_found():
+    text = "`assess(model, given)`, `cr.assess(model, given={})`, `model.with_horizon(3)`, `with_horizon(year=3)`"
+    assert list(wrong_calls(text)) == ["assess(model, given)", "with_horizon(year=3)"]
+
+
+def test_every_public_function_is_in_the_python_guide():
+    guide = prose(ROOT / "docs/python.md")
+    functions = [name for name in cr.__all__ if inspect.isfunction(getattr(cr, name))]
+    assert [name for name in functions if f"`{name}`" not in guide] == []
+
+
+def test_every_page_is_in_the_index():
+    index = prose(ROOT / "docs/index.md")
+    assert [page.name for page in PAGES[1:] if f"]({page.name})" not in index] == ["index.md"]
 
 
 @pytest.mark.parametrize(
