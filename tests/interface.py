@@ -19,12 +19,10 @@ import typer
 import causalrisk as cr
 from causalrisk.cli import main
 from causalrisk.cli.app import build
-from causalrisk.formats.shipped import copy_demo
 from causalrisk.web.folder import Folder
 from causalrisk.web.routes import make_app
 from causalrisk.web.server import Server
-
-RELEASED = Path(__file__).parent / "released"
+from tests.support import RELEASED, copy_released_case
 
 COMMANDS = [
     "assess model.yaml --years 20000 --levels 90%",
@@ -63,11 +61,11 @@ COMMANDS = [
     "reverse payments.yaml --appetite board",
     "learn payments.yaml years.csv --suggest-links",
 ]
-"""They run in this order, in the worked case with the released files beside it."""
+"""They run in this order, in the released worked case, with the other released files beside it."""
 
 
 def lay_out_case(folder):
-    copy_demo(folder)
+    copy_released_case(folder)
     for name in ("model.yaml", "model_2.yaml", "sources.yaml", "unit.json"):
         (folder / name).write_bytes((RELEASED / name).read_bytes())
 

@@ -5,10 +5,21 @@ from pathlib import Path
 import pytest
 
 import causalrisk as cr
+from causalrisk.formats.shipped import copy_demo
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 MODELS = CASES / "models"
+RELEASED = ROOT / "tests" / "released"
+PAYMENTS_FILE = RELEASED / "payments.yaml"
+"""The worked case as first released: one year, no doubts, and a node of most kinds."""
+
+
+def copy_released_case(folder):
+    """What `init` writes, with the released files in place of today's."""
+    copy_demo(folder)
+    for path in RELEASED.glob("payments*"):
+        (folder / path.name).write_bytes(path.read_bytes())
 
 
 def shared_data(name):

@@ -10,9 +10,8 @@ import pytest
 
 import causalrisk as cr
 from causalrisk.flags import ARGUMENTS, for_caller, naming_flags
-from causalrisk.formats.shipped import DEMO_MODEL
 from tests import interface
-from tests.support import ROOT, coin, poisson
+from tests.support import PAYMENTS_FILE, ROOT, coin, poisson
 
 ONLY_ON_THE_COMMAND_LINE = {"--port"}
 HEAVY = {"losses": {"a": {"frequency": poisson(1), "severity": {"dist": "gpd", "shape": 1.2, "scale": 1}}}}
@@ -67,9 +66,9 @@ def test_python_and_the_command_line_each_read_their_own(run, tmp_path):
     path = tmp_path / "old --force one.yaml"
     path.touch()
     start = f"{path}: the file exists. Choose another name, or overwrite it with"
-    assert run("convert", DEMO_MODEL, "-o", path).err == f"error: {start} --force.\n"
+    assert run("convert", PAYMENTS_FILE, "-o", path).err == f"error: {start} --force.\n"
     with pytest.raises(cr.InputError) as caught:
-        cr.save(cr.load(DEMO_MODEL), path)
+        cr.save(cr.load(PAYMENTS_FILE), path)
     assert caught.value.faults == (f"{start} `force=True`.",)
 
 

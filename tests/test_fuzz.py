@@ -20,7 +20,7 @@ from tests.support import MODELS, ROOT
 
 ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", 25)), os.environ.get("FUZZ_SEED", "")
 NETWORKS, RELEASED = ROOT / "networks", ROOT / "tests" / "released"
-PAYMENTS = NETWORKS / "payments.yaml"
+PAYMENTS = RELEASED / "payments.yaml"
 NASTY = [
     "",
     "0",
@@ -100,9 +100,9 @@ SAMPLES = {
     "map.mmd": (drawn.FLOWCHART, DRAFT),
     "map.md": (drawn.MARKDOWN, DRAFT),
     "kumu.json": (drawn.KUMU_PROJECT, DRAFT),
-    "register.csv": (head(NETWORKS / "payments_losses.csv", 12), ["losses", "{}"]),
-    "readings.csv": (head(NETWORKS / "payments_readings.csv", 3), ["monitor", PAYMENTS, "{}"]),
-    "history.csv": (head(NETWORKS / "payments_readings.csv"), ["learn", PAYMENTS, "{}", "-o", "out.yaml"]),
+    "register.csv": (head(RELEASED / "payments_losses.csv", 12), ["losses", "{}"]),
+    "readings.csv": (head(RELEASED / "payments_readings.csv", 3), ["monitor", PAYMENTS, "{}"]),
+    "history.csv": (head(RELEASED / "payments_readings.csv"), ["learn", PAYMENTS, "{}", "-o", "out.yaml"]),
     "events.csv": (head(MODELS / "events.csv", 6), ["emerging", "{}"]),
     "sources.yaml": (head(RELEASED / "sources.yaml"), ["combine", "{}"]),
     "capital.yaml": (head(RELEASED / "capital.yaml"), ["capital", "{}"]),

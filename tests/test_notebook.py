@@ -13,9 +13,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import causalrisk as cr
-from causalrisk.formats.shipped import copy_demo
 from tests.interface import RELEASED
-from tests.support import coin, poisson, total_of
+from tests.support import coin, copy_released_case, poisson, total_of
 
 EXPONENTIAL = {"probability": 1, "severity": {"dist": "exponential", "mean": 2}}
 SMALL = cr.Model(
@@ -132,7 +131,7 @@ RESULTS = DRAWN | {
 
 @pytest.fixture
 def worked_case(tmp_path, monkeypatch):
-    copy_demo(tmp_path)
+    copy_released_case(tmp_path)
     monkeypatch.chdir(tmp_path)
 
 

@@ -8,9 +8,8 @@ from scipy import stats
 
 import causalrisk as cr
 from causalrisk.analysis.allocate import implied_correlation
-from causalrisk.formats.shipped import DEMO_MODEL
 from tests import oracle
-from tests.support import coin, normal
+from tests.support import PAYMENTS_FILE, coin, normal
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -143,7 +142,7 @@ def test_monitoring_follows_the_readings_and_survives_a_clash():
 
 
 def test_monitoring_can_be_drawn():
-    result = cr.monitor(cr.load(DEMO_MODEL), {"Q1": {"audit": "few"}, "Q2": {"audit": "many"}})
+    result = cr.monitor(cr.load(PAYMENTS_FILE), {"Q1": {"audit": "few"}, "Q2": {"audit": "many"}})
     assert list(result.plot().axes[0].lines[0].get_ydata()) == [status.var for status in result.dates.values()]
 
 

@@ -3,12 +3,11 @@ import json
 import pytest
 
 import causalrisk as cr
-from causalrisk.formats.shipped import DEMO_MODEL
-from tests.support import coin
+from tests.support import PAYMENTS_FILE, coin
 
 
 def test_no_var_judged_is_no_agreement(run, tmp_path):
-    few = ("verify", DEMO_MODEL, "--years", 300, "--levels", "99.9%")
+    few = ("verify", PAYMENTS_FILE, "--years", 300, "--levels", "99.9%")
     said = run(*few, "--plot", tmp_path / "gaps.svg")
     assert said.code == 1 and said.out.startswith("NOT VERIFIED")
     assert "Not verified" in (tmp_path / "gaps.svg").read_text()
@@ -17,7 +16,7 @@ def test_no_var_judged_is_no_agreement(run, tmp_path):
 
 
 def test_a_var_that_is_not_judged_is_named():
-    result = cr.verify(cr.load(DEMO_MODEL), levels=[0.5, 0.999], settings=cr.Settings(years=300))
+    result = cr.verify(cr.load(PAYMENTS_FILE), levels=[0.5, 0.999], settings=cr.Settings(years=300))
     finding, rest = result.sections()[:2]
     assert result.agrees and "of the 5 figures" in finding
     assert rest.startswith("Not judged") and "total (VaR 99.9%)" in rest

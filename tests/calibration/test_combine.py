@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import causalrisk as cr
-from tests.support import ROOT
+from tests.support import RELEASED
 
 COUNTS = [0, 0, 0, 0, 1, 0, 1, 1, 1, 0, 2, 1, 1, 2, 0]
 EXPERT = {"mean": 0.5, "between": [0.25, 0.75], "chance": 2 / 3}
@@ -87,10 +87,7 @@ def test_the_predictive_loss_has_the_predictive_mean():
 
 
 def test_a_sources_file_names_its_register(run):
-    assert (
-        run("combine", ROOT / "networks" / "payments_sources.yaml", "--json").json["parameters"]["rate"]["observed"]
-        == 15 / 6
-    )
+    assert run("combine", RELEASED / "payments_sources.yaml", "--json").json["parameters"]["rate"]["observed"] == 15 / 6
 
 
 def test_contradictions_are_named():

@@ -6,7 +6,7 @@ import pytest
 import typer
 
 from causalrisk.cli.app import build
-from causalrisk.formats.shipped import DEMO_MODEL
+from tests.support import PAYMENTS_FILE
 from tests.test_docs import PAGES
 
 COMMAND = re.compile(r"(?m)^(?:\$ )?(causalrisk .*)|`((?:causalrisk |--)[^`\n]*)`|Example: (causalrisk .*)")
@@ -44,5 +44,5 @@ def test_the_help():
 
 @pytest.mark.parametrize("passed", [["--given", "'audit=many'"], ["--target", "'a", "b'"], ["--given='total"]])
 def test_single_quotes_that_arrive_are_explained(run, passed):
-    said = run("assess", DEMO_MODEL, *passed)
+    said = run("assess", PAYMENTS_FILE, *passed)
     assert said.code == 2 and "Use double quotes" in said.err

@@ -14,7 +14,7 @@ from causalrisk.distributions.bounded import Discrete
 from causalrisk.distributions.copulas import NORMAL, Clayton, Elliptical, Gumbel
 from causalrisk.distributions.counts import Poisson
 from causalrisk.engine.montecarlo.quantile_tables import Lookup
-from tests.support import ROOT, case_model, coin, gamma, lognormal, normal, poisson
+from tests.support import PAYMENTS_FILE, case_model, coin, gamma, lognormal, normal, poisson
 
 QUICK = cr.Settings(years=200_000)
 GAUSSIAN = {"type": "gaussian", "correlation": 0.5}
@@ -202,7 +202,7 @@ VERBS = ["check", "assess", "stress", "reverse", "limits", "sensitivity", "mitig
 
 @pytest.mark.parametrize("verb", VERBS)
 def test_every_verb_works_on_a_model_with_ties(run, tmp_path, verb):
-    words = cr.load(ROOT / "networks" / "payments.yaml").to_dict()
+    words = cr.load(PAYMENTS_FILE).to_dict()
     words["totals"] = {"total": {"of": list(words["losses"]), "copula": {"type": "t", "df": 4, "correlation": 0.3}}}
     words["shocks"] = {"storm": {"once_in_years": 10, "hits": {"errors": 0.5, "outages": 1}}}
     words["policies"] = {"crime": {"covers": ["fraud", "fine"], "deductible": 1, "annual_limit": 20}}

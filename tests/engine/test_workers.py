@@ -10,7 +10,7 @@ import pytest
 
 import causalrisk as cr
 from causalrisk.parallel import progress
-from tests.support import MODELS, ROOT, case_model
+from tests.support import MODELS, PAYMENTS_FILE, case_model
 
 YEARS = 1_500_000
 
@@ -24,7 +24,7 @@ def test_any_number_of_workers_gives_the_same_answer():
 
 
 def test_many_scenarios_come_back_whole_from_workers():
-    model = cr.load(ROOT / "networks" / "payments.yaml")
+    model = cr.load(PAYMENTS_FILE)
     here, there = (cr.stress(model, settings=cr.Settings(workers=workers)) for workers in (1, 2))
     assert here.to_dict() == there.to_dict()
     assert there.base.losses["total"].var(0.9) == cr.assess(model).losses["total"].var(0.9)

@@ -12,7 +12,7 @@ from scipy import stats
 import causalrisk as cr
 from causalrisk.engine.factors.driver_tables import full_table
 from causalrisk.model.tables import DriverTable, rule_spec
-from tests.support import ROOT, coin, gamma, poisson
+from tests.support import PAYMENTS_FILE, coin, gamma, poisson
 
 AWKWARD = ["no", "1.0", "<5", ">=7.5", "a b", " a", "a_b", 'say "x"', "50%", "a,b", "(0;1]", "{x}", "a|b", "//", "é"]
 AWKWARD += ["table", "variable", "probability x", "node", "default", "风险", "a\nb", "\\", "&amp;", "<!--", "NA", "~"]
@@ -95,7 +95,7 @@ def test_equal_rows_merge_into_few_cases():
 
 
 def test_convert_says_what_is_left_out(run, tmp_path):
-    result = run("convert", ROOT / "networks" / "payments.yaml", "-o", tmp_path / "a.net")
+    result = run("convert", PAYMENTS_FILE, "-o", tmp_path / "a.net")
     assert result.code == 0
     assert all(f"cannot hold the {part}" in result.err for part in ("losses", "scenarios", "appetite", "actions"))
     assert "the file exists" in run("convert", tmp_path / "a.net", "-o", tmp_path / "a.net").err

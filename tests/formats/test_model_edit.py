@@ -14,15 +14,16 @@ import causalrisk as cr
 from causalrisk.formats.model_edit import edited_text
 from causalrisk.formats.model_file import parse_model
 from causalrisk.model.model import linked_nodes
-from tests.support import ROOT
+from tests.support import PAYMENTS_FILE, ROOT
 
 EVERY_FORM = (ROOT / "tests/model/every_form.yaml").read_text(encoding="utf-8")
 DATA = parse_model(EVERY_FORM, "m.yaml").to_dict()
-SHIPPED = ("payments", "insurer", "rogue_trader", "scenarios", "staff_and_power")
+SHIPPED = ("insurer", "rogue_trader", "scenarios", "staff_and_power")
 TEXTS = {
     "every.yaml": EVERY_FORM,
     "block.yaml": yaml.safe_dump(DATA, sort_keys=False),
     "every.json": json.dumps(DATA, indent=2),
+    "payments.yaml": PAYMENTS_FILE.read_text(encoding="utf-8"),
     **{f"{name}.yaml": (ROOT / f"networks/{name}.yaml").read_text(encoding="utf-8") for name in SHIPPED},
 }
 

@@ -4,8 +4,7 @@ import pytest
 
 import causalrisk as cr
 from causalrisk.formats.model_update import changed_text
-from causalrisk.formats.shipped import DEMO_MODEL
-from tests.support import lognormal, poisson
+from tests.support import PAYMENTS_FILE, lognormal, poisson
 
 NEW = {"frequency": poisson(3), "severity": lognormal(0, 1), "note": "fitted: 1"}
 
@@ -13,7 +12,7 @@ NEW = {"frequency": poisson(3), "severity": lognormal(0, 1), "note": "fitted: 1"
 @pytest.mark.parametrize(
     "text",
     [
-        DEMO_MODEL.read_text().replace("  fraud:", "  Fraud:").replace("fraud, fine", "Fraud, fine"),
+        PAYMENTS_FILE.read_text().replace("  fraud:", "  Fraud:").replace("fraud, fine", "Fraud, fine"),
         "losses: {fraud: {probability: 0.1, severity: 5, label: x}}  # one line\n",
         "# top\nlosses:\n    fraud:   # é 😀\n        amount:  # why\n            dist: gamma  # inner\n            "
         "shape: 1\n            scale: 2\n        placeholder: true # todo\n# end",
@@ -32,10 +31,10 @@ def test_an_update_keeps_every_comment(tmp_path, text):
 
 
 def test_a_model_in_millions_asks_for_the_divisor(tmp_path):
-    (path := tmp_path / "m.yaml").write_text(DEMO_MODEL.read_text())
+    (path := tmp_path / "m.yaml").write_text(PAYMENTS_FILE.read_text())
     with pytest.raises(cr.InputError, match="divide_by"):
         cr.save_losses(cr.Model(losses={"fraud": NEW}), path)
-    assert path.read_text() == DEMO_MODEL.read_text()
+    assert path.read_text() == PAYMENTS_FILE.read_text()
 
 
 def test_a_change_does_not_reach_other_nodes_through_an_alias():

@@ -6,9 +6,8 @@ import openpyxl
 import pytest
 
 import causalrisk as cr
-from causalrisk.formats.shipped import DEMO_MODEL
 from causalrisk.results import digits
-from tests.support import MODELS, coin
+from tests.support import MODELS, PAYMENTS_FILE, coin
 
 NAME = '=HYPERLINK("x")<script>'
 AWKWARD = cr.Model(
@@ -24,15 +23,15 @@ AWKWARD = cr.Model(
 
 
 def test_the_page_leads_with_findings_and_stands_alone(run, tmp_path):
-    assert run("report", DEMO_MODEL, "-o", tmp_path / "r.html").code == 0
+    assert run("report", PAYMENTS_FILE, "-o", tmp_path / "r.html").code == 0
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    var = cr.assess(cr.load(DEMO_MODEL)).losses["total"].var(0.999)
+    var = cr.assess(cr.load(PAYMENTS_FILE)).losses["total"].var(0.999)
     assert page.index(digits.amount(var, "EUR m")) < page.index("<table>")
-    assert hashlib.sha256(DEMO_MODEL.read_bytes()).hexdigest() in page
+    assert hashlib.sha256(PAYMENTS_FILE.read_bytes()).hexdigest() in page
     assert page.count("<img") == 9
     assert "Not available" not in page
     assert all(source.startswith("data:") for source in re.findall(r'(?:src|href)="([^"]*)', page))
-    assert "--force" in run("report", DEMO_MODEL, "-o", tmp_path / "r.html").err
+    assert "--force" in run("report", PAYMENTS_FILE, "-o", tmp_path / "r.html").err
 
 
 def test_users_text_stays_text(tmp_path):
@@ -56,5 +55,5 @@ def test_unusual_models_get_a_report(tmp_path, name):
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_plot_option(run, tmp_path, suffix, start):
-    assert run("reverse", DEMO_MODEL, "--plot", tmp_path / f"f.{suffix}").code == 0
+    assert run("reverse", PAYMENTS_FILE, "--plot", tmp_path / f"f.{suffix}").code == 0
     assert (tmp_path / f"f.{suffix}").read_bytes().startswith(start)

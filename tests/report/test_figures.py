@@ -3,15 +3,14 @@ import io
 import pytest
 
 import causalrisk as cr
-from causalrisk.formats.shipped import DEMO_MODEL
-from tests.support import case_model, coin
+from tests.support import PAYMENTS_FILE, case_model, coin
 
 
 @pytest.mark.parametrize(
     "ask", [cr.assess, cr.stress, cr.reverse_stress, cr.risk_limits, cr.sensitivity, cr.mitigate, cr.allocate]
 )
 def test_each_figure_has_a_title_and_marks(ask):
-    axes = ask(cr.load(DEMO_MODEL)).plot().axes[0]
+    axes = ask(cr.load(PAYMENTS_FILE)).plot().axes[0]
     assert axes.get_title("left")
     assert axes.lines or axes.patches
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from causalrisk.formats.shipped import copy_demo
 from causalrisk.web.server import Server
+from tests.support import copy_released_case
 
 AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
 
@@ -75,7 +75,7 @@ def expect_accessible(page):
 
 @pytest.fixture
 def folder(tmp_path):
-    copy_demo(tmp_path)
+    copy_released_case(tmp_path)
     return tmp_path
 
 
@@ -98,7 +98,7 @@ def browser():
 
 @pytest.fixture
 def page(browser, server):
-    """The worked case, at its network."""
+    """The released worked case, at its network."""
     with tab_at(browser, server.address) as page:
         page.locator("#figures td").first.wait_for()
         yield page

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 import causalrisk as cr
 from causalrisk.results import digits
 from causalrisk.web.data_files import in_page_words
+from tests.support import PAYMENTS_FILE
 from tests.web.conftest import expect_accessible, save, screenshot
 
 pytestmark = pytest.mark.filterwarnings("ignore::causalrisk.CausalRiskWarning")
@@ -75,9 +76,7 @@ def test_a_register_in_the_folder_is_fitted_accepted_and_undone(page, folder):
     page.get_by_role("button", name="Accept the fit").click()
     expect(page.locator(".decision")).to_contain_text("In the model")
     save(page)
-    old, new = (
-        m.to_dict()["losses"]["errors"] for m in (cr.load("networks/payments.yaml"), cr.load(folder / "payments.yaml"))
-    )
+    old, new = (m.to_dict()["losses"]["errors"] for m in (cr.load(PAYMENTS_FILE), cr.load(folder / "payments.yaml")))
     register = cr.load_register(folder / "payments_losses.csv", by="event type")
     fitted = cr.fit(register, threshold=5000, divide_by=1e6, bootstrap=0).model.to_dict()["losses"]["errors"]
     assert (new["severity"], new["frequency"], new["effects"]) == (

@@ -8,9 +8,10 @@ import causalrisk as cr
 from causalrisk.errors import InputError
 from causalrisk.model.references import sections_by_name
 from causalrisk.web.forms.nodes import described, entered
+from tests.support import PAYMENTS_FILE
 
 NETWORKS = Path(__file__).parents[2] / "networks"
-PAYMENTS = cr.load(NETWORKS / "payments.yaml")
+PAYMENTS = cr.load(PAYMENTS_FILE)
 pytestmark = pytest.mark.filterwarnings("ignore::causalrisk.errors.CausalRiskWarning")
 
 

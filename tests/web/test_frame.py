@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 import causalrisk as cr
 from causalrisk.formats.model_file import parse_model
-from causalrisk.formats.shipped import DEMO_MODEL
 from causalrisk.results import digits
+from tests.support import PAYMENTS_FILE
 from tests.web.conftest import expect_accessible, save, screenshot, settle
 from tests.web.test_own_text import post
 
@@ -66,7 +66,7 @@ def test_a_draft_takes_the_title_of_its_case(blank_page, tmp_path):
 
 
 def test_the_frame_is_accessible(page):
-    expect_capital(page, cr.assess(cr.load(DEMO_MODEL), target="total").losses["total"].var(0.999))
+    expect_capital(page, cr.assess(cr.load(PAYMENTS_FILE), target="total").losses["total"].var(0.999))
     for name in ("Network", "Scenarios", "Priorities", "Model text"):
         page.get_by_role("tab", name=name).click()
         settle(page)

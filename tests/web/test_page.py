@@ -3,11 +3,12 @@
 from playwright.sync_api import expect
 
 import causalrisk as cr
-from causalrisk.formats.shipped import DEMO_MAP, DEMO_MODEL
+from causalrisk.formats.shipped import DEMO_MAP
 from causalrisk.results import Table, digits
+from tests.support import PAYMENTS_FILE
 from tests.web.conftest import save
 
-MODEL = cr.load(DEMO_MODEL)
+MODEL = cr.load(PAYMENTS_FILE)
 
 
 def state(page, driver, name):
@@ -74,7 +75,7 @@ def test_a_saved_scenario_is_compared_and_comments_stay(page, folder):
         "given": {"staffing": "short"},
         "do": {"supplier": "failing"},
     }
-    assert set(DEMO_MODEL.read_text().splitlines()) < set((folder / "payments.yaml").read_text().splitlines())
+    assert set(PAYMENTS_FILE.read_text().splitlines()) < set((folder / "payments.yaml").read_text().splitlines())
     page.get_by_role("tab", name="Scenarios").click()
     expect_result(page, "#compare", cr.stress(saved, levels=0.999))
 
@@ -123,7 +124,7 @@ def test_typing_a_map_and_drafting_from_it(page, folder):
 
 
 def test_editing_reloading_and_a_conflict(page, folder):
-    path, text = folder / "payments.yaml", DEMO_MODEL.read_text()
+    path, text = folder / "payments.yaml", PAYMENTS_FILE.read_text()
     editor, network, model = (
         page.get_by_label("The model file"),
         *(page.get_by_role("tab", name=n) for n in ("Network", "Model")),
@@ -150,7 +151,7 @@ def test_editing_reloading_and_a_conflict(page, folder):
 
 
 def test_impossible_evidence_is_explained_and_undone(page, folder):
-    (folder / "payments.yaml").write_text(DEMO_MODEL.read_text().replace("p: 70%", "p: 100%"))
+    (folder / "payments.yaml").write_text(PAYMENTS_FILE.read_text().replace("p: 70%", "p: 100%"))
     expect_assessment(page, model := cr.load(folder / "payments.yaml"))
     state(page, "supplier", "failing").click()
     state(page, "systems", "stable").click()
