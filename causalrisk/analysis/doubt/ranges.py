@@ -88,6 +88,12 @@ def doubts_on(variants: Variants, measure: Measure) -> dict[Number, Doubt]:
     return {number: doubts[number.path] for number in variants.doubted if number.keys[1] in nodes}
 
 
+def _to_draw(doubts: Mapping[Number, Doubt]) -> dict[Number, Doubt]:
+    """A lone answer with no range is the same in every draw. It is drawn only to hold its place in a row that moves."""
+    rows = {number.row for number, doubt in doubts.items() if doubt.is_spread and number.row}
+    return {number: doubt for number, doubt in doubts.items() if doubt.is_spread or number.row in rows} or dict(doubts)
+
+
 def var_ranges(
     model: Model,
     target: str,
@@ -104,7 +110,7 @@ def var_ranges(
     measures = [Measure("var", target, level) for level in levels]
     situation = variants.situation({})
     best, errors = np.array([measure.of(situation) for measure in measures]).T
-    if not (doubts := doubts_on(variants, measures[-1])):
+    if not (doubts := _to_draw(answered := doubts_on(variants, measures[-1]))):
         return DoubtedLoss({q: VarRange(v, v, v, 0.0) for q, v in zip(levels, best.tolist(), strict=True)})
     variants, situation = _with_fixed_years(variants, situation, min(levels[0], 1 - levels[-1]))
     ask, distribution = partial(_vars, target, levels, None), situation.distribution(target)
@@ -129,7 +135,7 @@ def var_ranges(
         level: VarRange(found.low * by, found.high * by, found.predictive * by, math.hypot(found.error, error))
         for level, found, by, error in zip(levels, ranges, luck.tolist(), noise, strict=True)
     }
-    experts = {name: float(luck[-1] * var) for name, var in _by_expert(variants, ask, doubts).items()}
+    experts = {name: float(luck[-1] * var) for name, var in _by_expert(variants, ask, answered).items()}
     # Lone answers with no range of their own leave no doubt to share out, and "from 5 to 5" would promise certainty.
     shares = _shares(surrogate) if any(doubt.is_spread for doubt in doubts.values()) else {}
     return DoubtedLoss(by_level, shares, experts, len(sample.outcomes), *sample.adjusted)
@@ -142,7 +148,7 @@ def chance_of_holding(
     variants, measure = Variants(model, evidence, scenario, settings), Measure.of_statement(model.appetite[statement])
     ask, situation = partial(_use_of_appetite, statement), variants.situation({})
     best = ask(situation).figures
-    if not (doubts := doubts_on(variants, measure)):
+    if not (doubts := _to_draw(doubts_on(variants, measure))):
         return Holding(float(best[0] <= 1), 0.0)
     variants, situation = _with_fixed_years(variants, situation, _tail_of(model.appetite[statement]))
     own, power = ask(situation).figures, np.array([_HIGHEST_POWER])
