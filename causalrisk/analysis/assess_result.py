@@ -126,6 +126,8 @@ class Assessment(Result):
         from causalrisk.analysis.loops import loop_sections
 
         later = "This is the first year alone. A horizon shows what the loops add as they go round."
+        if not (self.by_year or self._loops.adds or any(loop.adds for loop in self._loops.loops)):
+            return [later]
         return [*loop_sections(self.model, self._loops), *[later] * (not self.by_year)]
 
     @property
