@@ -12,9 +12,10 @@ from causalrisk.errors import InputError, Notice
 from causalrisk.formats.draft_file import draft_text
 from causalrisk.formats.files import MEGABYTE, FilePath, decode, read_bytes, refuse_to_overwrite, write_file
 from causalrisk.formats.json_text import to_json
+from causalrisk.formats.model_text import model_text
 from causalrisk.formats.networks import READERS, UNREAD, WRITERS, read_network
 from causalrisk.formats.networks.parsed import to_model
-from causalrisk.formats.yaml_text import parse_yaml, to_yaml
+from causalrisk.formats.yaml_text import parse_yaml
 from causalrisk.model import Model
 from causalrisk.model.arguments import whole_numbers
 from causalrisk.model.horizon import horizon_of
@@ -187,7 +188,7 @@ def save(model: "Model | Draft", path: FilePath, *, loss_bins: int | None = None
     elif kind == ".json":
         text = to_json(whole.to_dict())
     else:
-        text = to_yaml(whole.to_dict()) if isinstance(model, Model) else draft_text(model)
+        text = model_text(whole.to_dict()) if isinstance(model, Model) else draft_text(model)
     if len(data := text.encode()) > MAX_BYTES and kind not in WRITERS:
         raise InputError(
             f"{path}: the model would pass the limit of {MAX_BYTES // MEGABYTE} MB, and not load. Split it."

@@ -175,21 +175,21 @@ def _parse(text: str, source: str) -> Document:
     return Document(documents[0], tree.locate, tuple(tree.faults))
 
 
-class _Dumper(yaml.SafeDumper):
+class Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
 
-def _represent_text(dumper: _Dumper, text: str) -> yaml.Node:
+def _represent_text(dumper: Dumper, text: str) -> yaml.Node:
     unsafe = parse_number(text) is not None or not text.isprintable()
     return dumper.represent_scalar("tag:yaml.org,2002:str", text, '"' if unsafe else None)
 
 
-_Dumper.add_representer(str, _represent_text)
+Dumper.add_representer(str, _represent_text)
 
 
 def to_yaml(data: Any, flow: bool | None = None) -> str:
     """YAML that any reader takes the same way. `flow` puts it all on one line."""
     width = 10**9 if flow else 120
-    text = yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=flow, width=width)
+    text = yaml.dump(data, Dumper=Dumper, sort_keys=False, allow_unicode=True, default_flow_style=flow, width=width)
     return text.removesuffix("...\n").strip() if flow else text
