@@ -70,6 +70,8 @@ def join(
     redefined = [name for key, entries in own.items() for name in _add_own(whole[key], homes, key, entries)]
     if joins_losses and "totals" not in own:
         whole["totals"]["total"] = [*sums, *own.get("losses", ())]
+    if len(parts) == 1 and not parts[0].prefix:  # it is that model with more said, so it still follows its map
+        whole.setdefault("drafted", parts[0].model.to_dict().get("drafted"))
     whole = {key: value for key, value in whole.items() if value}
     if redefined:
         model = Model.from_dict(whole, locate_all)
