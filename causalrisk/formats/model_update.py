@@ -185,7 +185,9 @@ def _replacing(name: str, old: dict[str, Any], new: dict[str, Any]) -> list[Chan
             f"the loss '{name}' has `cases`, which would override the fit. Turn them into `effects`, or fit under "
             "another name."
         )
-    if old.get("effects") and "effects" not in new:
+    # With `overall`, the stated count is an average over the drivers' states, as a fitted one is.
+    is_average = old.get("overall") and not any("severity" in effect for effect in old.get("effects") or ())
+    if old.get("effects") and "effects" not in new and not is_average:
         warn(
             Notice(
                 f"the effects of '{name}' are kept, and multiply the fitted figures. Those are averages over the "
