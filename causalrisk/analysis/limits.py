@@ -52,7 +52,7 @@ def risk_limits(
     amber_at : float, str or None, default 0.8
         The share of the appetite that green readings of the indicators may use. None leaves the thresholds out.
     given : mapping or list of mappings, optional
-        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+        What is observed, such as ``{"Controls": "low"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
         What is imposed. Each such driver is cut from its causes.
     scenario : str, optional

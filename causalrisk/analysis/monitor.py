@@ -64,7 +64,7 @@ def monitor(
     amber_at : float or str, default 0.8
         The share of the appetite that green readings of the indicators may use.
     given : mapping or list of mappings, optional
-        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+        What is observed, such as ``{"Controls": "low"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
         What is imposed. Each such driver is cut from its causes.
     scenario : str, optional

@@ -73,7 +73,7 @@ def reverse_stress(
     drivers : str, list of str or mapping, optional
         Those to watch for triggers, by default all with `adverse` states. A mapping gives their adverse states too.
     given : mapping or list of mappings, optional
-        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+        What is observed, such as ``{"Controls": "low"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
         What is imposed. Each such driver is cut from its causes.
     scenario : str, optional

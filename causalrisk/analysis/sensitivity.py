@@ -61,7 +61,7 @@ def sensitivity(
         Rank the model's numbers instead of its drivers. The result's `numbers` gives each path's `value`, `slope` and
         `elasticity`. The target may then be an appetite statement, for the chance of its breach.
     given : mapping or list of mappings, optional
-        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+        What is observed, such as ``{"Controls": "low"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
         What is imposed, such as ``{"controls": "weak", "turnover": 20, "errors": {"frequency": 2}}``.
     scenario : str, optional

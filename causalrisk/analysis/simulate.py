@@ -108,7 +108,7 @@ def simulate(
     seed : int, optional
         The seed of the random numbers, in place of that of `settings`.
     given : mapping or list of mappings, optional
-        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+        What is observed, such as ``{"Controls": "low"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
         What is imposed, such as ``{"controls": "weak", "turnover": 20, "errors": {"frequency": 2}}``.
     scenario : str, optional
@@ -128,9 +128,9 @@ def simulate(
     Examples
     --------
     >>> import causalrisk as cr
-    >>> years = cr.simulate(cr.load("payments.yaml"), years=100, seed=1, do={"supplier": "failing"}).to_frame()
-    >>> len(years), set(years["supplier"])
-    (100, {'failing'})
+    >>> years = cr.simulate(cr.load("payments.yaml"), years=100, seed=1, do={"Staffing": "low"}).to_frame()
+    >>> len(years), set(years["Staffing"])
+    (100, {'low'})
     """
     settings = settings if seed is None else replace(settings, seed=seed)
     years, names = (settings.years or USUAL_YEARS) if years is None else years, list(linked_nodes(model))

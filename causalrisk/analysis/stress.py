@@ -191,7 +191,7 @@ def stress(
     model : Model
         The model to ask.
     given : mapping or list of mappings, optional
-        What is observed, such as ``{"audit": "many"}`` or ``{"total": ">100"}``.
+        What is observed, such as ``{"Controls": "low"}`` or ``{"total": ">100"}``.
     do : mapping or list of mappings, optional
         What is imposed, such as ``{"controls": "weak", "turnover": 20, "errors": {"frequency": 2}}``.
     scenario : str or list of str, optional

@@ -50,7 +50,7 @@ def mitigate(
 ) -> None:
     """What does each action gain for its cost?
 
-    Example: causalrisk mitigate payments.yaml --budget 3
+    Example: causalrisk mitigate payments.yaml --budget 0.5
     """
     query.show(
         cr.mitigate(

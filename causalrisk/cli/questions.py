@@ -70,7 +70,7 @@ def assess(query: Query, target: Targets = None, levels: Levels = LEVELS, scenar
 def stress(query: Query, target: Targets = None, levels: Levels = LEVELS, scenario: Scenarios = None) -> None:
     """What if this happens? The base beside each scenario.
 
-    Example: causalrisk stress payments.yaml --do systems=unstable
+    Example: causalrisk stress payments.yaml --do Controls=low
     """
     query.show(
         cr.stress(query.model, target=target, levels=numbers(levels, "--levels"), scenario=scenario, **query.shared)

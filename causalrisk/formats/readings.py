@@ -223,8 +223,8 @@ def load_readings(
     Examples
     --------
     >>> readings = cr.load_readings("payments_readings.csv", cr.load("payments.yaml"))
-    >>> readings[min(readings)]["audit"]
-    'few'
+    >>> readings[min(readings)]["Workload"]
+    '88%'
     """
     model = one_year(model)
     wanted = {_DATE: [date] if date else DATE_HEADINGS, **headings_of(model)}

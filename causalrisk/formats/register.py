@@ -193,7 +193,7 @@ def load_register(
     Examples
     --------
     >>> list(cr.load_register("payments_losses.csv", by="event type").cells())
-    ['errors', 'fraud', 'outages']
+    ['Fraud loss', 'Outages loss', 'Payment errors loss']
     """
     if not isinstance(source, str | PathLike) and not hasattr(source, "itertuples"):
         raise InputError(

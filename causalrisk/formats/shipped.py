@@ -9,6 +9,8 @@ _ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.pa
 """A wheel holds them inside the package, and a checkout beside it."""
 
 DEMO_MODEL = _ROOT / "networks" / "payments.yaml"
+DEMO_TERMS = DEMO_MODEL.with_name("payments_terms.yaml")
+DEMO_ANSWERS = (DEMO_MODEL.with_name("payments_operations.xlsx"), DEMO_MODEL.with_name("payments_audit.xlsx"))
 DEMO_EVENTS = _ROOT / "networks" / "trading_events.csv"
 DEMO_MAP = _ROOT / "cognitive_maps" / "payments.map"
 

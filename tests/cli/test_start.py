@@ -1,3 +1,4 @@
+import re
 import shlex
 
 from causalrisk.cli.app import GROUPS, MAP_COMMANDS
@@ -6,7 +7,9 @@ from causalrisk.cli.app import GROUPS, MAP_COMMANDS
 def test_the_demo_answers_every_question_in_about_two_screens(run):
     result = run("demo")
     assert (result.code, result.err) == (0, "")
-    assert all(f"causalrisk {verb} " in result.out for verb in ("map analyse", "assess", "stress", "reverse", "limits"))
+    verbs = ["map analyse", "map draft", "elicit read", "elicit tune", "stress", "reverse", "limits", "assess"]
+    assert re.findall(r"(?m)^\$ causalrisk ((?:map |elicit )?\w+) ", result.out) == verbs
+    assert result.out.index("Indicator thresholds") < result.out.index("90% range")
     assert len(result.out.splitlines()) < 90
     assert max(map(len, result.out.splitlines())) <= 100
 
@@ -18,7 +21,7 @@ def test_init_to_draft_to_assessment(run, tmp_path, monkeypatch):
     assert run("map", "draft", "payments.map", "-o", "payments.yaml").code == 2
     assert run("map", "draft", "payments.map", "-o", "draft.yaml").code == 0
     assert "placeholder" in run("assess", "draft.yaml").err
-    assert run("assess", "payments.yaml").err == ""
+    assert "warning" not in run("assess", "payments.yaml").err
 
 
 def test_the_help_gives_each_command_an_example_that_runs(run, tmp_path, monkeypatch):

@@ -56,7 +56,7 @@ def from_pgmpy(network: Any, *, skip_unsupported: bool = False) -> Model:
     Examples
     --------
     >>> cr.from_pgmpy(cr.to_pgmpy(cr.load("payments.yaml")))
-    <Model: 7 drivers, 0 losses>
+    <Model: 15 drivers, 0 losses>
     """
     if not hasattr(network, "get_cpds"):
         raise InputError(f"from_pgmpy needs a pgmpy DiscreteBayesianNetwork, and was given a {type(network).__name__}.")
@@ -93,7 +93,7 @@ def to_networkx(model: Model) -> "DiGraph":
 
     Examples
     --------
-    >>> cr.to_networkx(cr.load("payments.yaml")).nodes["audit"]["kind"]
+    >>> cr.to_networkx(cr.load("payments.yaml")).nodes["Controls"]["kind"]
     'driver'
     """
     from networkx import DiGraph
