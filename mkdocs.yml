@@ -41,8 +41,19 @@ nav:
       - architecture.md
   - Validation:
       - method.md
+      - choices.md
+      - method-model.md
+      - method-engine.md
+      - method-inversion.md
+      - method-simulation.md
+      - method-doubt.md
+      - method-limits.md
+      - method-fitting.md
+      - method-bayes.md
       - capital.md
       - benchmarks.md
+      - glossary.md
+      - bibliography.md
 
 validation:
   omitted_files: warn
