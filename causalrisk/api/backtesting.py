@@ -9,6 +9,7 @@ from causalrisk.calibration.backtesting.result import Backtest
 from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.quality import restated_threshold
 from causalrisk.engine import DEFAULT, Settings
+from causalrisk.formats.register_columns import words_of
 from causalrisk.formats.sheets import TableSource
 from causalrisk.formats.tables import heading_key
 from causalrisk.model import Model
@@ -81,5 +82,6 @@ def backtest(
         net=net,
         target=target,
         key=heading_key,
+        headed_net="net" in words_of(loaded.amount_heading) and "gross" not in words_of(loaded.amount_heading),
         settings=settings,
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from causalrisk.distributions import ONCE, Range
+from causalrisk.model.model import Model, losses_in
 from causalrisk.model.nodes import Loss
 
 Statistic = Literal["loss", "count", "largest"]
@@ -29,3 +30,8 @@ class Recording:
 def is_one_amount(loss: Loss) -> bool:
     """Whether the model states a year's `amount`, and so says nothing of its events."""
     return any(case.then.count is ONCE for case in loss.cases)
+
+
+def statistics_of(model: Model, target: str) -> tuple[Statistic, ...]:
+    """Those that the model has a distribution for."""
+    return STATISTICS[:1] if any(is_one_amount(model.losses[loss]) for loss in losses_in(model, target)) else STATISTICS

@@ -30,7 +30,10 @@ def backtest(result: Backtest, ax: Axes | None = None) -> Figure:
         axes.set_xticks(range(0, len(names), step), [name.replace(" ", "\n") for name in names[::step]], fontsize=9)
         axes.set_xlim(-0.5, len(names) - 0.5)
         axes.grid(axis="x", visible=False)
-        axes.legend(**_BESIDE)
+    least = result.recording.threshold
+    counted = label(f"losses from {digits.amount(least, result.model.unit)}") if least else None
+    top.legend(**_BESIDE, title=counted, title_fontsize=9, alignment="left")
+    bottom.legend(**_BESIDE)
     return figure
 
 
@@ -55,7 +58,8 @@ def _totals(axes: Axes, result: Backtest) -> None:
         axes.set_yscale("symlog", linthresh=10.0 ** math.floor(math.log10(usual)), linscale=0.5)
     axes.set_ylim(0, highest * (1.5 if is_wide else 1.08) or 1)
     axes.yaxis.set_major_formatter(AMOUNT)
-    axes.set_ylabel(label(in_unit("year's total", result.model)) + ", log scale" * is_wide)
+    total = f"year's {'net' if result.recording.net else 'gross'} total"
+    axes.set_ylabel(label(in_unit(total, result.model)) + ", log scale" * is_wide)
     axes.set_title(label(headline(result), 80))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from causalrisk.analysis.provenance import provenance
 from causalrisk.arrays import FloatArray
+from causalrisk.calibration.backtesting.doubts import net_doubts, period_doubts, scale_doubts, threshold_doubts
 from causalrisk.calibration.backtesting.history import Year, divisor, up_to_today, years_of
 from causalrisk.calibration.backtesting.matching import Key, match
 from causalrisk.calibration.backtesting.result import BANDS, LEVELS, Backtest, Breaches, Observed, TrackRecord
@@ -17,20 +18,17 @@ from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.period import timing_doubts, within
 from causalrisk.calibration.register.quality import doubtful_rows, faulty_rows
 from causalrisk.distributions import Range
-from causalrisk.engine import RecordedYears, Settings, Situation, infer
+from causalrisk.engine import RecordedYears, Settings, infer
 from causalrisk.errors import InputError, Notice, listing, warn
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, InRange, LargeEvent
 from causalrisk.model.horizon import horizon_of
-from causalrisk.model.model import choose_target, is_insured, losses_in
-from causalrisk.model.recording import STATISTICS, Recording, Statistic, is_one_amount
-from causalrisk.results import digits
+from causalrisk.model.model import choose_target, losses_in
+from causalrisk.model.recording import Recording, Statistic, is_one_amount, statistics_of
 from causalrisk.results.result import Simulation
 
-_UNSEEN = 7.0
-"""So many small events were to be expected and none is recorded: exp(-7) is 0.1%."""
-_OTHER_UNIT = 100
-"""A factor between the recorded years and the model's that points to a slip of the unit."""
+_CHANCE_SLACK = 0.01
+"""Relative. More than the error of a computed chance."""
 
 ByShare = Mapping[float, RecordedYears]
 """The model's whole year, and each part of one that was observed."""
@@ -46,18 +44,18 @@ def backtest_register(
     net: bool,
     target: str | None,
     key: Key,
+    headed_net: bool,
     settings: Settings,
 ) -> Backtest:
-    """`threshold` is in the register's own unit."""
+    """`threshold` is in the register's own unit. `headed_net` is whether the heading of its amounts says net."""
     if horizon_of(model):
         raise InputError("a backtest takes each year by itself. Give the model without a horizon.")
     if not 0 <= (threshold or 0) < math.inf:
         raise InputError(f"a threshold of {threshold:g} is out of range. Give 0 or more.")
     target, scale = choose_target(model, target), divisor(register, model.unit, divide_by)
     register, span = within(register, period)
-    if net and not register.recoveries.any():
-        raise InputError(f"{register.source}: --net finds no recoveries. Name their column with --recovery.")
     notes = timing_doubts(register, span := up_to_today(span), bool(period))
+    notes += net_doubts(model, target, register, net, headed_net)
     least = _one_threshold(register, threshold or 0.0)
     register = recorded(register, least, net, one_threshold=True)
     (years, year_of), matching = years_of(register, span), match(model, register, target, key)
@@ -75,8 +73,9 @@ def backtest_register(
     quantiles = {year.name: bands[year.share] for year in years}
     breaches = {level: _var_breaches(target, overall, engines, years, quantiles, level) for level in LEVELS}
     appetite = dict(_appetite_breaches(model, records, engines, years))
-    notes += _scale_doubts(overall, quantiles)
-    notes += _threshold_doubts(situation, target, recording, amounts[matching.rows[target]], span.years)
+    notes += scale_doubts(overall, quantiles)
+    notes += [] if period else period_doubts(engines[max(shares)], target, span)
+    notes += threshold_doubts(situation, target, recording, amounts[matching.rows[target]], span.years)
     how, drawn = provenance(situation), max(engine.simulated_years for engine in engines.values())
     return Backtest(
         model,
@@ -122,18 +121,12 @@ def _refuse_unknowable(model: Model, target: str, recording: Recording, years: S
             f"the insurance of '{name}' has annual terms, so a single event has no net amount. Drop --net, to test the "
             "gross losses."
         )
-    if recording.net and not is_insured(model, target):
-        warn(Notice(f"'{target}' has no insurance, so its sizes are taken to be net of recoveries already.", "model"))
-
-
-def _statistics(model: Model, name: str) -> tuple[Statistic, ...]:
-    return STATISTICS[:1] if any(is_one_amount(model.losses[loss]) for loss in losses_in(model, name)) else STATISTICS
 
 
 def _track_record(
     model: Model, name: str, engines: ByShare, years: Sequence[Year], events: Sequence[FloatArray]
 ) -> TrackRecord:
-    observed: dict[Statistic, dict[str, Observed]] = {statistic: {} for statistic in _statistics(model, name)}
+    observed: dict[Statistic, dict[str, Observed]] = {statistic: {} for statistic in statistics_of(model, name)}
     for year, sizes in zip(years, events, strict=True):
         values = {"loss": math.fsum(sizes), "count": len(sizes), "largest": float(sizes.max(initial=0))}
         for statistic, by_year in observed.items():
@@ -168,8 +161,11 @@ def _var_breaches(
     var = {year.share: quantiles[year.name][level] for year in years}
     stated = {share: min(engines[share].chances(target, "loss", v).above, 1 - level) for share, v in var.items()}
     doubled = {share: engines[share].chances(target, "loss", v / 2).above for share, v in var.items()}
-    losses = record.observed["loss"]
-    passed = {year.name: bool(Range(low=var[year.share]).holds(losses[year.name].value)) for year in years}
+    # A VaR on an atom may be computed a hair under it. A year on that atom is too likely to be a breach.
+    passed = {
+        year.name: one.value > var[year.share] and one.chances.reaching <= (1 - level) * (1 + _CHANCE_SLACK)
+        for year, one in zip(years, record.observed["loss"].values(), strict=True)
+    }
     chances = [stated[year.share] for year in years]
     found = _breaches(var.get(1.0), passed, chances, _least_chance(engines))
     return replace(found, passes_if_half=chance_of_passing(chances, [doubled[year.share] for year in years]))
@@ -193,32 +189,3 @@ def _appetite_breaches(
             chances = [found[y.share].reaching if span.with_low else found[y.share].above for y in years]
             passed = {year: bool(span.holds(one.value)) for year, one in seen.items()}
             yield name, _breaches(span.low, passed, chances, _least_chance(engines))
-
-
-def _scale_doubts(record: TrackRecord, quantiles: Mapping[str, Mapping[float, float]]) -> list[Notice]:
-    medians = {year: found[0.5] for year, found in quantiles.items()}
-    ratios = [one.value / medians[year] for year, one in record.observed["loss"].items() if one.value and medians[year]]
-    if not ratios or 1 / _OTHER_UNIT < (ratio := float(np.median(ratios))) < _OTHER_UNIT:
-        return []
-    words = f"a usual recorded year is {digits.number(ratio, 2)} times the model's. Check both units, and --divide-by."
-    return [Notice(words, "input")]
-
-
-def _threshold_doubts(
-    situation: Situation, target: str, recording: Recording, amounts: FloatArray, years: float
-) -> list[Notice]:
-    """A threshold that was not given shows as many small events that the model expects and the register lacks."""
-    if not len(amounts) or "count" not in _statistics(situation.model, target):
-        return []
-    apart, smallest = situation.with_new_record(), float(amounts.min())
-    wide, narrow = (
-        RecordedYears(apart, replace(recording, threshold=least), [target]).mean_count(target)
-        for least in (recording.threshold, smallest)
-    )
-    if not wide or min(years * wide, len(amounts)) * (1 - narrow / wide) < _UNSEEN:
-        return []
-    words = (
-        f"the register has no loss under {digits.amount(smallest, situation.model.unit)}, where the model has "
-        f"{digits.chance(1 - narrow / wide)} of the events. If small losses are not collected, give that --threshold."
-    )
-    return [Notice(words, "data")]

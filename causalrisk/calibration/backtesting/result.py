@@ -36,6 +36,11 @@ class TrackRecord:
     def p_values(self) -> list[float]:
         return [p for found in self.spread.values() for p in found.p_values]
 
+    def worst_year(self, statistic: Statistic) -> str:
+        """By its chance, so that a part year compares with a whole one."""
+        years = self.observed[statistic]
+        return min(years, key=lambda year: (years[year].chances.reaching, -years[year].value))
+
     def by_year(self) -> dict[str, dict[str, float]]:
         years: dict[str, dict[str, float]] = {}
         for statistic, by_year in self.observed.items():

@@ -39,10 +39,14 @@ class Spread:
     """Of the Kolmogorov-Smirnov test."""
     extremes_p: float
     """Of Fisher's combination of the years' tail chances, on either side."""
+    worst_year_p: float
+    """The chance that so many years hold one as far out as the worst."""
+    side: str
+    """`low` or `high`: that on which the years are the more extreme."""
 
     @property
-    def p_values(self) -> tuple[float, float]:
-        return self.uniform_p, self.extremes_p
+    def p_values(self) -> tuple[float, float, float]:
+        return self.uniform_p, self.extremes_p, self.worst_year_p
 
 
 def percentile(chances: Chances) -> float:
@@ -61,6 +65,7 @@ def spread(years: Sequence[Chances], least: float = 0.0) -> Spread:
     up_to, under = np.sort([1 - year.above for year in years]), np.sort([1 - year.reaching for year in years])
     distance = max(((steps + 1) / n - up_to).max(), (under - steps / n).max())
     sides = np.array([up_to, [year.reaching for year in years]]).clip(max(least, TINY), 1)
-    fisher = stats.chi2.sf(-2 * np.log(sides).sum(axis=1), 2 * n)
+    fisher = stats.chi2.sf(logs := -2 * np.log(sides).sum(axis=1), 2 * n)
     middle = float(np.mean([*map(percentile, years)]))
-    return Spread(middle, float(stats.kstwo.sf(distance, n)), min(2 * float(fisher.min()), 1.0))
+    side, worst = ("low", "high")[int(np.argmax(logs))], float(stats.binom.sf(0, n, sides[1].min()))
+    return Spread(middle, float(stats.kstwo.sf(distance, n)), min(2 * float(fisher.min()), 1.0), worst, side)
