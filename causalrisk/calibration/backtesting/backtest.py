@@ -175,6 +175,7 @@ def _appetite_breaches(
     model: Model, records: Mapping[str, TrackRecord], engines: ByShare, years: Sequence[Year]
 ) -> Iterator[tuple[str, Breaches]]:
     """Of the statements on a year's loss or an event above an amount, which are those that a register can show."""
+    recorded_as = {frozenset(losses_in(model, name)): name for name in records}
     for name, statement in model.appetite.items():
         statistic: Statistic
         match statement.breach.given:
@@ -184,8 +185,9 @@ def _appetite_breaches(
                 statistic, span = "largest", Range(low=amount)
             case _:
                 continue
-        if node in records and (seen := records[node].observed.get(statistic)):
-            found = {share: engine.chances(node, statistic, span.low) for share, engine in engines.items()}
+        same = recorded_as.get(frozenset(losses_in(model, node))) if node in {*model.losses, *model.totals} else None
+        if same and (seen := records[same].observed.get(statistic)):
+            found = {share: engine.chances(same, statistic, span.low) for share, engine in engines.items()}
             chances = [found[y.share].reaching if span.with_low else found[y.share].above for y in years]
             passed = {year: bool(span.holds(one.value)) for year, one in seen.items()}
             yield name, _breaches(span.low, passed, chances, _least_chance(engines))
