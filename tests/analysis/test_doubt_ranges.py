@@ -173,3 +173,11 @@ def test_a_lone_answer_with_no_range_is_not_called_a_90_percent_range():
     words = " ".join(f"{cr.assess(model)} {cr.risk_limits(model)}".split())
     assert "taken as certain" in words
     assert "Given the doubt" not in words
+
+
+def test_lone_answers_with_no_range_leave_the_range_to_the_doubted_number():
+    lone = {"probability": {"experts": {"Audit": 1}}, "severity": {"dist": "exponential", "mean": doubt(2, 3)}}
+    found = var_ranges(cr.Model(losses={"outage": lone}), "outage", [0.99])
+    assert figures(found.levels[0.99]) == pytest.approx(exponential_range(2, math.log(3) / Z, 0.99), rel=0.02)
+    assert found.shares == {"losses.outage.severity.mean": 1}
+    assert found.experts == pytest.approx({"Audit": 2 * math.log(100)}, rel=1e-3)

@@ -63,3 +63,14 @@ def test_a_link_that_closes_no_loop_says_so_and_a_plain_model_has_none():
     plain = recovering({"p": [0.9, 0.1]})
     assert loop_effects(plain) is None
     assert loop_words(plain.with_link("control@last", "cost"), "control", "cost") == "Control -> cost (no loop)"
+
+
+def test_loops_that_add_nothing_in_the_first_year_get_no_table():
+    def text(after_failed):
+        model = recovering({"after": {"control": "failed"}, "p": after_failed}, {"p": [0.9, 0.1]})
+        return " ".join(str(cr.assess(model)).split())
+
+    idle, active = text([0.9, 0.1]), text([0.5, 0.5])
+    assert "first year alone" in idle and "first year alone" in active
+    assert "What each loop adds" not in idle
+    assert "What each loop adds" in active

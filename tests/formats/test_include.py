@@ -127,3 +127,16 @@ def test_each_rescaling_in_an_included_file_is_warned_of_once(tmp_path):
     (tmp_path / "whole.yaml").write_text("include: [a.yaml, b.bif]")
     warnings = cr.load(tmp_path / "whole.yaml").warnings
     assert [sum(name in warning for warning in warnings) for name in ("a.yaml", "b.bif")] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_kept"),
+    [
+        ("include: [b.yaml]", True),
+        ("include: [{file: b.yaml, prefix: b_}]", False),
+        ("include: [b.yaml, units/a.yaml]", False),
+    ],
+)
+def test_the_record_of_a_map_goes_with_a_model_that_is_included_alone(joined, text, is_kept):
+    model = joined(text, b=UNIT.format("y", 7) + "drafted: {causes: {power: {}}, left_out: [weather]}")
+    assert ("drafted" in model.to_dict()) == is_kept

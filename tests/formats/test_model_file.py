@@ -94,3 +94,11 @@ def test_saving_never_overwrites_unasked_or_leaves_half_a_file(tmp_path, monkeyp
     with pytest.raises(cr.InputError, match="No space"):
         cr.save(case_model("certain"), path, force=True)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("m.yaml", "mine")]
+
+
+def test_a_saved_model_keeps_short_fields_on_a_line_and_its_sections_apart(tmp_path):
+    severity = {"dist": "lognormal", "mu": {"best": 1, "between": [0.5, 2]}, "sigma": 1}
+    cr.save(cr.Model(unit="EUR m", losses={"fine": {"probability": 0.1, "severity": severity}}), tmp_path / "a.yaml")
+    text = (tmp_path / "a.yaml").read_text()
+    assert "unit: EUR m\n\nlosses:\n  fine:\n" in text
+    assert "    severity: {dist: lognormal, mu: {best: 1, between: [0.5, 2]}, sigma: 1}\n" in text

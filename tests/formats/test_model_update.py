@@ -1,4 +1,6 @@
+import math
 import re
+import warnings
 
 import pytest
 
@@ -55,3 +57,17 @@ def test_a_unit_that_cannot_be_read_is_not_taken_for_euros(tmp_path):
     cr.save(cr.Model(unit="EUR miljoenen", losses={"a": {"amount": 1}}), tmp_path / "m.yaml")
     with pytest.raises(cr.InputError, match="is in EUR miljoenen"):
         cr.save_losses(cr.Model(unit="EUR", losses={"a": {"amount": 2e6}}), tmp_path / "m.yaml")
+
+
+@pytest.mark.parametrize(
+    ("overall", "scaled", "warns"), [(True, "frequency", False), (True, "severity", True), (False, "frequency", True)]
+)
+def test_kept_effects_are_warned_of_where_they_would_count_twice(tmp_path, overall, scaled, warns):
+    old = {**NEW, "frequency": poisson(1), "overall": overall, "effects": [{"when": {"control": "weak"}, scaled: 4}]}
+    control = {"states": ["sound", "weak"], "p": [0.8, 0.2]}
+    cr.save(cr.Model(drivers={"control": control}, losses={"fraud": old}), path := tmp_path / "m.yaml")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        cr.save_losses(cr.Model(losses={"fraud": NEW}), path, same_unit=True)
+    assert any("check the base" in str(one.message) for one in caught) == warns
+    fitted_mean = 3 * math.exp(0.5)
+    assert cr.assess(cr.load(path)).losses["fraud"].mean == pytest.approx(fitted_mean * (1.6 if warns else 1))
