@@ -52,7 +52,7 @@ def _steps(model: "Model") -> Iterator[tuple[str, str, list[Section]]]:
         cr.save(draft, Path(folder, "draft.yaml"))
         read = cr.read_answers(cr.load(shutil.copy(DEMO_TERMS, folder)), *DEMO_ANSWERS)
     files = " ".join(path.name for path in (DEMO_TERMS, *DEMO_ANSWERS))
-    yield "What did people answer?", f"elicit read {files} \\\n    -o {name}", _excerpt(read, 0)
+    yield "What did people answer?", f"elicit read {files} \\\n    -o {name} --force", _excerpt(read, 0)
     yield "Does it agree with what they are sure of?", f"elicit tune {name} -o {name}", _excerpt(cr.tune(read.model))
     yield "What if this happens?", f"stress {name} --levels 99.9%", _excerpt(cr.stress(model, levels=0.999), 0)
     yield "What does a ruinous year look like?", f"reverse {name}", _excerpt(cr.reverse_stress(model))
