@@ -50,6 +50,7 @@ nav:
       - method-limits.md
       - method-fitting.md
       - method-bayes.md
+      - backtest.md
       - capital.md
       - benchmarks.md
       - glossary.md

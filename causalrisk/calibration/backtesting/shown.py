@@ -94,7 +94,8 @@ def _finding(result: "Backtest") -> str:
     words += f"allowing for {len(result.p_values)} tests; under {SIGNIFICANCE:.0%} rejects."
     year = result.overall.worst_year("loss")
     if (worst := result.overall.observed["loss"][year]).value:
-        words += f" The worst year was {year_name(result, year)}, at {digits.amount(worst.value, result.model.unit)}, "
+        part = "the observed part of " * (result.shares[year] < 1)
+        words += f" The worst year was {part}{year}, at {digits.amount(worst.value, result.model.unit)}, "
         words += f"and the model's chance of a worse one is {_said(_chance(result, worst.chances.above))}."
     if failed := result.rejected_losses:
         words += f" Taken apart, {listing(map(repr, failed), most=5)} {'is' if len(failed) == 1 else 'are'} rejected."
@@ -171,7 +172,8 @@ def _by_loss(result: "Backtest") -> Iterator[Table]:
         rows.append([name, *means, _p_value(p_value), "rejected" if p_value < SIGNIFICANCE else "not rejected"])
     title = f"Mean percentiles by {listing(map(repr, result.matching.columns))}; p-values allow for all these tests"
     yield Table(title, [*columns, Column("verdict")], rows)
-    records = {name: result.records[name] for name in sorted(result.by_loss, key=result.by_loss.__getitem__)}
+    worst_first = sorted(result.by_loss, key=lambda name: min(result.records[name].p_values))
+    records = {name: result.records[name] for name in worst_first}
     widest = _year_columns(max(records.values(), key=lambda record: len(record.observed)))
     rows = [
         [name, year_name(result, year), *(_year_cells(result, record, year) + [None] * len(widest))[: len(widest)]]
@@ -201,7 +203,7 @@ def _basis(result: "Backtest") -> Iterator[str]:
     if result.divided_by != 1:
         yield f"The register's amounts are divided by {result.divided_by:,.10g}."
     if min(result.shares.values()) < 1:
-        yield "A part year is set against that share of the model's events."
+        yield "A part year has its share in brackets, and is set against that share of the model's events."
     if amounts := [repr(loss.name) for loss in losses if is_one_amount(loss)]:
         yield f"Only totals are tested, as the model has an `amount` and no events for {listing(amounts, most=5)}."
     if untested := [repr(name) for name in model.appetite if name not in result.appetite]:
