@@ -1,6 +1,7 @@
 """Each recorded year against the model's range, and where its three figures fall."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ _BANDS = ((0.05, 0.95, "#dbe8f3", "model: 9 years in 10"), (0.25, 0.75, "#a9c8e2
 _MOST_TICKS = 10
 _WIDE = 12
 """Where the top of the picture is so many times the median, a straight scale would flatten the usual years."""
-_BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": 9}
+_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": 9}
 
 
 def backtest(result: Backtest, ax: Axes | None = None) -> Figure:

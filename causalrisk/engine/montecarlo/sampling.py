@@ -118,7 +118,7 @@ def _add_losses(recipe: Recipe, years: Years, joins: Sequence[_Join], names: Ite
         found, largest = None, {event.factor for event, losses in large.items() if name in losses}
         largest |= {None} if name in recipe.with_largest else set()
         whole = name in recipe.whole and not largest
-        recorder = recipe.recording and Recorder(recipe.recording, model, name, years.rng, len(years.weights))
+        recorder = Recorder(recipe.recording, model, name, years.rng, len(years.weights)) if recipe.recording else None
         counting = None
         if join and join.total.on_counts:
             counting = counting_by(join.scores.pop(name), join.scale, loss)
