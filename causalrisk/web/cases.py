@@ -84,7 +84,7 @@ def _model_of(file: Upload) -> Json:
         raise InputError(f"{file.name}: this is {unread[0]}, which cannot be read. {unread[1]}.")
     if ending(file.name) not in networks.READERS:
         text = decode(file.content(), file.name)
-        parse_model(text, file.name, _no_includes)
+        parse_model(text, file.name, no_includes)
         return {"text": text, "warnings": []}
     with file.as_file() as path:
         try:
@@ -98,7 +98,7 @@ def _model_of(file: Upload) -> Json:
         }
 
 
-def _no_includes(_: Path) -> None:
+def no_includes(_: Path) -> None:
     raise InputError("a dropped model cannot include other files. Copy them all into the folder, and open it there.")
 
 

@@ -5,7 +5,7 @@ from fastapi.responses import JSONResponse
 
 from causalrisk.engine import Settings
 from causalrisk.errors import CausalRiskError, InputError
-from causalrisk.web import analysis, cases, data, edits, forms, network, questions, shell, years
+from causalrisk.web import analysis, cases, changes, data, edits, forms, network, questions, shell, years
 from causalrisk.web import map as cognitive_map
 from causalrisk.web.assets import Assets
 from causalrisk.web.desk import Desk
@@ -22,7 +22,7 @@ async def _refused(_: Request, error: Exception) -> JSONResponse:
 def make_app(folder: Folder, settings: Settings) -> FastAPI:
     app = FastAPI(openapi_url=None, exception_handlers={CausalRiskError: _refused})
     app.state.desk = Desk(folder, settings)
-    for area in (shell, cases, edits, cognitive_map, network, forms, questions, data, analysis, years):
+    for area in (shell, cases, edits, cognitive_map, network, forms, questions, data, analysis, years, changes):
         app.include_router(area.router)
     app.mount("/", Assets())
     return app

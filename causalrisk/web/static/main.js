@@ -8,6 +8,7 @@ import "./questions/index.js";
 import "./data/index.js";
 import "./analysis/index.js";
 import "./analysis/years.js";
+import "./changes/index.js";
 import "./text/index.js";
 import { takeMapsAndNetworks } from "./cases/dropped.js";
 import { showStart } from "./cases/start.js";

@@ -17,6 +17,7 @@ const ORDER = [
   "limits",
   "monitoring",
   "priorities",
+  "changes",
   "model",
 ];
 /** @type {Map<string, View>} */

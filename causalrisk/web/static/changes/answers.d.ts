@@ -1,0 +1,5 @@
+// What web/changes.py answers.
+
+interface Routes {
+  changes: Result & { same: boolean };
+}
