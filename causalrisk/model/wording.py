@@ -56,7 +56,9 @@ def in_words(specification: Specification, number: Number) -> str:
     for key in number.keys[2:-1]:
         holder = holder[key]
         if isinstance(holder, dict) and isinstance(key, int) and keys[-1] in ("cases", "effects", "causes"):
-            when = _condition(specification, condition_of(holder)) or (", otherwise" if keys[-1] == "cases" else "")
+            when = condition_words(specification, condition_of(holder)) or (
+                ", otherwise" if keys[-1] == "cases" else ""
+            )
             keys = keys[:-1] if keys[-1] == "cases" else keys
         else:
             keys.append(key)
@@ -128,7 +130,7 @@ def label_in(specification: Specification, name: str) -> str:
     )
 
 
-def _condition(specification: Specification, when: Mapping[str, Any] | None) -> str:
+def condition_words(specification: Specification, when: Mapping[str, Any] | None) -> str:
     tests = [
         f"{label_in(specification, name)} {'was' if lagged_name(name) else 'is'} "
         f"{' or '.join(map(str, test)) if isinstance(test, list) else test}"

@@ -11,6 +11,8 @@ from causalrisk.report.style import AMOUNT, BASE, BLUE, INK, MUTED, PERCENT, RED
 
 MOST_STEPS = 10
 _BAR = 0.6
+_SEEN = 0.005
+"""Of the axis. A smaller error is not drawn."""
 _THIN = 0.15
 """Steps that span less than this share of the figure could not be read on an axis from 0."""
 
@@ -38,11 +40,15 @@ def waterfall(result: Comparison, ax: Axes | None, most: int = MOST_STEPS) -> Fi
         caption(" " * is_cut + result.show(value), value if is_cut else max(value, 0), row, "bold")
     for row, ((_, effect), (start, end)) in enumerate(zip(steps, itertools.pairwise(levels), strict=True), 1):
         axes.barh(row, effect, _BAR, left=start, color=RED if effect > 0 else BLUE)
-        if error := shown[row - 1].error if row <= len(shown) else 0.0:
+        error = shown[row - 1].error if row <= len(shown) else 0.0
+        if error > _SEEN * (high - low * is_cut):
             axes.errorbar(end, row, xerr=error, color=INK, linewidth=1, capsize=2)
         caption(result.signed(effect), max(start, end + error), row)
     rows = range(len(levels))
     axes.vlines(levels, [r - _BAR / 2 for r in rows], [r + 1 + _BAR / 2 for r in rows], color=MUTED, linewidth=0.7)
+    errors = [change.error for change in shown]
+    high = max([high, *(level + error for level, error in zip(levels[1:], errors, strict=False))])
+    low = min([low, *(level - error for level, error in zip(levels[1:], errors, strict=False))])
     start = low - 0.1 * (high - low) if is_cut else min(low, 0)
     axes.set_xlim(start, max(high, 0) + 0.16 * ((max(high, 0) - start) or 1))
     is_chance = result.measure.kind == "probability"

@@ -181,8 +181,9 @@ def _changes(
         if group & in_new_unit:
             changes[key] = Change("Unit, and all changed amounts", tuple(names), (*unit, *own), effect, error)
         else:
-            labels = (_label(aligned, name) for name in names)
-            changes[names[0]] = Change(listing(labels, most=3), tuple(names), tuple(own), effect, error)
+            label = listing((_label(aligned, name) for name in names), most=3)
+            label = f"{len(names):,} other nodes together" if group & walked.pooled else label
+            changes[names[0]] = Change(label, tuple(names), tuple(own), effect, error)
     if factor != 1 and not in_new_unit:  # the same amounts now stand in another unit
         changes[key] = Change("Unit", (), unit, figure / factor - figure, 0.0)
         figure /= factor
@@ -199,7 +200,7 @@ def _consequences(aligned: Aligned, question: Question, simulated: bool, told: S
     models = aligned.old, aligned.new
     if all(one.kind in ("renamed", "description") for one in told):
         return {}
-    scope, left_out = consequences.scope_of(models, question, simulated), []
+    scope, left_out = consequences.scope_of(models, simulated), []
     if any(model.appetite for model in models) and not scope.thresholds:
         left_out.append("thresholds" if scope.limits else "limits")
     work: list[Callable[[float, Model], Any]] = [partial(consequences.position, question, scope)]

@@ -49,10 +49,9 @@ class Scope:
     thresholds: bool
 
 
-def scope_of(models: tuple[Model, Model], question: Question, simulated: bool) -> Scope:
-    limits = not simulated and question.horizon <= 1
+def scope_of(models: tuple[Model, Model], simulated: bool) -> Scope:
     measured = max(sum(quantity.role == "indicator" for quantity in model.quantities.values()) for model in models)
-    return Scope(limits, limits and measured <= _MOST_QUANTITIES)
+    return Scope(not simulated, not simulated and measured <= _MOST_QUANTITIES)
 
 
 def position(question: Question, scope: Scope, factor: float, model: Model) -> Position:

@@ -7,6 +7,7 @@ from typing import Any
 
 from causalrisk.analysis.comparison.alignment import Aligned
 from causalrisk.analysis.comparison.canonical import Canonical, canonical_nodes, listed
+from causalrisk.analysis.comparison.restated import changed_cells, is_restated
 from causalrisk.errors import listing
 from causalrisk.model import Model
 from causalrisk.model.doubt import Doubt, doubts_within, stated_at_best
@@ -16,12 +17,14 @@ from causalrisk.model.parsing.cases import DESCRIPTION
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.references import Specification, leaves, sections_by_name
 from causalrisk.model.spread import ENDS
-from causalrisk.model.wording import in_words, label_in
+from causalrisk.model.wording import condition_words, in_words, label_in
 
 IN_NO_FIGURE = ("renamed", "description", "doubt", "reading")
 """The kinds that leave every figure at the best values as it was."""
 _CHOICES = {"dist": "distribution", "type": "copula", "function": "ranked function", "state": "state", "on": "copula"}
 _LONGEST_TEXT = 60
+_FIRST_NUMBERS = 3
+"""Told of a node that is added or removed."""
 
 
 @dataclass(frozen=True)
@@ -103,12 +106,16 @@ def _of_node(old: _Side, new: _Side, name: str) -> Iterator[tuple[str, str]]:
     was, now = old.nodes.get(name), new.nodes.get(name)
     kinds = [SECTIONS[node["section"]][0] for node in (was, now) if node]
     if not was or not now:
-        yield ("added", f"a new {kinds[0]}") if now else ("removed", f"this {kinds[0]} is removed")
+        numbers = _first_numbers(new if now else old, name)
+        yield ("added", f"a new {kinds[0]}{numbers}") if now else ("removed", f"this {kinds[0]} is removed{numbers}")
     elif kinds[0] != kinds[1]:
         yield "rule", f"now a {kinds[1]}, and was a {kinds[0]}"
     else:
-        if was != now:
-            told = [*_states(was, now), *_links(old, new, name), *_rules(was, now), *_numbers(old, new, name)]
+        if was != now and was.get("start") == now.get("start") and is_restated(old.model, new.model, name):
+            yield "description", "written another way, with the same meaning"
+        elif was != now:
+            values = _table_cells(old, new, name) or [*_rules(was, now), *_numbers(old, new, name)]
+            told = [*_states(was, now), *_links(old, new, name), *values]
             yield from told or [("rule", f"its {listing(_changed_keys(was, now))} changed")]
         yield from _doubts(old, new, name)
 
@@ -168,29 +175,65 @@ def _by_words(side: _Side, name: str) -> dict[tuple[str, int], Number]:
     return found
 
 
-def _shown(value: float, number: Number, digits: int = 6) -> str:
-    return f"{100 * value:.{digits}g}%" if number.scale == "chance" else f"{float(f'{value:.{digits}g}'):,.15g}"
+def _shown(value: float, is_chance: bool, digits: int = 4) -> str:
+    """A whole number keeps all its digits."""
+    if is_chance:
+        return f"{float(f'{100 * value:.{digits}g}'):.15g}%"
+    return f"{value if float(value).is_integer() else float(f'{value:.{digits}g}'):,.15g}"
+
+
+def _from_to(old: float, new: float, is_chance: bool) -> str:
+    digits = next((n for n in range(4, 15) if _shown(old, is_chance, n) != _shown(new, is_chance, n)), 15)
+    return f"from {_shown(old, is_chance, digits)} to {_shown(new, is_chance, digits)}"
+
+
+def _bracketed(words: str) -> str:
+    what, _, condition = words.partition(", ")
+    return what + f" ({condition})" * bool(condition)
+
+
+def _first_numbers(side: _Side, name: str) -> str:
+    found = [f"{_bracketed(at[0])} {_shown(n.value, n.scale == 'chance')}" for at, n in _by_words(side, name).items()]
+    return f" ({listing(found, most=_FIRST_NUMBERS)})" if found else ""
+
+
+def _implied_state(old: _Side, new: _Side, name: str) -> str | None:
+    """Of two states, the chance of the one tells the other."""
+    states = new.nodes[name].get("states", ())
+    if len(states) != 2 or states != old.nodes[name]["states"]:
+        return None
+    return next((state for state in states if state not in new.model.drivers[name].adverse), None)
+
+
+def _table_cells(old: _Side, new: _Side, name: str) -> list[tuple[str, str]]:
+    """Where a driver's cases are cut another way, its numbers do not pair up, and its full tables do."""
+    was, now = old.nodes[name], new.nodes[name]
+    if list(_by_words(old, name)) == list(_by_words(new, name)) or was.get("start") != now.get("start"):
+        return []
+    if any(rule in was and rule in now for rule in ("ranked", "noisy_or")):
+        return []
+    implied = _implied_state(old, new, name)
+    return [
+        ("number", f"{_bracketed(what)} {_from_to(cell.old, cell.new, True)}")
+        for cell in changed_cells(old.model, new.model, name) or ()
+        if cell.state != implied and (what := f"chance of {cell.state}{condition_words(new.specification, cell.when)}")
+    ]
 
 
 def _numbers(old: _Side, new: _Side, name: str) -> Iterator[tuple[str, str]]:
-    was, now = _by_words(old, name), _by_words(new, name)
-    states, implied = new.nodes[name].get("states", ()), None
-    if len(states) == 2 and states == old.nodes[name]["states"]:  # the one chance tells the other
-        implied = next(state for state in states if state not in new.model.drivers[name].adverse)
+    was, now, implied = _by_words(old, name), _by_words(new, name), _implied_state(old, new, name)
     for key in {**now, **was}:
         before, after = was.get(key), now.get(key)
         number = after or before
         assert number
         if (before and after and before.value == after.value) or (number.row and number.path.endswith(f".{implied}")):
             continue
-        what, _, condition = key[0].partition(", ")
-        what += f" ({condition})" * bool(condition)
         if before and after:
-            digits = next((n for n in (6, 10) if _shown(before.value, before, n) != _shown(after.value, after, n)), 15)
-            words = f"{what} from {_shown(before.value, before, digits)} to {_shown(after.value, after, digits)}"
+            words = _from_to(before.value, after.value, number.scale == "chance")
         else:
-            words = f"{what} {'is now' if after else 'is gone, and was'} {_shown(number.value, number)}"
-        yield "insurance" if "insurance" in number.keys[2:] or number.keys[0] == "policies" else "number", words
+            words = f"{'is now' if after else 'is gone, and was'} {_shown(number.value, number.scale == 'chance')}"
+        is_cover = "insurance" in number.keys[2:] or number.keys[0] == "policies"
+        yield "insurance" if is_cover else "number", f"{_bracketed(key[0])} {words}"
 
 
 def _doubts(old: _Side, new: _Side, name: str) -> Iterator[tuple[str, str]]:
@@ -210,4 +253,4 @@ def _doubts(old: _Side, new: _Side, name: str) -> Iterator[tuple[str, str]]:
 def _range(doubt: Doubt | None, number: Number) -> str:
     if not doubt or not doubt.is_spread:
         return "not stated"
-    return " to ".join(_shown(float(doubt.quantile(end)), number, 3) for end in ENDS)
+    return " to ".join(_shown(float(doubt.quantile(end)), number.scale == "chance", 3) for end in ENDS)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from causalrisk.analysis.comparison.canonical import Canonical, canonical_nodes, listed
+from causalrisk.analysis.comparison.restated import is_restated
 from causalrisk.model import Model
 from causalrisk.model.doubt import stated_at_best
 from causalrisk.model.model import linked_nodes, losses_in, spliced
@@ -74,7 +75,8 @@ def versions_of(old: Model, new: Model, asked: Collection[str]) -> Versions:
             return set(before.nodes[name]["of"]) ^ set(after.nodes[name]["of"]) != following[name]
         bands_matter = name in asked or any(name in version.uses[a] for version in (before, after) for a in asked)
         reshaped = bands_matter and before.shape(name) != after.shape(name)
-        return reshaped or before.nodes.get(name) != after.nodes.get(name)
+        was, now = before.nodes.get(name, {}), after.nodes.get(name, {})
+        return reshaped or (was != now and (was.get("start") != now.get("start") or not is_restated(old, new, name)))
 
     reshaped = {name for name in names if before.shape(name) != after.shape(name)}
     afresh = {name for name in names if (before.uses[name] | after.uses[name]) & reshaped}

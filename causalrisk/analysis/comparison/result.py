@@ -1,5 +1,6 @@
 """What `compare` finds, and how it is shown."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -20,7 +21,7 @@ _MOST_OF_A_CHANGE, _MOST_ROWS = 6, 25
 _DUST = 1e-7
 """Of the figure. A smaller effect is rounding in the engine, and is shown as 0."""
 _LEFT_OUT = {
-    "limits": "Limits are not compared on a simulated model or over several years: run `limits` on each.",
+    "limits": "Limits are not compared on a simulated model: run `limits` on each.",
     "thresholds": "Thresholds on several quantities are not compared: run `limits` on each model.",
     "range": "The VaR's range is not compared on a simulated model or a long sum: run `assess` on each.",
 }
@@ -100,13 +101,19 @@ class Comparison(Result):
         return digits.chance(value) if self.measure.kind == "probability" else digits.amount(value, unit)
 
     def signed(self, effect: float) -> str:
-        """An effect as people read it: to the last digit that the figures are shown with, but with two at least."""
-        if not (size := abs(self._tidy(effect))):
+        """An effect as people read it. All have the same decimals: those of the figures, or more if all are small."""
+        if not self._tidy(effect):
             return "0"
-        if self.measure.kind == "probability":
-            return f"{'+' if effect > 0 else '-'}{digits.number(100 * size, 3)} points"
-        places = digits.supported(size, 0, max(abs(self.old), abs(self.new)) / 50)
-        return f"{'+' if effect > 0 else '-'}{digits.number(size, places)}"
+        return (
+            f"{'+' if effect > 0 else '-'}{self._size(abs(effect))}{' points' * (self.measure.kind == 'probability')}"
+        )
+
+    def _size(self, value: float, up: bool = False) -> str:
+        scale = 100 if self.measure.kind == "probability" else 1
+        moves = [abs(self.new - self.old), *(abs(change.effect) for change in self.changes.values())]
+        figure = max(abs(self.old), abs(self.new))
+        places = max(_decimals(scale * figure, digits.MOST), _decimals(scale * max(moves), digits.FEWEST))
+        return f"{math.ceil(scale * value * 10**places) / 10**places if up else scale * value:,.{places}f}"
 
     def _tidy(self, effect: float) -> float:
         return effect if abs(effect) > _DUST * max(abs(self.old), abs(self.new)) else 0.0
@@ -133,7 +140,7 @@ class Comparison(Result):
         )
 
     def sections(self) -> list[Section]:
-        parts: list[Section] = [self.headline, *self._range_words(), *self._standing_words()]
+        parts: list[Section] = [" ".join([self.headline, *self._standing_words()]), *self._range_words()]
         if self.changes:
             parts += [self._walk_table(), *self._method_words(), self._differences_table()]
         parts += [table for table in (*self._other_tables(), *self._position_tables()) if table.rows]
@@ -151,8 +158,7 @@ class Comparison(Result):
         reached, rows = self.old, [["Old model", "", "", self.show(self.old)]]
         for change in self.changes.values():
             reached += change.effect
-            error = f"±{digits.number(e, 2)}" if (e := self._tidy(change.error)) else "0"
-            error = f"±{digits.number(100 * e, 2)}" if e and self.measure.kind == "probability" else error
+            error = f"±{self._size(change.error, up=True)}" if self._tidy(change.error) else "0"
             rows.append([change.label, self.signed(change.effect), error, self.show(reached)])
         rows.append(["New model", self.signed(self.new - self.old), "", self.show(self.new)])
         columns = [Column("change"), *(Column(heading, "number") for heading in ("effect", "error", "figure"))]
@@ -259,6 +265,10 @@ class Comparison(Result):
             "thresholds": both("thresholds"),
             "left_out": self.left_out,
         }
+
+
+def _decimals(value: float, significant: int) -> int:
+    return max(significant - 1 - math.floor(math.log10(value)), 0) if value else 0
 
 
 def _cut(title: str, columns: Sequence[Column], rows: Sequence[Sequence[object]]) -> Table:

@@ -8,12 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-Subset = frozenset[int]
-Figures = Callable[[Sequence[Subset]], Sequence[tuple[float, float]]]
-"""The figure with each of these sets of changes made, and its error where it is simulated."""
+from causalrisk.arrays import FloatArray
 
-_FIRST_RUNS, _FEWEST_PAIRS = 300, 4
+Subset = frozenset[int]
+Figures = Callable[[Sequence[Subset]], Sequence[float]]
+"""The figure with each of these sets of changes made."""
+
+MOST_EXACT, MOST_EXACT_SIMULATED = 8, 3
+"""Changes whose every subset is run. For more, sampled orders take fewer runs."""
+_FIRST_RUNS, _FEWEST_PAIRS = 200, 4
 """The first round: so many runs, but enough pairs of orders to tell their scatter."""
+_MOST_RUNS = 2000
+"""Where sampling stops, whatever the error."""
 _AIM = 0.01
 """For each effect's error, as a share of the sum of the effects' sizes: about a line's width in the waterfall."""
 
@@ -28,39 +34,60 @@ class Shares:
 
 
 def exact_shares(count: int, figures: Figures) -> Shares:
-    """The errors of the figures are taken as independent. Shared random numbers can only make them cancel."""
     subsets = [frozenset(some) for size in range(count + 1) for some in itertools.combinations(range(count), size)]
-    found = dict(zip(subsets, figures(subsets), strict=True))
-    effects, errors = [], []
-    for change in range(count):
-        steps = [
-            (1 / (count * math.comb(count - 1, len(subset))), found[subset], found[subset | {change}])
+    figure = dict(zip(subsets, figures(subsets), strict=True))
+    effects = [
+        math.fsum(
+            (figure[subset | {change}] - figure[subset]) / (count * math.comb(count - 1, len(subset)))
             for subset in subsets
             if change not in subset
-        ]
-        effects.append(math.fsum(weight * (after[0] - before[0]) for weight, before, after in steps))
-        errors.append(math.hypot(*(weight * math.hypot(before[1], after[1]) for weight, before, after in steps)))
-    return Shares(effects, errors)
+        )
+        for change in range(count)
+    ]
+    return Shares(effects, [0.0] * count)
 
 
-def sampled_shares(count: int, figures: Figures, seed: int, most_runs: int) -> Shares:
-    """Each order is paired with its reverse, which is exact where changes interact only two at a time.
-
-    The steps of any order add up to the whole difference, and so do their means.
-    """
-    rng, walks = np.random.default_rng(seed), []
-    most = max(most_runs // (2 * count), _FEWEST_PAIRS)
+def sampled_shares(count: int, figures: Figures, seed: int) -> Shares:
+    """The steps of any order add up to the whole difference, and so do their means."""
+    rng, pairs = np.random.default_rng(seed), list[FloatArray]()
+    most = max(_MOST_RUNS // (2 * count), _FEWEST_PAIRS)
     more = min(max(_FIRST_RUNS // (2 * count), _FEWEST_PAIRS), most)
     while True:
-        drawn = [rng.permutation(count).tolist() for _ in range(more)]
-        orders = [way for order in drawn for way in (order, order[::-1])]
-        found = figures([frozenset(order[:size]) for order in orders for size in range(count + 1)])
-        steps = np.diff(np.reshape([figure for figure, _ in found], (len(orders), count + 1)))
-        walks += [row[np.argsort(order)] for row, order in zip(steps, orders, strict=True)]
-        pairs = np.reshape(walks, (-1, 2, count)).mean(axis=1)
-        effects, size = pairs.mean(axis=0), len(pairs)
-        errors = special.stdtrit(size - 1, 0.975) * pairs.std(axis=0, ddof=1) / math.sqrt(size)
-        if size >= most or errors.max() <= _AIM * np.abs(effects).sum():
-            of_the_ends = math.hypot(found[0][1], found[count][1]) / count  # all orders share them
-            return Shares(effects.tolist(), np.hypot(errors, of_the_ends).tolist(), len(walks))
-        more = min(size, most - size)
+        pairs += _paired_steps([rng.permutation(count).tolist() for _ in range(more)], figures)
+        effects, errors = _mean_and_error(pairs)
+        if len(pairs) >= most or errors.max() <= _AIM * np.abs(effects).sum():
+            return Shares(effects.tolist(), errors.tolist(), 2 * len(pairs))
+        more = min(len(pairs), most - len(pairs))
+
+
+def simulated_shares(count: int, repeats: Sequence[Figures], seed: int, difference: float, error: float) -> Shares:
+    """Each repeat has random numbers of its own, so their scatter holds the noise of both the years and the orders.
+
+    `difference` is known better than the repeats' own, to within `error`. The gap goes to the effects in proportion to
+    their variances, which is the least-squares way to make them add up.
+    """
+    rng, is_exact = np.random.default_rng(seed), count <= MOST_EXACT_SIMULATED
+    effects, errors = _mean_and_error(
+        [
+            np.array(exact_shares(count, figures).effects)
+            if is_exact
+            else _paired_steps([rng.permutation(count).tolist()], figures)[0]
+            for figures in repeats
+        ]
+    )
+    shares = errors**2 / (errors @ errors) if errors.any() else np.full(count, 1 / count)
+    effects += shares * (difference - effects.sum())
+    return Shares(effects.tolist(), np.hypot(errors, shares * error).tolist(), 0 if is_exact else 2 * len(repeats))
+
+
+def _paired_steps(drawn: Sequence[list[int]], figures: Figures) -> list[FloatArray]:
+    """Each change's mean step in an order and its reverse, which is exact where changes interact two at a time."""
+    orders, count = [way for order in drawn for way in (order, order[::-1])], len(drawn[0])
+    found = figures([frozenset(order[:size]) for order in orders for size in range(count + 1)])
+    steps = np.take_along_axis(np.diff(np.reshape(found, (len(orders), count + 1))), np.argsort(orders), axis=1)
+    return list(steps.reshape(-1, 2, count).mean(axis=1))
+
+
+def _mean_and_error(sample: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
+    size = len(sample)
+    return np.mean(sample, axis=0), special.stdtrit(size - 1, 0.975) * np.std(sample, axis=0, ddof=1) / math.sqrt(size)

@@ -6,9 +6,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from causalrisk.analysis.breach import error_of_mean
-from causalrisk.analysis.comparison.grouping import Group, groups_of, mended, union
+from causalrisk.analysis.comparison.grouping import Group, groups_of, joined, mended, union
 from causalrisk.analysis.comparison.mixtures import Mixture, Versions
-from causalrisk.analysis.comparison.shapley import Figures, Shares, Subset, exact_shares, sampled_shares
+from causalrisk.analysis.comparison.shapley import (
+    MOST_EXACT,
+    Shares,
+    Subset,
+    exact_shares,
+    sampled_shares,
+    simulated_shares,
+)
 from causalrisk.analysis.losses import loss_results, rough_shortfalls
 from causalrisk.analysis.provenance import provenance, simulated_years
 from causalrisk.engine import Measure, Settings, Situation, infer
@@ -17,14 +24,12 @@ from causalrisk.model import Model
 from causalrisk.model.model import Findings, evidence_of
 from causalrisk.parallel import run_all
 
-MOST_EXACT, MOST_EXACT_SIMULATED = 8, 6
-"""Changes whose every subset is run. For more, sampled orders take fewer runs."""
-_MOST_RUNS, _MOST_RUNS_SIMULATED = 2000, 150
-"""Where sampling stops, whatever the error. It takes four pairs of orders at least."""
-_FULL_RUNS = 6
-"""Simulated mixtures share the years of so many runs of a whole model."""
-_ROUGHEST, _FEWEST_YEARS = 0.05, 100_000
-"""But each has enough years for this relative error, and for a hundred beyond a 99.9% VaR."""
+MOST_APART, _KEPT_APART = 120, 40
+"""Each order takes a run for every change. Past so many changes, all but the largest count as one."""
+_REPEATS = 6
+"""Of a simulated walk, each on other random numbers. Fewer would leave its error itself too uncertain."""
+_FEWEST_YEARS = 100_000
+"""Of a simulated mixture, which puts a hundred beyond a 99.9% VaR."""
 _IN_MONEY = ("losses", "quantities", "policies")
 
 
@@ -65,6 +70,8 @@ class Walk:
     old: Run
     new: Run
     groups: list[Group]
+    pooled: Group
+    """The smaller of very many changes, which are one of the groups."""
     shares: Shares
     runs: int
     years: int
@@ -72,7 +79,42 @@ class Walk:
 
 
 class _Faulty(Exception):
-    """A mixture has no figure."""
+    """A mixture has no figure, with these settings."""
+
+
+class _Runs:
+    """The figure of each mixture, found once. It is in the old unit, times `factor`, until it holds `in_new_unit`."""
+
+    def __init__(self, versions: Versions, question: Question, factor: float, in_new_unit: Group) -> None:
+        self.versions, self.question, self.factor, self.in_new_unit = versions, question, factor, in_new_unit
+        self.known: dict[tuple[Mixture, Settings | None], Run | None] = {}
+        """An exact figure holds for any settings, and stands under None."""
+
+    def keep(self, mixture: Mixture, settings: Settings, run: Run | None) -> Run | None:
+        if run and not self.in_new_unit & mixture:
+            run = replace(run, figure=run.figure * self.factor)
+        self.known[mixture, None if run and not run.years else settings] = run
+        return run
+
+    def of(self, mixtures: Sequence[Mixture], settings: Settings) -> list[Run | None]:
+        wanted = [m for m in dict.fromkeys(mixtures) if not self.known.keys() & {(m, None), (m, settings)}]
+        ask = partial(_run_if_valid, self.versions, replace(self.question, settings=settings))
+        for mixture, run in zip(wanted, run_all(ask, wanted, settings, "mixtures of the two models"), strict=True):
+            self.keep(mixture, settings, run)
+        return [self.known.get((mixture, None)) or self.known[mixture, settings] for mixture in mixtures]
+
+    def has_figure(self, settings: Settings, mixture: Mixture) -> bool:
+        return self.of([mixture], settings)[0] is not None
+
+    def figures(self, groups: Sequence[Group], settings: Settings, subsets: Sequence[Subset]) -> list[float]:
+        mixtures = [union(groups[index] for index in subset) for subset in subsets]
+        if None in (runs := self.of(mixtures, settings)):
+            raise _Faulty(mixtures[runs.index(None)], settings)
+        return [run.figure for run in runs if run]
+
+    @property
+    def years(self) -> int:
+        return max(run.years for run in self.known.values() if run)
 
 
 def in_money(versions: Versions) -> Group:
@@ -87,54 +129,52 @@ def in_money(versions: Versions) -> Group:
 
 
 def walk(versions: Versions, question: Question, factor: float, in_new_unit: Group) -> Walk:
-    """A mixture is in the old unit, and multiplied by `factor`, until it holds the changes `in_new_unit`."""
+    runs, settings = _Runs(versions, question, factor, in_new_unit), question.settings
     nothing, everything = frozenset[str](), frozenset(versions.changed)
-    known: dict[Mixture, Run | None] = {}
-    known[everything] = new = _end(versions.new.model, question, "new")
-    known[nothing] = old = _end(versions.old.model, question, "old") if everything else new
-    groups, simulated = groups_of(versions, in_new_unit), bool(old.years or new.years)
-    settings = _for_mixtures(question.settings, (old, new), len(groups))
-    ask = partial(_run_if_valid, versions, replace(question, settings=settings))
-
-    def runs_of(mixtures: Sequence[Mixture]) -> list[Run | None]:
-        wanted = [mixture for mixture in dict.fromkeys(mixtures) if mixture not in known]
-        known.update(zip(wanted, run_all(ask, wanted, settings, "mixtures of the two models"), strict=True))
-        return [known[mixture] for mixture in mixtures]
-
-    def converted(mixture: Mixture) -> Run:
-        if (run := known[mixture]) is None:
-            raise _Faulty(mixture)
-        return run if in_new_unit & mixture else replace(run, figure=run.figure * factor)
-
-    def figures(subsets: Sequence[Subset]) -> list[tuple[float, float]]:
-        runs_of(mixtures := [union(groups[index] for index in subset) for subset in subsets])
-        return [(run.figure, run.noise) for run in map(converted, mixtures)]
-
+    new = runs.keep(everything, settings, _end(versions.new.model, question, "new"))
+    old = runs.keep(nothing, settings, _end(versions.old.model, question, "old")) if everything else new
+    assert old
+    assert new
+    groups = groups_of(versions, in_new_unit)
+    pooled = _smallest(runs, groups) if len(groups) > MOST_APART else nothing
+    groups = joined(groups, pooled)
     while True:
         try:
-            shares = _shares(len(groups), figures, settings.seed, simulated)
-            break
+            shares = _shares(runs, groups, old, new)
+            return Walk(old, new, groups, pooled, shares, len(runs.known), runs.years)
         except _Faulty as fault:
-            groups = mended(groups, fault.args[0], lambda mixture: runs_of([mixture])[0] is not None)
-    years = max(run.years for run in known.values() if run)
-    return Walk(converted(nothing), converted(everything), groups, shares, len(known), years)
+            mixture, used = fault.args
+            if mixture in (nothing, everything):
+                raise InputError("too few simulated years match the evidence. Simulate more years.") from None
+            groups = mended(groups, mixture, partial(runs.has_figure, used))
 
 
-def _for_mixtures(settings: Settings, ends: Sequence[Run], count: int) -> Settings:
-    """The ends are as precise as `assess`. Unless the caller says how precise to be, many mixtures get fewer years."""
-    if not (years := max(run.years for run in ends)) or settings.years:
-        return settings
-    if not settings.precision:
-        enough = max(run.years * (run.error / _ROUGHEST) ** 2 for run in ends)
-        runs = 2**count if count <= MOST_EXACT_SIMULATED else _MOST_RUNS_SIMULATED
-        years = int(min(years, max(years * _FULL_RUNS / max(runs - 2, 1), enough, _FEWEST_YEARS)))
-    return replace(settings, years=years)
+def _smallest(runs: _Runs, groups: Sequence[Group]) -> Group:
+    """By what each does alone to the old model."""
+    old, *alone = runs.of([frozenset(), *groups], _repeats(runs, len(groups))[0])
+    sizes = [abs(run.figure - old.figure) if run and old else math.inf for run in alone]
+    return union(groups[index] for index in sorted(range(len(groups)), key=sizes.__getitem__)[:-_KEPT_APART])
 
 
-def _shares(count: int, figures: Figures, seed: int, simulated: bool) -> Shares:
-    if count <= (MOST_EXACT_SIMULATED if simulated else MOST_EXACT):
-        return exact_shares(count, figures)
-    return sampled_shares(count, figures, seed, _MOST_RUNS_SIMULATED if simulated else _MOST_RUNS)
+def _shares(runs: _Runs, groups: Sequence[Group], old: Run, new: Run) -> Shares:
+    count, settings = len(groups), runs.question.settings
+    difference, error = new.figure - old.figure, math.hypot(old.noise, new.noise)
+    if count < 2:
+        return Shares([difference] * count, [error] * count)
+    if not runs.years:
+        figures = partial(runs.figures, groups, settings)
+        shares = exact_shares(count, figures) if count <= MOST_EXACT else sampled_shares(count, figures, settings.seed)
+        if not runs.years:  # a mixture may need simulation where neither version does
+            return shares
+    repeats = [partial(runs.figures, groups, own) for own in _repeats(runs, count)]
+    return simulated_shares(count, repeats, settings.seed, difference, error)
+
+
+def _repeats(runs: _Runs, count: int) -> list[Settings]:
+    """An order and its reverse take twice `count` runs, which share the years of one whole model."""
+    settings, whole = runs.question.settings, runs.years or _FEWEST_YEARS
+    years = min(whole, max(whole // (2 * count), _FEWEST_YEARS))
+    return [replace(settings, years=years, seed=settings.seed + 1 + repeat) for repeat in range(_REPEATS)]
 
 
 def _end(model: Model, question: Question, which: str) -> Run:
