@@ -217,6 +217,16 @@ def test_insurance():
     assert "fine: now insured" in words(result)
 
 
+def test_a_rate_that_is_a_formula():
+    def model(times, size):
+        loss = {"frequency": poisson(f"{times} * volume"), "severity": {"dist": "exponential", "mean": size}}
+        return cr.Model(quantities={"volume": {"value": 4}}, losses={"errors": loss})
+
+    assert effects(means(model(1, 2), model(1, 3))) == pytest.approx({"errors": 4})
+    assert effects(result := means(model(1, 2), model(2, 2))) == pytest.approx({"errors": 8})
+    assert "from '1 * volume' to '2 * volume'" in words(result)[0]
+
+
 def test_an_overall_frequency_is_solved_again_in_each_mixture():
     def model(**numbers):
         specification = desk(**numbers).to_dict()

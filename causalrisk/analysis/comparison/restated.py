@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
@@ -69,7 +69,9 @@ def _same(one: Any, other: Any) -> bool:
         return math.isclose(one, other, rel_tol=_ROUNDING)
     if type(one) is not type(other):
         return False
-    if is_dataclass(one):
+    if isinstance(one, Mapping):
+        return one.keys() == other.keys() and all(_same(one[key], other[key]) for key in one)
+    if is_dataclass(one) and not isinstance(one, type):
         names = {field.name for field in fields(one)} - (_DESCRIBING if isinstance(one, Node) else set())
         return all(_same(getattr(one, name), getattr(other, name)) for name in names)
     if isinstance(one, tuple):
