@@ -69,10 +69,13 @@ theme:
   features: [navigation.tabs, navigation.footer, content.code.copy]
 
 extra_css: [manual.css]
-hooks: [manual/formulas.py, manual/api.py, manual/linked_files.py]
+hooks: [manual/formulas.py, manual/api.py, manual/linked_files.py, manual/search.py]
 
 markdown_extensions:
-  - toc: {permalink: true, toc_depth: 3}
+  - toc:
+      permalink: true
+      toc_depth: 3
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}  # the same anchors as on GitHub
   - pymdownx.arithmatex: {generic: true}
   - pymdownx.highlight
   - pymdownx.superfences

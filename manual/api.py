@@ -15,8 +15,6 @@ BUILT_BY_USERS = causalrisk.Model, causalrisk.Settings
 METHODS = {name for name, _ in inspect.getmembers(causalrisk.Model, inspect.isroutine) if not name.startswith("_")}
 INTERNAL = {"after", "policy_table", "sections"}
 """Methods that serve only to print a result or a warning."""
-SEARCH_WEIGHT = 0.3
-"""The page holds nearly every word, so at full weight it would come before the page that explains one."""
 NAME = re.compile(r"(?<!\n\| )(?<!\[)`(\w+)`")
 """A name in backticks. One that opens a table's row is being defined there, like the kind of warning `fit`."""
 MENDS = {
@@ -63,7 +61,6 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
         return markdown
     parts = [NAME.sub(linked, markdown)]
     if page.file.src_uri == PAGE:
-        page.meta["search"] = {"boost": SEARCH_WEIGHT}
         for title in HEADINGS:
             names = [name for name in sorted(causalrisk.__all__) if heading(getattr(causalrisk, name)) == title]
             parts += [f"## {title}", *map(entry, names)]
