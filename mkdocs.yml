@@ -40,6 +40,7 @@ nav:
       - server.md
       - architecture.md
   - Validation:
+      - report.md
       - method.md
       - choices.md
       - method-model.md

@@ -78,7 +78,7 @@ from .maps.merge import merge_maps as merge_maps
 from .maps.update import update_model as update_model
 from .maps.update_result import ModelUpdate as ModelUpdate
 from .model import Model as Model
-from .report.documents import write_report as write_report
+from .report.writing import write_report as write_report
 from .results.result import Result as Result
 
 __version__: str

@@ -166,6 +166,17 @@ class RiskLimits(Result):
     def _tightest(self) -> Mapping[str, Mapping[str, Any]]:
         return self.tightest
 
+    @property
+    def leading_cause(self) -> str | None:
+        """The cause that can be acted on whose limit matters most. None where no limit binds, or none will do."""
+        if not self.within or any(statement.reason for statement in self.appetite.values()):
+            return None
+        for driver in self.ranked:
+            setter = self.appetite.get(self._tightest[driver]["limit_set_by"])
+            if driver in self._actionable and setter and setter.effects.get(driver, 0) > 0:
+                return driver
+        return None
+
     def _kind(self, driver: str) -> str:
         if next(iter(self.appetite.values())).limits[driver].sign:
             return "only a sign"
@@ -187,16 +198,14 @@ class RiskLimits(Result):
         if all(statement.factor == math.inf for statement in self.appetite.values()):
             return f"{words} It would hold however far the watched drivers slipped."
         words += " It goes on holding while every watched driver stays within its limit."
-        for driver in self.ranked:
-            row = self._tightest[driver]
-            setter = self.appetite.get(row["limit_set_by"])
-            if driver in self._actionable and setter and setter.effects.get(driver, 0) > 0:
-                return (
-                    f"{words} The cause that matters most is {self._label(driver)}: its chance of being "
-                    f"{' or '.join(self.adverse[driver])} is {digits.chance(row['current'])}, and its limit is "
-                    f"{digits.chance(rounded_down(row['limit']) or 0)}."
-                )
-        return words
+        if not (driver := self.leading_cause):
+            return words
+        row = self._tightest[driver]
+        return (
+            f"{words} The cause that matters most is {self._label(driver)}: its chance of being "
+            f"{' or '.join(self.adverse[driver])} is {digits.chance(row['current'])}, and its limit is "
+            f"{digits.chance(rounded_down(row['limit']) or 0)}."
+        )
 
     def _status_table(self) -> Table:
         means = any(self.model.appetite[name].on_mean for name in self.appetite)

@@ -17,7 +17,7 @@ _OPPOSITE_SHARE = 0.1
 """As in figure 37 of Corrigan and Luraschi (2013)."""
 _SIZES = {0.25: "a quarter of the amount", 0.5: "half of it", 1.0: "all of it"}
 """Shares of the amount that bounds the years."""
-_MOSTLY = 2 / 3
+MOSTLY = 2 / 3
 """The share of the years that one account must fit, for the headline to give it alone."""
 
 
@@ -83,14 +83,14 @@ def largest_sections(found: LargestEvent, model: Model, target: str) -> list[Sec
     _, (half, over_half), (whole, alone) = found.above
     span = period(model, target)
     size = digits.with_unit(digits.number(found.median, 3), model.unit)
-    if alone >= _MOSTLY:
+    if alone >= MOSTLY:
         words = f"Such a {span} is mostly one large event: in {_share(alone)} of them a single event passes"
         words += f" {digits.amount(whole, model.unit)} by itself."
-    elif over_half >= _MOSTLY:
+    elif over_half >= MOSTLY:
         words = f"Such a {span} is mostly a large event with others on top: in {_share(over_half)} of them one"
         words += f" is above {digits.amount(half, model.unit)}, and in {_share(alone)} one is enough by itself."
     else:
-        kind = "is mostly many smaller events" if 1 - over_half >= _MOSTLY else "may be one large event or many"
+        kind = "is mostly many smaller events" if 1 - over_half >= MOSTLY else "may be one large event or many"
         words = f"Such a {span} {kind}: in {_share(1 - over_half)} of them no event is above"
         words += f" {digits.amount(half, model.unit)}."
     words += f" Its largest event is typically {size} (the median)."

@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import causalrisk as cr
 from causalrisk.cli import options
-from causalrisk.cli.options import LEVEL, Level, Scenario, Target, number
+from causalrisk.cli.options import LEVEL, Level, Scenario, Target, number, optional_number
 from causalrisk.cli.output import say
 from causalrisk.cli.query import Query, on_model
 
@@ -51,6 +51,10 @@ def serve(
         server.run()
 
 
+def _input(metavar: str, description: str, *flag: str) -> Any:
+    return Option(*flag, metavar=metavar, rich_help_panel="Other inputs", help=description)
+
+
 @on_model
 def report(
     query: Query,
@@ -59,10 +63,17 @@ def report(
     target: Target = None,
     scenario: Scenario = None,
     force: options.Force = False,
+    previous: Annotated[Path | None, _input("MODEL", "An earlier version, to say what has moved since.")] = None,
+    readings: Annotated[Path | None, _input("FILE", "Dated readings, for the indicators' colours.")] = None,
+    cognitive_map: Annotated[Path | None, _input("MAP", "The map behind the model.", "--map")] = None,
+    register: Annotated[Path | None, _input("FILE", "A loss register, for the backtest.")] = None,
+    threshold: Annotated[str | None, _input("X", "The register records losses from this amount.")] = None,
+    period: Annotated[str | None, _input("FROM:TO", "The years that the register covers, such as 2015:2024.")] = None,
+    divide_by: Annotated[str | None, _input("X", "Brings the register to the model's unit, such as 1e6.")] = None,
 ) -> None:
-    """Write the board report.
+    """Write the report: two pages for the board, then the evidence for a validator.
 
-    Example: causalrisk report payments.yaml -o report.html
+    Example: causalrisk report payments.yaml -o report.html --readings payments_readings.csv --map payments.map
     """
     cr.write_report(
         query.model,
@@ -72,6 +83,13 @@ def report(
         target=target,
         scenario=scenario,
         force=force,
+        previous=previous,
+        readings=readings,
+        cognitive_map=cognitive_map,
+        register=register,
+        threshold=optional_number(threshold, "--threshold"),
+        period=period,
+        divide_by=optional_number(divide_by, "--divide-by"),
         **query.shared,
     )
     say(f"Wrote {output}.")

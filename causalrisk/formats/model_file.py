@@ -64,6 +64,12 @@ def load(path: FilePath, *, skip_unsupported: bool = False) -> Model:
     return _Loading().file(Path(path), skip_unsupported)
 
 
+def load_with_included(path: FilePath, skip_unsupported: bool = False) -> tuple[Model, list[Path]]:
+    """The model, and each file that it includes at any depth."""
+    included: list[Path] = []
+    return _Loading(included.append).file(Path(path), skip_unsupported), list(dict.fromkeys(included))
+
+
 def parse_model(text: str, source: str, permit: Permit = lambda _: None) -> Model:
     """`source` is the path that messages name, and that included files are found beside."""
     return _Loading(permit).text(text, source)

@@ -1,231 +1,314 @@
-"""The board report's chapters, in a form that any medium can show."""
+"""The board's part: six questions, each answered in round figures with one picture."""
 
-import hashlib
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
 
-from matplotlib.figure import Figure
-
-from causalrisk import __version__
-from causalrisk.analysis.allocate import allocate
-from causalrisk.analysis.assess import assess
-from causalrisk.analysis.assess_result import Assessment
-from causalrisk.analysis.limits import risk_limits
-from causalrisk.analysis.mitigate import mitigate
-from causalrisk.analysis.reverse import reverse_stress
-from causalrisk.analysis.risk_map import risk_map
-from causalrisk.analysis.sensitivity import sensitivity
-from causalrisk.analysis.sensitivity_result import Sensitivity
-from causalrisk.analysis.stress import stress
-from causalrisk.engine import Settings
-from causalrisk.errors import CausalRiskWarning, InputError, listing
-from causalrisk.formats.yaml_text import to_yaml
+from causalrisk.analysis.assess_result import MOST_RELIEF
+from causalrisk.analysis.comparison.differences import IN_NO_FIGURE
+from causalrisk.analysis.comparison.result import Comparison
+from causalrisk.analysis.lights import reading_words
+from causalrisk.analysis.limits_result import RiskLimits
+from causalrisk.analysis.mitigate import Mitigation
+from causalrisk.analysis.reverse_result import ReverseStressTest
+from causalrisk.analysis.reverse_views import MOSTLY
+from causalrisk.analysis.thresholds_result import COLOURS
+from causalrisk.analysis.verify import Verification
+from causalrisk.errors import InputError, as_notice
 from causalrisk.model import Model
-from causalrisk.model.horizon import horizon_of, lagged_links, one_year
-from causalrisk.model.model import Findings, choose_target, evidence_of
-from causalrisk.model.parsing.cases import DESCRIPTION
+from causalrisk.model.doubt import doubts_of
+from causalrisk.model.horizon import horizon_of
 from causalrisk.model.parsing.sections import SECTIONS
-from causalrisk.report.figures import drawing
-from causalrisk.report.network import network_figure
-from causalrisk.report.years_section import later_scenarios, of_first_year, outlook, over_the_plan
-from causalrisk.results import Column, Result, Section, Table, digits
+from causalrisk.report.answers import Answers
+from causalrisk.report.board_appetite import appetite_point
+from causalrisk.report.board_figures import MOST_BARS, MOST_LIGHTS, Bar, Light, bars, lights
+from causalrisk.report.parts import Point, unanswered
+from causalrisk.report.style import BASE, GREEN, RED, label
+from causalrisk.report.words import (
+    LONGEST_LABEL,
+    ROUND,
+    a_few,
+    counted,
+    day_words,
+    digits_to_tell,
+    figure,
+    how_often,
+    losses_of,
+    money,
+    opening,
+    percent,
+    quoted,
+    short,
+    state_words,
+)
+from causalrisk.results import digits
 
-_MOST_DRAWN = 120
-_LONGEST_DEFINITION = 420
-_STAND_IN_SCENARIOS = 3
-
-
-@dataclass(frozen=True)
-class Chapter:
-    title: str
-    sections: Sequence[Section]
-    figure: Callable[[], Figure] | None = None
-    warnings: Sequence[str] = ()
-    finding: str = ""
-
-
-@dataclass(frozen=True)
-class Report:
-    title: str
-    subtitle: str
-    findings: Sequence[str]
-    warnings: Sequence[str]
-    chapters: Sequence[Chapter] = field(default=())
-
-
-def _chapter(title: str, ask: Callable[[], Result], drawn: bool = True) -> Chapter:
-    """A question that this model cannot answer says why, and the report goes on."""
-    try:
-        result = ask()
-    except InputError as reason:
-        return Chapter(title, [f"Not available: {reason}"])
-    sections = result.sections()
-    finding = sections[0] if isinstance(sections[0], str) else ""
-    return Chapter(title, sections, partial(drawing(result), result) if drawn else None, result.warnings, finding)
+_NO_LOSSES = "The model has no losses. Add them to answer this."
+_FAILED = "This could not be worked out. Part 2 says why."
+_NO_RANGE = {
+    False: "There is no range, as the model takes its estimates as certain. Give them ranges to get one.",
+    True: "Some estimates are in doubt, but no range for this figure follows. See Part 2.",
+}
+_UNMOVED, _DUST = 0.005, 1e-6
+"""Shares of capital: a smaller move would round to 0%, and a smaller effect is numerical error."""
+_MOST_CAUSES, _LONGEST_READING = 2, 13
+_CLEAR_SHIFT = 0.01
+"""A cause whose chance moves by less in a ruinous year is not worth the board's time."""
 
 
-def board_report(
-    model: Model,
-    file_bytes: bytes,
-    *,
-    level: float,
-    given: Findings,
-    do: Findings,
-    scenario: str | None,
-    target: str | None,
-    settings: Settings,
-) -> Report:
-    """All but one chapter is of one year, whatever the model's horizon."""
-    planned, dated = over_the_plan(model), {"given": given, "do": do, "scenario": scenario}
-    first = {"given": of_first_year(model, given), "do": of_first_year(model, do), "scenario": scenario}
-    shared: dict[str, Any] = first | {"settings": settings}
-    model = one_year(model)
-    with warnings.catch_warnings(action="ignore", category=CausalRiskWarning):
-        target = choose_target(model, target) if model.losses else None
-        targets = dict.fromkeys([target, *model.totals, *model.losses]) if target else None
-        assessed = assess(model, target=targets, levels={min(0.99, level), level}, **shared)
-        chapters = [
-            _network(model),
-            _chapter("How much could we lose?" if target else "Where the drivers stand", lambda: assessed),
-        ]
-        chapters += _loss_chapters(model, target, level, shared) if target else []
-        if model.appetite:
-            watched = any(driver.adverse for driver in model.drivers.values())
-            chapters.append(_chapter("Risk appetite and limits", partial(risk_limits, model, **shared), watched))
-        if planned:
-            chapters.append(_years(planned, target, level, settings, dated))
-    chapters += [_assumptions(model), _method(assessed, settings, file_bytes, planned)]
-    subtitle = f"Operational risk report, {date.today():%d %B %Y}" + f"; {assessed.evidence}" * bool(assessed.evidence)
-    notes = list(dict.fromkeys(warning for chapter in chapters for warning in chapter.warnings))
-    return Report(
-        model.title or "Operational risk", subtitle, [c.finding for c in chapters if c.finding], notes, chapters
-    )
+def _in_unit(title: str, model: Model) -> str:
+    return f"{title}, {model.unit}" if model.unit else title
 
 
-def _years(model: Model, target: str | None, level: float, settings: Settings, findings: dict[str, Any]) -> Chapter:
-    title = f"What about the next {horizon_of(model)} years?" if horizon_of(model) > 1 else "Year 1"
-    try:
-        found = outlook(model, target, level, settings, **findings)
-    except InputError as reason:
-        return Chapter(title, [f"Not available: {reason}"])
-    return Chapter(
-        title, found.sections, partial(drawing(found.drawn), found.drawn), found.warnings, str(found.sections[0])
-    )
+def _capital_range(answers: Answers, target: str) -> tuple[float, float] | None:
+    if doubted := answers.assessed.ranges.get(target):
+        return doubted.levels[answers.level].low, doubted.levels[answers.level].high
+    fitted = answers.assessed.plug_in.get(target)
+    return (fitted.low, fitted.high) if fitted and fitted.low is not None and fitted.high is not None else None
 
 
-def _network(model: Model) -> Chapter:
-    stated = model.to_dict()
-    sizes = {name: len(stated.get(name) or ()) for name in ("drivers", "quantities", "losses")}
-    counts = [f"{size} {name}" for name, size in sizes.items() if size > 1]
-    drawn = sizes["drivers"] + sizes["quantities"] <= _MOST_DRAWN
-    later = " A dashed one takes a year." * bool(lagged_links(model))
-    words = f"The model has {listing(counts)}. " * bool(counts) + (
-        "Each arrow leads from a cause to its effect." + later if drawn else "It is too large to draw."
-    )
-    return Chapter("The network", [words], partial(network_figure, model) if drawn else None)
+def _has_moved(moved: Comparison) -> bool:
+    return abs(moved.new - moved.old) > _UNMOVED * abs(moved.old)
 
 
-def _loss_chapters(model: Model, target: str, level: float, shared: dict[str, Any]) -> Iterator[Chapter]:
-    evidence, settings = evidence_of(model, shared["given"], shared["do"], shared["scenario"]), shared["settings"]
-    yield _chapter(
-        "How often, and how hard?",
-        partial(
-            risk_map,
-            model,
-            replace(evidence, given=tuple(f for f in evidence.given if f.name in {*model.drivers, *model.quantities})),
-            settings,
-        ),
-    )
-    swings = sensitivity(model, target=target, level=level, **shared) if model.drivers or model.quantities else None
-    this_year = [name for name in model.scenarios if name not in later_scenarios(model)]
-    if this_year or model.drivers:
-        stressed = model if this_year or swings is None else _with_worst_states(model, swings)
-        chapter = _chapter(
-            "What if this happens?",
-            partial(stress, stressed, scenario=this_year or None, target=target, levels=level, settings=settings),
+def _is_capped(answers: Answers) -> bool:
+    """Whether capital is above the VaR, since insurance may take only so much off it."""
+    relief = answers.assessed.relief.get(answers.target or "")
+    return bool(relief and relief.capped)
+
+
+def _var_words(answers: Answers) -> str:
+    return "the figure after insurance" if _is_capped(answers) else "capital"
+
+
+def _digits(answers: Answers) -> int:
+    """Those of capital: enough to tell it from the ends of its range, and from what it was."""
+    span, moved = _capital_range(answers, answers.target or ""), answers.moved
+    pairs = [span] if span else []
+    pairs += [(moved.old, moved.new)] if moved and _has_moved(moved) else []
+    return max((digits_to_tell(*pair) for pair in pairs), default=ROUND)
+
+
+def _capital(answers: Answers) -> Point:
+    question, model, target = "How much capital do we need?", answers.model, answers.target
+    if not target:
+        return unanswered(question, _NO_LOSSES)
+    loss, span = answers.assessed.losses[target], _capital_range(answers, target)
+    var, relief = loss.var(answers.level), answers.assessed.relief.get(target)
+    often = how_often(1 - answers.level, digits.MOST)
+    details = [f"{opening(losses_of(model, target))} in a year pass that amount at most {often}."]
+    answer = money(model, var, significant := _digits(answers))
+    if span:
+        answer += f", in a range from {' to '.join(money(model, end, significant) for end in span)}"
+        details.append("The range reflects the doubt in our estimates. We are 90% sure that the figure lies within it.")
+    else:
+        details.append(_NO_RANGE[any(doubt.is_spread for doubt in doubts_of(model).values())])
+    if relief and relief.capped:
+        details[0] = (
+            f"After insurance the figure would be {answer}, which a year's losses pass at most {often}. "
+            f"But insurance may take only {MOST_RELIEF:.0%} off capital."
         )
-        apart = f"These tests start from the model as written, not from '{evidence}'."
-        yield replace(chapter, sections=[apart, *chapter.sections], finding="") if evidence else chapter
-    yield _chapter(
-        "What does a ruinous year look like?", partial(reverse_stress, model, tail=1 - level, target=target, **shared)
-    )
-    if swings:
-        yield _chapter("Which drivers matter?", lambda: swings)
-    if model.actions:
-        yield _chapter("What can we do about it?", partial(mitigate, model, target=target, level=level, **shared))
-    if len(model.losses) > 1:
-        yield _chapter("Who carries the capital?", partial(allocate, model, target=target, level=level, **shared))
+        answer = money(model, relief.capital)
+    rows = [Bar("An average year", loss.mean, figure(loss.mean), BASE)] if math.isfinite(loss.mean) else []
+    for level in (level for level in loss.levels if level != answers.level):
+        rows.append(Bar(opening(how_often(1 - level, digits.MOST)), loss.var(level), figure(loss.var(level)), BASE))
+    name = "After insurance" if _is_capped(answers) else "Capital"
+    rows.append(Bar(name + ", and its range" * bool(span), var, "", span=span))
+    if not math.isfinite(loss.mean):
+        details.append("The largest losses are so extreme that no average can be given.")
+    return Point(question, f"{answer}.", details, partial(bars, _in_unit("A year's losses", model), rows))
 
 
-def _with_worst_states(model: Model, swings: Sensitivity) -> Model:
-    """For a model with no scenarios: the worst state of each of the leading drivers."""
-    worst = [pair for pair in swings.tornado.items() if pair[0] in model.drivers][:_STAND_IN_SCENARIOS]
-    return Model.from_dict(
-        model.to_dict() | {"scenarios": {f"{name} is {s.high}": {"given": {name: s.high}} for name, s in worst}}
-    )
+def _largest(amounts: Mapping[str, float], most: int) -> list[tuple[str, float]]:
+    """At most so many, of which the last may sum the rest."""
+    parts = sorted(amounts.items(), key=lambda part: -abs(part[1]))
+    rest = parts[most - 1 :]
+    return parts if len(rest) < 2 else [*parts[: most - 1], (f"{len(rest)} others", sum(x for _, x in rest))]
 
 
-def _assumptions(model: Model) -> Chapter:
-    specification, tables = model.to_dict(), []
-    for section in SECTIONS:
-        rows = []
-        for name, stated in (specification.get(section) or {}).items():
-            node = getattr(model, section)[name]
-            body = (
-                {key: value for key, value in stated.items() if key not in DESCRIPTION}
-                if isinstance(stated, dict)
-                else stated
-            )
-            text = to_yaml(body, flow=True).removeprefix("{").removesuffix("}").replace("'", "")
-            text = (
-                text
-                if len(text) <= _LONGEST_DEFINITION
-                else text[:_LONGEST_DEFINITION] + " … (the model file has the rest)"
-            )
-            keys = ("role", "owner", "source", "reviewed")
-            kept = [f"{key.capitalize()}: {value}." for key in keys if (value := getattr(node, key))]
-            rows.append(
-                [
-                    name,
-                    text,
-                    " ".join(
-                        filter(
-                            None, ["PLACEHOLDER." * node.placeholder, node.label and f"{node.label}.", node.note, *kept]
-                        )
-                    ),
-                ]
-            )
-        width = 2 + any(row[2] for row in rows)
-        columns = [Column("name"), Column("as stated"), Column("note")][:width]
-        tables += [Table(section.capitalize(), columns, [row[:width] for row in rows])] * bool(rows)
-    return Chapter("Assumptions", [*filter(None, [str(specification.get("note") or "")]), *tables])
+def _turned(moved: Comparison) -> Iterator[str]:
+    old, new = (position.appetite for position in moved.positions)
+    turned = {new[name].within for name in new if name in old and old[name].within != new[name].within}
+    if False in turned:
+        yield "We were within an appetite that we now breach."
+    if True in turned:
+        yield "We are back within an appetite that we breached."
+    if any(one.node in {*old, *new} for one in moved.others if one.kind not in IN_NO_FIGURE):
+        yield "The appetite itself was changed."
 
 
-def _method(assessed: Assessment, settings: Settings, file_bytes: bytes, planned: Model | None) -> Chapter:
-    error = max((loss.error for loss in assessed.losses.values()), default=0.0)
-    how = (
-        "The figures are computed, not simulated: the losses are added up over every combination of the drivers, by "
-        "Fourier transform."
-        if assessed.method == "exact"
-        else str(assessed.simulation)
-    )
-    apart = ", but for the section on the years ahead, which alone takes findings on later years" * bool(planned)
-    sections: list[Section] = [
-        f"{how} The largest numerical error in a VaR above is {digits.error(error)}. That is the error of the "
-        "arithmetic alone. The uncertainty in the assumptions is far larger.",
-        f"The horizon is one year{apart}. VaR is the loss that is exceeded with at most the remaining chance. "
-        "Shortfall is the mean loss of the years beyond it. Unexpected loss is VaR less the mean.",
-        Table(
-            "Record",
-            [Column("item"), Column("value")],
-            [
-                ["model file, SHA-256", hashlib.sha256(file_bytes).hexdigest()],
-                ["made with", f"causalrisk {__version__}"],
-            ],
-        ),
+def _moved(answers: Answers) -> Point:
+    question, model, moved = "What has moved since last time?", answers.model, answers.moved
+    if not moved:
+        wanted = "No earlier version of the model was given. Give one with --previous."
+        return unanswered(question, wanted if answers.target else _NO_LOSSES)
+    subject, move = opening(_var_words(answers)), moved.new - moved.old
+    if not _has_moved(moved):
+        answer = f"{subject} has {'barely' if moved.changes else 'not'} moved."
+    else:
+        by = f" by {figure(100 * abs(move / moved.old))}%," if moved.old else ""
+        answer = (
+            f"{subject} has {'risen' if move > 0 else 'fallen'}{by} from {money(model, moved.old, _digits(answers))}."
+        )
+    details = [" ".join(_turned(moved))]
+    effects = {name: c.effect for name, c in moved.changes.items() if abs(c.effect) > _DUST * abs(moved.old)}
+    if not effects:
+        return Point(question, answer, list(filter(None, details)))
+    first = moved.changes[next(iter(effects))]
+    kind = "largest" if len(effects) > 1 else "one"
+    details.insert(0, f"The {kind} effect comes from a change to “{opening(label(first.label, LONGEST_LABEL))}”.")
+    details += ["That effect is within its margin of error."] * (abs(first.effect) < first.error)
+    rows, reached = [], 0.0
+    for name, effect in _largest(effects, MOST_BARS):
+        words = opening(moved.changes[name].label) if name in effects else name
+        rows.append(Bar(words, effect, "+" * (effect > 0) + figure(effect), RED if effect > 0 else GREEN, reached))
+        reached += effect
+    drawing = partial(bars, _in_unit("The effect of each change", model), rows)
+    return Point(question, answer, list(filter(None, details)), drawing)
+
+
+def _ruin_details(model: Model, ruin: ReverseStressTest) -> Iterator[str]:
+    if event := ruin.largest_event:
+        _, (_, over_half), (_, alone) = event.above
+        if alone >= MOSTLY:
+            yield f"It is usually one very large event, typically of {money(model, event.median)}."
+        elif over_half >= MOSTLY:
+            yield f"It is usually a large event, typically of {money(model, event.median)}, with others on top."
+        else:
+            yield "It is usually many smaller events." if 1 - over_half >= MOSTLY else "It may be one event or many."
+    causes = [name for name in ruin.causes if ruin.shifts[name] >= _CLEAR_SHIFT][:_MOST_CAUSES]
+    for name in causes:
+        state = ruin.rising_state(name)
+        after, before = ruin.after[name][state], ruin.before[name][state]
+        yield (
+            f"{quoted(model, name)} is {state_words([state])} in {percent(after)} of such years, against "
+            f"{percent(before)} of all years."
+        )
+    if model.drivers and not causes:
+        yield "No cause that we can act on stands out in such years."
+
+
+def _ruin(answers: Answers) -> Point:
+    question, model, ruin = "How could we be ruined?", answers.model, answers.ruin
+    if not isinstance(ruin, ReverseStressTest):
+        return unanswered(question, _NO_LOSSES if ruin is None else _FAILED)
+    details = list(_ruin_details(model, ruin))
+    if not (ruin.contributions and math.isfinite(ruin.mean)):
+        return Point(question, "A year that uses up the capital has no limit to its average cost.", details)
+    first = max(ruin.contributions, key=ruin.contributions.__getitem__)
+    answer = f"A year that uses up the capital costs {money(model, ruin.mean)} on average"
+    if len(ruin.contributions) > 1:
+        answer += f". The largest part is {quoted(model, first)}"
+    parts = _largest(ruin.contributions, MOST_BARS)
+    rows = [Bar(opening(short(model, name)), x, figure(x), RED if name in model.losses else BASE) for name, x in parts]
+    return Point(question, f"{answer}.", details, partial(bars, _in_unit("The losses of such a year", model), rows))
+
+
+def _indicators(answers: Answers) -> Point:
+    question, model, limits = "What do the indicators say?", answers.model, answers.limits
+    if isinstance(limits, InputError):
+        return unanswered(question, _FAILED)
+    if not limits:
+        return unanswered(question, "Their colours follow from the appetite. State one under `appetite` in the model.")
+    if not limits.lights:
+        return unanswered(question, "The model has no indicators. Give each `role: indicator`.")
+    shown, rows = limits.lights.usable, []
+    day, status = [*answers.monitored.dates.items()][-1] if answers.monitored else ("", None)
+    for name in shown.indicators:
+        colour = status.colours.get(name) if status else None
+        read = reading_words(model, name, status.readings[name]).replace("_", " ") if status and colour else ""
+        now = f"{label(read, _LONGEST_READING)}: {colour}" if read else "not read"
+        rows.append(Light(opening(short(model, name)), shown.readings(name), colour, now * bool(status)))
+    rows.sort(key=lambda row: (-COLOURS.index(row.colour) if row.colour else -0.5, "red" not in row.readings))
+    if not status:
+        answer = "These are their thresholds. For today's colours, give their readings with --readings."
+    elif status.problem:
+        answer = f"The readings of {day_words(day)} contradict the model, so they have no colours."
+    else:
+        found = [row.colour or "not read" for row in rows]
+        counts = (f"{found.count(c)} {c}" for c in (*COLOURS[::-1], "not read") if c in found)
+        answer = f"On {day_words(day)}: {', '.join(counts)}."
+    meaning = "Red breaches the appetite by itself. Amber calls for a closer look. "
+    meaning += "While all are green, the appetite holds" if shown.promised else "No readings assure the appetite"
+    meaning += ", but with no margin." if limits.lights.without_margin else "."
+    meaning += f" Part 2 has {counted(len(rows) - MOST_LIGHTS, 'more indicator')}." * (len(rows) > MOST_LIGHTS)
+    if status and status.var is not None:
+        meaning += f" On these readings, {_var_words(answers)} would be {money(model, status.var, _digits(answers))}."
+    alarming = any(row.colour == "red" for row in rows)
+    return Point(question, answer, [meaning], partial(lights, rows[:MOST_LIGHTS]), alarming, wide=True)
+
+
+def _watch(answers: Answers) -> list[str]:
+    """The limit that matters most, where the appetite leaves any."""
+    if not isinstance(limits := answers.limits, RiskLimits) or not (name := limits.leading_cause):
+        return []
+    row = limits.tightest[name]
+    limit = math.floor(100 * row["limit"]) / 100
+    if limit <= row["current"]:
+        return [f"Watch {quoted(answers.model, name)} most closely: it has next to no room to slip."]
+    return [
+        f"Watch {quoted(answers.model, name)} most closely. Its chance of being {state_words(limits.adverse[name])} "
+        f"is {percent(row['current'])}, and should stay under {percent(limit)}."
     ]
-    return Chapter("Method", sections)
+
+
+def _first_action(answers: Answers) -> Point:
+    question, model, found = "What should we do first?", answers.model, answers.actions
+    late = answers.past_the_plan("actions")
+    notes = [f"Not weighed, as they act too late: {a_few(quoted(model, name) for name in late)}."] * bool(late)
+    notes += _watch(answers)
+    if not isinstance(found, Mitigation):
+        wanted = (
+            "No action is weighed. Add some under `actions` in the model, each with its cost."
+            if answers.target
+            else _NO_LOSSES
+        )
+        return unanswered(question, wanted if found is None else _FAILED, notes)
+    years = horizon_of(found.model)
+    measure = f"the {years}-year equivalent of capital" if years > 1 else _var_words(answers)
+    if years > 1:
+        notes.insert(0, "Some actions come later, so costs and gains cover all the years.")
+    (name, best), *_ = found.actions.items()
+    if best.var_fall <= 0:
+        return Point(question, f"None of the model's actions lowers {measure} by itself.", notes)
+    cost = f"for {money(model, best.cost)}" if best.cost else "at no stated cost"
+    answer = f"{quoted(model, name)}: {cost}, it takes {money(model, best.var_fall)} off {measure}."
+    details = ["It gains the most for its cost."] * (len(found.actions) > 1)
+    if best.mean_fall and 0 < best.mean_fall < math.inf:
+        details.append(f"It saves {money(model, best.mean_fall)} in losses on average.")
+    if (most := max(found.actions, key=lambda name: found.actions[name].var_fall)) != name:
+        details.append(f"{quoted(model, most)} gains more, at a higher cost.")
+    rows = [Bar(opening(short(model, name)), best.var_fall, "first", GREEN)]
+    for other, gain in list(found.actions.items())[1:MOST_BARS]:
+        words = f"{figure(gain.var_fall if abs(gain.var_fall) > _DUST * best.var_fall else 0)} for {figure(gain.cost)}"
+        rows.append(Bar(opening(short(model, other)), gain.var_fall, words, BASE))
+    if (more := len(found.actions) - MOST_BARS) > 0:
+        details.append(f"Part 2 has {counted(more, 'more action')}.")
+    drawing = partial(bars, _in_unit("Each action's gain and cost", model), rows)
+    return Point(question, answer, [*filter(None, [" ".join(details)]), *notes], drawing)
+
+
+def points(answers: Answers) -> list[Point]:
+    return [ask(answers) for ask in (appetite_point, _capital, _moved, _ruin, _indicators, _first_action)]
+
+
+def cautions(answers: Answers, warnings: Sequence[str]) -> list[str]:
+    """What bears on trust, in a few words each."""
+    model, kinds = answers.model, {as_notice(warning).kind for warning in warnings}
+    unset = sum(node.placeholder for section in SECTIONS for node in getattr(model, section).values())
+    beliefs = answers.beliefs.values() if isinstance(answers.beliefs, Mapping) else ()
+    unmet = sum(not found.met and not found.belief.placeholder for found in beliefs)
+    verdict = answers.verified.verdict if isinstance(answers.verified, Verification) else "inconclusive"
+    said = {
+        "An independent check disagrees with these figures: do not rely on them.": verdict == "disagree",
+        "The losses on record do not bear the model out.": answers.history and answers.history.verdict == "rejected",
+        f"The model has {counted(unset, 'placeholder')} that nobody has judged yet.": unset,
+        f"The model does not meet {counted(unmet, 'stated belief')}.": unmet,
+        "Some figures are simulated, and would differ a little in another run.": (
+            "simulated" in kinds or answers.assessed.simulation
+        ),
+        "Some figures are less precise than was asked.": "accuracy" in kinds,
+        "The independent check could not confirm these figures.": verdict == "inconclusive",
+        f"Part 2 opens with {counted(len(warnings), 'warning')}.": warnings,
+    }
+    return [words for words, applies in said.items() if applies]

@@ -1,5 +1,6 @@
 """The figure of each kind of result."""
 
+import base64
 import io
 import threading
 import warnings
@@ -108,6 +109,11 @@ def svg_of(draw: Callable[[], Figure]) -> bytes:
             engine.execute(figure)
         figure.set_layout_engine(None)
         return picture(figure, "svg")
+
+
+def image_address(svg: bytes) -> str:
+    """As an image, an SVG can run nothing."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def save_figure(result: Result, path: FilePath, force: bool = False) -> None:

@@ -51,7 +51,7 @@ AMOUNT = FuncFormatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e15 el
 
 
 def label(name: str, longest: int = 42) -> str:
-    name = printable(name)
+    name = printable(name).replace("@last", " last year")
     return name if len(name) <= longest else name[: longest - 1] + "…"
 
 

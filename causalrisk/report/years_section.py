@@ -6,6 +6,8 @@ from itertools import takewhile
 from typing import Any
 
 from causalrisk.analysis.assess import assess
+from causalrisk.analysis.assess_result import Assessment
+from causalrisk.analysis.by_year import ByYear
 from causalrisk.analysis.by_year_shown import assessed_sections, stressed_sections
 from causalrisk.analysis.loops import loop_effects, loop_sections
 from causalrisk.analysis.reverse import reverse_stress
@@ -13,9 +15,9 @@ from causalrisk.analysis.stress import StressTest, stress
 from causalrisk.engine import Settings
 from causalrisk.errors import InputError
 from causalrisk.model import Model
-from causalrisk.model.horizon import horizon_of, lagged_links, one_year, origin_of
+from causalrisk.model.horizon import horizon_of, lagged_links, origin_of
 from causalrisk.model.model import Findings, choose_target, evidence_of
-from causalrisk.model.years import in_year, last_year
+from causalrisk.model.years import MAX_HORIZON, in_year, last_year, split_year
 from causalrisk.results import Result, Section, digits
 
 PLAN_YEARS = 3
@@ -25,21 +27,25 @@ PLAN_YEARS = 3
 @dataclass(frozen=True)
 class Outlook:
     sections: Sequence[Section]
-    drawn: Result
+    drawn: Assessment | StressTest
     """Its figure is the fan chart."""
     warnings: Sequence[str]
 
-
-def later_scenarios(model: Model) -> list[str]:
-    """Those that strike after the first year, which only this section can show."""
-    return [name for name, scenario in one_year(model).scenarios.items() if scenario.evidence.later]
+    @property
+    def by_year(self) -> ByYear:
+        """Under the report's findings."""
+        (case,) = self.drawn.scenarios.values() if isinstance(self.drawn, StressTest) else [self.drawn]
+        assert case.by_year
+        return case.by_year
 
 
 def over_the_plan(model: Model) -> Model | None:
     """The model that the section asks. None for one with no horizon and nothing that spans the years."""
     if horizon_of(model):
         return model
-    return model.with_horizon(PLAN_YEARS) if lagged_links(model) or later_scenarios(model) else None
+    later = (name for nodes in (model.scenarios, model.actions) for n in nodes.values() for name in n.evidence.later)
+    years = [split_year(name)[1] or 1 for name in later]
+    return model.with_horizon(min(max([PLAN_YEARS, *years]), MAX_HORIZON)) if lagged_links(model) or years else None
 
 
 def of_first_year(model: Model, findings: Findings) -> Findings:
@@ -53,7 +59,7 @@ def of_first_year(model: Model, findings: Findings) -> Findings:
 
 def year_by_year(
     model: Model, target: str | None, level: float, settings: Settings, **findings: Any
-) -> tuple[Result, list[Section]]:
+) -> tuple[Assessment | StressTest, list[Section]]:
     """The result to draw, and its finding and tables by year. With findings, they stand beside the base."""
     asked: dict[str, Any] = {"target": target, "levels": level, "settings": settings, **findings}
     if not (evidence := evidence_of(model, **findings)):
@@ -69,6 +75,14 @@ def _by_year(stressed: StressTest) -> list[Section]:
     return stressed_sections([(name, case.by_year) for name, case in cases if case.by_year])
 
 
+def scenarios_by_year(stressed: StressTest) -> list[Section]:
+    words = (
+        "The model's scenarios follow, year by year. They start from the model as written. What is observed with no "
+        "year is observed in every year, so its first can differ from a single year's stress."
+    )
+    return [words, *_by_year(stressed)]
+
+
 def _with_finding(result: Result, sections: list[Section]) -> list[Section]:
     """The result's own finding, joined with the sentences that open the sections."""
     own, opening = result.sections()[0], list(takewhile(lambda section: isinstance(section, str), sections))
@@ -79,13 +93,6 @@ def _with_finding(result: Result, sections: list[Section]) -> list[Section]:
 def outlook(model: Model, target: str | None, level: float, settings: Settings, **findings: Any) -> Outlook:
     drawn, sections = year_by_year(model, target, level, settings, **findings)
     warnings = [*drawn.warnings]
-    if later := later_scenarios(model):
-        stressed = stress(model, scenario=later, target=target, levels=level, settings=settings)
-        sections += [
-            "These scenarios strike in a later year, and start from the model as written.",
-            *_by_year(stressed),
-        ]
-        warnings += stressed.warnings
     if effects := loop_effects(model, target, level, evidence_of(model, **findings), settings):
         sections += loop_sections(model, effects)
         warnings += effects.warnings

@@ -11,17 +11,19 @@ from causalrisk.analysis.arguments import checked_level
 from causalrisk.analysis.lights import reading_words
 from causalrisk.analysis.monitor_result import Monitoring, Status
 from causalrisk.analysis.thresholds_result import Thresholds
-from causalrisk.errors import collecting_warnings, listing
+from causalrisk.errors import InputError, collecting_warnings, listing
 from causalrisk.formats.readings import DATE_HEADINGS, headings_of
 from causalrisk.formats.register import USUAL
 from causalrisk.model.doubt import at_best, doubts_of
 from causalrisk.model.horizon import horizon_of
-from causalrisk.report.board import board_report
+from causalrisk.report.answers import Answers
 from causalrisk.report.documents import WRITERS
+from causalrisk.report.inputs import Inputs, Source, included_in
+from causalrisk.report.writing import compose
 from causalrisk.results import Table, digits
 from causalrisk.web import data_register, views
 from causalrisk.web.data_files import TableFile, has_columns, layout, opened, tables_beside, uploaded
-from causalrisk.web.desk import Asked, AtDesk, Question, Upload, download
+from causalrisk.web.desk import Asked, AtDesk, Desk, Question, Upload, download
 from causalrisk.web.views import Json
 
 router = APIRouter(prefix="/api")
@@ -44,6 +46,7 @@ class ReadingsQuestion(Question):
 
 class ReportQuestion(Question):
     ending: Literal[".html", ".xlsx"] = ".html"
+    map: str = ""
 
 
 @router.post("/limits")
@@ -135,17 +138,24 @@ def monitor(q: ReadingsQuestion, desk: AtDesk) -> Json:
     return table.answer
 
 
+def _report_inputs(q: ReportQuestion, desk: Desk) -> Inputs:
+    """A map with faults is left out, and does not stop the report."""
+    case, text = desk.workshop(q), desk.text(q)
+    sources = [Source.of_bytes("model", case.file.name, text.encode())]
+    sources += included_in("model", case.file.path or case.file.name, case.included_by(text))
+    try:
+        cognitive_map = desk.map(q, q.map) if q.map.strip() else None
+    except InputError as fault:
+        return Inputs(sources, warnings=[f"the map is left out: {fault}"])
+    sources += [Source.of_bytes("map", case.map.name, q.map.encode())] if cognitive_map else []
+    return Inputs(sources, cognitive_map=cognitive_map)
+
+
 @router.post("/data/report")
 def report(q: ReportQuestion, desk: AtDesk) -> Json:
-    """Of the tab's own text, whose hash it states. The report lists its warnings itself."""
+    """Of the tab's own texts, whose hashes it states. The report lists its warnings itself."""
     with collecting_warnings():
-        made = board_report(
-            desk.over_horizon(q),
-            desk.text(q).encode(),
-            level=checked_level(q.level),
-            target=q.target,
-            settings=desk.settings,
-            **q.evidence(),
-        )
-        content = WRITERS[q.ending](made)
+        model, inputs = desk.over_horizon(q), _report_inputs(q, desk)
+        asked = {**q.evidence(), "chosen_target": q.target, "settings": desk.settings, "inputs": inputs}
+        content = WRITERS[q.ending](compose(Answers(model, checked_level(q.level), **asked)))
     return download(f"{PurePath(desk.workshop(q).file.name).stem} report{q.ending}", content)

@@ -16,8 +16,7 @@ from causalrisk.model.horizon import horizon_of, one_year, origin_of
 from causalrisk.model.model import cautions, fingerprint, linked_nodes, losses_in
 from causalrisk.model.references import sections_by_name
 from causalrisk.model.years import lagged_name
-from causalrisk.report.documents import image_address
-from causalrisk.report.figures import drawing, svg_of
+from causalrisk.report.figures import drawing, image_address, svg_of
 from causalrisk.results import Result, Section, Table, digits
 
 Json = dict[str, Any]

@@ -204,6 +204,17 @@ class Workshop:
         self.refresh()
         return self._parsed(text)
 
+    def included_by(self, text: str) -> list[Path]:
+        """The files that this text includes, at any depth."""
+        found: dict[Path, None] = {}
+
+        def note(path: Path) -> None:
+            self._permit(path)
+            found[path] = None
+
+        parse_model(text, self._source, note)
+        return list(found)
+
     def edited(self, text: str, change: Callable[[Model], Model]) -> tuple[str, Model]:
         """The text after a change. The changed model is kept for it, since that shares factors with the old one."""
         model = self.model_of(text)

@@ -22,13 +22,16 @@ AWKWARD = cr.Model(
 )
 
 
-def test_the_page_leads_with_findings_and_stands_alone(run, tmp_path):
-    assert run("report", PAYMENTS_FILE, "-o", tmp_path / "r.html").code == 0
+def test_the_page_leads_with_the_board_and_stands_alone(run, tmp_path):
+    assert run("report", PAYMENTS_FILE, "-o", tmp_path / "r.html", "--years", "2000").code == 0
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     var = cr.assess(cr.load(PAYMENTS_FILE)).losses["total"].var(0.999)
-    assert page.index(digits.amount(var, "EUR m")) < page.index("<table>")
+    board, evidence = page.split("Part 2. For the validator")
+    assert board.index("within appetite") < board.index(f"EUR {var:.2g} m")
+    assert digits.amount(var, "EUR m") in evidence
+    assert "<table>" not in board
+    assert not re.search(r"\bbits\b|entropy|\{dist:|@last", re.sub(r"<img[^>]*>", "", evidence))
     assert hashlib.sha256(PAYMENTS_FILE.read_bytes()).hexdigest() in page
-    assert page.count("<img") == 9
     assert "Not available" not in page
     assert all(source.startswith("data:") for source in re.findall(r'(?:src|href)="([^"]*)', page))
     assert "--force" in run("report", PAYMENTS_FILE, "-o", tmp_path / "r.html").err

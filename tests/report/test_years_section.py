@@ -3,10 +3,12 @@
 import pytest
 
 import causalrisk as cr
-from causalrisk.engine import DEFAULT
-from causalrisk.report.board import board_report
+from causalrisk.report import validator
+from causalrisk.report.answers import Answers
 from causalrisk.report.network import drawn_nodes
 from causalrisk.results import Table
+
+QUICK = cr.Settings(years=2000)
 
 
 @pytest.fixture
@@ -23,8 +25,7 @@ def model():
 
 
 def chapters(model, do=None):
-    report = board_report(model, b"", level=0.999, given=None, do=do, scenario=None, target=None, settings=DEFAULT)
-    return {chapter.title: chapter for chapter in report.chapters}
+    return {chapter.title: chapter for chapter in validator.chapters(Answers(model, 0.999, do=do, settings=QUICK))}
 
 
 def yearly_means(chapter):
@@ -44,9 +45,9 @@ def test_last_years_links_bring_a_section_over_three_years(model):
 def test_the_other_sections_take_only_the_first_years_findings(model):
     plain, found = chapters(model), chapters(model.with_horizon(3), do={"control@2": "ok"})
     assert yearly_means(found["What about the next 3 years?"])[1] == pytest.approx([7.5, 3, 3 + 9 * 0.1])
-    assert found["How much could we lose?"].finding == plain["How much could we lose?"].finding
+    assert found["How much could we lose?"].sections[0] == plain["How much could we lose?"].sections[0]
     first = chapters(model.with_horizon(2), do={"control@1": "ok"})["How much could we lose?"]
-    assert first.finding == chapters(model, do={"control": "ok"})["How much could we lose?"].finding
+    assert first.sections[0] == chapters(model, do={"control": "ok"})["How much could we lose?"].sections[0]
 
 
 def test_last_years_driver_has_no_box_of_its_own(model, tmp_path):

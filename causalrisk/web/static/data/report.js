@@ -17,7 +17,7 @@ export async function makeReport() {
   const status = html("div");
   const subject = `${target ? `, on “${labelOf(target)}”` : ""} at ${Number((100 * level).toPrecision(10))}%`;
   const content = [
-    html("p", {}, `Capital, stress tests, priorities, limits and assumptions${subject}. Unsaved edits are included.`),
+    html("p", {}, `Two pages for the board, then the evidence for a validator${subject}. Unsaved edits are included.`),
     horizon ? html("p", {}, `Its figures are for one year, and one section looks over ${horizon} years.`) : null,
     field("Form", form),
     hasFindings ? html("label", {}, supposed, " Suppose the findings and scenario that are chosen") : null,
