@@ -8,8 +8,10 @@ import statistics
 import numpy as np
 
 import causalrisk as cr
-from benchmarks.measure import ROOT, alone, cost, timed
+from benchmarks.measure import alone, cost, timed
 from benchmarks.simulation import TAIL
+from causalrisk.formats.shipped import DEMO_MODEL
+from causalrisk.model.doubt import at_best
 
 HORIZONS = (3, 10, 30)
 TIMED_PATHS, BATCH = 100_000, 10_000
@@ -18,7 +20,8 @@ SLACK = 1.5
 
 
 def worked_case():
-    return cr.draft_model(cr.load_map(ROOT / "cognitive_maps" / "payments.map"), loops=True).model
+    """At its best values, since the peer gives no range."""
+    return at_best(cr.load(DEMO_MODEL))
 
 
 def _exact(years):
