@@ -13,7 +13,7 @@ from causalrisk.analysis.comparison import walk
 from causalrisk.analysis.comparison.shapley import sampled_shares, simulated_shares
 from causalrisk.model.edits import rename_nodes
 from causalrisk.model.references import sections_by_name
-from tests.support import MODELS, ROOT, case_model, coin, normal, poisson
+from tests.support import MODELS, ROOT, case_model, coin, lognormal, normal, poisson
 
 pytestmark = pytest.mark.filterwarnings("ignore::causalrisk.CausalRiskWarning")
 
@@ -165,6 +165,7 @@ def test_a_new_driver_counts_with_its_user_and_a_new_loss_stands_alone():
     assert_groups(means(new, old), {names: -effect for names, effect in wanted.items()})
     assert "theft: a new loss (chance in a year 10% and size of a loss 70)" in words(result)
     assert "fine: now depends on b" in words(result)
+    assert result.others == ()
 
 
 def test_new_states_count_with_the_nodes_that_name_them():
@@ -215,6 +216,25 @@ def test_insurance():
         shapley(lambda a, fine: a * fine, {"a": 0.1, "fine": 100}, {"a": 0.2, "fine": 40}), rel=1e-3
     )
     assert "fine: now insured" in words(result)
+
+
+def test_a_shock_and_a_shared_policy():
+    def model(storm, cover):
+        return cr.Model(
+            shocks={"storm": {"probability": 0.5, "hits": {"fine": storm}}},
+            losses={"fine": {"probability": 0, "severity": 100}, "rent": {"amount": 5}},
+            policies={"cover": {"covers": ["fine"], "limit": cover}},
+        )
+
+    old, new = {"storm": 0.4, "cover": 50}, {"storm": 0.8, "cover": 20}
+    result = means(model(**old), model(**new), settings=cr.Settings(years=50_000))
+    wanted = shapley(lambda storm, cover: 5 + 0.5 * storm * (100 - cover), old, new)
+    assert effects(result) == pytest.approx(wanted, rel=0.03)
+
+
+def test_a_move_within_the_noise_is_called_so():
+    result = cr.compare(desk(), desk(errors=2.001), settings=cr.Settings(method="simulation", years=20_000))
+    assert "within the noise of the simulation" in result.headline
 
 
 def test_a_rate_that_is_a_formula():
@@ -323,6 +343,11 @@ def test_a_table_that_is_cut_another_way_is_told_by_its_rows():
         for b in (coin(0.2), following("a", 0.6, 0.2))
     )
     assert words(means(old, new)) == ["b: now depends on a", "b: chance of yes (when a is yes) from 20% to 60%"]
+
+
+def test_a_logarithm_is_told_as_a_size():
+    old, new = (cr.Model(losses={"fine": {"probability": 0.1, "severity": lognormal(mu, 1)}}) for mu in (0, 1))
+    assert words(means(old, new)) == ["fine: typical loss from 1 to 2.718 (mu from 0 to 1)"]
 
 
 def test_a_new_scale_is_converted():

@@ -1,5 +1,6 @@
 """Why did the figure move between two versions of a model?"""
 
+import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -114,6 +115,7 @@ def compare(
         chosen,
         walked.old.figure,
         figure,
+        math.hypot(walked.old.noise, walked.new.noise) if changes else 0.0,
         changes,
         tuple(one for one in told if one not in counted),
         walked.shares.orders,
@@ -172,12 +174,16 @@ def _changes(
     changes, figure = {}, walked.new.figure
     unit = tuple(one for one in told if one.kind == "unit")
     key = UNIT if UNIT not in versions.changed else f"the {UNIT}"
+    following = {total: losses for total, losses in versions.following.items() if total not in versions.changed}
     for group, effect, error in zip(walked.groups, walked.shares.effects, walked.shares.errors, strict=True):
         names = sorted(
             filter(group.__contains__, versions.changed), key=lambda n: versions.old.shape(n) == versions.new.shape(n)
         )
         own = [one for name in names for one in told if one.node == name and one.kind not in IN_NO_FIGURE]
         own = own or [one for one in told if one.node in group]
+        totals = {total for total, losses in following.items() if losses & group}
+        own += [one for one in told if one.node in totals and one.kind == "link"]
+        following = {total: losses for total, losses in following.items() if total not in totals}
         if group & in_new_unit:
             changes[key] = Change("Unit, and all changed amounts", tuple(names), (*unit, *own), effect, error)
         else:

@@ -1,5 +1,6 @@
 """What changed between two versions of a model, in words."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -23,6 +24,8 @@ IN_NO_FIGURE = ("renamed", "description", "doubt", "reading")
 """The kinds that leave every figure at the best values as it was."""
 _CHOICES = {"dist": "distribution", "type": "copula", "function": "ranked function", "state": "state", "on": "copula"}
 _LONGEST_TEXT = 60
+_LOGARITHM, _LARGEST_LOGARITHM = " (its logarithm)", 30
+"""A `mu` is told as the size that it stands for, up to where that has too many digits to read."""
 _FIRST_NUMBERS = 3
 """Told of a node that is added or removed."""
 
@@ -193,7 +196,9 @@ def _bracketed(words: str) -> str:
 
 
 def _first_numbers(side: _Side, name: str) -> str:
-    found = [f"{_bracketed(at[0])} {_shown(n.value, n.scale == 'chance')}" for at, n in _by_words(side, name).items()]
+    """Those that hold under no condition."""
+    numbers = ((words, number) for (words, _), number in _by_words(side, name).items() if ", " not in words)
+    found = [f"{words} {_shown(number.value, number.scale == 'chance')}" for words, number in numbers]
     return f" ({listing(found, most=_FIRST_NUMBERS)})" if found else ""
 
 
@@ -228,12 +233,16 @@ def _numbers(old: _Side, new: _Side, name: str) -> Iterator[tuple[str, str]]:
         assert number
         if (before and after and before.value == after.value) or (number.row and number.path.endswith(f".{implied}")):
             continue
+        what = key[0]
         if before and after:
             words = _from_to(before.value, after.value, number.scale == "chance")
+            if _LOGARITHM in what and max(abs(before.value), abs(after.value)) < _LARGEST_LOGARITHM:
+                sizes = _from_to(math.exp(before.value), math.exp(after.value), False)
+                what, words = what.replace(_LOGARITHM, ""), f"{sizes} (mu {words})"
         else:
             words = f"{'is now' if after else 'is gone, and was'} {_shown(number.value, number.scale == 'chance')}"
         is_cover = "insurance" in number.keys[2:] or number.keys[0] == "policies"
-        yield "insurance" if is_cover else "number", f"{_bracketed(key[0])} {words}"
+        yield "insurance" if is_cover else "number", f"{_bracketed(what)} {words}"
 
 
 def _doubts(old: _Side, new: _Side, name: str) -> Iterator[tuple[str, str]]:

@@ -48,6 +48,8 @@ class Comparison(Result):
     ----------
     old, new : float
         The figure in each, in the new model's unit.
+    error : float
+        Of their difference, at 95% confidence. It is 0 unless they are simulated.
     changes : mapping of str to Change
         By node, largest first. Each has a `label`, its `nodes`, its `differences` in `words`, its `effect`, and the
         `error` of that. The effects add up to `new - old`.
@@ -75,6 +77,7 @@ class Comparison(Result):
     measure: Measure
     old: float
     new: float
+    error: float
     changes: Mapping[str, Change]
     others: tuple[Difference, ...]
     orders: int
@@ -108,6 +111,9 @@ class Comparison(Result):
             f"{'+' if effect > 0 else '-'}{self._size(abs(effect))}{' points' * (self.measure.kind == 'probability')}"
         )
 
+    def _margin(self, error: float) -> str:
+        return f"±{self._size(error, up=True)}" if self._tidy(error) else "0"
+
     def _size(self, value: float, up: bool = False) -> str:
         scale = 100 if self.measure.kind == "probability" else 1
         moves = [abs(self.new - self.old), *(abs(change.effect) for change in self.changes.values())]
@@ -127,16 +133,20 @@ class Comparison(Result):
     def headline(self) -> str:
         """The move and its largest cause, in a sentence or two."""
         unit, move = self.model.unit, self._tidy(self.new - self.old)
-        subject = f"{f'With {self.evidence}, the' if self.evidence else 'The'} {self.figure}"
+        subject = f"{self.evidence}, the {self.figure}" if self.evidence else f"the {self.figure}"
+        subject = subject[0].upper() + subject[1:]
         if not move:
             same = "" if self.changes or self.others else " The two models are the same."
             return f"{subject} stays at {self.show(self.new, unit)}.{same}"
         by = f" ({digits.change(move / abs(self.old))})" if self.old and self.measure.kind != "probability" else ""
         first = next(iter(self.changes.values()))
-        largest = f" The largest effect is that of {first.label}: {self.signed(first.effect)}."
+        largest = f" The largest effect is that of {first.label}: {self.signed(first.effect)}." * (
+            len(self.changes) > 1
+        )
+        largest = " That is within the noise of the simulation." if abs(move) < self.error else largest
         return (
             f"{subject} {'rose' if move > 0 else 'fell'} from {self.show(self.old, unit)} to "
-            f"{self.show(self.new, unit)}{by}.{largest * (len(self.changes) > 1)}"
+            f"{self.show(self.new, unit)}{by}.{largest}"
         )
 
     def sections(self) -> list[Section]:
@@ -158,9 +168,8 @@ class Comparison(Result):
         reached, rows = self.old, [["Old model", "", "", self.show(self.old)]]
         for change in self.changes.values():
             reached += change.effect
-            error = f"±{self._size(change.error, up=True)}" if self._tidy(change.error) else "0"
-            rows.append([change.label, self.signed(change.effect), error, self.show(reached)])
-        rows.append(["New model", self.signed(self.new - self.old), "", self.show(self.new)])
+            rows.append([change.label, self.signed(change.effect), self._margin(change.error), self.show(reached)])
+        rows.append(["New model", self.signed(self.new - self.old), self._margin(self.error), self.show(self.new)])
         columns = [Column("change"), *(Column(heading, "number") for heading in ("effect", "error", "figure"))]
         kept = [0, 1, 2, 3] if self.orders or self.simulation else [0, 1, 3]
         title = "From the old figure to the new"
@@ -255,6 +264,7 @@ class Comparison(Result):
             "unit": self.model.unit,
             "old": self.old,
             "new": self.new,
+            "error": self.error,
             "changes": {name: asdict(change) for name, change in self.changes.items()},
             "others": [asdict(one) for one in self.others],
             "orders": self.orders,
