@@ -26,6 +26,8 @@ _CHOICES = {"dist": "distribution", "type": "copula", "function": "ranked functi
 _LONGEST_TEXT = 60
 _LOGARITHM, _LARGEST_LOGARITHM = " (its logarithm)", 30
 """A `mu` is told as the size that it stands for, up to where that has too many digits to read."""
+_WRITTEN_TO = 1e-4
+"""A rule that is written out as a table is rounded. Beside real moves, such relative ones are not told."""
 _FIRST_NUMBERS = 3
 """Told of a node that is added or removed."""
 
@@ -211,16 +213,20 @@ def _implied_state(old: _Side, new: _Side, name: str) -> str | None:
 
 
 def _table_cells(old: _Side, new: _Side, name: str) -> list[tuple[str, str]]:
-    """Where a driver's cases are cut another way, its numbers do not pair up, and its full tables do."""
+    """Where a driver's cases are cut another way, its numbers do not pair up, and its full tables do.
+
+    The largest moves come first.
+    """
     was, now = old.nodes[name], new.nodes[name]
     if list(_by_words(old, name)) == list(_by_words(new, name)) or was.get("start") != now.get("start"):
         return []
     if any(rule in was and rule in now for rule in ("ranked", "noisy_or")):
         return []
-    implied = _implied_state(old, new, name)
+    implied, cells = _implied_state(old, new, name), changed_cells(old.model, new.model, name) or []
+    cells = [cell for cell in cells if not math.isclose(cell.old, cell.new, rel_tol=_WRITTEN_TO)] or cells
     return [
         ("number", f"{_bracketed(what)} {_from_to(cell.old, cell.new, True)}")
-        for cell in changed_cells(old.model, new.model, name) or ()
+        for cell in sorted(cells, key=lambda cell: -round(abs(cell.new - cell.old), 9))
         if cell.state != implied and (what := f"chance of {cell.state}{condition_words(new.specification, cell.when)}")
     ]
 

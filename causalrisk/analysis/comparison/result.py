@@ -212,7 +212,8 @@ class Comparison(Result):
             for ends in self.ranges
         )
         if was and now:
-            return [f"Over the doubt in the numbers, its 90% range was {was}, and is now {now}."]
+            moved = f"stays at {now}" if was == now else f"was {was}, and is now {now}"
+            return [f"Over the doubt in the numbers, its 90% range {moved}."]
         version = "old" if was else "new"
         return [f"Only the {version} model has doubts that bear on it. Its 90% range there is {was or now}."]
 
