@@ -56,7 +56,7 @@ def compare(
     limits : bool, default True
         Also compare the appetite, its limits and thresholds, and the VaR's range. They may take most of the time.
     given : mapping or list of mappings, optional
-        What is observed in both, such as ``{"audit": "many"}``.
+        What is observed in both, such as ``{"Controls": "low"}``.
     do : mapping or list of mappings, optional
         What is imposed in both.
     scenario : str, optional
