@@ -108,12 +108,15 @@ def _form(model: Model, node: Node) -> str:
 
 
 def _node_table(model: Model, over_plan: Model) -> Table:
-    rows = []
+    rows, drivers = [], model.to_dict().get("drivers") or {}
     for section, node in _nodes(model):
+        start = drivers[node.name].get("start") if section == "drivers" else None
+        started = f"; last year it was {start}" * isinstance(start, str)
         whole = getattr(over_plan, section)[node.name] if section in ("scenarios", "actions") else node
         name = node.label + f" ({node.name})" if node.label and node.label != node.name else node.name
         note = " ".join(filter(None, ["PLACEHOLDER." * node.placeholder, node.note]))
-        rows.append([name, node.role or SECTIONS[section][0], *for_print(model, [_form(model, whole)]), note])
+        (form,) = for_print(model, [_form(model, whole) + started])
+        rows.append([name, node.role or SECTIONS[section][0], form, note])
     return filled("The nodes", ("node", "kind", "form", "note"), rows)
 
 

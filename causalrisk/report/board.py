@@ -114,6 +114,7 @@ def _capital(answers: Answers) -> Point:
         rows.append(Bar(opening(how_often(1 - level, digits.MOST)), loss.var(level), figure(loss.var(level)), BASE))
     name = "After insurance" if _is_capped(answers) else "Capital"
     rows.append(Bar(name + ", and its range" * bool(span), var, "", span=span))
+    rows += [Bar("Capital", relief.capital, "")] if relief and relief.capped else []
     if not math.isfinite(loss.mean):
         details.append("The largest losses are so extreme that no average can be given.")
     return Point(question, f"{answer}.", details, partial(bars, _in_unit("A year's losses", model), rows))
@@ -193,14 +194,18 @@ def _ruin(answers: Answers) -> Point:
     if not isinstance(ruin, ReverseStressTest):
         return unanswered(question, _NO_LOSSES if ruin is None else _FAILED)
     details = list(_ruin_details(model, ruin))
+    year = f"A year that {'passes the figure after insurance' if _is_capped(answers) else 'uses up the capital'}"
     if not (ruin.contributions and math.isfinite(ruin.mean)):
-        return Point(question, "A year that uses up the capital has no limit to its average cost.", details)
+        return Point(question, f"{year} has no limit to its average cost.", details)
     first = max(ruin.contributions, key=ruin.contributions.__getitem__)
-    answer = f"A year that uses up the capital costs {money(model, ruin.mean)} on average"
+    answer = f"{year} costs {money(model, ruin.mean)} on average"
     if len(ruin.contributions) > 1:
         answer += f". The largest part is {quoted(model, first)}"
     parts = _largest(ruin.contributions, MOST_BARS)
-    rows = [Bar(opening(short(model, name)), x, figure(x), RED if name in model.losses else BASE) for name, x in parts]
+    rows = [
+        Bar(opening(short(model, name)), x, figure(x) if parts[1:] else "all", RED if name in model.losses else BASE)
+        for name, x in parts
+    ]
     return Point(question, f"{answer}.", details, partial(bars, _in_unit("The losses of such a year", model), rows))
 
 
@@ -209,9 +214,11 @@ def _indicators(answers: Answers) -> Point:
     if isinstance(limits, InputError):
         return unanswered(question, _FAILED)
     if not limits:
-        return unanswered(question, "Their colours follow from the appetite. State one under `appetite` in the model.")
+        return unanswered(question, "Their colours follow from the appetite. State one in the model.")
     if not limits.lights:
-        return unanswered(question, "The model has no indicators. Give each `role: indicator`.")
+        return unanswered(
+            question, "The model has no indicators. Give the role “indicator” to each cause that is measured."
+        )
     shown, rows = limits.lights.usable, []
     day, status = [*answers.monitored.dates.items()][-1] if answers.monitored else ("", None)
     for name in shown.indicators:
@@ -258,11 +265,7 @@ def _first_action(answers: Answers) -> Point:
     notes = [f"Not weighed, as they act too late: {a_few(quoted(model, name) for name in late)}."] * bool(late)
     notes += _watch(answers)
     if not isinstance(found, Mitigation):
-        wanted = (
-            "No action is weighed. Add some under `actions` in the model, each with its cost."
-            if answers.target
-            else _NO_LOSSES
-        )
+        wanted = "No action is weighed. Add actions to the model, each with its cost." if answers.target else _NO_LOSSES
         return unanswered(question, wanted if found is None else _FAILED, notes)
     years = horizon_of(found.model)
     measure = f"the {years}-year equivalent of capital" if years > 1 else _var_words(answers)

@@ -113,7 +113,7 @@ def _coverage(answers: Answers, scenarios: list[Case]) -> str:
     unjudged = stated - passed - sum(bool(case.failing_year) for case in scenarios)
     words = f"It holds in {passed} of the {stated} scenarios. " * (stated > 1 and passed > 0)
     words += "It holds in the one scenario. " * (stated == passed == 1)
-    words += f"{opening(counted(unjudged, 'scenario'))} could not be judged in full. " * bool(unjudged)
+    words += f"{opening(counted(unjudged, 'scenario'))} could not be judged in full: see Part 2. " * bool(unjudged)
     return (words + "Scenarios start from the model as written." * bool(answers.dated_evidence)).strip()
 
 
@@ -178,7 +178,7 @@ def _answer(found: Verdicts, today: str, when: str) -> str:
 def appetite_point(answers: Answers) -> Point:
     model, limits = answers.model, answers.limits
     if not isinstance(limits, RiskLimits):
-        wanted = "No appetite is stated. Add the loss that the board accepts, and how often, under `appetite`."
+        wanted = "No appetite is stated. Add one to the model: the loss that the board accepts, and how often."
         return unanswered(QUESTION, wanted if limits is None else "It could not be judged. Part 2 says why.")
     found, details = _verdicts(answers, limits), []
     today = "as supposed" if answers.evidence else "before the readings" if found.read else "today"

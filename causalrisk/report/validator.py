@@ -112,13 +112,15 @@ def _method(answers: Answers) -> Chapter:
         else str(assessed.simulation)
     )
     apart = ", but where a section says otherwise. Only those take findings on later years" * bool(answers.plan)
+    capped = ", with any relief from insurance capped" * bool(assessed.relief)
     files = [[source.role, source.name, source.sha256 or "no file"] for source in answers.inputs.sources]
     sections: list[Section] = [
         f"{how} The largest numerical error in a VaR above is {digits.error(error)}. That is the error of the "
         "arithmetic alone. The uncertainty in the assumptions is far larger.",
         f"The horizon is one year{apart}. VaR (value at risk) is the loss that is exceeded with at most the remaining "
-        f"chance, and the board's capital is the VaR at {digits.level(answers.level)}. Shortfall is the mean loss of "
-        f"the years beyond it. Unexpected loss is VaR less the mean. Made with causalrisk {__version__}.",
+        f"chance, and the board's capital is the VaR at {digits.level(answers.level)}{capped}. Shortfall is the mean "
+        "loss of the years beyond it. Unexpected loss is VaR less the mean.",
+        f"This report was made with causalrisk {__version__}.",
         Table("Record", [Column("input"), Column("file"), Column("SHA-256")], files),
     ]
     return Chapter("Method", sections)

@@ -77,7 +77,7 @@ def test_readings_that_breach_the_appetite_decide_the_verdict():
 
 def test_what_was_not_given_is_said_with_how_to_give_it():
     words = said(cr.Model(losses={"fine": {"probability": 0.01, "severity": 25}}))
-    for point, how in {APPETITE: "`appetite`", MOVED: "--previous", FIRST: "`actions`", CAPITAL: "no range"}.items():
+    for point, how in {APPETITE: "Add one", MOVED: "--previous", FIRST: "Add actions", CAPITAL: "no range"}.items():
         assert how in words[point]
 
 
@@ -103,3 +103,11 @@ def test_later_years_count_for_the_verdict_the_scenarios_and_the_actions(decayin
 def test_no_figure_is_cut_off_at_the_edge_of_a_picture():
     picture = styled_figure(lambda rows: bars("Gains", rows), [Bar("Mend the checks", 1, "89,000,000 for 1,200,000")])
     assert picture.get_tightbbox().x1 <= picture.get_figwidth()
+
+
+def test_capital_keeps_to_the_cap_on_insurance_relief():
+    fine = {"probability": 0.019, "severity": {"dist": "exponential", "mean": 10}, "insurance": {"limit": 15}}
+    words = said(cr.Model(unit="GBP m", losses={"fine": fine}))
+    # Before insurance it is 10 ln 19 = 29.4.
+    assert words[CAPITAL].startswith("GBP 24 m. After insurance the figure would be GBP 14 m")
+    assert "uses up the capital" not in words[RUIN]

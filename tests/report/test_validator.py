@@ -1,8 +1,11 @@
 """The validator's part, and the inputs that it records."""
 
+import base64
 import csv
 import hashlib
+import io
 
+import openpyxl
 import pytest
 
 import causalrisk as cr
@@ -12,6 +15,9 @@ from causalrisk.report.assumptions import assumptions_chapter, experts_chapter, 
 from causalrisk.report.map_chapter import map_chapter
 from causalrisk.results import Table
 from causalrisk.results.tables import as_text
+from causalrisk.web import data
+from causalrisk.web.desk import Desk
+from causalrisk.web.folder import Folder
 
 CONTROLS = "drivers: {controls: {states: [sound, weak], p: [0.9, 0.1], role: indicator, adverse: [weak]}}\n"
 MODEL = """\
@@ -119,3 +125,18 @@ def test_over_a_horizon_each_chapter_says_its_year_and_no_verdict_stands_alone()
     assert "fails in year 4" in limits.sections[0]
     assert limits.period == found["How much could we lose?"].period == "year 1"
     assert "@" not in as_text(part for one in found.values() for part in one.sections)
+
+
+def test_last_years_state_is_among_the_assumptions():
+    cases = [{"after": {"control": "weak"}, "p": [0.5, 0.5]}, {"p": [0.9, 0.1]}]
+    model = cr.Model(drivers={"control": {"states": ["sound", "weak"], "start": "weak", "cases": cases}})
+    assert rows_of(assumptions_chapter(model, model))[0][2].endswith("last year it was weak")
+
+
+def test_the_pages_report_has_the_included_files_and_the_tabs_map(files):
+    desk = Desk(Folder(files / "new.yaml", None), cr.Settings(years=2000))
+    made = data.report(data.ReportQuestion(ending=".xlsx", map=FILES["firm.map"]), desk)
+    book = openpyxl.load_workbook(io.BytesIO(base64.b64decode(made["data"])))
+    hashed = {row[2] for row in book["Method"].values}
+    for name in ("new.yaml", "parts/controls.yaml", "firm.map"):
+        assert hashlib.sha256(FILES[name].encode()).hexdigest() in hashed
