@@ -21,6 +21,8 @@ Corner = tuple[int, ...]
 Finder = Callable[[Mapping[str, float], Sequence[Corner]], Corner]
 """The worst corner at some limits, given the corners that were worst at others."""
 
+_SAME = 1e-10
+"""Corners within this share of each other tie. It is a tenth of what a statement allows for rounding."""
 _GAIN = 1e-7
 """A move that adds less than this share of the figure is rounding."""
 _MOST_STEPS = {True: 30, False: 4}
@@ -49,13 +51,18 @@ def pattern_at(corner: Corner, sides: Mapping[str, Sides], limits: Mapping[str, 
 
 
 def worst_of_all(extremes: Weights, limits: Sequence[float]) -> Corner:
-    """`extremes` has each driver left alone, never adverse and always adverse. A limit mixes the last two."""
+    """`extremes` has each driver left alone, never adverse and always adverse. A limit mixes the last two.
+
+    A driver that acts only through imposed ones makes corners tie. It is put at its limit, so that rounding, which
+    differs between machines, does not choose.
+    """
     both = np.stack([extremes.figure, extremes.evidence])
     for axis, limit in enumerate(limits, 1):
         view = np.moveaxis(both, axis, 0)
         view[AT_LIMIT] = (1 - limit) * view[AT_ZERO] + limit * view[AT_LIMIT]
     figures = Weights(both[0], both[1]).ratio()
-    return tuple(map(int, np.unravel_index(figures.argmax(), figures.shape)))
+    tied = np.flatnonzero(np.isclose(figures, figures.max(), rtol=_SAME, atol=0))
+    return tuple(map(int, np.unravel_index(tied[-1] if len(tied) else figures.argmax(), figures.shape)))
 
 
 def worst_finder(imposing: Imposing, sides: Mapping[str, Sides]) -> tuple[Finder, bool]:

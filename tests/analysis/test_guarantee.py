@@ -242,3 +242,18 @@ def test_the_likeliest_combinations_of_a_bad_year_are_of_causes():
         ({"storm": "no"}, approx(0.4)),
     ]
     assert "combinations of the leading causes" in str(result)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_driver_that_makes_corners_tie_is_at_its_limit_in_the_binding_one(seed):
+    """With `b` imposed, `a` cannot matter. `b` left alone is safer, as `a` hardly moves it."""
+    chance = np.random.default_rng(seed).uniform(0.1, 0.2)
+    states = {"states": ["ok", "bad"], "adverse": ["bad"]}
+    cases = [{"when": {"a": "bad"}, "p": [0.89, 0.11]}, {"p": [0.9, 0.1]}]
+    model = cr.Model(
+        drivers={"a": states | {"p": [1 - chance, chance]}, "b": states | {"cases": cases}},
+        losses={"fine": {"severity": 50, "cases": [{"when": {"b": "bad"}, "probability": 0.1}, {"probability": 0}]}},
+        appetite={"board": {"above": 40, "max_probability": 0.03}},
+    )
+    found = cr.risk_limits(model).appetite["board"]
+    assert found.binding == approx({"a": found.limits["a"].limit, "b": 0.3}, rel=1e-5)
