@@ -214,3 +214,16 @@ def test_whatever_drops_a_doubt_says_so(tmp_path):
     assert f"replace the doubts on {RATE}." in said
     assert "leaves out the doubts on drivers.controls.p.weak." in said
     assert (list(doubts_of(cr.load(path))), list(doubts_of(learnt.model))) == (["drivers.controls.p.weak"], [RATE])
+
+
+@pytest.mark.parametrize("inside_frequency", [False, True])
+def test_return_periods_far_apart_warn_that_their_mean_is_rarer_than_the_mean_rate(inside_frequency):
+    def warnings(*periods):
+        often = {"once_in_years": {"experts": dict(zip("AB", periods, strict=True))}}
+        return cr.Model(
+            losses={"fine": ({"frequency": often} if inside_frequency else often) | {"severity": 1}}
+        ).warnings
+
+    (said,) = warnings(5, 50)
+    assert "once in 27.5 years" in said and f"once in {2 / (1 / 5 + 1 / 50):.3g}." in said
+    assert not warnings(20, 40)

@@ -16,6 +16,7 @@ from causalrisk.distributions.elicited import FROM_MOMENTS
 from causalrisk.errors import listing
 from causalrisk.model.formula import Formula, FormulaError, parse_formula
 from causalrisk.model.literals import number_advice, parse_number
+from causalrisk.model.parsing.doubts import warn_of_averaged_periods
 from causalrisk.model.parsing.entries import MAX_NUMBER, Entry, both, each
 from causalrisk.model.parsing.labels import order_by_size
 from causalrisk.model.parsing.names import Names, read_range, summing_to_one
@@ -78,7 +79,9 @@ def _read_family(entry: Entry, family: type[D], names: Names, others: tuple[str,
 
 
 def read_once_in_years(entry: Entry) -> Count:
-    return Poisson(1 / entry.number(POSITIVE))
+    years = entry.number(POSITIVE)
+    warn_of_averaged_periods(entry)
+    return Poisson(1 / years)
 
 
 def read_count(entry: Entry, names: Names) -> Count | Uncertain:

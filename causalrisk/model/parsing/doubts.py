@@ -15,6 +15,8 @@ MAX_EXPERTS = 200
 """More than any panel. Each one adds a term to every draw."""
 _MOST_MISSED = 0.25
 """A row of experts' means that misses 1 by more is a slip, and no mere disagreement."""
+_MOST_RARER = 1.25
+"""Two equal experts pass it when one's return period is 2.6 times the other's."""
 _ROUNDING = 1e-6
 
 
@@ -113,6 +115,20 @@ def _read_experts(entry: "Entry", read: Callable[["Entry"], float]) -> None:
         weight.number(NOT_NEGATIVE)
     if not any(answer.weight for answer in answers_in(entry.value)):
         fields["weights"].fail(f"gives every expert on '{entry.label}' a weight of 0. Raise one.")
+
+
+def warn_of_averaged_periods(entry: "Entry") -> None:
+    """Of a return period that has been read. The mean of experts' periods is rarer than the mean of their rates."""
+    if entry.path not in entry.log.doubts or (doubt := Doubt.of(entry.log.doubts[entry.path][1])).tuned is not None:
+        return
+    by_rates = sum(a.weight for a in doubt.answers) / sum(a.weight / a.best for a in doubt.answers)
+    if doubt.stated > _MOST_RARER * by_rates:
+        entry.warn(
+            f"averages the experts' answers to once in {doubt.stated:.3g} years, but their yearly rates average to "
+            f"once in {by_rates:.3g}. The VaR uses the first, and so may be too low. Go by the predictive VaR, or give "
+            "each answer as a `rate`.",
+            "model",
+        )
 
 
 def refuse_unread(entry: "Entry") -> None:
