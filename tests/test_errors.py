@@ -14,6 +14,7 @@ from tests import interface
 from tests.support import PAYMENTS_FILE, ROOT, coin, poisson
 
 ONLY_ON_THE_COMMAND_LINE = {"--port"}
+CSS_PROPERTY = re.compile(r'style="--[a-z-]+:')
 HEAVY = {"losses": {"a": {"frequency": poisson(1), "severity": {"dist": "gpd", "shape": 1.2, "scale": 1}}}}
 
 
@@ -24,7 +25,7 @@ def flags_in_messages():
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             for node in nodes:
                 if isinstance(node, ast.Constant) and isinstance(node.value, str) and node not in docstrings:
-                    yield from re.findall(r"(?<![\w-])--[a-z][a-z-]*", node.value)
+                    yield from re.findall(r"(?<![\w-])--[a-z][a-z-]*", CSS_PROPERTY.sub("", node.value))
 
 
 def test_every_flag_in_a_message_has_its_argument():
