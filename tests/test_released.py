@@ -42,6 +42,13 @@ def test_last_years_causes():
     assert [found.drivers[name][state] for name, state in states.items()] == approx([0.1, 0.25 * 0.4**2, 0.5])
 
 
+def test_a_workbook_of_answers():
+    """Its cells for fines say "once in 10 years", "3m", "14m" and "x8"."""
+    numbers = cr.read_answers(cr.load(FOLDER / "asked.yaml"), FOLDER / "answers.xlsx").model.numbers()
+    typed = {"frequency.rate": 0.1, "severity.typically": 3, "severity.above": 14, "effects.0.frequency": 8}
+    assert {path: numbers[f"losses.Fines loss.{path}"] for path in typed} == approx(typed)
+
+
 def test_our_names_inside_another_tools_file():
     driver = cr.load(FOLDER / "network.bif").drivers["staff turnover"]
     assert (driver.states, driver.adverse, driver.label) == (("<5%", "5% or more"), {"5% or more"}, "Turnover")
