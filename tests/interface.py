@@ -60,13 +60,21 @@ COMMANDS = [
     "sensitivity payments.yaml --numbers",
     "reverse payments.yaml --appetite board",
     "learn payments.yaml years.csv --suggest-links",
+    "assess model_3.yaml --horizon 2",
+    "stress model_3.yaml --horizon 2",
+    "reverse model_3.yaml --horizon 2 --target total@2",
+    "allocate model_3.yaml --horizon 2",
+    "map draft payments.map --loops",
+    "learn payments.yaml years.csv -o learnt.yaml",
+    "compare payments.yaml learnt.yaml",
+    "backtest payments.yaml payments_losses.csv --threshold 5000 --divide-by 1e6",
 ]
 """They run in this order, in the released worked case, with the other released files beside it."""
 
 
 def lay_out_case(folder):
     copy_released_case(folder)
-    for name in ("model.yaml", "model_2.yaml", "sources.yaml", "unit.json"):
+    for name in ("model.yaml", "model_2.yaml", "model_3.yaml", "sources.yaml", "unit.json"):
         (folder / name).write_bytes((RELEASED / name).read_bytes())
 
 
