@@ -28,6 +28,10 @@ MOST_LINKS = 20
 """Each costs a run of the engine. With more, only their joint effect is found."""
 _ROUNDING = 1e-7
 """Two VaRs this close, as a share, differ only by the order of their arithmetic."""
+_HELD = (
+    "* This loop is measured against its first cause staying at today's level. Where today is worse than the years "
+    "ahead, even a vicious loop then shows a fall: that is the recovery, and no benefit of the loop."
+)
 
 Link = tuple[str, str]
 """The driver whose last year is the cause, and the effect."""
@@ -171,7 +175,9 @@ def loop_sections(model: Model, effects: LoopEffects | None) -> list[Section]:
     span = over(model, effects.target) if effects.years > 1 else " in the first year"
     figure = f"the {digits.level(effects.level)} VaR of {effects.target}{span}"
     with_them, without = (digits.amount(var, model.unit) for var in (effects.var, effects.var_without))
-    finding = f"With the links from last year, {figure} is {with_them}. Without them it is {without}."
+    held = any(loop.held for loop in effects.loops)
+    otherwise = "Without them, so that the causes marked * stay at today's level," if held else "Without them"
+    finding = f"With the links from last year, {figure} is {with_them}. {otherwise} it is {without}."
     rows: list[list[object]] = [
         [loop.words + " *" * loop.held, loop.var_without, loop.adds, _share(loop.adds, loop.var_without)]
         for loop in effects.loops
@@ -182,8 +188,7 @@ def loop_sections(model: Model, effects: LoopEffects | None) -> list[Section]:
     notes = [
         *["The first step of each loop takes a year."] * bool(effects.loops),
         *["Loops act on each other, so their figures need not add up."] * (len(effects.loops) > 1),
-        *["* The effect has no numbers without this cause, so the cause is held as it stands now, at its start."]
-        * any(loop.held for loop in effects.loops),
+        *[_HELD] * held,
         *[f"With over {MOST_LINKS} such links, they are not measured one by one."] * (not effects.loops),
     ]
     if effects.error:

@@ -15,6 +15,7 @@ from causalrisk.errors import InputError, Notice
 from causalrisk.formats.answers.reading import MAX_BYTES, read_return
 from causalrisk.formats.files import FilePath, read_bytes, write_file
 from causalrisk.model import Model
+from causalrisk.model.rebasing import rebasing_warnings
 
 AnswerFile = FilePath | tuple[str, bytes]
 """A path, or a file's name and its content."""
@@ -119,7 +120,7 @@ def read_answers(model: Model, *files: AnswerFile) -> AnswersRead:
     questions = questions_of(changed, ordered=False)
     notices += moved_ranges(answers, questions) + wrong_way(changed, answers, questions)
     still_open = tuple(question for question in questions if question.is_open)
-    warnings = tuple(Notice(words, "input") for words in notices)
+    warnings = (*(Notice(words, "input") for words in notices), *rebasing_warnings(model, changed))
     return AnswersRead(changed, tuple(answers), tuple(unused), views_of(changed), still_open, warnings=warnings)
 
 

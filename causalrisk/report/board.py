@@ -17,8 +17,9 @@ from causalrisk.analysis.verify import Verification
 from causalrisk.errors import InputError, as_notice
 from causalrisk.model import Model
 from causalrisk.model.doubt import doubts_of
-from causalrisk.model.horizon import horizon_of
+from causalrisk.model.horizon import horizon_of, one_year
 from causalrisk.model.parsing.sections import SECTIONS
+from causalrisk.model.rebasing import held_counts
 from causalrisk.report.answers import Answers
 from causalrisk.report.board_appetite import appetite_point
 from causalrisk.report.board_figures import MOST_BARS, MOST_LIGHTS, Bar, Light, bars, lights
@@ -61,8 +62,9 @@ def _in_unit(title: str, model: Model) -> str:
 
 
 def _capital_range(answers: Answers, target: str) -> tuple[float, float] | None:
-    if doubted := answers.assessed.ranges.get(target):
-        return doubted.levels[answers.level].low, doubted.levels[answers.level].high
+    doubted = answers.assessed.ranges.get(target)
+    if doubted and doubted.shares and (found := doubted.levels[answers.level]).low < found.high:
+        return found.low, found.high
     fitted = answers.assessed.plug_in.get(target)
     return (fitted.low, fitted.high) if fitted and fitted.low is not None and fitted.high is not None else None
 
@@ -96,7 +98,7 @@ def _capital(answers: Answers) -> Point:
     loss, span = answers.assessed.losses[target], _capital_range(answers, target)
     var, relief = loss.var(answers.level), answers.assessed.relief.get(target)
     often = how_often(1 - answers.level, digits.MOST)
-    details = [f"{opening(losses_of(model, target))} in a year pass that amount at most {often}."]
+    details = [f"{opening(losses_of(model, target))} in a year pass that amount about {often}."]
     answer = money(model, var, significant := _digits(answers))
     if span:
         answer += f", in a range from {' to '.join(money(model, end, significant) for end in span)}"
@@ -105,7 +107,7 @@ def _capital(answers: Answers) -> Point:
         details.append(_NO_RANGE[any(doubt.is_spread for doubt in doubts_of(model).values())])
     if relief and relief.capped:
         details[0] = (
-            f"After insurance the figure would be {answer}, which a year's losses pass at most {often}. "
+            f"After insurance the figure would be {answer}, which a year's losses pass about {often}. "
             f"But insurance may take only {MOST_RELIEF:.0%} off capital."
         )
         answer = money(model, relief.capital)
@@ -304,6 +306,9 @@ def cautions(answers: Answers, warnings: Sequence[str]) -> list[str]:
     verdict = answers.verified.verdict if isinstance(answers.verified, Verification) else "inconclusive"
     said = {
         "An independent check disagrees with these figures: do not rely on them.": verdict == "disagree",
+        "Causes have changed, but not the stated number of losses, so capital may have moved the wrong way.": (
+            answers.moved and held_counts(answers.moved.previous, one_year(answers.moved.model))
+        ),
         "The losses on record do not bear the model out.": answers.history and answers.history.verdict == "rejected",
         f"The model has {counted(unset, 'placeholder')} that nobody has judged yet.": unset,
         f"The model does not meet {counted(unmet, 'stated belief')}.": unmet,

@@ -24,6 +24,7 @@ from causalrisk.maps.cognitive_map import CognitiveMap
 from causalrisk.model import Model
 from causalrisk.model.literals import parse_number
 from causalrisk.model.model import fingerprint
+from causalrisk.model.rebasing import rebasing_warnings
 from causalrisk.web import views
 from causalrisk.web.folder import Folder
 from causalrisk.web.views import Json
@@ -153,7 +154,9 @@ class Desk:
     def edit(self, asked: Asked, change: Callable[[Model], Model]) -> Json:
         """The answer to an edit of the model: its new text, with the comments kept. Nothing is saved."""
         text, model = self.workshop(asked).edited(self.text(asked), change)
-        return {"texts": {"model": text}, "summary": views.summary(model)}
+        saved = self.workshop(asked).saved
+        since_saved = rebasing_warnings(saved, model) if saved else []
+        return {"texts": {"model": text}, "summary": views.summary(model), "sinceSaved": since_saved}
 
     def replace_model(self, asked: Asked, text: str) -> Json:
         """The answer to an edit that brings a whole text. A first model takes the title and unit of its case."""

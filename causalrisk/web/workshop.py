@@ -113,7 +113,6 @@ class Workshop:
         """The digest of each file that the model file has included. A tab's text may include no others."""
         self._seen = "" if by_page else self.file.version
         self._saved = None if by_page else self._read()
-        """The last good model of the file."""
         self._saved_faults: tuple[str, ...] = ()
         self._unreadable: tuple[str, ...] = ()
         self._tried: str | None = None
@@ -125,6 +124,11 @@ class Workshop:
         if self._model is None:
             raise InputError(_NO_MODEL)
         return self._model
+
+    @property
+    def saved(self) -> Model | None:
+        """The last good model of the file."""
+        return self._saved
 
     @property
     def files(self) -> dict[Kind, OpenFile]:

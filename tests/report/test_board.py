@@ -111,3 +111,14 @@ def test_capital_keeps_to_the_cap_on_insurance_relief():
     # Before insurance it is 10 ln 19 = 29.4.
     assert words[CAPITAL].startswith("GBP 24 m. After insurance the figure would be GBP 14 m")
     assert "uses up the capital" not in words[RUIN]
+
+
+def test_answers_with_no_range_give_no_range():
+    words = said(firm(mean={"experts": {"Audit": 10}}))[CAPITAL]
+    assert words.startswith("GBP 29 m.") and "There is no range" in words
+
+
+def test_the_board_is_warned_when_a_worse_cause_left_the_count_as_it_was():
+    often = {"once_in_years": 5, "overall": True, "effects": [{"when": {"ctl_1": "weak"}, "frequency": 4}]}
+    old, new = (firm(weak, losses={"fine_1": often | {"severity": 3}}) for weak in (0.1, 0.6))
+    assert "the wrong way" in " ".join(board.cautions(Answers(new, 0.999, inputs=Inputs(previous=old)), []))

@@ -58,3 +58,12 @@ def test_what_cannot_be_compared_is_refused(server):
     assert "not the name of a model in the page's folder" in fault(other="../payments.yaml")
     assert "no model is saved as absent.yaml" in fault(other="absent.yaml")
     assert "old.bif" in fault(file={"name": "old.bif", "data": base64.b64encode(b"no network").decode()})
+
+
+def test_an_edit_that_leaves_an_overall_count_as_it_was_is_pointed_out(open_case):
+    page = open_case((MODELS / "desk_overall.yaml").read_text())
+    change = "values => import('/shell/store.js').then(s => s.edit('Set', 'edit/numbers', {values}))"
+    page.evaluate(change, {"drivers.controls.p.weak": 0.6})
+    expect(page.locator("#notices")).to_contain_text("multiply the events a year of 'errors' by 1.83")  # 2.2 / 1.2
+    page.get_by_role("button", name="Undo").click()
+    expect(page.locator("#notices")).not_to_contain_text("multiply")

@@ -21,6 +21,7 @@ from causalrisk.errors import InputError, Notice, as_notice, listing, suggest
 from causalrisk.model import Model
 from causalrisk.model.horizon import horizon_of, one_year
 from causalrisk.model.model import Findings, cautions, choose_target, evidence_of, linked_nodes, target_states
+from causalrisk.model.rebasing import rebasing_warnings
 from causalrisk.model.years import undated
 from causalrisk.parallel import run_all
 from causalrisk.results.result import Simulation
@@ -122,7 +123,7 @@ def compare(
         walked.runs,
         **more,
         simulation=Simulation(walked.years, settings.seed, error) if walked.years else None,
-        warnings=(*_of_either(*warnings), *_of_units(old.unit, new.unit)),
+        warnings=(*rebasing_warnings(aligned.old, aligned.new), *_of_either(*warnings), *_of_units(old.unit, new.unit)),
     )
 
 

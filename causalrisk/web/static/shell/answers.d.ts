@@ -49,7 +49,12 @@ type Summary = {
   /** What the model took from its map, as a text to compare. Empty if it was not drafted. */
   drafted?: string;
 };
-type Edited = { texts?: Partial<Texts>; summary?: Summary; positions?: Record<string, Positions> };
+type Edited = {
+  texts?: Partial<Texts>;
+  summary?: Summary;
+  positions?: Record<string, Positions>;
+  sinceSaved?: string[];
+};
 type EditOptions<T> = {
   /** Edits under one key that follow each other closely are one step. Each must set a value outright. */
   coalesce?: string;

@@ -136,7 +136,8 @@ export function edit(label, route, operation = {}, { coalesce, quiet, also } = {
       if (sent !== held) continue; // something was typed meanwhile
       notify("edit", quiet ? [] : answer.faults, { fault: true });
       if (answer.faults) return answer;
-      const { texts: edited, summary: known, positions: moved } = /** @type {Edited} */ (answer);
+      const { texts: edited, summary: known, positions: moved, sinceSaved } = /** @type {Edited} */ (answer);
+      if (sinceSaved) notify("since saved", sinceSaved);
       const next = { ...edited, ...(moved && { positions: positionsText(moved) }), ...also?.(answer) };
       if (record(label, next, coalesce)) hold(next, { known });
       return answer;
@@ -152,6 +153,7 @@ const travel = (from, to) =>
     to.push({ label: step.label, texts: held });
     delete past.at(-1)?.coalesce;
     notify("edit");
+    notify("since saved");
     hold(step.texts);
   });
 export const undo = () => travel(past, future);
