@@ -183,6 +183,8 @@ def _status(
     status = replace(status, behind=behind)
     for loss in assessed.losses.values():
         status = replace(status, mean=loss.mean, var=loss.var(level), es=loss.es(level))
+    for relief in assessed.relief.values():
+        status = replace(status, capital=relief.capital if relief.capped else None)
     both = [assessed, limits or assessed]
     return (
         status,

@@ -33,6 +33,8 @@ class Status:
     """Of each indicator. None where it was not read."""
     behind: Mapping[str, Behind] = field(default_factory=dict)
     """The readings behind each statement that is breached."""
+    capital: float | None = None
+    """Where the cap on insurance relief holds it above the VaR."""
 
     @property
     def colour(self) -> Colour | None:

@@ -41,6 +41,7 @@ from causalrisk.report.words import (
     quoted,
     short,
     state_words,
+    statement_words,
 )
 from causalrisk.results import digits
 
@@ -69,8 +70,13 @@ def _capital_range(answers: Answers, target: str) -> tuple[float, float] | None:
     return (fitted.low, fitted.high) if fitted and fitted.low is not None and fitted.high is not None else None
 
 
+def _capitals(moved: Comparison) -> tuple[float, float]:
+    return moved.capital or (moved.old, moved.new)
+
+
 def _has_moved(moved: Comparison) -> bool:
-    return abs(moved.new - moved.old) > _UNMOVED * abs(moved.old)
+    old, new = _capitals(moved)
+    return abs(new - old) > _UNMOVED * abs(old)
 
 
 def _is_capped(answers: Answers) -> bool:
@@ -87,7 +93,7 @@ def _digits(answers: Answers) -> int:
     """Those of capital: enough to tell it from the ends of its range, and from what it was."""
     span, moved = _capital_range(answers, answers.target or ""), answers.moved
     pairs = [span] if span else []
-    pairs += [(moved.old, moved.new)] if moved and _has_moved(moved) else []
+    pairs += [_capitals(moved)] if moved and _has_moved(moved) else []
     return max((digits_to_tell(*pair) for pair in pairs), default=ROUND)
 
 
@@ -100,23 +106,25 @@ def _capital(answers: Answers) -> Point:
     often = how_often(1 - answers.level, digits.MOST)
     details = [f"{opening(losses_of(model, target))} in a year pass that amount about {often}."]
     answer = money(model, var, significant := _digits(answers))
+    doubted = sum(doubt.is_spread for doubt in doubts_of(model).values())
     if span:
         answer += f", in a range from {' to '.join(money(model, end, significant) for end in span)}"
-        details.append("The range reflects the doubt in our estimates. We are 90% sure that the figure lies within it.")
+        basis = f"our doubt about {counted(doubted, 'estimate')}" if doubted else "the doubt in the fit to past losses"
+        details.append(f"It is a 90% range, from {basis}. All other estimates are taken as certain.")
     else:
-        details.append(_NO_RANGE[any(doubt.is_spread for doubt in doubts_of(model).values())])
+        details.append(_NO_RANGE[bool(doubted)])
     if relief and relief.capped:
         details[0] = (
             f"After insurance the figure would be {answer}, which a year's losses pass about {often}. "
             f"But insurance may take only {MOST_RELIEF:.0%} off capital."
         )
-        answer = money(model, relief.capital)
+        answer = money(model, relief.capital, significant)
     rows = [Bar("An average year", loss.mean, figure(loss.mean), BASE)] if math.isfinite(loss.mean) else []
     for level in (level for level in loss.levels if level != answers.level):
         rows.append(Bar(opening(how_often(1 - level, digits.MOST)), loss.var(level), figure(loss.var(level)), BASE))
     name = "After insurance" if _is_capped(answers) else "Capital"
-    rows.append(Bar(name + ", and its range" * bool(span), var, "", span=span))
-    rows += [Bar("Capital", relief.capital, "")] if relief and relief.capped else []
+    rows.append(Bar(name + ", and its range" * bool(span), var, figure(var, significant), span=span))
+    rows += [Bar("Capital", relief.capital, figure(relief.capital, significant))] if relief and relief.capped else []
     if not math.isfinite(loss.mean):
         details.append("The largest losses are so extreme that no average can be given.")
     return Point(question, f"{answer}.", details, partial(bars, _in_unit("A year's losses", model), rows))
@@ -136,8 +144,10 @@ def _turned(moved: Comparison) -> Iterator[str]:
         yield "We were within an appetite that we now breach."
     if True in turned:
         yield "We are back within an appetite that we breached."
-    if any(one.node in {*old, *new} for one in moved.others if one.kind not in IN_NO_FIGURE):
-        yield "The appetite itself was changed."
+    if changed := [one.node for one in moved.others if one.node in {*old, *new} and one.kind not in IN_NO_FIGURE]:
+        was = moved.previous.appetite.get(changed[0])
+        before = f": we used to accept {statement_words(moved.previous, was)}" if was else ""
+        yield f"The appetite itself was changed{before}."
 
 
 def _moved(answers: Answers) -> Point:
@@ -145,24 +155,24 @@ def _moved(answers: Answers) -> Point:
     if not moved:
         wanted = "No earlier version of the model was given. Give one with --previous."
         return unanswered(question, wanted if answers.target else _NO_LOSSES)
-    subject, move = opening(_var_words(answers)), moved.new - moved.old
+    old, new = _capitals(moved)
     if not _has_moved(moved):
-        answer = f"{subject} has {'barely' if moved.changes else 'not'} moved."
+        answer = f"Capital has {'barely' if moved.changes else 'not'} moved."
     else:
-        by = f" by {figure(100 * abs(move / moved.old))}%," if moved.old else ""
-        answer = (
-            f"{subject} has {'risen' if move > 0 else 'fallen'}{by} from {money(model, moved.old, _digits(answers))}."
-        )
+        by = f" by {figure(100 * abs(new / old - 1))}%," if old else ""
+        answer = f"Capital has {'risen' if new > old else 'fallen'}{by} from {money(model, old, _digits(answers))}."
     details = [" ".join(_turned(moved))]
     effects = {name: c.effect for name, c in moved.changes.items() if abs(c.effect) > _DUST * abs(moved.old)}
     if not effects:
         return Point(question, answer, list(filter(None, details)))
     first = moved.changes[next(iter(effects))]
     kind = "largest" if len(effects) > 1 else "one"
-    details.insert(0, f"The {kind} effect comes from a change to “{opening(label(first.label, LONGEST_LABEL))}”.")
+    subject = "On the figure after insurance, the" if moved.capital else "The"
+    details.insert(0, f"{subject} {kind} effect comes from a change to “{opening(label(first.label, LONGEST_LABEL))}”.")
     details += ["That effect is within its margin of error."] * (abs(first.effect) < first.error)
-    rows, reached = [], 0.0
-    for name, effect in _largest(effects, MOST_BARS):
+    steps, rows, reached = _largest(effects, MOST_BARS - bool(moved.capital)), [], 0.0
+    steps += [("The cap on insurance relief", new - old - (moved.new - moved.old))] * bool(moved.capital)
+    for name, effect in steps:
         words = opening(moved.changes[name].label) if name in effects else name
         rows.append(Bar(words, effect, "+" * (effect > 0) + figure(effect), RED if effect > 0 else GREEN, reached))
         reached += effect
@@ -242,7 +252,9 @@ def _indicators(answers: Answers) -> Point:
     meaning += ", but with no margin." if limits.lights.without_margin else "."
     meaning += f" Part 2 has {counted(len(rows) - MOST_LIGHTS, 'more indicator')}." * (len(rows) > MOST_LIGHTS)
     if status and status.var is not None:
-        meaning += f" On these readings, {_var_words(answers)} would be {money(model, status.var, _digits(answers))}."
+        meaning += (
+            f" On these readings, capital would be {money(model, status.capital or status.var, _digits(answers))}."
+        )
     alarming = any(row.colour == "red" for row in rows)
     return Point(question, answer, [meaning], partial(lights, rows[:MOST_LIGHTS]), alarming, wide=True)
 
@@ -255,8 +267,9 @@ def _watch(answers: Answers) -> list[str]:
     limit = math.floor(100 * row["limit"]) / 100
     if limit <= row["current"]:
         return [f"Watch {quoted(answers.model, name)} most closely: it has next to no room to slip."]
+    its = "Before the readings, its" if answers.monitored else "Its"
     return [
-        f"Watch {quoted(answers.model, name)} most closely. Its chance of being {state_words(limits.adverse[name])} "
+        f"Watch {quoted(answers.model, name)} most closely. {its} chance of being {state_words(limits.adverse[name])} "
         f"is {percent(row['current'])}, and should stay under {percent(limit)}."
     ]
 
@@ -283,7 +296,7 @@ def _first_action(answers: Answers) -> Point:
         details.append(f"It saves {money(model, best.mean_fall)} in losses on average.")
     if (most := max(found.actions, key=lambda name: found.actions[name].var_fall)) != name:
         details.append(f"{quoted(model, most)} gains more, at a higher cost.")
-    rows = [Bar(opening(short(model, name)), best.var_fall, "first", GREEN)]
+    rows = [Bar(opening(short(model, name)), best.var_fall, f"{figure(best.var_fall)} for {figure(best.cost)}", GREEN)]
     for other, gain in list(found.actions.items())[1:MOST_BARS]:
         words = f"{figure(gain.var_fall if abs(gain.var_fall) > _DUST * best.var_fall else 0)} for {figure(gain.cost)}"
         rows.append(Bar(opening(short(model, other)), gain.var_fall, words, BASE))

@@ -53,6 +53,11 @@ class Case:
         return max((self.used(name, at) for at, year in enumerate(self.years) for name in year), default=0.0)
 
     @property
+    def worst_year(self) -> int:
+        used = [max((self.used(name, at) for name in year), default=0.0) for at, year in enumerate(self.years)]
+        return used.index(max(used)) + 1
+
+    @property
     def failing_year(self) -> int | None:
         failing = (
             at
@@ -121,6 +126,8 @@ def _bar(case: Case) -> Bar:
     used = case.most_used
     words = percent(used, digits_to_tell(used, 1)) if used < 0.99 else f"{figure(100 * used, digits_to_tell(used, 1))}%"
     words = words if used <= _LONGEST_BAR else f"over {_LONGEST_BAR:.0%}"
+    if len(case.years) > 1:
+        words += f", year {case.worst_year}"
     return Bar(opening(case.name), min(max(used, 0), _LONGEST_BAR), words, RED if case.failing_year else BLUE)
 
 

@@ -85,8 +85,8 @@ def _of_model(model: Model, path: FilePath | None) -> tuple[list[Source], list[s
     except InputError:
         stored, included = None, []
     sources = _with_included("model", path, included)
-    if stored == one_year(model):
-        return sources, []
+    if stored == one_year(model):  # one hash must stand for the file and all that it includes
+        return [*sources, _as_yaml("model as used", model)] if included else sources, []
     differs = Notice(f"{sources[0].name} does not hold the model of this report, so both are hashed.", "input")
     return [*sources, _as_yaml("model as used", model)], [differs]
 

@@ -122,3 +122,35 @@ def test_the_board_is_warned_when_a_worse_cause_left_the_count_as_it_was():
     often = {"once_in_years": 5, "overall": True, "effects": [{"when": {"ctl_1": "weak"}, "frequency": 4}]}
     old, new = (firm(weak, losses={"fine_1": often | {"severity": 3}}) for weak in (0.1, 0.6))
     assert "the wrong way" in " ".join(board.cautions(Answers(new, 0.999, inputs=Inputs(previous=old)), []))
+
+
+def insured(size, limit):
+    fire = {"probability": 0.01, "severity": size, "insurance": {"limit": limit}}
+    return cr.Model(unit="GBP k", drivers={"alarm": {"states": ["on", "off"], "p": [0.5, 0.5]}}, losses={"fire": fire})
+
+
+def test_the_move_is_that_of_capped_capital_even_where_the_net_figure_goes_the_other_way():
+    """Net, 700 falls to 500. Capital is 80% of the gross 1,000 and 1,500."""
+    old, new = insured(1000, 300), insured(1500, 1000)
+    assert said(new, previous=old)[MOVED].startswith("Capital has risen by 50%, from GBP 800 k.")
+    compared = cr.compare(old, new)
+    assert compared.to_dict()["capital"] == pytest.approx({"old": 800, "new": 1200}, rel=1e-3)
+    assert "capital went from GBP 800" in " ".join(str(compared).split())
+    assert cr.compare(insured(1000, 100), insured(1000, 150)).capital is None
+
+
+def test_capital_on_the_readings_keeps_to_the_cap():
+    fine = firm().to_dict()["losses"]["fine_1"] | {"insurance": {"limit": 30}}
+    words = said(firm(losses={"fine_1": fine}), readings={"2025-06-30": {"ctl_1": "weak"}})
+    assert "capital would be GBP 37 m" in words[INDICATORS]  # 80% of 10 ln 100
+
+
+def test_a_changed_appetite_is_quoted_as_it_was():
+    wider = firm(appetite={"board": {"above": 20, "once_in_years": 50}})
+    assert "we used to accept total losses above GBP 10 m" in said(wider, previous=firm())[MOVED]
+
+
+def test_a_bar_over_several_years_names_its_worst(decaying):
+    point = board.points(Answers(decaying.with_horizon(3), 0.999))[APPETITE]
+    words = {bar.name: bar.words for bar in point.figure.args[1]}
+    assert words["Worst of 3 years"].endswith(", year 3") and "year" not in words["Today"]

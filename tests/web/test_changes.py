@@ -62,7 +62,7 @@ def test_what_cannot_be_compared_is_refused(server):
 
 def test_an_edit_that_leaves_an_overall_count_as_it_was_is_pointed_out(open_case):
     page = open_case((MODELS / "desk_overall.yaml").read_text())
-    change = "values => import('/shell/store.js').then(s => s.edit('Set', 'edit/numbers', {values}))"
+    change = "values => import('./shell/store.js').then(s => s.edit('Set', 'edit/numbers', {values}))"
     page.evaluate(change, {"drivers.controls.p.weak": 0.6})
     expect(page.locator("#notices")).to_contain_text("multiply the events a year of 'errors' by 1.83")  # 2.2 / 1.2
     page.get_by_role("button", name="Undo").click()

@@ -122,6 +122,7 @@ def compare(
         walked.shares.orders,
         walked.runs,
         **more,
+        capital=consequences.capped_capital(question, (aligned.old, aligned.new), aligned.factor),
         simulation=Simulation(walked.years, settings.seed, error) if walked.years else None,
         warnings=(*rebasing_warnings(aligned.old, aligned.new), *_of_either(*warnings), *_of_units(old.unit, new.unit)),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.breach import standing
 from causalrisk.analysis.comparison.walk import Question
 from causalrisk.analysis.doubt.ranges import var_ranges
@@ -11,7 +12,7 @@ from causalrisk.analysis.limits_result import rounded_down
 from causalrisk.analysis.thresholds import AMBER_AT
 from causalrisk.model import Model
 from causalrisk.model.doubt import at_best, doubts_of
-from causalrisk.model.model import evidence_of, losses_in
+from causalrisk.model.model import evidence_of, is_insured, losses_in
 
 _MOST_QUANTITIES = 1
 """Indicators that are quantities. Thresholds on more can take a minute."""
@@ -78,6 +79,23 @@ def position(question: Question, scope: Scope, factor: float, model: Model) -> P
         {name: {str(c): w for c, w in lights.readings(name).items()} for name in lights.indicators} if lights else {}
     )
     return Position(appetite, limits, thresholds, tuple(situation.record.warnings))
+
+
+def capped_capital(question: Question, models: tuple[Model, Model], factor: float) -> tuple[float, float] | None:
+    """The old and the new capital, if the cap on insurance relief holds either above its VaR."""
+    target, level = question.measure.target, question.measure.level
+    asked = [question.over_horizon(at_best(model)) for model in models]
+    if question.measure.kind != "var" or not any(is_insured(model, target) for model in asked):
+        return None
+
+    def capital(model: Model) -> tuple[float, bool]:
+        evidence = evidence_of(model, question.given, question.do, question.scenario)
+        assessed = assessment(model, evidence, [target], (level,), question.settings, by_year="none")
+        relief = assessed.relief.get(target)
+        return (relief.capital, relief.capped) if relief else (assessed.losses[target].var(level), False)
+
+    (old, was_capped), (new, is_capped) = map(capital, asked)
+    return (old * factor, new) if was_capped or is_capped else None
 
 
 def moved_limits(old: Position, new: Position) -> list[str]:

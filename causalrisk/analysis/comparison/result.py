@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from causalrisk.analysis.assess_result import MOST_RELIEF
 from causalrisk.analysis.comparison.consequences import Position, Stand, moved_limits
 from causalrisk.analysis.comparison.differences import Difference
 from causalrisk.analysis.limits_result import rounded_down
@@ -63,6 +64,8 @@ class Comparison(Result):
         The old and the new 90% range of the VaR, or None where there is none.
     left_out : tuple of str
         Which of "limits", "thresholds" and "range" would have taken too long.
+    capital : pair of float, or None
+        The old and the new capital, where the cap on insurance relief holds either above its VaR.
     model, previous : Model
         The new model, and the old one in its names.
     measure : Measure
@@ -85,6 +88,7 @@ class Comparison(Result):
     positions: tuple[Position, Position] = (Position(), Position())
     ranges: tuple[Range, Range] = (None, None)
     left_out: tuple[str, ...] = ()
+    capital: Range = None
 
     @property
     def figure(self) -> str:
@@ -150,7 +154,8 @@ class Comparison(Result):
         )
 
     def sections(self) -> list[Section]:
-        parts: list[Section] = [" ".join([self.headline, *self._standing_words()]), *self._range_words()]
+        parts: list[Section] = [" ".join([self.headline, *self._cap_words(), *self._standing_words()])]
+        parts += self._range_words()
         if self.changes:
             parts += [self._walk_table(), *self._method_words(), self._differences_table()]
         parts += [table for table in (*self._other_tables(), *self._position_tables()) if table.rows]
@@ -203,6 +208,13 @@ class Comparison(Result):
             "Changes that move no figure": described,
         }
         return [_cut(title, [Column("change")], [(one.words,) for one in part]) for title, part in parts.items()]
+
+    def _cap_words(self) -> list[str]:
+        if not self.capital:
+            return []
+        was, now = (self.show(figure, self.model.unit) for figure in self.capital)
+        moved = f"stays at {now}" if was == now else f"went from {was} to {now}"
+        return [f"That is after insurance, which may take only {MOST_RELIEF:.0%} off capital. So capital {moved}."]
 
     def _range_words(self) -> list[str]:
         if not any(self.ranges):
@@ -271,6 +283,7 @@ class Comparison(Result):
             "orders": self.orders,
             "runs": self.runs,
             "range": dict(zip(("old", "new"), self.ranges, strict=True)),
+            "capital": dict(zip(("old", "new"), self.capital, strict=True)) if self.capital else None,
             "appetite": both("appetite", list({**new.appetite, **old.appetite})),
             "limits": both("limits", moved_limits(old, new)),
             "thresholds": both("thresholds"),
