@@ -252,9 +252,8 @@ def _indicators(answers: Answers) -> Point:
     meaning += ", but with no margin." if limits.lights.without_margin else "."
     meaning += f" Part 2 has {counted(len(rows) - MOST_LIGHTS, 'more indicator')}." * (len(rows) > MOST_LIGHTS)
     if status and status.var is not None:
-        meaning += (
-            f" On these readings, capital would be {money(model, status.capital or status.var, _digits(answers))}."
-        )
+        capital = money(model, status.capital or status.var, _digits(answers))
+        meaning += f" On these readings, capital would be {capital}."
     alarming = any(row.colour == "red" for row in rows)
     return Point(question, answer, [meaning], partial(lights, rows[:MOST_LIGHTS]), alarming, wide=True)
 
