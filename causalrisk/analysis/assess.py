@@ -90,10 +90,12 @@ def assessment(
     settings: Settings,
     variants: Variants | None = None,
     by_year: Literal["none", "first", "every"] = "first",
+    every_range: bool = True,
 ) -> Assessment:
     """With `variants`, also how sure the figures are, which takes many more runs.
 
     `by_year` says which targets are assessed in each year of a horizon too. `every` is the first if they are many.
+    Without `every_range`, only the first target's range is worked out.
     """
     situation = infer(model, evidence, settings)
     is_by_year = bool(horizon_of(model)) and by_year != "none"
@@ -102,8 +104,8 @@ def assessment(
     losses, insurance = _with_insurance(situation, [*dict.fromkeys([*targets, *yearly])], levels)
     situation.record.warnings += rough_shortfalls(losses.values())
     drivers, quantities = by_state(situation), situation.quantity_means()
-    plug_in = plug_in_figures(situation, targets, levels[-1]) if variants else {}
-    ranges = ranges_of(variants, {name: losses[name] for name in targets}) if variants else {}
+    plug_in = plug_in_figures(situation, targets, levels[-1], every_range) if variants else {}
+    ranges = ranges_of(variants, {name: losses[name] for name in targets}, every_range) if variants else {}
     situation.record.warnings += range_warnings(ranges)
     says_certain = bool(variants and losses and not plug_in)
     verdicts, notes = verdicts_of(model, evidence, settings) if is_by_year else ({}, [])

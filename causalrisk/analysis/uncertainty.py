@@ -42,14 +42,20 @@ class PlugIn:
     """The VaR lies between these for 90% of the posterior's draws."""
 
 
-def plug_in_figures(situation: Situation, targets: Sequence[str], level: float) -> dict[str, PlugIn]:
-    """For each target with a posterior in it. Only the first few get an interval, which takes a run for each draw."""
+def plug_in_figures(
+    situation: Situation, targets: Sequence[str], level: float, every: bool = True
+) -> dict[str, PlugIn]:
+    """For each target with a posterior in it. Only the first few get an interval, which takes a run for each draw.
+
+    Without `every`, none gets one but the first of `targets`.
+    """
     model = situation.model
     if not (uncertain := [t for t in targets if any(model.losses[name].draws for name in losses_in(model, t))]):
         return {}
     data, rng = model.to_dict(), np.random.default_rng(situation.settings.seed)
     count = _DRAWS if len(model.losses) <= _LARGE else _DRAWS_IF_LARGE
     chosen, settings = uncertain if len(uncertain) <= _MOST_TARGETS else uncertain[:1], situation.settings
+    chosen = [name for name in chosen if every or name == targets[0]]
     stated = dict(
         zip(uncertain, _vars(situation.evidence, settings, level, uncertain, _settled(data, {})), strict=True)
     )

@@ -6,11 +6,12 @@ from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 from causalrisk.analysis.allocate import Allocation, allocate
-from causalrisk.analysis.assess import assess
+from causalrisk.analysis.assess import assessment
 from causalrisk.analysis.assess_result import Assessment
 from causalrisk.analysis.beliefs import BeliefStanding, standings_of
-from causalrisk.analysis.comparison.compare import compare
-from causalrisk.analysis.comparison.result import Comparison
+from causalrisk.analysis.comparison.compare import comparison
+from causalrisk.analysis.comparison.result import Comparison, Range
+from causalrisk.analysis.doubt.variants import Variants
 from causalrisk.analysis.limits import risk_limits
 from causalrisk.analysis.limits_result import RiskLimits
 from causalrisk.analysis.mitigate import Mitigation, mitigate
@@ -119,9 +120,16 @@ class Answers:
 
     @cached_property
     def assessed(self) -> Assessment:
-        model, target = self.model, self.target
-        targets = dict.fromkeys([target, *model.totals, *model.losses]) if target else None
-        return assess(model, target=targets, levels={min(0.99, self.level), self.level}, **self._shared)
+        """Each range takes hundreds of runs, so only the target gets one."""
+        model, target, settings = self.model, self.target, self.settings
+        targets = [*dict.fromkeys([target, *model.totals, *model.losses])] if target else []
+        added = evidence_of(model, self._findings["given"], self._findings["do"])
+        levels, variants = sorted({min(0.99, self.level), self.level}), Variants(model, added, self.scenario, settings)
+        return assessment(model, self.evidence, targets, tuple(levels), settings, variants, every_range=False)
+
+    def _range(self) -> Range:
+        found = self.assessed.ranges.get(self.target or "")
+        return (found.levels[self.level].low, found.levels[self.level].high) if found and found.shares else None
 
     @_answer
     def risks(self) -> RiskMap | None:
@@ -201,8 +209,9 @@ class Answers:
 
     @cached_property
     def moved(self) -> Comparison | None:
-        previous = self.inputs.previous
-        return compare(one_year(previous), self.model, **self._on_capital) if previous and self.target else None
+        if not ((previous := self.inputs.previous) and self.target):
+            return None
+        return comparison(one_year(previous), self.model, "var", limits=True, new_range=self._range, **self._on_capital)
 
     @cached_property
     def history(self) -> Backtest | None:

@@ -9,9 +9,11 @@ import openpyxl
 import pytest
 
 import causalrisk as cr
+from causalrisk.analysis.doubt.ranges import var_ranges
 from causalrisk.report import validator
 from causalrisk.report.answers import Answers
 from causalrisk.report.assumptions import assumptions_chapter, experts_chapter, states_chapter
+from causalrisk.report.inputs import Inputs
 from causalrisk.report.map_chapter import map_chapter
 from causalrisk.results import Table
 from causalrisk.results.tables import as_text
@@ -140,3 +142,23 @@ def test_the_pages_report_has_the_included_files_and_the_tabs_map(files):
     hashed = {row[2] for row in book["Method"].values}
     for name in ("new.yaml", "parts/controls.yaml", "firm.map"):
         assert hashlib.sha256(FILES[name].encode()).hexdigest() in hashed
+
+
+def test_only_the_targets_range_is_worked_out_and_once_for_each_version(monkeypatch):
+    def version(most):
+        fine = {"probability": 1, "severity": {"experts": {"A": 10, "B": most}}}
+        return cr.Model(losses={"fine": fine, "fee": {"probability": 1, "severity": {"experts": {"A": 1, "B": 3}}}})
+
+    asked = []
+
+    def counted(model, target, *rest):
+        asked.append(target)
+        return var_ranges(model, target, *rest)
+
+    for module in ("doubt.shown", "comparison.consequences"):
+        monkeypatch.setattr(f"causalrisk.analysis.{module}.var_ranges", counted)
+    answers = Answers(version(30), 0.999, settings=cr.Settings(workers=1), inputs=Inputs(previous=version(20)))
+    assert answers.moved.ranges == (pytest.approx((11, 23), rel=1e-3), pytest.approx((11, 33), rel=1e-3))
+    assert list(answers.assessed.ranges) == ["total"]
+    assert list(answers.assessed.losses) == ["total", "fine", "fee"]
+    assert asked == ["total", "total"]

@@ -13,7 +13,7 @@ from causalrisk.analysis.comparison.alignment import Aligned, align
 from causalrisk.analysis.comparison.consequences import Position
 from causalrisk.analysis.comparison.differences import IN_NO_FIGURE, Difference, differences
 from causalrisk.analysis.comparison.mixtures import Versions, versions_of
-from causalrisk.analysis.comparison.result import Change, Comparison
+from causalrisk.analysis.comparison.result import Change, Comparison, Range
 from causalrisk.analysis.comparison.walk import Question, Walk, in_money, walk
 from causalrisk.analysis.sensitivity import MEASURES
 from causalrisk.engine import DEFAULT, Measure, Settings, infer
@@ -90,6 +90,23 @@ def compare(
     >>> {name: round(change.effect, 1) for name, change in cr.compare(old, new, measure="mean").changes.items()}
     {'controls': 12.5, 'fine': 7.5}
     """
+    return comparison(old, new, measure, level, limits, given, do, scenario, target, settings)
+
+
+def comparison(
+    old: Model,
+    new: Model,
+    measure: str,
+    level: Chance,
+    limits: bool,
+    given: Findings,
+    do: Findings,
+    scenario: str | None,
+    target: str | None,
+    settings: Settings,
+    new_range: Callable[[], Range] | None = None,
+) -> Comparison:
+    """A caller that works out the new model's range anyway gives it by `new_range`."""
     if measure not in MEASURES:
         raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
     if horizon_of(old) != horizon_of(new):
@@ -105,7 +122,7 @@ def compare(
     walked, told = walk(versions, question, factor, in_new_unit), differences(aligned)
     changes, figure = _changes(aligned, versions, walked, told, in_new_unit, factor)
     counted = {one for change in changes.values() for one in change.differences}
-    more = _consequences(aligned, question, bool(walked.years), told) if limits else {}
+    more = _consequences(aligned, question, bool(walked.years), told, new_range) if limits else {}
     error = max(walked.old.error, walked.new.error) if chosen.kind == "var" else None
     ends = zip((old, new), (walked.old, walked.new), more.get("positions", (Position(), Position())), strict=True)
     warnings = [[*cautions(model), *run.warnings, *position.warnings] for model, run, position in ends]
@@ -204,7 +221,13 @@ def _label(aligned: Aligned, name: str) -> str:
     return next(filter(None, nodes)).label or name.replace("_", " ")
 
 
-def _consequences(aligned: Aligned, question: Question, simulated: bool, told: Sequence[Difference]) -> dict[str, Any]:
+def _consequences(
+    aligned: Aligned,
+    question: Question,
+    simulated: bool,
+    told: Sequence[Difference],
+    new_range: Callable[[], Range] | None,
+) -> dict[str, Any]:
     models = aligned.old, aligned.new
     if all(one.kind in ("renamed", "description") for one in told):
         return {}
@@ -218,7 +241,10 @@ def _consequences(aligned: Aligned, question: Question, simulated: bool, told: S
         else:
             left_out.append("range")
     tasks = [partial(job, factor, m) for job in work for factor, m in zip((aligned.factor, 1.0), models, strict=True)]
-    found = list(run_all(operator.call, tasks, question.settings, "limits and ranges"))
+    if new_range and len(work) > 1:  # in turn, so that the one range left has all the workers
+        found = [*map(operator.call, tasks[:-1]), new_range() if consequences.has_doubt(aligned.new) else None]
+    else:
+        found = list(run_all(operator.call, tasks, question.settings, "limits and ranges"))
     return {"positions": tuple(found[:2]), "ranges": tuple(found[2:]) or (None, None), "left_out": tuple(left_out)}
 
 

@@ -31,8 +31,8 @@ _WORTH_A_WARNING = 0.01
 """A smaller share of adjusted draws cannot move a 5% point far, and is told in the text."""
 
 
-def ranges_of(variants: Variants, losses: Mapping[str, LossResult]) -> dict[str, DoubtedLoss]:
-    """For the first target, for those that no doubt bears on, and for the others if they are few."""
+def ranges_of(variants: Variants, losses: Mapping[str, LossResult], every: bool = True) -> dict[str, DoubtedLoss]:
+    """For the first target, for those that no doubt bears on, and with `every` for the others if they are few."""
     model = variants.model
     if not doubts_of(model):
         return {}
@@ -41,6 +41,8 @@ def ranges_of(variants: Variants, losses: Mapping[str, LossResult]) -> dict[str,
     is_exact = all(loss.method == "exact" for loss in losses.values())
     most = _STUDIED_IF_CHEAP if is_exact and len(doubts_of(model)) <= _CHEAP else _ALWAYS_STUDIED
     left_out = doubted[1:] if len(doubted) > most else []
+    if not every:
+        left_out = [name for name in doubted if name != next(iter(alike.values()))]
     found: dict[str, DoubtedLoss] = {}
     for name, same in alike.items():
         if same not in found and same not in left_out:
@@ -172,5 +174,6 @@ def range_sections(
     if certain := [repr(name) for name, found in ranges.items() if not found.shares and name != first]:
         notes.append(f"No doubted number bears on {listing(certain, 'or', most=3)}, where numbers count as certain.")
     if missing := len(losses) - len(ranges):
-        notes.append(f"To save time, {missing} targets have no range here. Ask for one as the target to see its own.")
+        some = "1 target has" if missing == 1 else f"{missing} targets have"
+        notes.append(f"To save time, {some} no range here. Ask for one as the target to see its own.")
     return [table for table in tables if table.rows], [" ".join(filter(None, notes))]
