@@ -82,6 +82,18 @@ def collecting_warnings() -> Iterator[list[Notice]]:
         _collected.reset(token)
 
 
+@contextmanager
+def noting_warnings() -> Iterator[list[Notice]]:
+    """Within this, warnings go to the list. They are issued at its end, whether or not the work fails."""
+    found: list[Notice] = []
+    try:
+        with collecting_warnings() as found:
+            yield found
+    finally:
+        for message in dict.fromkeys(found):
+            warn(message)
+
+
 def warn(message: str) -> None:
     """Issue a warning at the line that called into the package, however deep the work has gone since."""
     if (found := _collected.get()) is not None:

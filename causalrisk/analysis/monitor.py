@@ -133,7 +133,7 @@ def monitor(
         statuses,
         method,
         simulation=simulation,
-        warnings=tuple(notes),
+        warnings=(*getattr(readings, "warnings", ()), *notes),
         lights=lights,
         how_read=getattr(readings, "how_read", ""),
     )

@@ -14,9 +14,11 @@ from causalrisk.formats.sheets import TableSource
 from causalrisk.formats.tables import heading_key
 from causalrisk.model import Model
 from causalrisk.model.arguments import real_number
+from causalrisk.results.result import keeps_warnings
 
 
 @checks_kinds
+@keeps_warnings
 def backtest(
     model: Model,
     register: Register | TableSource,

@@ -11,10 +11,12 @@ from causalrisk.calibration.register.quality import restated_threshold
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.formats.sheets import TableSource
 from causalrisk.model.arguments import whole_numbers
+from causalrisk.results.result import keeps_warnings
 
 
 @whole_numbers("bootstrap")
 @checks_kinds
+@keeps_warnings
 def fit(
     register: Register | TableSource,
     *,

@@ -5,9 +5,10 @@ from typing import TypedDict, Unpack
 
 from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.quality import RegisterReport, describe_register
-from causalrisk.errors import InputError, listing
+from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.register import load_register
 from causalrisk.formats.sheets import TableSource
+from causalrisk.results.result import keeps_warnings
 
 
 class RegisterOptions(TypedDict, total=False):
@@ -39,9 +40,12 @@ def as_register(source: Register | TableSource, options: RegisterOptions) -> Reg
         raise InputError(
             f"the register is loaded already. Give {listing(f'`{key}`' for key in options)} to `load_register`."
         )
+    for message in source.warnings:
+        warn(message)
     return source
 
 
+@keeps_warnings
 def describe_losses(
     register: Register | TableSource, *, period: str | None = None, **reading: Unpack[RegisterOptions]
 ) -> RegisterReport:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from causalrisk.errors import InputError, Notice, listing, suggest, warn
+from causalrisk.errors import InputError, Notice, listing, noting_warnings, suggest, warn
 from causalrisk.formats.band_readings import in_band_unit
 from causalrisk.formats.csv_text import guarded, unguarded
 from causalrisk.formats.dates import read_dates
@@ -51,6 +51,8 @@ class Readings(dict[date, dict[str, str | float]]):
 
     how_read: str = ""
     """A sentence on the columns, units and date order that were used."""
+    warnings: tuple[str, ...] = ()
+    """Those of reading them, which `monitor` repeats."""
 
 
 def headings_of(model: Model) -> Wanted:
@@ -226,7 +228,21 @@ def load_readings(
     >>> readings[min(readings)]["Workload"]
     '88%'
     """
-    model = one_year(model)
+    with noting_warnings() as raised:
+        readings = _read(source, one_year(model), date, sheet, date_order, decimal, encoding)
+    readings.warnings = tuple(raised)
+    return readings
+
+
+def _read(
+    source: TableSource,
+    model: Model,
+    date: str | None,
+    sheet: str | None,
+    date_order: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> Readings:
     wanted = {_DATE: [date] if date else DATE_HEADINGS, **headings_of(model)}
     table = read_observed(
         source,

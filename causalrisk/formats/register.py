@@ -4,8 +4,9 @@ import datetime
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import wraps
 from os import PathLike
 from pathlib import PurePath
 
@@ -15,7 +16,7 @@ from causalrisk.arrays import FloatArray
 from causalrisk.calibration.register.dating import placeholders
 from causalrisk.calibration.register.losses import Labels, Register, checked
 from causalrisk.calibration.register.reading import Reading
-from causalrisk.errors import InputError, warn
+from causalrisk.errors import InputError, noting_warnings, warn
 from causalrisk.formats.dates import Dates
 from causalrisk.formats.numbers import read_numbers
 from causalrisk.formats.rates import load_index, load_rates
@@ -41,6 +42,7 @@ from causalrisk.formats.tables import (
     read_columns,
     sheets_named,
 )
+from causalrisk.model.arguments import P
 
 USUAL = {
     "amount": [
@@ -131,6 +133,16 @@ def _read_table(
     return _with_merged_figures(with_amount(table, converting=converting))
 
 
+def _holding_warnings(load: Callable[P, Register]) -> Callable[P, Register]:
+    @wraps(load)
+    def call(*args: P.args, **kwargs: P.kwargs) -> Register:
+        with noting_warnings() as raised:
+            return replace(load(*args, **kwargs), warnings=tuple(raised))
+
+    return call
+
+
+@_holding_warnings
 def load_register(
     source: TableSource,
     *,

@@ -77,6 +77,6 @@ def map_chapter(model: Model, cognitive_map: CognitiveMap | None) -> Chapter:
     ]
     sections: list[Section] = [words, *(table for table in tables if table.rows)]
     if not (cognitive_map and cognitive_map.links):
-        return Chapter(title, sections)
+        return Chapter(title, sections, None, cognitive_map.warnings if cognitive_map else ())
     analysed = analyse_map(cognitive_map)
-    return Chapter(title, sections, partial(drawing(analysed), analysed), cognitive_map.warnings)
+    return Chapter(title, sections, partial(drawing(analysed), analysed), analysed.warnings)

@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from causalrisk.errors import CausalRiskError, as_notice, warn
+from causalrisk.errors import CausalRiskError, as_notice, collecting_warnings, noting_warnings, warn
 from causalrisk.results import digits
 from causalrisk.results.tables import Section, Table, as_html, as_text
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+P = ParamSpec("P")
+R = TypeVar("R", bound="Result")
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,19 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return as_html(self._with_warnings())
+
+
+def keeps_warnings(function: Callable[P, R]) -> Callable[P, R]:
+    """A decorator: the result holds every warning that was raised on the way to it, and each is issued once."""
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        with noting_warnings() as raised:
+            result = function(*args, **kwargs)
+        with collecting_warnings():
+            return replace(result, warnings=(*raised, *result.warnings))
+
+    return call
 
 
 def _plain(value: Any) -> Any:

@@ -21,6 +21,7 @@ class Matching:
     """The events of the target, and then of each loss or total within it that the register tells apart."""
     unmatched: tuple[str, ...]
     columns: tuple[str, ...]
+    unmatched_rows: int = 0
 
 
 def _nodes_named(model: Model, register: Register, key: Key) -> dict[str, str | None]:
@@ -92,4 +93,4 @@ def match(model: Model, register: Register, target: str, key: Key) -> Matching:
     named = {*(nodes[cell] for cell, losses in covered.items() if losses < wanted), *absent}
     parts = [name for name in (*model.totals, *model.losses) if name in named and not mixed(name) and len(wanted) > 1]
     found = {target: rows(target, *unmatched * is_whole)} | {name: rows(name) for name in parts}
-    return Matching(found, unmatched, register.by)
+    return Matching(found, unmatched, register.by, sum(len(cells[cell]) for cell in unmatched))

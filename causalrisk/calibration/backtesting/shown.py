@@ -6,8 +6,11 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.calibration.backtesting.significance import SIGNIFICANCE, years_to_confirm
+from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.quality import how_read
 from causalrisk.errors import listing
 from causalrisk.model.horizon import lagged_links
@@ -31,13 +34,14 @@ _MOST_ROWS = 60
 def sections(result: "Backtest") -> list[Section]:
     return [
         _finding(result),
+        *filter(None, [" ".join(_not_told_apart(result))]),
         _little_shown(result),
         _years(result),
         _breaches(result),
         _spread(result),
         *_by_loss(result),
         " ".join(_basis(result)),
-        how_read(result.register),
+        how_read(_of_target(result)),
         *method_note(result),
     ]
 
@@ -100,6 +104,28 @@ def _finding(result: "Backtest") -> str:
     if failed := result.rejected_losses:
         words += f" Taken apart, {listing(map(repr, failed), most=5)} {'is' if len(failed) == 1 else 'are'} rejected."
     return words
+
+
+def _not_told_apart(result: "Backtest") -> Iterator[str]:
+    matching, rows = result.matching, len(result.register.amounts)
+    losses = losses_in(result.model, result.target)
+    if count := matching.unmatched_rows:
+        fate = "counted only in" if len(losses) == len(result.model.losses) else "left out of"
+        names = listing(map(repr, matching.unmatched), most=5)
+        yield (
+            f"No loss of the model matches {count:,} of the {rows:,} rows ({names}), so "
+            f"{'they are' if count > 1 else 'it is'} {fate} '{result.target}'."
+        )
+    if matching.columns and len(losses) > 1 and (untested := [name for name in losses if name not in result.records]):
+        names = listing(map(repr, untested), "or", most=5)
+        fate = "they are not tested by themselves" if len(untested) > 1 else "it is not tested by itself"
+        yield f"No row names {names}, so {fate}."
+
+
+def _of_target(result: "Backtest") -> Register:
+    others = np.ones(len(result.register.amounts), dtype=bool)
+    others[result.matching.rows[result.target]] = False
+    return result.register.without(others, "outside the target")
 
 
 def _little_shown(result: "Backtest") -> str:

@@ -53,6 +53,8 @@ class Register:
         Under each reason, the lines that are not used, and those that are used all the same.
     unit : str
         The currency and scale, as far as the file states them.
+    warnings : tuple of str
+        Those of reading it. A fit, a backtest and a report repeat them.
     """
 
     source: str
@@ -86,6 +88,7 @@ class Register:
     """The money under each reason of `left_out`, in the unit of `reading`. Totals of other rows count as none."""
     dating: Dating = field(default_factory=Dating)
     postings: Postings | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def unit(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from causalrisk.errors import InputError, listing, suggest
+from causalrisk.errors import InputError, listing, noting_warnings, suggest
 from causalrisk.formats.files import FilePath, write_file
 from causalrisk.formats.json_text import parse_json
 from causalrisk.formats.maps import dot, drawio, graphml, kumu, mental_modeler, mermaid, table, text, unread, vensim
@@ -88,7 +88,9 @@ def load_map(*paths: FilePath, columns: Mapping[str, str] | None = None, encodin
     warnings: list[str] = []
     for path, stem in zip(paths, stems, strict=True):
         reading = Reading(str(path), columns or {}, encoding, warnings)
-        found = list(READERS.get(Path(path).suffix.lower(), _read_by_content)(reading))
+        with noting_warnings() as raised:
+            found = list(READERS.get(Path(path).suffix.lower(), _read_by_content)(reading))
+        warnings += dict.fromkeys(raised)
         if not any(isinstance(item, Arrow) for item in found):
             raise InputError(f"{path}: the file holds no links. Add some, each with a cause and an effect.")
         author = stem if stems.count(stem) == 1 else str(path)

@@ -1,0 +1,75 @@
+"""A register, readings and a map as a notebook hands them over: their warnings, options and hashes."""
+
+import warnings
+
+import pandas as pd
+import pytest
+
+import causalrisk as cr
+from tests.support import coin, poisson
+
+LOSS = {"frequency": poisson(2), "severity": {"dist": "exponential", "mean": 5}}
+MODEL = cr.Model(drivers={"d": coin(0.3)}, losses={"fraud": LOSS, "errors": LOSS})
+FRAME = pd.DataFrame(
+    {
+        "year": [2021, 2021, 2022, 2023, 2023],
+        "event type": ["fraud", "flood", "flood", "fraud", "flood"],
+        "amount": [1.0, 3.0, 4.5, 12.0, 6.0],
+    }
+)
+QUICK = cr.Settings(years=2000)
+
+
+def report(tmp_path, **inputs):
+    cr.write_report(MODEL, path := tmp_path / "report.csv", settings=QUICK, force=True, **inputs)
+    return path.read_text(encoding="utf-8-sig")
+
+
+def in_latin_1(path, text):
+    path.write_bytes(text.encode("cp1252"))
+    return path
+
+
+def test_a_backtest_holds_and_issues_once_the_warning_on_unmatched_rows():
+    with warnings.catch_warnings(record=True, action="always") as issued:
+        result = cr.backtest(MODEL, FRAME)
+    assert sorted(str(one.message) for one in issued) == sorted(result.warnings)
+    assert [one.kind for one in result.warnings if "label 'flood'" in one] == ["data"]
+    assert "Warning: no single loss" in str(result)
+    assert "Warning: no single loss" in result._repr_html_()
+    assert result.sections()[1] == (
+        "No loss of the model matches 3 of the 5 rows ('flood'), so they are counted only in 'total'. "
+        "No row names 'errors', so it is not tested by itself."
+    )
+
+
+def test_rows_outside_the_target_are_money_left_out():
+    said = " ".join(str(cr.backtest(MODEL, FRAME, target="fraud")).split())
+    assert "they are left out of 'fraud'" in said
+    assert "Rows that hold 13.50 are left out" in said
+
+
+@pytest.mark.parametrize("loaded", [False, True])
+@pytest.mark.parametrize("ask", [cr.describe_losses, cr.fit, lambda register: cr.backtest(MODEL, register)])
+def test_a_result_holds_the_warnings_of_reading_its_register(tmp_path, ask, loaded):
+    path = in_latin_1(tmp_path / "losses.csv", FRAME.assign(note="café").to_csv(index=False))
+    assert sum("not UTF-8" in one for one in ask(cr.load_register(path) if loaded else path).warnings) == 1
+
+
+def test_warnings_are_issued_although_the_backtest_is_refused(tmp_path):
+    path = in_latin_1(tmp_path / "losses.csv", FRAME.assign(note="café").to_csv(index=False))
+    with pytest.warns(cr.CausalRiskWarning, match="not UTF-8"), pytest.raises(cr.InputError):
+        cr.backtest(MODEL, path, period="1990:1991")
+
+
+@pytest.mark.parametrize("loaded", [False, True])
+def test_the_report_holds_the_warnings_of_every_input(tmp_path, loaded):
+    register = in_latin_1(tmp_path / "losses.csv", FRAME.assign(note="café").to_csv(index=False))
+    readings = in_latin_1(tmp_path / "readings.csv", "date,d,weather\n2024-03-31,yes,wet\n")
+    drawn = in_latin_1(tmp_path / "firm.map", "d -> fraud\ncafé -> errors\n")
+    if loaded:
+        register, readings, drawn = cr.load_register(register), cr.load_readings(readings, MODEL), cr.load_map(drawn)
+    text = report(tmp_path, register=register, readings=readings, cognitive_map=drawn)
+    for words in ("losses.csv: the file is not", "firm.map: the file is not", "column 'weather'", "label 'flood'"):
+        assert sum("Warning: " in line and words in line for line in text.splitlines()) == 1, words
+    assert "3 of the 5 rows" in text
