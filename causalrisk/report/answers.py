@@ -204,8 +204,9 @@ class Answers:
 
     @cached_property
     def monitored(self) -> Monitoring | None:
-        readings = self.inputs.readings
-        return None if readings is None else monitor(self.model, readings, **self._on_capital)
+        if (readings := self.inputs.readings) is None:
+            return None
+        return monitor(self.model, readings, carry_forward=self.inputs.carry_forward, **self._on_capital)
 
     @cached_property
     def moved(self) -> Comparison | None:

@@ -153,7 +153,7 @@ def _turned(moved: Comparison) -> Iterator[str]:
 def _moved(answers: Answers) -> Point:
     question, model, moved = "What has moved since last time?", answers.model, answers.moved
     if not moved:
-        wanted = "No earlier version of the model was given. Give one with --previous."
+        wanted = f"No earlier version of the model was given. {answers.inputs.advice.previous}"
         return unanswered(question, wanted if answers.target else _NO_LOSSES)
     old, new = _capitals(moved)
     if not _has_moved(moved):
@@ -240,7 +240,7 @@ def _indicators(answers: Answers) -> Point:
         rows.append(Light(opening(short(model, name)), shown.readings(name), colour, now * bool(status)))
     rows.sort(key=lambda row: (-COLOURS.index(row.colour) if row.colour else -0.5, "red" not in row.readings))
     if not status:
-        answer = "These are their thresholds. For today's colours, give their readings with --readings."
+        answer = f"These are their thresholds. Today's colours need their readings. {answers.inputs.advice.readings}"
     elif status.problem:
         answer = f"The readings of {day_words(day)} contradict the model, so they have no colours."
     else:

@@ -24,6 +24,17 @@ _OWN_FLAGS = {"--threshold", "--period", "--divide-by"}
 
 
 @dataclass(frozen=True)
+class Advice:
+    """How to give each input that a report lacks. By default, on the command line."""
+
+    previous: str = "Give one with --previous."
+    readings: str = "Give them with --readings."
+    register: str = "Give one with --register."
+    cognitive_map: str = "Give the map with --map"
+    """It opens a sentence."""
+
+
+@dataclass(frozen=True)
 class Source:
     role: str
     name: str
@@ -55,6 +66,9 @@ class Inputs:
     recording: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `backtest` that say what the register covers."""
     warnings: Sequence[str] = ()
+    carry_forward: bool = False
+    """Whether a gap in the readings takes the last one."""
+    advice: Advice = Advice()
 
     @property
     def model_hash(self) -> str:

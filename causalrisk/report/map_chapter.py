@@ -16,6 +16,7 @@ from causalrisk.model.model import linked_nodes
 from causalrisk.model.years import lagged_name
 from causalrisk.report.assumptions import filled
 from causalrisk.report.figures import drawing
+from causalrisk.report.inputs import Advice
 from causalrisk.report.parts import Chapter
 from causalrisk.report.words import counted
 from causalrisk.results import Section
@@ -45,10 +46,10 @@ def _of_map(cognitive_map: CognitiveMap, network: "nx.DiGraph[str]", kept: Links
             yield [*ends, _SIGNS[link.sign], folded.get(ends) or _why_absent(network, *ends)]
 
 
-def map_chapter(model: Model, cognitive_map: CognitiveMap | None) -> Chapter:
+def map_chapter(model: Model, cognitive_map: CognitiveMap | None, advice: str = Advice.cognitive_map) -> Chapter:
     title, drafted = "The map", model.to_dict().get("drafted")
     if not (drafted or cognitive_map):
-        return Chapter(title, ["The model has no record of a map. Give one with --map to see what was dropped."])
+        return Chapter(title, [f"The model has no record of a map. {advice} to see what was dropped."])
     nodes, record = linked_nodes(model), Record.from_dict(drafted or {})
     network: nx.DiGraph[str] = nx.DiGraph((parent, name) for name, node in nodes.items() for parent in node.parents)
     network.add_nodes_from(nodes)
@@ -69,7 +70,7 @@ def map_chapter(model: Model, cognitive_map: CognitiveMap | None) -> Chapter:
         words = f"The map has {size}. {lacks} of it."
     else:
         words = f"{lacks} that its draft recorded. The record omits links that were cut to open a loop, and those of "
-        words += "concepts that were left out. Give the map with --map to see them all."
+        words += f"concepts that were left out. {advice} to see them all."
     tables = [
         filled("Links that are not in the model", _HEADINGS, rows),
         filled("Concepts that are not in the model", ("concept", "why"), concepts),

@@ -132,7 +132,7 @@ def _results(answers: Answers) -> Iterator[Chapter]:
     yield from _chapter(
         "What has moved?",
         answers.moved,
-        lacking="No earlier version was given. Give one with --previous." * bool(answers.target),
+        lacking=f"No earlier version was given. {answers.inputs.advice.previous}" * bool(answers.target),
     )
     yield from _chapter("How often, and how hard?", answers.risks)
     yield from _chapter("Who carries the capital?", answers.shares)
@@ -140,7 +140,7 @@ def _results(answers: Answers) -> Iterator[Chapter]:
     yield from _chapter("What does a ruinous year look like?", answers.ruin)
     watched = any(driver.adverse for driver in answers.model.drivers.values())
     yield from _chapter("Risk appetite and limits", answers.limits, drawn=watched, sections=partial(_limits, answers))
-    yield from _chapter("The readings", answers.monitored, lacking="None were given. Give them with --readings.")
+    yield from _chapter("The readings", answers.monitored, lacking=f"None were given. {answers.inputs.advice.readings}")
     yield from _chapter("Which drivers matter?", answers.swings, sections=_swings_alone)
     yield from _chapter("Which numbers matter?", answers.numbers)
 
@@ -151,7 +151,7 @@ def _checks(answers: Answers) -> Iterator[Chapter]:
 
 
 def chapters(answers: Answers) -> list[Chapter]:
-    model, first = answers.model, "year 1" * (answers.years > 1)
+    model, first, advice = answers.model, "year 1" * (answers.years > 1), answers.inputs.advice
 
     def of(period: str, some: Iterator[Chapter] | list[Chapter]) -> list[Chapter]:
         return [replace(one, period=period, sections=for_print(model, one.sections)) for one in some]
@@ -164,13 +164,13 @@ def chapters(answers: Answers) -> list[Chapter]:
     )
     over_plan = horizon_of(getattr(answers.actions, "model", model)) > 1
     return [
-        map_chapter(model, answers.inputs.cognitive_map),
+        map_chapter(model, answers.inputs.cognitive_map, advice.cognitive_map),
         _network(model),
         *of(first, _results(answers)),
         *of(f"years 1 to {answers.years}" if over_plan else first, actions),
         *of("", _years(answers)),
         *of(first, _checks(answers)),
-        *of("", _chapter("Backtest", answers.history, lacking="No loss register was given. Give one with --register.")),
+        *of("", _chapter("Backtest", answers.history, lacking=f"No loss register was given. {advice.register}")),
         assumptions_chapter(model, answers.plan or model),
         experts_chapter(model),
         *([states_chapter(model)] if model.drivers else []),

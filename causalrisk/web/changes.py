@@ -1,6 +1,7 @@
 """The routes that set the tab's model against an earlier version of it."""
 
 from fastapi import APIRouter
+from pydantic import BaseModel
 
 import causalrisk as cr
 from causalrisk.errors import InputError
@@ -10,28 +11,35 @@ from causalrisk.formats.networks import READERS
 from causalrisk.model import Model
 from causalrisk.web import views
 from causalrisk.web.cases import no_includes
-from causalrisk.web.desk import AtDesk, Desk, Question, Upload
+from causalrisk.web.desk import Asked, AtDesk, Desk, Question, Upload
 from causalrisk.web.views import Json
-from causalrisk.web.workshop import blank_heading
+from causalrisk.web.workshop import Workshop, blank_heading
 
 router = APIRouter(prefix="/api")
 
 
-class Against(Question):
-    """With neither a case of the folder nor a file, it is against the tab's own file as it was last saved."""
+class Earlier(BaseModel):
+    """With neither a case of the folder nor a file, it is the tab's own file as it was last saved."""
 
     other: str | None = None
     file: Upload | None = None
+
+
+class Against(Question, Earlier):
     with_limits: bool = False
 
 
-def _earlier(q: Against, desk: Desk) -> Model:
-    if q.file and ending(q.file.name) not in READERS:
-        return parse_model(decode(q.file.content(), q.file.name), q.file.name, no_includes)
-    if q.file:
-        with q.file.as_file() as path:
+def workshop_of(earlier: Earlier, asked: Asked, desk: Desk) -> Workshop:
+    return desk.folder.case(earlier.other) if earlier.other else desk.workshop(asked)
+
+
+def model_of(earlier: Earlier, asked: Asked, desk: Desk) -> Model:
+    if (file := earlier.file) and ending(file.name) not in READERS:
+        return parse_model(decode(file.content(), file.name), file.name, no_includes)
+    if file:
+        with file.as_file() as path:
             return load(path)
-    workshop = desk.folder.case(q.other) if q.other else desk.workshop(q)
+    workshop = workshop_of(earlier, asked, desk)
     with workshop.lock:
         if blank_heading(workshop.text_at(None)) is not None:
             name = workshop.file.name
@@ -42,7 +50,7 @@ def _earlier(q: Against, desk: Desk) -> Model:
 @router.post("/changes")
 def changes(q: Against, desk: AtDesk) -> Json:
     """The limits take longest, so they are left out unless asked for."""
-    old, new = _earlier(q, desk), desk.over_horizon(q)
+    old, new = model_of(q, q, desk), desk.over_horizon(q)
     result = cr.compare(
         old if q.horizon is None else old.with_horizon(q.horizon),
         new,

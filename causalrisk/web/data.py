@@ -1,33 +1,27 @@
-"""The routes of data, limits, monitoring and the report."""
+"""The routes of data, limits and monitoring."""
 
 from dataclasses import replace
-from pathlib import PurePath
-from typing import Literal
 
 from fastapi import APIRouter
 
 import causalrisk as cr
-from causalrisk.analysis.arguments import checked_level
 from causalrisk.analysis.lights import reading_words
 from causalrisk.analysis.monitor_result import Monitoring, Status
 from causalrisk.analysis.thresholds_result import Thresholds
-from causalrisk.errors import InputError, collecting_warnings, listing
+from causalrisk.errors import listing
 from causalrisk.formats.readings import DATE_HEADINGS, headings_of
 from causalrisk.formats.register import USUAL
 from causalrisk.model.doubt import at_best, doubts_of
 from causalrisk.model.horizon import horizon_of
-from causalrisk.report.answers import Answers
-from causalrisk.report.documents import WRITERS
-from causalrisk.report.inputs import Inputs, Source, included_in
-from causalrisk.report.writing import compose
 from causalrisk.results import Table, digits
-from causalrisk.web import data_register, views
-from causalrisk.web.data_files import TableFile, has_columns, layout, opened, tables_beside, uploaded
-from causalrisk.web.desk import Asked, AtDesk, Desk, Question, Upload, download
+from causalrisk.web import data_register, data_report, views
+from causalrisk.web.data_files import ReadingsFile, has_columns, layout, opened, tables_beside, uploaded
+from causalrisk.web.desk import Asked, AtDesk, Question, Upload
 from causalrisk.web.views import Json
 
 router = APIRouter(prefix="/api")
 router.include_router(data_register.router)
+router.include_router(data_report.router)
 
 
 class Dropped(Asked):
@@ -38,15 +32,8 @@ class LimitsQuestion(Question):
     with_doubt: bool = False
 
 
-class ReadingsQuestion(Question):
-    file: TableFile
-    reading: dict[Literal["sheet", "date", "date_order", "decimal"], str]
-    carry_forward: bool = False
-
-
-class ReportQuestion(Question):
-    ending: Literal[".html", ".xlsx"] = ".html"
-    map: str = ""
+class ReadingsQuestion(Question, ReadingsFile):
+    """Readings, and the figure to follow through them."""
 
 
 @router.post("/limits")
@@ -120,7 +107,7 @@ def monitor(q: ReadingsQuestion, desk: AtDesk) -> Json:
     model = desk.model(q)
     with opened(uploaded(desk, q, q.file)) as table:
         table.answer |= layout(table.path, q.reading.get("sheet"), {"\0date": DATE_HEADINGS, **headings_of(model)})
-        readings = cr.load_readings(table.path, model, **{str(key): value for key, value in q.reading.items()})
+        readings = q.load(table.path, model)
         result = cr.monitor(
             model, readings, carry_forward=q.carry_forward, level=q.level, target=q.target, settings=desk.settings
         )
@@ -136,26 +123,3 @@ def monitor(q: ReadingsQuestion, desk: AtDesk) -> Json:
             "dates": [_date(result, day, status) for day, status in result.dates.items()],
         }
     return table.answer
-
-
-def _report_inputs(q: ReportQuestion, desk: Desk) -> Inputs:
-    """A map with faults is left out, and does not stop the report."""
-    case, text = desk.workshop(q), desk.text(q)
-    sources = [Source.of_bytes("model", case.file.name, text.encode())]
-    sources += included_in("model", case.file.path or case.file.name, case.included_by(text))
-    try:
-        cognitive_map = desk.map(q, q.map) if q.map.strip() else None
-    except InputError as fault:
-        return Inputs(sources, warnings=[f"the map is left out: {fault}"])
-    sources += [Source.of_bytes("map", case.map.name, q.map.encode())] if cognitive_map else []
-    return Inputs(sources, cognitive_map=cognitive_map)
-
-
-@router.post("/data/report")
-def report(q: ReportQuestion, desk: AtDesk) -> Json:
-    """Of the tab's own texts, whose hashes it states. The report lists its warnings itself."""
-    with collecting_warnings():
-        model, inputs = desk.over_horizon(q), _report_inputs(q, desk)
-        asked = {**q.evidence(), "chosen_target": q.target, "settings": desk.settings, "inputs": inputs}
-        content = WRITERS[q.ending](compose(Answers(model, checked_level(q.level), **asked)))
-    return download(f"{PurePath(desk.workshop(q).file.name).stem} report{q.ending}", content)

@@ -5,14 +5,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from pydantic import BaseModel
 
+import causalrisk as cr
 from causalrisk.errors import InputError, collecting_warnings
 from causalrisk.flags import flags_in
 from causalrisk.formats.files import MEGABYTE, read_bytes
 from causalrisk.formats.table_source import read_sheets
 from causalrisk.formats.tables import Wanted, find_header, likely_header
+from causalrisk.model import Model
+from causalrisk.report.inputs import Readings
 from causalrisk.web.desk import Asked, Desk, Upload, download
 from causalrisk.web.views import Json
 
@@ -38,6 +42,11 @@ CONTROLS = {
     "--net": "Take off recoveries",
 }
 """The label of the control that stands for each flag."""
+_COMMANDS = {
+    " with `combine`": "",
+    "with `fit --posterior` or `combine`": "in the Data tab",
+    "`elicit tune`": "“Tune to beliefs”, in the Questions tab,",
+}
 _VALUES = {"dmy": "day first", "mdy": "month first", "ymd": "year first", ".": "point", ",": "comma"}
 _VALUE = re.compile(r" (dmy|mdy|ymd|positive|negative|spliced|lognormal|gpd)\b| ([.,])(?!\S)")
 
@@ -47,6 +56,17 @@ class TableFile(BaseModel):
 
     name: str
     data: str | None = None
+
+
+class ReadingsFile(BaseModel):
+    """Dated readings, with the choices on how to take them."""
+
+    file: TableFile
+    reading: dict[Literal["sheet", "date", "date_order", "decimal"], str]
+    carry_forward: bool = False
+
+    def load(self, path: Path, model: Model) -> Readings:
+        return cr.load_readings(path, model, **{str(key): value for key, value in self.reading.items()})
 
 
 def tables_beside(desk: Desk, asked: Asked) -> dict[str, Path]:
@@ -71,7 +91,9 @@ def in_page_words(message: str) -> str:
             value = _VALUE.match(message, match.end())
             chosen = f": {_VALUES.get(value[0].strip(), value[0].strip())}" if value else ""
             message = f"{message[: match.start()]}“{label}{chosen}”{message[(value or match).end() :]}"
-    return message.replace(" with `combine`", "")
+    for command, place in _COMMANDS.items():
+        message = message.replace(command, place)
+    return message
 
 
 @dataclass

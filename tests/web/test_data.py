@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -56,6 +57,7 @@ def test_flags_become_controls_and_users_text_stays():
     assert said == (
         "'--sheet' is unclear. Give “Order of dates: day first”, or “Decimal mark: comma” or “Column of the loss”."
     )
+    assert in_page_words("`elicit tune` finds them.") == "“Tune to beliefs”, in the Questions tab, finds them."
 
 
 def test_a_register_in_the_folder_is_fitted_accepted_and_undone(page, folder):
@@ -160,4 +162,36 @@ def test_the_report_is_of_the_unsaved_model(open_case):
     report = made.value.path().read_text(encoding="utf-8")
     assert made.value.suggested_filename == "case report.html"
     assert digits.number(777) in report
+    assert "No earlier version" in report
+    assert not re.findall(r" --[a-z]+", re.sub(r"(?s)<style>.*?</style>", "", report))
     assert hashlib.sha256(text.encode()).hexdigest() in report
+
+
+def reported(page):
+    """The words of the open dialog's report, without its style and pictures."""
+    with page.expect_download() as made:
+        page.get_by_role("button", name="Download the report").click()
+    return re.sub(r"(?s)<style>.*?</style>|<.*?>", " ", made.value.path().read_text(encoding="utf-8"))
+
+
+def test_the_report_takes_an_earlier_model_and_the_readings_on_show(open_case, tmp_path):
+    """At 99.9% there is one theft, so capital is its size. The last reading is carried over the gap."""
+    earlier, readings = (
+        SMALL.replace("severity: 100", "severity: 80"),
+        "Date,MFA coverage\n01/02/2026,74%\n01/03/2026,\n",
+    )
+    (tmp_path / "q3.yaml").write_bytes(earlier.encode())
+    page = open_case(SMALL)
+    choose(page, "Import", "kri.csv", readings)
+    page.locator("#monitoring").get_by_label("Order of dates").select_option("dmy")
+    page.get_by_label("Fill a gap with the last reading").check()
+    tab(page, "Changes")
+    page.locator("#earlier").select_option("q3.yaml")
+    page.locator("#report").click()
+    expect(page.get_by_role("dialog").get_by_label("Compare with")).to_have_value("q3.yaml")
+    screenshot(page, "report-inputs")
+    expect_accessible(page)
+    report = reported(page)
+    assert "by 25%" in report
+    assert "On 1 March 2026: 1 red." in report
+    assert all(hashlib.sha256(text.encode()).hexdigest() in report for text in (earlier, readings))

@@ -1,20 +1,13 @@
 // What changed since the last save or another file, and how far each change moved the figure.
 
 import { html } from "../shell/dom.js";
+import { CHOSEN, compared, earlierOf, findVersions, SAVED, versions } from "../shell/earlier.js";
 import { chooseFiles } from "../shell/files.js";
 import { question } from "../shell/findings.js";
-import { files } from "../shell/saving.js";
-import { caseName, post } from "../shell/server.js";
+import { post } from "../shell/server.js";
 import { modelAsker } from "../shell/store.js";
 import { busyState, button, emptyState, select } from "../shell/ui.js";
 import { addView, resultIn } from "../shell/views.js";
-
-/** No case's name holds a slash. */
-const [SAVED, CHOSEN] = ["/saved", "/chosen"];
-/** @type {Upload | null} */
-let file = null;
-/** The other cases in the folder. */
-let others = /** @type {string[]} */ ([]);
 
 const earlier = select({ id: "earlier", onchange: compare }, [[SAVED, "the last saved version"]]);
 const measure = select({ id: "changes-measure", onchange: compare }, [
@@ -26,19 +19,13 @@ const result = html("div", { id: "walk", class: "result" });
 
 /** @param {string} chosen */
 function offer(chosen) {
-  /** @type {[string, string][]} */
-  const options = [[SAVED, "the last saved version"]];
-  for (const name of others) options.push([name, name]);
-  if (file) options.push([CHOSEN, `${file.name} (chosen)`]);
+  const options = versions();
   earlier.replaceChildren(...select({}, options, chosen).options);
   earlier.value = options.some(([value]) => value === chosen) ? chosen : SAVED;
 }
 
 async function listOthers() {
-  const answer = await post("cases", {});
-  if (answer.faults) return;
-  const names = answer.cases.filter((one) => one.case === one.file).map((one) => one.case);
-  others = names.filter((name) => name !== caseName() && name !== files()?.model.name);
+  await findVersions();
   const before = earlier.value;
   offer(before);
   if (earlier.value !== before) compare();
@@ -50,16 +37,12 @@ async function browse() {
   const known = await folder;
   const [chosen] = await chooseFiles(known.faults ? [] : known.endings.model);
   if (!chosen) return;
-  file = chosen;
+  compared.file = chosen;
   offer(CHOSEN);
   compare();
 }
 
-const asked = () => ({
-  ...question({ measure: measure.value }),
-  file: earlier.value === CHOSEN ? file : null,
-  other: earlier.value.startsWith("/") ? null : earlier.value,
-});
+const asked = () => ({ ...question({ measure: measure.value }), ...earlierOf(earlier.value) });
 /** Counts the questions, so that late limits never stand under a newer choice. */
 let [latest, withLimits] = [0, 0];
 
@@ -89,6 +72,7 @@ const askChanges = modelAsker("changes", (answer) => {
 
 function compare() {
   latest += 1;
+  compared.version = earlier.value;
   askChanges(asked());
 }
 

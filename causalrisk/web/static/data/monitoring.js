@@ -82,12 +82,15 @@ const askMonitor = modelAsker("data/monitor", (answer) => {
   grid.scrollLeft = grid.scrollWidth; // the latest date matters most
 });
 
+/** The readings on show, and how they are taken. */
+export const heldReadings = () => file && { file, reading: reading.values(), carry_forward: carry.checked };
+
 function refresh() {
   if (!chooser.start.hidden) chooser.list();
   if (!file) return;
   result.replaceChildren(busyState("Assessing each date…"));
   const { target, level } = question();
-  askMonitor({ target, level, file, reading: reading.values(), carry_forward: carry.checked });
+  askMonitor({ target, level, ...heldReadings() });
 }
 
 addView({
