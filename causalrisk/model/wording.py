@@ -89,7 +89,7 @@ def _what(specification: Specification, keys: list[str | int], states: list[str]
         case ["p", state] if states:
             return f"chance of {states[state] if isinstance(state, int) else state}"
         case ["start", state] if states:
-            return f"chance of {states[state] if isinstance(state, int) else state} last year"
+            return f"chance of {states[state] if isinstance(state, int) else state} (where it stands now)"
         case ["effects", "frequency" | "severity" as key]:
             return f"multiplier of the {_PLAIN_KEYS[key]}"
         case ["do", *_, str(loss), "frequency" | "severity" as key]:

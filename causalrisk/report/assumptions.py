@@ -111,7 +111,7 @@ def _node_table(model: Model, over_plan: Model) -> Table:
     rows, drivers = [], model.to_dict().get("drivers") or {}
     for section, node in _nodes(model):
         start = drivers[node.name].get("start") if section == "drivers" else None
-        started = f"; last year it was {start}" * isinstance(start, str)
+        started = f"; it stands now at {start}" * isinstance(start, str)
         whole = getattr(over_plan, section)[node.name] if section in ("scenarios", "actions") else node
         name = node.label + f" ({node.name})" if node.label and node.label != node.name else node.name
         note = " ".join(filter(None, ["PLACEHOLDER." * node.placeholder, node.note]))

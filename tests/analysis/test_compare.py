@@ -423,3 +423,33 @@ def test_the_waterfall_steps_from_the_old_figure_to_the_new():
     spans = [end for bar in bars for end in (bar.get_x(), bar.get_x() + bar.get_width())]
     between = old + wanted["errors"]
     assert spans == pytest.approx([0, old, old, between, between, new, 0, new], rel=1e-3)
+
+
+def test_a_changed_answer_is_told_once():
+    def answered(**experts):
+        return desk(errors={"experts": experts})
+
+    (told,) = words(means(answered(Audit=2), answered(Audit=3)))
+    assert told.endswith("from 2 to 3")
+    (told,) = words(means(answered(Audit=2), answered(Legal=2)))
+    assert "the answers on" in told
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told"),
+    [
+        ([0.4, 0.6], [0.1, 0.9], "backlog: chance of high (where it stands now) from 60% to 90%"),
+        ("low", "high", "backlog: where it stands now from 'low' to 'high'"),
+    ],
+)
+def test_a_start_is_told_as_it_was_asked(old, new, told):
+    def starting(start):
+        cases = [{"after": {"backlog": "high"}, "p": [0.5, 0.5]}, {"p": [0.9, 0.1]}]
+        return cr.Model(
+            drivers={"backlog": {"states": ["low", "high"], "adverse": ["high"], "start": start, "cases": cases}},
+            losses={
+                "fine": {"probability": 0.1, "severity": 1, "effects": [{"when": {"backlog": "high"}, "severity": 2}]}
+            },
+        )
+
+    assert words(means(starting(old), starting(new))) == [told]

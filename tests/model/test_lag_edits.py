@@ -81,5 +81,5 @@ def test_states_keep_start_and_after_right():
 def test_a_numbers_words_say_last_year():
     specification = cr.Model(drivers={"control": CONTROL}).to_dict()
     words = {number.path: in_words(specification, number) for number in numbers_in(specification)}
-    assert words["drivers.control.start.ok"] == "control: chance of ok last year"
+    assert words["drivers.control.start.ok"] == "control: chance of ok (where it stands now)"
     assert words["drivers.control.cases.0.p.ok"] == "control: chance of ok, when last year's control was failed"

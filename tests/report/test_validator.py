@@ -17,7 +17,7 @@ from causalrisk.report.inputs import Inputs
 from causalrisk.report.map_chapter import map_chapter
 from causalrisk.results import Table
 from causalrisk.results.tables import as_text
-from causalrisk.web import data
+from causalrisk.web import data_report
 from causalrisk.web.desk import Desk
 from causalrisk.web.folder import Folder
 
@@ -132,12 +132,12 @@ def test_over_a_horizon_each_chapter_says_its_year_and_no_verdict_stands_alone()
 def test_last_years_state_is_among_the_assumptions():
     cases = [{"after": {"control": "weak"}, "p": [0.5, 0.5]}, {"p": [0.9, 0.1]}]
     model = cr.Model(drivers={"control": {"states": ["sound", "weak"], "start": "weak", "cases": cases}})
-    assert rows_of(assumptions_chapter(model, model))[0][2].endswith("last year it was weak")
+    assert rows_of(assumptions_chapter(model, model))[0][2].endswith("it stands now at weak")
 
 
 def test_the_pages_report_has_the_included_files_and_the_tabs_map(files):
     desk = Desk(Folder(files / "new.yaml", None), cr.Settings(years=2000))
-    made = data.report(data.ReportQuestion(ending=".xlsx", map=FILES["firm.map"]), desk)
+    made = data_report.report(data_report.ReportQuestion(ending=".xlsx", map=FILES["firm.map"]), desk)
     book = openpyxl.load_workbook(io.BytesIO(base64.b64decode(made["data"])))
     hashed = {row[2] for row in book["Method"].values}
     for name in ("new.yaml", "parts/controls.yaml", "firm.map"):

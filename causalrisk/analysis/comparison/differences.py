@@ -23,6 +23,7 @@ from causalrisk.model.wording import condition_words, in_words, label_in
 IN_NO_FIGURE = ("renamed", "description", "doubt", "reading")
 """The kinds that leave every figure at the best values as it was."""
 _CHOICES = {"dist": "distribution", "type": "copula", "function": "ranked function", "state": "state", "on": "copula"}
+_CHOICES |= {"start": "where it stands now"}
 _LONGEST_TEXT = 60
 _LOGARITHM, _LARGEST_LOGARITHM = " (its logarithm)", 30
 """A `mu` is told as the size that it stands for, up to where that has too many digits to read."""
@@ -261,6 +262,8 @@ def _doubts(old: _Side, new: _Side, name: str) -> Iterator[tuple[str, str]]:
         before, after = doubts[0].get(was[key].path), doubts[1].get(now[key].path)
         if (ranges := [_range(doubt, now[key]) for doubt in (before, after)])[0] != ranges[1]:
             yield "doubt", f"the range of '{key[0]}' is now {ranges[1]}, and was {ranges[0]}"
+        elif was[key].value != now[key].value:
+            continue  # its new answers are told as the number's move
         elif before and after and set(before.answers) != set(after.answers) and after.answers[0].name:
             yield "doubt", f"the answers on '{key[0]}' changed"
 
