@@ -168,3 +168,39 @@ def test_a_refusal_names_nodes_by_their_labels():
     model = enter(PAYMENTS, "bad_audit", "Label", "A failed audit")
     with pytest.raises(InputError, match="the scenario 'A failed audit'"):
         enter(model, "audit", "Delete this", {})
+
+
+def answered():
+    fine = {"probability": {"experts": {"Audit": 0.02}}, "severity": {"experts": {"Audit": 3000, "Legal": 5000}}}
+    return cr.Model(
+        unit="GBP k",
+        drivers={"checks": {"states": ["good", "poor"], "p": [0.9, 0.1]}},
+        losses={"fine": fine},
+        appetite={
+            "board": {
+                "above": {"experts": {"Audit": 3000, "Legal": 3200}},
+                "once_in_years": {"experts": {"Audit": 20}},
+            },
+            "lapse": {"when": {"checks": "poor"}, "max_probability": {"best": 0.2, "between": [0.1, 0.3]}},
+        },
+        actions={"train": {"do": {"fine": {"severity": {"experts": {"Audit": 0.5}}}}, "cost": {"experts": {"HR": 40}}}},
+    )
+
+
+def test_a_list_shows_the_pooled_figures():
+    def hints(section):
+        return [one["hint"] for one in flat(described(answered(), "", section)["fields"]) if one["kind"] == "link"]
+
+    assert hints("appetite") == [
+        "a year's loss above 3100 GBP k; once in 20 years",
+        "checks poor; greatest chance in a year 20%",
+    ]
+    assert hints("actions") == ["imposed: fine severity 0.5; cost a year 40 GBP k"]
+
+
+def test_a_number_that_cannot_be_typed_over_says_how_to_change_it():
+    fields = flat(described(answered(), "fine", "")["fields"])
+    assert [one["doubt"]["words"] for one in fields if one.get("locked")] == [
+        "Answered by Audit. To change it, press “Experts…”.",
+        "Pooled from Audit, Legal. To change it, press “Experts…”.",
+    ]

@@ -8,10 +8,11 @@ from typing import Any
 from causalrisk.elicitation.question import Kind
 from causalrisk.errors import InputError
 from causalrisk.model import edits
+from causalrisk.model.doubt import stated_at_best
 from causalrisk.model.references import sections_by_name
 from causalrisk.web.forms.findings import change_options, findings, state_options
 from causalrisk.web.forms.form import Form, asked, group, note, row
-from causalrisk.web.forms.numbers import number, read
+from causalrisk.web.forms.numbers import number, read, shown
 from causalrisk.web.views import Json
 
 LISTS = {
@@ -83,7 +84,7 @@ def list_fields(form: Form, section: str) -> list[Json | None]:
             {"kind": "link", "label": form.label(name), "value": name, "hint": _in_short(form, item)},
             form.button((section, name), f"Remove {form.label(name)}", remover(name), short="✕"),
         )
-        for name, item in (form.specification.get(section) or {}).items()
+        for name, item in (stated_at_best(form.model).get(section) or {}).items()
     ]
     recipes = {words: [asked("name", "Name"), *map(ask, keys)] for words, keys in _RECIPES[section].items()}
     buttons = [
@@ -99,12 +100,14 @@ def list_fields(form: Form, section: str) -> list[Json | None]:
 
 
 def _in_short(form: Form, item: Json) -> str:
+    """The item has plain numbers: the best of a range, or the pool of the answers."""
+
     def plain(value: Any) -> str:
         if isinstance(value, dict):
-            if "experts" in value or "best" in value:
-                return plain(value.get("best", "the experts' figure"))
             return ", ".join(f"{form.label(key).replace('_', ' ')} {plain(one)}" for key, one in value.items())
-        return " or ".join(map(plain, value)) if isinstance(value, list) else str(value)
+        if isinstance(value, list):
+            return " or ".join(map(plain, value))
+        return shown(value, "number") if isinstance(value, float) else str(value)
 
     def part(key: str, value: Any) -> str:
         if key in _LOSSES:
@@ -116,7 +119,7 @@ def _in_short(form: Form, item: Json) -> str:
         if key == "is" and "chance_of" not in item:
             return f"is {plain(value)}"
         words, kind = _NUMBERS[key]
-        figure = f"{100 * value:g}%" if kind == "chance" and not isinstance(value, dict) else plain(value)
+        figure = shown(value, kind) if kind == "chance" else plain(value)
         return f"{words.lower()} {figure} {form.model.unit * (kind == 'money')}".strip()
 
     return "; ".join(part(key, value) for key, value in item.items() if key in _LOSSES | _FINDINGS | _NUMBERS)

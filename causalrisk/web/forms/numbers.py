@@ -104,7 +104,8 @@ def number(form: Form, keys: Path, words: str = "", kind: Kind | None = None, ra
         return field
     rows = _rows_of(written if isinstance(written, dict) else found.value, terms)
     people = experts_in(written)
-    summary = f"Pooled from {', '.join(people)}" if people else ""
+    whose = f"{'Pooled from' if len(people) > 1 else 'Answered by'} {', '.join(people)}"
+    summary = f"{whose}. To change it, press “Experts…”." if people else ""
     if not people and rows[0]["low"]:
         summary = f"90% sure of {rows[0]['low']} to {rows[0]['high']}"
     ranged = {"id": form.on(("doubt", *keys), doubt), "rows": rows, "words": summary}
