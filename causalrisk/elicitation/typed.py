@@ -151,6 +151,13 @@ def examples(form: Form, unit: str = "") -> str:
     }.get(form, f"a number, in {unit}" if unit else "a number")
 
 
+def bare_words(unit: str) -> str:
+    """How an amount with no scale or currency is read, where the unit is on show."""
+    if (money := money_unit(unit)) and (money.scale or 1) > 1:
+        return f"A bare figure under {_LEAST_IN_FULL:,} is in {unit}; a larger one needs its k or m."
+    return f"A bare figure is in {unit}."
+
+
 def money_unit(unit: str) -> Unit | None:
     """None for a measure such as hours."""
     try:

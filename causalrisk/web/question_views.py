@@ -18,7 +18,7 @@ from causalrisk.elicitation.question import UNIT, Question
 from causalrisk.elicitation.questions import order_note, questions_of
 from causalrisk.elicitation.returns import with_returns
 from causalrisk.elicitation.tuning_result import Tuning
-from causalrisk.elicitation.typed import FORMS, examples
+from causalrisk.elicitation.typed import FORMS, bare_words, examples
 from causalrisk.engine import Settings
 from causalrisk.errors import InputError
 from causalrisk.formats.answers.reading import read_return
@@ -67,6 +67,7 @@ def question(asked: Question) -> Json:
         "isUnit": asked.id == UNIT,
         "isOpen": asked.is_open,
         "unit": asked.unit if asked.kind == "money" else "",
+        "bare": bare_words(asked.unit) if asked.kind == "money" and asked.unit else "",
         "form": "" if asked.id == UNIT else examples(FORMS[asked.kind], unit),
         "current": as_typed(asked.current, asked, _DIGITS),
         "answers": [

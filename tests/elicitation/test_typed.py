@@ -2,7 +2,7 @@
 
 import pytest
 
-from causalrisk.elicitation.typed import read_typed
+from causalrisk.elicitation.typed import bare_words, read_typed
 from causalrisk.errors import InputError
 
 READ = {
@@ -67,3 +67,16 @@ def test_refuses(text, form, unit, words):
 
 def test_a_known_decimal_mark_settles_three_digits():
     assert [read_typed("1.125", "rate", decimal=mark) for mark in ".,"] == [1.125, 1125]
+
+
+@pytest.mark.parametrize("unit", ["GBP k", "EUR m", "GBP", "hours"])
+def test_what_is_said_of_a_bare_figure_is_true(unit):
+    assert read_typed("999", "amount", unit, unit_seen=True) == 999
+    if unit in ("GBP", "hours"):
+        assert bare_words(unit) == f"A bare figure is in {unit}."
+        assert read_typed("3300", "amount", unit, unit_seen=True) == 3300
+    else:
+        assert bare_words(unit).startswith(f"A bare figure under 1,000 is in {unit};")
+        assert read_typed(f"3300{unit[-1]}", "amount", unit, unit_seen=True) == 3300
+        with pytest.raises(InputError, match="may mean"):
+            read_typed("1000", "amount", unit, unit_seen=True)

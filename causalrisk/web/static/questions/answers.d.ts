@@ -14,6 +14,8 @@ type PlainQuestion = {
   isOpen: boolean;
   /** Of an amount of money. */
   unit: string;
+  /** How an amount with no scale is read. */
+  bare: string;
   /** How an answer is written, as in "a chance, such as 20%". */
   form: string;
   current: string;

@@ -98,7 +98,7 @@ function draw() {
   position.textContent = `Question ${index + 1} of ${all.length}`;
   standing.replaceChildren(state(question), ...agreement(question));
   if (text.textContent !== question.text) text.textContent = question.text;
-  const bare = question.unit ? ` A bare figure is in ${question.unit}.` : "";
+  const bare = question.bare ? ` ${question.bare}` : "";
   hint.textContent = question.isUnit
     ? "Every amount is shown in this unit."
     : `Give ${question.form}.${bare} Low and High are optional: be 90% sure that the truth lies between them.`;
