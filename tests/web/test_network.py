@@ -1,6 +1,7 @@
 """The network in Chromium: reading it at size, moving and linking boxes, and the paths of a reverse stress test."""
 
 import json
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -180,3 +181,14 @@ def test_a_link_into_a_ranked_driver_leads_from_adverse_to_adverse():
     model = linked(model, "cover", "strain")
     low, high = (cr.assess(model, do={"cover": state}).drivers["strain"]["high"] for state in ("low", "high"))
     assert low > 0.5 > high
+
+
+def test_the_hint_offers_states_only_while_they_show(open_case):
+    page = open_case(CHAIN)
+    state, hint = page.locator("#canvas [data-state]").first, page.locator("#network-selection")
+    expect(state).to_be_visible()
+    expect(hint).to_contain_text(re.compile("^Click a state to observe it. Double"), use_inner_text=True)
+    for _ in range(6):
+        page.get_by_role("button", name="Zoom out").click()
+    expect(state).to_be_hidden()
+    expect(hint).to_contain_text(re.compile(r"^Zoom in with \+ to see the states"), use_inner_text=True)

@@ -11,9 +11,15 @@ const { canvas, frame, pointAt } = diagram.viewport;
 const SLIP = 4;
 /** @type {Record<string, Point>} */
 const STEPS = { ArrowLeft: [-20, 0], ArrowRight: [20, 0], ArrowUp: [0, -20], ArrowDown: [0, 20] };
-const HINT =
-  "Click a state to observe it; zoom in if only names show. Double-click a box to edit it, drag it to move it, " +
-  "or drag its dot to link it.";
+/** The style shows the opening that fits the zoom. */
+const hint = () =>
+  html(
+    "p",
+    { class: "hint" },
+    html("span", { class: "if-near" }, "Click a state to observe it."),
+    html("span", { class: "if-far" }, "Zoom in with + to see the states and observe one."),
+    " Double-click a box to edit it, drag it to move it, or drag its dot to link it.",
+  );
 
 /** @type {string[]} A box's name, or the two ends of a link. */
 let chosen = [];
@@ -66,7 +72,7 @@ function choose(names) {
   const actions = box
     ? actionsOn(box)
     : [ownLink && button("Remove the link", () => removeLink(...named(ownLink)), { kind: "danger" })];
-  const said = words ? html("p", {}, html("b", {}, words)) : html("p", { class: "hint" }, HINT);
+  const said = words ? html("p", {}, html("b", {}, words)) : hint();
   selectionBar.replaceChildren(said, ...actions.filter((action) => action != null));
 }
 
