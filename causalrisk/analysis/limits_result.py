@@ -21,7 +21,7 @@ from causalrisk.model.horizon import horizon_of, one_year, origin_of
 from causalrisk.model.model import linked_nodes
 from causalrisk.results import Column, Result, Section, Table, digits
 
-GUARANTEE = "the appetite holds whichever of these drivers are set to any chance up to their limits."
+GUARANTEE = "the appetite holds if any or all of these drivers slip as far as their limits, each independently."
 MEANING = (
     f"Each figure is the chance that the driver is adverse in a year. With the rest following the model, {GUARANTEE}"
 )
@@ -323,15 +323,21 @@ class RiskLimits(Result):
         by_worst_case = sorted(limited, key=lambda name: limited[name].worst_case or -math.inf)
         worst_years = {stated[name]: name for name in by_worst_case}.values()
         if named := [f"'{titles[name].label or name}'" for name in searched]:
-            notes.append(f"The guarantee of {listing(named)} rests on a search, not on every combination.")
+            notes.append(
+                f"Not every combination of slips could be tried for {listing(named)}, so the guarantee rests on a "
+                "search for the worst one. If the search missed it, the limits are too loose."
+            )
         if beyond := [
-            f"{self._shown(name, s.worst_case)} for '{self._title(name)}'"
+            f"{'the mean loss of' if self.model.appetite[name].on_mean else 'the chance of breaching'} "
+            f"'{self._title(name)}' could reach {self._shown(name, s.worst_case)} "
+            f"({self._shown(name, s.allowed)} is allowed)"
             for name, s in limited.items()
             if name in worst_years and s.worst_case is not None and s.worst_case > s.allowed
             if self._shown(name, s.worst_case) != self._shown(name, s.allowed)
         ]:
             notes.append(
-                f"Drivers that keep their limits but go wrong together, in the worst way, could give {listing(beyond)}."
+                "Slips that are not independent are outside the guarantee: if the drivers kept their limits, but their "
+                f"bad years coincided as badly as can be, {listing(beyond)}."
             )
         return [" ".join(notes)] if notes else []
 

@@ -257,3 +257,12 @@ def test_a_driver_that_makes_corners_tie_is_at_its_limit_in_the_binding_one(seed
     )
     found = cr.risk_limits(model).appetite["board"]
     assert found.binding == approx({"a": found.limits["a"].limit, "b": 0.3}, rel=1e-5)
+
+
+def test_the_text_parts_independent_slips_from_those_that_coincide():
+    """Both must fail, so limits of 20% give 4% if independent, and 20% if they fail in the same years."""
+    drivers = {name: coin(0.1, adverse="yes") for name in "ab"}
+    statement = {"when": {"a": "yes", "b": "yes"}, "max_probability": 0.04}
+    text = " ".join(str(cr.risk_limits(cr.Model(drivers=drivers, appetite={"board": statement}))).split())
+    assert "slip as far as their limits, each independently." in text
+    assert "as badly as can be, the chance of breaching 'board' could reach 20.0% (4.0% is allowed)." in text
