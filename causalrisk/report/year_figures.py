@@ -23,6 +23,7 @@ Drivers = Mapping[str, Sequence[Chances]]
 
 _PANEL_HEIGHT = 3.3
 """Inches."""
+_HOW_TO_READ = "Compare the dashed green line,\nnot the VaR, with the appetite:\nit fails where that line is higher."
 _BANDS = ((0.05, 0.95, 0.16), (0.25, 0.75, 0.3))
 """The levels that bound each band, and how dark it is."""
 _MOST_MARKED = 12
@@ -111,6 +112,7 @@ def _fan(axes: Axes, found: ByYear, colour: str) -> None:
         words = f"{digits.level(low)} to {digits.level(high)}"
         axes.fill_between(years, fan[low], fan[high], color=colour, alpha=alpha, linewidth=0, label=words)
     axes.plot(years, fan[0.5], color=INK, marker="o" * marked, markersize=4, label="median")
+    compared = False
     for name, statement in one_year(found.model).appetite.items():
         span = statement.breach.ranges().get(found.target or "")
         if span and len(statement.breach.given) == 1 and span == Range(low=span.low):
@@ -118,6 +120,9 @@ def _fan(axes: Axes, found: ByYear, colour: str) -> None:
             if 0 < statement.allowed < 1:
                 tested = [rough_quantiles(loss, [1 - statement.allowed])[0] for loss in found.losses]
                 axes.plot(years, tested, "-.", color=GREEN, label=f"the loss of {digits.once_in(statement.allowed)}")
+                compared = True
+    if compared:
+        axes.plot([], [], linestyle="none", label=_HOW_TO_READ)
     if year := found.first_failing_year:
         axes.axvline(year, color=INK, linestyle=":", linewidth=1.2, label="the appetite first fails")
     axes.yaxis.set_major_formatter(AMOUNT)

@@ -230,3 +230,9 @@ def test_a_long_horizon_stays_short():
     result = cr.assess(model)
     assert len(str(result).splitlines()) < 50 and max(map(len, str(result).splitlines())) <= 100
     assert len(result.to_dict()["by_year"]["mean"]) == 30
+
+
+@pytest.mark.parametrize(("more", "notes"), [({}, 1), ({"appetite": {}}, 0)])
+def test_the_fan_says_which_line_meets_the_appetite(more, notes):
+    legend = cr.assess(chain(2, **more)).plot().axes[0].get_legend()
+    assert sum(text.get_text().startswith("Compare the dashed green line") for text in legend.texts) == notes
