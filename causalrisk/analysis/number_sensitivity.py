@@ -46,7 +46,7 @@ class NumberSensitivity(Sensitivity):
         The effect is the elasticity, but for a logarithm such as `mu` it is that of the typical size. The largest
         effect, of either sign, is first.
     swings : mapping of str to NumberSwing
-        For each number with a doubt: the ends that it lies `between`, the `figures` there, and the `size` of their
+        For each number with a range: the ends that it lies `between`, the `figures` there, and the `size` of their
         difference. The largest is first.
     """
 
@@ -105,6 +105,8 @@ class NumberSensitivity(Sensitivity):
         title = f"The {self.figure} across each number's range" + digits.first_of(len(shown), len(self.swings))
         columns = [Column("number"), *(Column(name, "number") for name in ("at low end", "at high end", "swing"))]
         words = "Each number goes to the ends of its 90% range, while the others stay at their best values."
+        if len(self.swings) < len(self.numbers):
+            words += " A number with no range is left out, but may matter as much: see its effect of 1%."
         if any(swing.size is None for _, swing in shown):
             words += " At an end marked -, the model is not valid or the figure is infinite."
         return [Table(title, columns, rows), words]

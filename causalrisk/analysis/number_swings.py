@@ -38,9 +38,12 @@ def end_words(end: float) -> str:
 
 
 def number_swings(variants: Variants, measure: Measure, paths: Collection[str], years: int) -> dict[str, NumberSwing]:
-    """For those of `paths` that have a doubt. With `years`, every end simulates that many from the same seed."""
+    """For those of `paths` that have a range, which a lone answer without `between` has not.
+
+    With `years`, every end simulates that many from the same seed.
+    """
     doubts = doubts_of(variants.model)
-    numbers = [number for number in variants.doubted if number.path in paths] if doubts else []
+    numbers = [n for n in variants.doubted if n.path in paths and doubts[n.path].is_spread] if doubts else []
     ends = {number: doubts[number.path].quantile(ENDS).tolist() for number in numbers}
     tasks = [(number, float(f"{end:.12g}")) for number in numbers for end in ends[number]]
     if years:

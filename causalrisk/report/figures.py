@@ -103,7 +103,7 @@ def picture(figure: Figure, kind: str) -> bytes:
 
 def svg_of(draw: Callable[[], Figure]) -> bytes:
     """A figure that nobody keeps is laid out once and drawn once, where `picture` of a `figure_of` draws it thrice."""
-    with _styled():
+    with _styled(), rc_context({"text.hinting": "none"}):  # hinted text is narrower than a browser draws it
         figure = draw()
         if engine := figure.get_layout_engine():
             engine.execute(figure)

@@ -16,7 +16,7 @@ _MOST_NUMBERS, _LINE = 12, 48
 
 
 def tornado(result: NumberSensitivity, ax: Axes | None) -> Figure:
-    """Where numbers have doubts, their swings. Otherwise the effect of 1% more of each."""
+    """Where numbers have ranges, their swings. Otherwise the effect of 1% more of each."""
     if result.swings:
         return _swings(result, ax)
     shown = list(result.numbers.values())[:_MOST_NUMBERS]
@@ -64,5 +64,8 @@ def _swings(result: NumberSensitivity, ax: Axes | None) -> Figure:
     axes.margins(x=0.2)
     if result.measure == "probability":
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_xlabel(f"{result.figure}; {result.show(result.base, result.model.unit)} at the best values")
+    words = f"{result.figure}; {result.show(result.base, result.model.unit)} at the best values"
+    if left := len(result.numbers) - len(result.swings):
+        words += f"\nNot drawn: {left:,} of {len(result.numbers):,} numbers, for want of a range"
+    axes.set_xlabel(words)
     return figure

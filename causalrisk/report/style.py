@@ -46,6 +46,8 @@ STYLE: dict[Any, Any] = {
 
 _CAPTION_SIZE, _LETTER_WIDTH = 9, 0.6
 """Points, and the mean width of a bold letter as a share of that."""
+_TITLE_SLACK = 4
+"""Letters, for the margins."""
 PERCENT = FuncFormatter(lambda value, _: f"{100 * value:.6g}%")
 AMOUNT = FuncFormatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e15 else digits.number(value))
 
@@ -135,5 +137,9 @@ def row_axes(axes: Axes, names: Sequence[str], title: str) -> None:
 
 def rows_figure(names: Sequence[str], title: str, ax: Axes | None) -> tuple[Figure, Axes]:
     figure, axes = canvas(ax, _FRAME_HEIGHT + _ROW_HEIGHT * len(names))
+    if ax is None:  # the title starts where the names end, and must stop at the figure's edge
+        points = 72 * WIDTH - _LETTER_WIDTH * STYLE["font.size"] * max((len(label(name)) for name in names), default=0)
+        letters = int(points / (_LETTER_WIDTH * STYLE["axes.titlesize"])) - _TITLE_SLACK
+        title = "\n".join(textwrap.fill(line, letters) for line in title.splitlines())
     row_axes(axes, names, title)
     return figure, axes
