@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from causalrisk import __version__
+from causalrisk.analysis.assess_result import MOST_RELIEF
 from causalrisk.analysis.beliefs import beliefs_table, unmet_warnings
 from causalrisk.analysis.limits_result import RiskLimits
 from causalrisk.analysis.sensitivity_result import Sensitivity
@@ -20,7 +21,7 @@ from causalrisk.report.figures import drawing
 from causalrisk.report.map_chapter import map_chapter
 from causalrisk.report.network import network_figure
 from causalrisk.report.parts import Chapter
-from causalrisk.report.words import counted, for_print
+from causalrisk.report.words import counted, for_print, money
 from causalrisk.report.years_section import scenarios_by_year
 from causalrisk.results import Column, Result, Section, Table, digits
 
@@ -73,6 +74,27 @@ def _stresses(answers: Answers, stressed: StressTest) -> list[Section]:
         "The model has no scenarios, so these are its leading drivers at their worst.": not answers.model.scenarios,
     }
     return [*(words for words, applies in notes.items() if applies), *stressed.sections()]
+
+
+def _after_insurance(answers: Answers, some: list[Chapter], is_check: bool = False) -> list[Chapter]:
+    """With a line that tells these chapters' VaR from capital. The cap may bind in a scenario, if not at the base."""
+    if not (relief := answers.assessed.relief.get(answers.target or "")):
+        return some
+    cap = f"insurance may take only {MOST_RELIEF:.0%} off the VaR before insurance"
+    words = "These figures are after insurance. "
+    if is_check:
+        words = "This checks the figures after insurance. "
+        words += "The VaR before insurance, which sets capital here, is not checked." * relief.capped
+    elif relief.capped:
+        words += (
+            f"Their VaR is not capital: {cap}, which makes capital {money(answers.model, relief.capital)} in Part 1."
+        )
+    else:
+        words += f"Their VaR is capital only while the cap does not bind: {cap}."
+    return [
+        replace(one, sections=[one.sections[0], words.strip(), *one.sections[1:]]) if one.sections[1:] else one
+        for one in some
+    ]
 
 
 def _unjudged(answers: Answers, section: str) -> list[str]:
@@ -135,7 +157,12 @@ def _results(answers: Answers) -> Iterator[Chapter]:
         lacking=f"No earlier version was given. {answers.inputs.advice.previous}" * bool(answers.target),
     )
     yield from _chapter("How often, and how hard?", answers.risks)
-    yield from _chapter("Who carries the capital?", answers.shares)
+    yield from _after_insurance(answers, list(_on_the_var(answers)))
+
+
+def _on_the_var(answers: Answers) -> Iterator[Chapter]:
+    relief = answers.assessed.relief.get(answers.target or "")
+    yield from _chapter(f"Who carries the {'VaR' if relief and relief.capped else 'capital'}?", answers.shares)
     yield from _chapter("What if this happens?", answers.stressed, sections=partial(_stresses, answers))
     yield from _chapter("What does a ruinous year look like?", answers.ruin)
     watched = any(driver.adverse for driver in answers.model.drivers.values())
@@ -147,7 +174,7 @@ def _results(answers: Answers) -> Iterator[Chapter]:
 
 def _checks(answers: Answers) -> Iterator[Chapter]:
     yield from _beliefs(answers)
-    yield from _chapter("Verification", answers.verified, drawn=False)
+    yield from _after_insurance(answers, _chapter("Verification", answers.verified, drawn=False), is_check=True)
 
 
 def chapters(answers: Answers) -> list[Chapter]:
@@ -167,8 +194,8 @@ def chapters(answers: Answers) -> list[Chapter]:
         map_chapter(model, answers.inputs.cognitive_map, advice.cognitive_map),
         _network(model),
         *of(first, _results(answers)),
-        *of(f"years 1 to {answers.years}" if over_plan else first, actions),
-        *of("", _years(answers)),
+        *of(f"years 1 to {answers.years}" if over_plan else first, _after_insurance(answers, actions)),
+        *of("", _after_insurance(answers, _years(answers))),
         *of(first, _checks(answers)),
         *of("", _chapter("Backtest", answers.history, lacking=f"No loss register was given. {advice.register}")),
         assumptions_chapter(model, answers.plan or model),

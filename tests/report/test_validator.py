@@ -162,3 +162,16 @@ def test_only_the_targets_range_is_worked_out_and_once_for_each_version(monkeypa
     assert list(answers.assessed.ranges) == ["total"]
     assert list(answers.assessed.losses) == ["total", "fine", "fee"]
     assert asked == ["total", "total"]
+
+
+@pytest.mark.parametrize(("limit", "words"), [(60, "makes capital 88 in Part 1"), (5, "while the cap does not bind")])
+def test_the_var_after_insurance_is_not_passed_off_as_capital(limit, words):
+    fine = {"probability": 0.1, "severity": 100, "insurance": {"limit": limit}}  # with the fee, 80% of 110 is 88
+    model = cr.Model(losses={"fine": fine, "fee": {"probability": 1, "severity": 10}})
+    found = validator.chapters(Answers(model, 0.999, settings=cr.Settings(years=2000)))
+    (shares,) = (one for one in found if one.title.startswith("Who carries"))
+    (verified,) = (one for one in found if one.title == "Verification")
+    assert words in shares.sections[1]
+    assert ("capital" in shares.title) == (limit == 5)
+    assert verified.sections[1].startswith("This checks the figures after insurance.")
+    assert ("is not checked" in verified.sections[1]) == (limit == 60)
