@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -88,6 +88,22 @@ def _with_included(role: str, path: FilePath, included: Sequence[Path]) -> list[
     return [Source.of_file(role, path), *included_in(role, path, included)]
 
 
+def _placed(sources: Sequence[Source], path: FilePath, model_file: FilePath | None) -> list[Source]:
+    """With the folder of `path` as seen from the model's. One outside it shows only its last name."""
+    if not model_file:
+        return list(sources)
+    folder, home = (Path(one).parent.resolve() for one in (path, model_file))
+    if folder.is_relative_to(home):
+        start = folder.relative_to(home).as_posix()
+    else:
+        start = (
+            "/".join([".."] * len(home.relative_to(folder).parts))
+            if home.is_relative_to(folder)
+            else f"…/{folder.name}"
+        )
+    return [replace(one, name=f"{start}/{one.name}".removeprefix("./")) for one in sources]
+
+
 def _of_model(model: Model, path: FilePath | None) -> tuple[list[Source], list[str]]:
     """The file is read again for what it includes, which also shows whether it is this model's."""
     if not path:
@@ -141,9 +157,9 @@ def read_inputs(model: Model, model_file: FilePath | None, recording: Mapping[st
                 raise InputError(f"`{key}` needs a path or a {kind.__name__}, and not {type(value).__name__}.")
             elif kind is Model:
                 read[key], included = load_with_included(value)
-                sources += _with_included(role, value, included)
+                sources += _placed(_with_included(role, value, included), value, model_file)
             else:
                 with noting_other_options(role):
                     read[key] = load(value)
-                sources.append(Source.of_file(role, value))
+                sources += _placed([Source.of_file(role, value)], value, model_file)
     return Inputs(sources, **read, recording=recording, warnings=[*warnings, *raised])

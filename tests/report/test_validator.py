@@ -13,7 +13,7 @@ from causalrisk.analysis.doubt.ranges import var_ranges
 from causalrisk.report import validator
 from causalrisk.report.answers import Answers
 from causalrisk.report.assumptions import assumptions_chapter, experts_chapter, states_chapter
-from causalrisk.report.inputs import Inputs
+from causalrisk.report.inputs import Inputs, read_inputs
 from causalrisk.report.map_chapter import map_chapter
 from causalrisk.results import Table
 from causalrisk.results.tables import as_text
@@ -175,3 +175,15 @@ def test_the_var_after_insurance_is_not_passed_off_as_capital(limit, words):
     assert ("capital" in shares.title) == (limit == 5)
     assert verified.sections[1].startswith("This checks the figures after insurance.")
     assert ("is not checked" in verified.sections[1]) == (limit == 60)
+
+
+@pytest.mark.parametrize(("folder", "shown"), [("firm/2024", "2024"), ("archive/2024", "…/2024"), (".", "..")])
+def test_files_of_one_name_are_told_apart_without_a_whole_path(tmp_path, folder, shown):
+    for place in (tmp_path / "firm", tmp_path / folder):
+        (place / "parts").mkdir(parents=True)
+        for name in ("new.yaml", "parts/controls.yaml"):
+            (place / name).write_text(FILES[name], encoding="utf-8")
+    path = tmp_path / "firm/new.yaml"
+    sources = read_inputs(cr.load(path), path, {}, previous=tmp_path / folder / "new.yaml").sources
+    names = [one.name for one in sources if one.role != "model as used"]
+    assert names == ["new.yaml", "parts/controls.yaml", f"{shown}/new.yaml", f"{shown}/parts/controls.yaml"]
