@@ -45,6 +45,8 @@ def _as_html(report: Report) -> bytes:
 
     title = html.escape(report.title)
     style = files("causalrisk.report").joinpath("report.css").read_text(encoding="utf-8")
+    if report.model_hash:
+        style += f'@page {{ @bottom-left {{ content: "Model SHA-256 {report.model_hash[:16]}"; }} }}'
     page = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width">',

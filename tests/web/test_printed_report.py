@@ -1,6 +1,8 @@
 """The board's part prints on exactly two pages, however little or much there is to say."""
 
 import re
+import shutil
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -60,3 +62,16 @@ def test_the_board_gets_two_pages(browser, make):
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2 + 1, paper  # and Part 2's heading
     assert page.locator("b").count() == 0
     page.close()
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+def test_every_page_has_its_number_and_the_models_hash(browser):
+    page = browser.new_page()
+    page.set_content(WRITERS[".html"](replace(compose(least()), model_hash="0123456789abcdef" * 4)).decode())
+    text = subprocess.run(["pdftotext", "-", "-"], input=page.pdf(format="A4"), capture_output=True, check=True).stdout
+    page.close()
+    pages = text.decode().split("\f")[:-1]
+    assert len(pages) > 2
+    for number, words in enumerate(pages, 1):
+        assert f"Page {number} of {len(pages)}" in words
+        assert "Model SHA-256 0123456789abcdef" in words
