@@ -22,7 +22,7 @@ _WORDS: dict[tuple[str, ...], str] = {
     ("severity", "median"): "typical loss",
     ("severity", "typically"): "typical loss",
     ("severity", "above"): "severe loss",
-    ("severity", "one_in"): "losses for each severe one",
+    ("severity", "one_in"): "rarity of a severe loss (1 loss in so many)",
     ("severity", "mu"): "typical loss (its logarithm)",
     ("severity", "sigma"): "spread of losses",
     ("severity", "sd"): "spread of losses",
@@ -63,7 +63,9 @@ def in_words(specification: Specification, number: Number) -> str:
         else:
             keys.append(key)
     keys = [key for key in (*keys, number.keys[-1]) if key != "best" or states]
-    return f"{label_in(specification, str(number.keys[1]))}: {_what(specification, keys, states)}{when}"
+    is_allowance = number.keys[0] == "appetite" and keys == ["once_in_years"]
+    what = "fewest years between breaches, on average" if is_allowance else _what(specification, keys, states)
+    return f"{label_in(specification, str(number.keys[1]))}: {what}{when}"
 
 
 def is_logarithm(specification: Specification, number: Number) -> bool:

@@ -14,7 +14,7 @@ from causalrisk.model import Model
 from causalrisk.model.doubt import doubts_of, stated_at_best
 from causalrisk.model.formula import Formula
 from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Node, Policy, Quantity, Scenario, Shock, Total
-from causalrisk.model.numbers import Number, numbers_of
+from causalrisk.model.numbers import Number, is_range, numbers_of
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.ranked import NoisyOr, Ranked
 from causalrisk.model.references import formulas, value_at
@@ -31,6 +31,10 @@ PRINTED_ROWS, PRINTED_IN_ALL = 81, 1_000
 """Of one full table, which four parents of three states fill, and of all together."""
 WORKBOOK_ROWS, WORKBOOK_IN_ALL = 20_000, 100_000
 _FAMILIES: dict[object, str] = {family: name.replace("_", " ") for name, family in (AMOUNTS | COUNTS).items()}
+_AMOUNTS = {"severity", "amount", "value", "sizes", "mean", "sd", "median", "typically", "above", "scale", "location"}
+_AMOUNTS |= {"low", "mode", "high", "threshold", "body", "tail", "mu"}
+"""The keys of a loss's size that are in the model's unit."""
+_TERMS = {"deductible", "limit", "annual_deductible", "annual_limit"}
 _RANKED = {
     "wmean": "weighted mean",
     "wmin": "weighted minimum",
@@ -124,13 +128,33 @@ def _shown(number: Number, value: float, significant: int = 6) -> str:
     return f"{figure(100 * value, significant)}%" if number.scale == "chance" else figure(value, significant)
 
 
+def _is_money(number: Number) -> bool:
+    section, _, *within = number.keys
+    keys = [key for key in within if isinstance(key, str)]
+    if is_range(number.keys):
+        return False
+    if section == "losses" and keys[0] not in ("effects", "per_event") and {"severity", "amount"} & {*keys}:
+        return keys[-1] in _AMOUNTS or bool({"quantiles", "return_periods"} & {*keys})
+    if section in ("losses", "policies"):
+        return keys[-1] in _TERMS and keys[0] != "per_event"
+    if section == "appetite":
+        return keys in (["above"], ["event_above"], ["mean_at_most"])
+    return section in ("scenarios", "actions") and (
+        keys == ["cost"] or (len(keys) > 2 and keys[-1] in {"event", *_TERMS})
+    )
+
+
+def _unit(model: Model, number: Number) -> str:
+    return f", in {model.unit}" if model.unit and _is_money(number) else ""
+
+
 def _what(model: Model, specification: dict[str, Any], number: Number) -> str:
     """Its words, without the node's own name in front."""
     return in_words(specification, number).removeprefix(f"{label_of(model, str(number.keys[1]))}: ")
 
 
 def _number_table(model: Model, printed: bool) -> Table:
-    """In print a node's name, owner, source and date stand once, on its first row."""
+    """In print a node's owner, source and date stand once. Its name is on every row, since any may open a page."""
     specification, doubts, rows = stated_at_best(model), doubts_of(model), list[list[object]]()
     for section, node in _nodes(model):
         own: list[list[object]] = []
@@ -139,7 +163,8 @@ def _number_table(model: Model, printed: bool) -> Table:
                 continue
             doubt = doubts.get(number.path)
             ends = doubt.quantile(ENDS).tolist() if doubt and doubt.is_spread else []
-            what = _what(model, specification, number) + " (tuned)" * bool(doubt and doubt.tuned is not None)
+            what = _what(model, specification, number) + _unit(model, number)
+            what += " (tuned)" * bool(doubt and doubt.tuned is not None)
             if printed:
                 span = " to ".join(_shown(number, end, 3) for end in ends)
                 own.append([what, _shown(number, number.value, digits.MOST if doubt else 6), span, "", ""])
@@ -147,11 +172,9 @@ def _number_table(model: Model, printed: bool) -> Table:
                 own.append([what, number.value, *(ends or [None, None]), number.path])
         for keys, text in formulas(specification[section][node.name], (section, node.name)):
             own.append([f"{_what(model, specification, Number('', keys, 0, 'real'))} = {text}", "", "", "", ""])
-        about = [opening(label_of(model, node.name)) + " (PLACEHOLDER)" * node.placeholder]
-        about += [node.owner, node.source, node.reviewed]
-        for at, row in enumerate(own):
-            name, *rest = [""] * len(about) if printed and at else about
-            rows.append([name, *row, *rest])
+        name = opening(label_of(model, node.name)) + " (PLACEHOLDER)" * node.placeholder
+        about = [node.owner, node.source, node.reviewed]
+        rows += [[name, *row, *([""] * len(about) if printed and at else about)] for at, row in enumerate(own)]
     figures = [Column(h, "number") for h in ("value", "90% range" if printed else "low (5%)", "high (95%)")]
     shown = rows[:PRINTED_NUMBERS] if printed else rows
     title = "Every number" + digits.first_of(len(shown), len(rows)) + "; the workbook has all" * (shown != rows)
@@ -188,7 +211,8 @@ def experts_chapter(model: Model) -> Chapter:
     specification, written, rows, tuned = stated_at_best(model), model.to_dict(), [], []
     for stated in model._doubts:
         number, doubt = stated.number, stated.doubt
-        words, experts = opening(in_words(specification, number)), value_at(written, stated.keys).get("experts", {})
+        words = opening(in_words(specification, number)) + _unit(model, number)
+        experts = value_at(written, stated.keys).get("experts", {})
         for answer in (answer for answer in doubt.answers if answer.name):
             said = experts[answer.name] if isinstance(experts[answer.name], dict) else {}
             span = f"{_shown(number, answer.low, 4)} to {_shown(number, answer.high, 4)}" * (answer.low < answer.high)

@@ -64,13 +64,13 @@ def map_chapter(model: Model, cognitive_map: CognitiveMap | None, advice: str = 
     concepts = [[name, reason] for name, reason in why.items() if name not in nodes]
     added = [[cause, effect] for cause, effect in sorted(kept - recorded.keys()) if {cause, effect} <= {*record.causes}]
     missing = [counted(len(some), kind) for kind, some in (("concept", concepts), ("link", rows)) if some]
-    lacks = f"The model lacks {listing(missing) if missing else 'nothing'}"
+    kept_words = f"The model leaves out {listing(missing)}" if missing else "The model has every concept and link"
     if cognitive_map:
         size = f"{counted(len(cognitive_map.concepts), 'concept')} and {counted(len(cognitive_map.links), 'link')}"
-        words = f"The map has {size}. {lacks} of it."
+        words = f"The map has {size}. {kept_words}."
     else:
-        words = f"{lacks} that its draft recorded. The record omits links that were cut to open a loop, and those of "
-        words += f"concepts that were left out. {advice} to see them all."
+        words = f"{kept_words} that its draft recorded. The record omits links that were cut to open a loop, and "
+        words += f"those of concepts that were left out. {advice} to see them all."
     tables = [
         filled("Links that are not in the model", _HEADINGS, rows),
         filled("Concepts that are not in the model", ("concept", "why"), concepts),

@@ -187,3 +187,26 @@ def test_files_of_one_name_are_told_apart_without_a_whole_path(tmp_path, folder,
     sources = read_inputs(cr.load(path), path, {}, previous=tmp_path / folder / "new.yaml").sources
     names = [one.name for one in sources if one.role != "model as used"]
     assert names == ["new.yaml", "parts/controls.yaml", f"{shown}/new.yaml", f"{shown}/parts/controls.yaml"]
+
+
+def test_each_number_names_its_node_and_each_amount_its_unit():
+    fraud = {
+        "once_in_years": 7,
+        "severity": {"typically": 2, "one_in": 20, "above": 15},
+        "effects": [{"severity": 1.5}],
+        "insurance": {"deductible": 3, "share": 0.5},
+    }
+    errors = {
+        "frequency": {"dist": "negbinomial", "mean": 11, "size": 12},
+        "severity": {"dist": "gamma", "shape": 13, "scale": 14},
+    }
+    model = cr.Model(
+        unit="GBP m",
+        losses={"fraud": fraud, "errors": errors},
+        appetite={"board": {"above": 8, "once_in_years": 100}},
+        actions={"act": {"do": {"fraud": {"severity": 0.9}}, "cost": 4}},
+    )
+    rows = assumptions_chapter(model, model).sections[-1].cells()
+    assert {value for _, words, value in rows if words.endswith(", in GBP m")} == {"2", "15", "3", "14", "8", "4"}
+    assert all(name for name, *_ in rows)
+    assert ["Board", "fewest years between breaches, on average", "100"] in rows
