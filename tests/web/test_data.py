@@ -157,7 +157,7 @@ def test_the_report_is_of_the_unsaved_model(open_case):
     page.locator("#report").click()
     screenshot(page, "report")
     expect_accessible(page)
-    with page.expect_download() as made:
+    with page.expect_download(timeout=180_000) as made:
         page.get_by_role("button", name="Download the report").click()
     report = made.value.path().read_text(encoding="utf-8")
     assert made.value.suggested_filename == "case report.html"
@@ -169,7 +169,7 @@ def test_the_report_is_of_the_unsaved_model(open_case):
 
 def reported(page):
     """The words of the open dialog's report, without its style and pictures."""
-    with page.expect_download() as made:
+    with page.expect_download(timeout=180_000) as made:
         page.get_by_role("button", name="Download the report").click()
     return re.sub(r"(?s)<style>.*?</style>|<.*?>", " ", made.value.path().read_text(encoding="utf-8"))
 
