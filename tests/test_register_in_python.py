@@ -1,11 +1,15 @@
 """A register, readings and a map as a notebook hands them over: their warnings, options and hashes."""
 
+import inspect
 import warnings
+from datetime import date
+from functools import partial
 
 import pandas as pd
 import pytest
 
 import causalrisk as cr
+from causalrisk.api.register import RegisterOptions
 from tests.support import coin, poisson
 
 LOSS = {"frequency": poisson(2), "severity": {"dist": "exponential", "mean": 5}}
@@ -73,3 +77,32 @@ def test_the_report_holds_the_warnings_of_every_input(tmp_path, loaded):
     for words in ("losses.csv: the file is not", "firm.map: the file is not", "column 'weather'", "label 'flood'"):
         assert sum("Warning: " in line and words in line for line in text.splitlines()) == 1, words
     assert "3 of the 5 rows" in text
+
+
+ASKS = {"fit": cr.fit, "backtest": partial(cr.backtest, MODEL), "describe": cr.describe_losses}
+
+
+@pytest.mark.parametrize("pair", [(2020, 2023), ["2020", "2023-12"], (date(2020, 1, 1), pd.Timestamp("2023-12-31"))])
+@pytest.mark.parametrize("ask", ASKS)
+def test_a_period_may_be_a_pair(ask, pair):
+    assert ASKS[ask](FRAME, period=pair).to_dict() == ASKS[ask](FRAME, period="2020:2023").to_dict()
+
+
+@pytest.mark.parametrize("period", [2021, (2021,), (2023, 2021), (2021, None), range(2021, 2023), FRAME.year])
+def test_any_other_period_is_refused(period):
+    with pytest.raises(cr.InputError, match="first and last year or day"):
+        cr.backtest(MODEL, FRAME, period=period)
+
+
+@pytest.mark.parametrize("ask", ["fit", "backtest"])
+def test_no_option_of_the_wrong_kind_crashes(ask):
+    options = [*inspect.signature(ASKS[ask]).parameters, *RegisterOptions.__annotations__]
+    for option in set(options) - {"register", "reading"}:
+        for value in (object(), [1, 2, 3], {1: "x"}, FRAME.amount, 2j):
+            with pytest.raises(cr.InputError):
+                ASKS[ask](FRAME, **{option: value})
+
+
+def test_text_is_no_switch():
+    with pytest.raises(cr.InputError, match="`net` is 'no', where it needs True or False"):
+        cr.backtest(MODEL, FRAME, net="no")

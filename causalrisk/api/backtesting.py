@@ -3,17 +3,18 @@
 from typing import Unpack
 
 from causalrisk.analysis.arguments import checks_kinds
-from causalrisk.api.register import RegisterOptions, as_register
+from causalrisk.api.register import RegisterOptions, as_register, as_threshold
 from causalrisk.calibration.backtesting.backtest import backtest_register
 from causalrisk.calibration.backtesting.result import Backtest
 from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import StatedPeriod, period_text
 from causalrisk.calibration.register.quality import restated_threshold
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.formats.register_columns import words_of
 from causalrisk.formats.sheets import TableSource
 from causalrisk.formats.tables import heading_key
 from causalrisk.model import Model
-from causalrisk.model.arguments import real_number
+from causalrisk.model.arguments import check_switches, check_texts, real_number
 from causalrisk.results.result import keeps_warnings
 
 
@@ -24,7 +25,7 @@ def backtest(
     register: Register | TableSource,
     *,
     threshold: float | None = None,
-    period: str | None = None,
+    period: StatedPeriod | None = None,
     divide_by: float | None = None,
     net: bool = False,
     target: str | None = None,
@@ -41,8 +42,9 @@ def backtest(
     threshold : float, optional
         Losses are recorded from this amount, in the register's own unit. The model's figures are those of its events
         from there up. For a column of thresholds, use `load_register`.
-    period : str, optional
-        The years or days observed, as "2015:2024" or "2015-04-01:2025-03-31". By default, as the dates suggest.
+    period : str or pair, optional
+        The years or days observed, as (2015, 2024), "2015:2024" or "2015-04-01:2025-03-31". Both ends count. By
+        default, as the dates suggest.
     divide_by : float, optional
         Brings the amounts to the model's unit. Needed only where the two units do not tell.
     net : bool, default False
@@ -74,12 +76,15 @@ def backtest(
     >>> result.verdict, round(result.years["2023"]["chance_above"], 3)
     ('not rejected', 0.865)
     """
+    check_texts(target=target)
+    check_switches(net=net)
+    least = as_threshold(threshold)
     loaded = as_register(register, reading)
     return backtest_register(
         model,
         loaded,
-        threshold=restated_threshold(loaded, real_number(threshold, "the threshold")) if threshold else None,
-        period=period,
+        threshold=restated_threshold(loaded, least) if least else None,
+        period=period_text(period),
         divide_by=None if divide_by is None else real_number(divide_by, "the divisor"),
         net=net,
         target=target,

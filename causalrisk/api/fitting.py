@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, checks_kinds
-from causalrisk.api.register import RegisterOptions, as_register
+from causalrisk.api.register import RegisterOptions, as_register, as_threshold
 from causalrisk.calibration.fitting.fit import Fit, fit_register
 from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import StatedPeriod, period_text
 from causalrisk.calibration.register.quality import restated_threshold
 from causalrisk.engine import DEFAULT, Settings
+from causalrisk.errors import InputError
 from causalrisk.formats.sheets import TableSource
-from causalrisk.model.arguments import whole_numbers
+from causalrisk.model.arguments import check_switches, check_texts, real_number, whole_numbers
 from causalrisk.results.result import keeps_warnings
 
 
@@ -21,7 +23,7 @@ def fit(
     register: Register | TableSource,
     *,
     threshold: float | None = None,
-    period: str | None = None,
+    period: StatedPeriod | None = None,
     severity: str | None = None,
     frequency: str | None = None,
     tail_from: float | None = None,
@@ -47,8 +49,9 @@ def fit(
     threshold : float, optional
         Losses are recorded from this amount, in the register's own unit. The severity allows for the cut, and the
         frequency counts the unrecorded losses too. For a column of thresholds, use `load_register`.
-    period : str, optional
-        The years or days observed, as "2015:2024" or "2015-04-01:2025-03-31". By default, as the dates suggest.
+    period : str or pair, optional
+        The years or days observed, as (2015, 2024), "2015:2024" or "2015-04-01:2025-03-31". Both ends count. By
+        default, as the dates suggest.
     severity : str, optional
         "lognormal", "gamma", "weibull", "gpd", "champernowne", "exponential", "gb2", "spliced" or "mixture" (of two
         lognormals). By default, the best of the first six by AIC, or one of the last two if the data rejects all six.
@@ -102,19 +105,25 @@ def fit(
     >>> round(float(result.summary.loc[("all", "rate"), "estimate"]), 2)
     29.17
     """
+    severity, frequency, body, block_maxima = (  # as text, anything else is refused with the nearest choice
+        None if choice is None else str(choice) for choice in (severity, frequency, body, block_maxima)
+    )
+    check_texts(name=name)
+    check_switches(above_threshold=above_threshold, net=net, posterior=posterior)
+    threshold = as_threshold(threshold)
     loaded = as_register(register, reading)
     return fit_register(
         loaded,
         threshold=restated_threshold(loaded, threshold) if threshold else threshold,
-        period=period,
+        period=period_text(period),
         severity=severity,
         frequency=frequency,
-        tail_from=tail_from,
+        tail_from=None if tail_from is None else real_number(tail_from, "`tail_from`"),
         body=body,
         above_threshold=above_threshold,
         net=net,
-        divide_by=divide_by,
-        exposure=exposure,
+        divide_by=1.0 if divide_by is None else real_number(divide_by, "the divisor"),
+        exposure=None if exposure is None else _as_exposure(exposure),
         bootstrap=bootstrap,
         block_maxima=block_maxima,
         posterior=posterior,
@@ -122,3 +131,9 @@ def fit(
         level=level,
         settings=settings,
     )
+
+
+def _as_exposure(exposure: Any) -> dict[Any, float]:
+    if not hasattr(exposure, "items"):
+        raise InputError("`exposure` needs each state with its time or volume, such as {'weak': 2, 'sound': 8}.")
+    return {state: real_number(value, f"the exposure of {state!r}") for state, value in exposure.items()}

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from typing import TypedDict, Unpack
 
 from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import StatedPeriod, period_text
 from causalrisk.calibration.register.quality import RegisterReport, describe_register
 from causalrisk.errors import InputError, listing, warn
 from causalrisk.formats.register import load_register
 from causalrisk.formats.sheets import TableSource
+from causalrisk.model.arguments import real_number
+from causalrisk.model.literals import parse_number
 from causalrisk.results.result import keeps_warnings
 
 
@@ -45,9 +48,18 @@ def as_register(source: Register | TableSource, options: RegisterOptions) -> Reg
     return source
 
 
+def as_threshold(threshold: object) -> float | None:
+    if isinstance(threshold, str) and threshold and parse_number(threshold) is None:
+        raise InputError(
+            f"the threshold is {threshold!r:.60}, where it needs one number, such as 10000. For a column of "
+            "thresholds, give its heading to `load_register`."
+        )
+    return None if threshold is None else real_number(threshold, "the threshold")
+
+
 @keeps_warnings
 def describe_losses(
-    register: Register | TableSource, *, period: str | None = None, **reading: Unpack[RegisterOptions]
+    register: Register | TableSource, *, period: StatedPeriod | None = None, **reading: Unpack[RegisterOptions]
 ) -> RegisterReport:
     """Check a loss register, and break its losses down by size, year and each labelled column.
 
@@ -55,8 +67,9 @@ def describe_losses(
     ----------
     register : Register, DataFrame or path
         A row for each loss. A DataFrame or a file is read by `load_register`.
-    period : str, optional
-        The years or days observed, as "2015:2024" or "2015-04-01:2025-03-31". By default, as the dates suggest.
+    period : str or pair, optional
+        The years or days observed, as (2015, 2024), "2015:2024" or "2015-04-01:2025-03-31". Both ends count. By
+        default, as the dates suggest.
     **reading
         How to read a DataFrame or a file: `amount`, `date`, `by` and the other arguments of `load_register`.
 
@@ -76,4 +89,4 @@ def describe_losses(
     >>> cr.describe_losses(losses, amount="paid").by_year["2022"]["gross"]
     350.0
     """
-    return describe_register(as_register(register, reading), period)
+    return describe_register(as_register(register, reading), period_text(period))

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import wraps
 from os import PathLike
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ from causalrisk.formats.tables import (
     read_columns,
     sheets_named,
 )
-from causalrisk.model.arguments import P
+from causalrisk.model.arguments import P, check_switches, check_texts
 
 USUAL = {
     "amount": [
@@ -69,8 +70,15 @@ _EXPOSURE_SLACK = 0.02
 """How far, relatively, the total of an exposure may be from the sum of its rows, which are often whole percentages."""
 
 
-def _names(names: str | Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+def _names(names: str | Iterable[str] | None, argument: str) -> list[str]:
+    found: list[Any] = [] if names is None else [*names] if isinstance(names, Iterable) else [names]
+    if not all(isinstance(name, str) for name in found):
+        raise InputError(f"`{argument}` is {names!r:.60}, where it needs a heading as text, or a list of them.")
+    return [names] if isinstance(names, str) else found
+
+
+def _is_table(source: object) -> bool:
+    return isinstance(source, str | PathLike) or hasattr(source, "itertuples")
 
 
 def _with_merged_figures(table: Columns) -> Columns:
@@ -207,14 +215,21 @@ def load_register(
     >>> list(cr.load_register("payments_losses.csv", by="event type").cells())
     ['Fraud loss', 'Outages loss', 'Payment errors loss']
     """
-    if not isinstance(source, str | PathLike) and not hasattr(source, "itertuples"):
+    if not _is_table(source):
         raise InputError(
             f"a register is a table, not a {type(source).__name__}. Give a file or a DataFrame of amounts and dates."
         )
+    for argument, value in {"rates": rates, "index": index}.items():
+        if value is not None and not _is_table(value):
+            raise InputError(f"`{argument}` needs a file or a DataFrame, and not {type(value).__name__}.")
+    check_texts(amount=amount, date=date, event_id=event_id, threshold=threshold, size=size, sheet=sheet)
+    check_texts(date_order=date_order, decimal=decimal, encoding=encoding, loss_sign=loss_sign)
+    check_switches(drop_duplicates=drop_duplicates)
+    by, drivers = _names(by, "by"), _names(drivers, "drivers")
     given = {"amount": amount, "date": date, "event id": event_id, "threshold": threshold, "size": size}
-    labelled = {f"label {heading}": heading for heading in (*_names(by), *_names(drivers))}
+    labelled = {f"label {heading}": heading for heading in (*by, *drivers)}
     named = {role: heading for role, heading in given.items() if heading} | labelled
-    named |= {f"named recovery {heading_key(heading)}": heading for heading in _names(recovery or ())}
+    named |= {f"named recovery {heading_key(heading)}": heading for heading in _names(recovery, "recovery") if heading}
     table = _read_table(source, named, sheet, encoding, converting=rates is not None)
     money = read_money(table, "amount", amount_unit(table), decimal)
     dates, dating = register_dates(table, date_order, named=bool(date))
@@ -256,8 +271,8 @@ def load_register(
         _added([recovered(table, role, how, decimal) for role in recoveries], len(used)) * prices,
         dates.first,
         dates.last,
-        tuple(dict.fromkeys(table.heading(f"label {heading}") for heading in _names(by))),
-        tuple(dict.fromkeys(table.heading(f"label {heading}") for heading in _names(drivers))),
+        tuple(dict.fromkeys(table.heading(f"label {heading}") for heading in by)),
+        tuple(dict.fromkeys(table.heading(f"label {heading}") for heading in drivers)),
         labels,
         numbers,
         scale=money.scale or 1.0,

@@ -39,6 +39,19 @@ def whole_number(value: Any, what: str) -> int:
     return int(found)
 
 
+def check_texts(**arguments: object) -> None:
+    for name, value in arguments.items():
+        if value is not None and not isinstance(value, str):
+            raise InputError(f"`{name}` is {value!r:.60}, where it needs one name as text, in quotes.")
+
+
+def check_switches(**arguments: object) -> None:
+    """Text such as "no" would count as True."""
+    for name, value in arguments.items():
+        if value is not None and not (isinstance(value, Integral | np.bool_) and value in (0, 1)):
+            raise InputError(f"`{name}` is {value!r:.60}, where it needs True or False.")
+
+
 def whole_numbers(*names: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """A decorator: the function gets these keyword arguments as `int`, however a whole number was given."""
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
 from causalrisk.calibration.register.losses import Register
+from causalrisk.calibration.register.period import StatedPeriod
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import CausalRiskWarning, InputError, listing, warn
 from causalrisk.formats.files import FilePath, refuse_to_overwrite, write_file
@@ -57,7 +58,7 @@ def write_report(
     cognitive_map: CognitiveMap | FilePath | None = None,
     register: Register | FilePath | None = None,
     threshold: float | None = None,
-    period: str | None = None,
+    period: StatedPeriod | None = None,
     divide_by: float | None = None,
 ) -> None:
     """Write the report: two pages for the board, then the evidence for a validator.
@@ -96,8 +97,8 @@ def write_report(
         Recorded losses, for the backtest. For reading options pass what `load_register` gives, which has no hash.
     threshold : float, optional
         The register records losses from this amount, in its own unit.
-    period : str, optional
-        The years or days that the register covers, such as "2015:2024". By default, as its dates suggest.
+    period : str or pair, optional
+        The years or days that the register covers, such as (2015, 2024). By default, as its dates suggest.
     divide_by : float, optional
         Brings the register's amounts to the model's unit. Needed only where the two units do not tell.
 

@@ -18,6 +18,9 @@ _SHORTEST_GAP = 45
 _THIN_YEAR_P = 1e-3
 """A first or last year under half the usual count is doubted if a Poisson would be so low this rarely."""
 
+StatedPeriod = str | tuple[int | str | date, int | str | date]
+"""As text, or as its first and last year or day. Both ends count."""
+
 
 @dataclass(frozen=True)
 class Period:
@@ -66,6 +69,18 @@ class Period:
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
+
+
+def period_text(period: object) -> str | None:
+    """A period from Python, which may be a pair of years or days, as `parse_period` takes it."""
+    if period is None or isinstance(period, str):
+        return period
+    if not isinstance(period, tuple | list) or len(period) != 2:
+        raise InputError(
+            f"`period` is {period!r:.60}, where it needs the first and last year or day, such as (2015, 2024) or "
+            '"2015-04-01:2025-03-31".'
+        )
+    return ":".join(end.isoformat()[:10] if isinstance(end, date) else str(end) for end in period)
 
 
 def parse_period(text: str) -> Period:
