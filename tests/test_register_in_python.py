@@ -10,6 +10,7 @@ import pytest
 
 import causalrisk as cr
 from causalrisk.api.register import RegisterOptions
+from causalrisk.report.inputs import read_inputs
 from tests.support import coin, poisson
 
 LOSS = {"frequency": poisson(2), "severity": {"dist": "exponential", "mean": 5}}
@@ -106,3 +107,18 @@ def test_no_option_of_the_wrong_kind_crashes(ask):
 def test_text_is_no_switch():
     with pytest.raises(cr.InputError, match="`net` is 'no', where it needs True or False"):
         cr.backtest(MODEL, FRAME, net="no")
+
+
+def test_the_report_takes_frames_and_hashes_their_content(tmp_path):
+    def hashes(register, readings):
+        found = read_inputs(MODEL, None, {}, register=register, readings=readings).sources
+        return [source.sha256 for source in found[1:]]
+
+    readings = pd.DataFrame({"date": ["2024-03-31"], "d": ["yes"]})
+    text, both = report(tmp_path, register=FRAME, readings=readings, period=(2020, 2023)), hashes(FRAME, readings)
+    assert "The 4 years on record" in text
+    assert all(len(one) == 64 and one in text for one in both)
+    assert hashes(cr.load_register(FRAME), {"2024-03-31": {"d": "yes"}}) == both
+    assert hashes(FRAME, readings.assign(d="no"))[1] != both[1]
+    for change in ({"amount": FRAME.amount + 0.01}, {"year": 2021}, {"event type": "fraud"}):
+        assert hashes(FRAME.assign(**change), readings)[0] != both[0]

@@ -1,6 +1,7 @@
 """What a report reads besides its model, and the hash of each file."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from causalrisk.model import Model
 from causalrisk.model.horizon import one_year
 
 Readings = Mapping[Any, Mapping[str, Any]]
+_TABLES = {"register", "readings"}
 _OWN_FLAGS = {"--threshold", "--period", "--divide-by"}
 
 
@@ -80,6 +82,21 @@ def _as_yaml(role: str, model: Model) -> Source:
     return Source.of_bytes(role, "no file: its text if saved", to_yaml(one_year(model).to_dict()).encode())
 
 
+def _as_read(role: str, read: object) -> Source:
+    """A register or readings from no file. The hash is of what the report takes from them."""
+    content: object
+    if isinstance(read, Register):
+        columns = [read.amounts, read.recoveries, read.days.astype(str), read.last_days.astype(str)]
+        labels = {heading: [one.names[code] for code in one.codes] for heading, one in read.labels.items()}
+        numbers = {name: values.tolist() for name, values in read.numbers.items()}
+        content = [read.amount_heading, read.unit, read.by, [column.tolist() for column in columns], labels, numbers]
+    elif isinstance(read, Mapping) and all(isinstance(values, Mapping) for values in read.values()):
+        content = {str(day): {str(name): str(v) for name, v in values.items()} for day, values in read.items()}
+    else:
+        return Source(role, "given in Python", None)
+    return Source.of_bytes(role, "no file: its rows as read", json.dumps(content, sort_keys=True).encode())
+
+
 def included_in(role: str, path: FilePath, included: Sequence[Path]) -> list[Source]:
     return [Source.of_file(f"included in the {role}", one, path) for one in included]
 
@@ -135,7 +152,7 @@ def noting_other_options(role: str) -> Iterator[None]:
 
 
 def read_inputs(model: Model, model_file: FilePath | None, recording: Mapping[str, Any], **others: Any) -> Inputs:
-    """`others` are the other fields of `Inputs`: each a path, what its loader gives, or None."""
+    """`others` are the other fields of `Inputs`: each a path, a table, what its loader gives, or None."""
     sources, warnings = _of_model(model, model_file)
     kinds: dict[str, tuple[str, type, Any]] = {
         "previous": ("previous model", Model, None),
@@ -152,9 +169,14 @@ def read_inputs(model: Model, model_file: FilePath | None, recording: Mapping[st
             if kind is Model and isinstance(value, Model):
                 sources.append(_as_yaml(role, value))
             elif isinstance(value, kind):
-                sources.append(Source(role, "given in Python", None))
+                sources.append(_as_read(role, value))
+            elif key in _TABLES and hasattr(value, "itertuples"):
+                with noting_other_options(role):
+                    read[key] = load(value)
+                sources.append(_as_read(role, read[key]))
             elif not isinstance(value, str | os.PathLike):
-                raise InputError(f"`{key}` needs a path or a {kind.__name__}, and not {type(value).__name__}.")
+                wanted = "a path" + ", a DataFrame" * (key in _TABLES)
+                raise InputError(f"`{key}` needs {wanted} or a {kind.__name__}, and not {type(value).__name__}.")
             elif kind is Model:
                 read[key], included = load_with_included(value)
                 sources += _placed(_with_included(role, value, included), value, model_file)

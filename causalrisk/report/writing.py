@@ -10,6 +10,7 @@ from causalrisk.calibration.register.period import StatedPeriod
 from causalrisk.engine import DEFAULT, Settings
 from causalrisk.errors import CausalRiskWarning, InputError, listing, warn
 from causalrisk.formats.files import FilePath, refuse_to_overwrite, write_file
+from causalrisk.formats.sheets import TableSource
 from causalrisk.maps.cognitive_map import CognitiveMap
 from causalrisk.model import Model
 from causalrisk.model.model import Findings
@@ -54,9 +55,9 @@ def write_report(
     settings: Settings = DEFAULT,
     force: bool = False,
     previous: Model | FilePath | None = None,
-    readings: Readings | FilePath | None = None,
+    readings: Readings | TableSource | None = None,
     cognitive_map: CognitiveMap | FilePath | None = None,
-    register: Register | FilePath | None = None,
+    register: Register | TableSource | None = None,
     threshold: float | None = None,
     period: StatedPeriod | None = None,
     divide_by: float | None = None,
@@ -89,12 +90,12 @@ def write_report(
         Overwrite an existing file.
     previous : Model, str or path, optional
         An earlier version, to say what has moved since.
-    readings : mapping, str or path, optional
-        Dated readings, for the indicators' colours: a file, or what `load_readings` gives.
+    readings : mapping, DataFrame, str or path, optional
+        Dated readings, for the indicators' colours: a table, or what `load_readings` gives.
     cognitive_map : CognitiveMap, str or path, optional
         The map behind the model, to draw it and list the links that were dropped.
-    register : Register, str or path, optional
-        Recorded losses, for the backtest. For reading options pass what `load_register` gives, which has no hash.
+    register : Register, DataFrame, str or path, optional
+        Recorded losses, for the backtest. For reading options pass what `load_register` gives.
     threshold : float, optional
         The register records losses from this amount, in its own unit.
     period : str or pair, optional
