@@ -79,8 +79,8 @@ def test_warnings_in_json_name_flags(run, tmp_path):
     path.write_text("\n".join(["date,amount", *rows]))
     printed = run("fit", path, "--severity", "lognormal", "--bootstrap", 0, "--json").json["warnings"]
     result = cr.fit(cr.load_register(path), severity="lognormal", bootstrap=0)
-    assert "give --threshold," in " ".join(printed)
-    assert "give `threshold=`," in " ".join(result.warnings)
+    assert "give --threshold 1000," in " ".join(printed)
+    assert "give `threshold=1000`," in " ".join(result.warnings)
     assert not re.search("--[a-z]", json.dumps(result.to_dict()) + repr(result))
 
 

@@ -5,8 +5,10 @@ import warnings
 from datetime import date
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import causalrisk as cr
 from causalrisk.api.register import RegisterOptions
@@ -122,3 +124,15 @@ def test_the_report_takes_frames_and_hashes_their_content(tmp_path):
     assert hashes(FRAME, readings.assign(d="no"))[1] != both[1]
     for change in ({"amount": FRAME.amount + 0.01}, {"year": 2021}, {"event type": "fraud"}):
         assert hashes(FRAME.assign(**change), readings)[0] != both[0]
+
+
+@pytest.mark.parametrize("least", [10_000, 12_500, 0.25])
+def test_the_threshold_to_type_is_in_the_registers_unit(least):
+    sizes = least * (1 + stats.expon.ppf((np.arange(400) + 0.5) / 400))
+    losses, wanted = pd.DataFrame({"year": [2022, 2023] * 200, "amount": sizes}), f"give `threshold={least}`"
+    model = cr.Model(
+        losses={"e": {"frequency": poisson(544), "severity": {"dist": "exponential", "mean": least / 1e3}}}
+    )
+    slip = {"threshold": least / 1000, "divide_by": 1000}
+    assert wanted in " ".join(cr.fit(losses, severity="lognormal", bootstrap=0, **slip).warnings)
+    assert wanted in " ".join(cr.backtest(model, losses, **slip).warnings)

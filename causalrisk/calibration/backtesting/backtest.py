@@ -75,7 +75,7 @@ def backtest_register(
     appetite = dict(_appetite_breaches(model, records, engines, years))
     notes += scale_doubts(overall, quantiles)
     notes += [] if period else period_doubts(engines[max(shares)], target, span)
-    notes += threshold_doubts(situation, target, recording, amounts[matching.rows[target]], span.years)
+    notes += threshold_doubts(situation, target, recording, amounts[matching.rows[target]], span.years, scale)
     how, drawn = provenance(situation), max(engine.simulated_years for engine in engines.values())
     return Backtest(
         model,

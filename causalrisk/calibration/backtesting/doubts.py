@@ -9,6 +9,7 @@ from causalrisk.arrays import FloatArray
 from causalrisk.calibration.backtesting.result import TrackRecord
 from causalrisk.calibration.register.losses import Register
 from causalrisk.calibration.register.period import Period
+from causalrisk.calibration.register.threshold import likely_threshold
 from causalrisk.engine import RecordedYears, Situation
 from causalrisk.errors import Notice
 from causalrisk.model import Model
@@ -62,7 +63,7 @@ def scale_doubts(record: TrackRecord, quantiles: Mapping[str, Mapping[float, flo
 
 
 def threshold_doubts(
-    situation: Situation, target: str, recording: Recording, amounts: FloatArray, years: float
+    situation: Situation, target: str, recording: Recording, amounts: FloatArray, years: float, divided_by: float
 ) -> list[Notice]:
     """A threshold that was not given shows as many small events that the model expects and the register lacks."""
     if not len(amounts) or "count" not in statistics_of(situation.model, target):
@@ -74,8 +75,11 @@ def threshold_doubts(
     )
     if not wide or min(years * wide, len(amounts)) * (1 - narrow / wide) < _UNSEEN:
         return []
+    typed = likely_threshold(amounts * divided_by, recording.threshold * divided_by)
+    unit = ", which is in the register's own unit" * (divided_by != 1)
     words = (
         f"the register has no loss under {digits.amount(smallest, situation.model.unit)}, where the model has "
-        f"{digits.chance(1 - narrow / wide)} of the events. If small losses are not collected, give that --threshold."
+        f"{digits.chance(1 - narrow / wide)} of the events. If small losses are not collected, give "
+        f"--threshold {typed}{unit}."
     )
     return [Notice(words, "data")]

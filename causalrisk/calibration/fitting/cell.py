@@ -29,6 +29,8 @@ class Method:
     block_maxima: str | None
     posterior: bool
     exposure: Exposure | None
+    divided_by: float = 1.0
+    """What brought the register's amounts to those of the cells."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,6 +26,6 @@ def fit_cell(method: Method, cell: Cell) -> CellFit:
     if method.block_maxima:
         maxima = tails.block_maxima(cell.amounts, cell.days, method.period, method.block_maxima)
         fit = replace(fit, details={**fit.details, "block_maxima": maxima})
-    abrupt = [] if method.severity == "spliced" else abrupt_start(cell.amounts, cell.thresholds)
+    abrupt = [] if method.severity == "spliced" else abrupt_start(cell.amounts, cell.thresholds, method.divided_by)
     doubts = [Notice(doubt, "fit") for doubt in (*abrupt, *cell_doubts(method, fit))]
     return replace(fit, warnings=[*fit.warnings, *doubts], stops_abruptly=bool(abrupt))

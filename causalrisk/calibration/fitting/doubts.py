@@ -10,6 +10,7 @@ from causalrisk.calibration.fitting.cell import CellFit, Method
 from causalrisk.calibration.fitting.families import FAMILIES
 from causalrisk.calibration.fitting.goodness import limiting_p_values
 from causalrisk.calibration.fitting.severity import Sample, estimate
+from causalrisk.calibration.register.threshold import likely_threshold
 from causalrisk.results import digits
 
 _ENOUGH_FOR_LIGHT_TAIL = 100
@@ -121,8 +122,8 @@ def breached_year(method: Method, days: DateArray, amounts: FloatArray, var: flo
     return method.period.first.year + int(costs.argmax()), float(costs.max())
 
 
-def abrupt_start(amounts: FloatArray, thresholds: FloatArray) -> list[str]:
-    """A warning, if the losses look cut off above any threshold that was stated."""
+def abrupt_start(amounts: FloatArray, thresholds: FloatArray, divided_by: float) -> list[str]:
+    """A warning in the register's own unit, if the losses look cut off above any threshold that was stated."""
     if len(amounts) < _ENOUGH_FOR_ABRUPT or np.ptp(thresholds):
         return []
     logs, stated = np.sort(np.log(amounts)), float(thresholds[0])
@@ -131,10 +132,12 @@ def abrupt_start(amounts: FloatArray, thresholds: FloatArray) -> list[str]:
     cut = lowest if plain or _is_cut(logs, np.log(stated) if stated else -np.inf) else _step(logs)
     if cut is None:
         return []
-    remedy = "raise --threshold to that" if stated else "give --threshold"
+    unit = " in the register's own unit" * (divided_by != 1)
+    kept = np.sort(amounts)[logs >= cut] * divided_by
     return [
-        f"losses stop abruptly at {digits.number(np.exp(cut))}. If smaller ones go unrecorded, {remedy}, "
-        "or the VaR may be far out."
+        f"losses stop abruptly at {digits.number(kept[0])}{unit}. If "
+        f"smaller ones go unrecorded, give --threshold {likely_threshold(kept, stated * divided_by)}, or the VaR may "
+        "be far out."
     ]
 
 

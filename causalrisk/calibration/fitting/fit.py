@@ -198,6 +198,7 @@ def fit_register(
         block_maxima,
         posterior,
         matched,
+        divide_by,
     )
     members = {name or cell: rows for cell, rows in register.cells().items()}
     amounts, thresholds = register.amounts / divide_by, register.numbers["threshold"] / divide_by

@@ -69,7 +69,7 @@ def overall_doubts(method: Method, fits: Mapping[str, CellFit], total: Mapping[s
             "together, join them in the model by a driver or a copula."
         )
     if method.severity != "spliced" and not any(fit.stops_abruptly for fit in fitted.values()):
-        yield from abrupt_start(amounts, np.concatenate([cell.thresholds for cell in cells]))
+        yield from abrupt_start(amounts, np.concatenate([cell.thresholds for cell in cells]), method.divided_by)
 
 
 def _may_be_far_out(fit: CellFit) -> bool:
