@@ -40,3 +40,19 @@ def test_captions_of_a_fit_stay_apart_on_narrow_axes():
     boxes = [axes.xaxis.label.get_window_extent() for axes in figure.axes[2:]]
     assert len(boxes) == 3
     assert not any(a.overlaps(b) for a, b in itertools.pairwise(boxes))
+
+
+FINED = cr.Model(
+    drivers={"d": {"states": ["yes", "no"], "p": [0.3, 0.7]}},
+    losses={"fine": {"probability": 0.1, "severity": 5}},
+    actions={"fix": {"do": {"d": "no"}, "cost": 1}},
+)
+
+
+@pytest.mark.parametrize("measure", ["tvar", "CVaR", ["es"]])
+def test_an_unknown_measure_gets_the_choices_and_no_guess(measure):
+    for ask in (lambda: cr.compare(FINED, FINED, measure=measure), lambda: cr.sensitivity(FINED, measure=measure)):
+        with pytest.raises(cr.InputError, match=r"Choose from 'mean' \(.*'var' \(.*'es' \(expected shortfall.*TVaR"):
+            ask()
+    with pytest.raises(cr.InputError, match=r"Choose from 'var' \([^']*'mean' \(the expected loss\)\.$"):
+        cr.mitigate(FINED, measure=measure)

@@ -2,13 +2,13 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeGuard
 
 import numpy as np
 
 from causalrisk.engine import Settings
-from causalrisk.errors import InputError
+from causalrisk.errors import InputError, listing
 from causalrisk.model import Model
 from causalrisk.model.arguments import P, T, real_number
 from causalrisk.model.model import choose_target
@@ -19,6 +19,11 @@ RAREST = 1e-9
 """The smallest tail that may be asked for. Rounding in a sum of chances is not far below it."""
 _LIMIT = RAREST * 0.99
 """A little under it, so that 1 - (1 - RAREST) passes in spite of rounding."""
+MEASURES = {
+    "mean": "the expected loss",
+    "var": "value at risk: the quantile at the level",
+    "es": "expected shortfall, also called TVaR or CVaR: the mean beyond that quantile",
+}
 
 Chance = float | str
 """A number, or a percentage such as `99.9%`."""
@@ -55,6 +60,13 @@ def checked_level(level: Chance, what: str = "level", example: str = "0.999 or 9
     if not _LIMIT <= (found := real_number(level, f"the {what}")) <= 1 - _LIMIT:
         raise InputError(f"the {what} {level} is out of range. Give a chance from 1e-9 to 1 - 1e-9, such as {example}.")
     return found
+
+
+def check_measure(measure: object, choices: Sequence[str] = tuple(MEASURES)) -> None:
+    """No nearest name is offered: TVaR is spelt much like VaR, and is another measure."""
+    if not isinstance(measure, str) or measure not in choices:
+        known = listing((f"'{name}' ({MEASURES[name]})" for name in choices), "or")
+        raise InputError(f"'{measure}' is not a measure that this takes. Choose from {known}.")
 
 
 def is_several(value: object) -> TypeGuard[Iterable[Any]]:

@@ -7,13 +7,13 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, check_measure, checked_level, checks_kinds
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.periods import over
 from causalrisk.analysis.provenance import in_unit, method_note, provenance
 from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, infer
-from causalrisk.errors import InputError, Notice, listing, suggest
+from causalrisk.errors import InputError, Notice, listing
 from causalrisk.model import Model
 from causalrisk.model.arguments import real_number
 from causalrisk.model.evidence import Imposed
@@ -222,8 +222,7 @@ def mitigate(
         raise InputError(
             "the model has no actions. Add some, such as `actions: {train: {do: {skill: high}, cost: 2}}`."
         )
-    if measure not in MEASURES:
-        raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
+    check_measure(measure, MEASURES)
     if budget is not None and not 0 <= (budget := real_number(budget, "`budget`")) < math.inf:
         raise InputError(f"the budget {budget} is out of range. Give 0 or more.")
     target, level, evidence = (

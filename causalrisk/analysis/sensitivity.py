@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, check_measure, checked_level, checks_kinds
 from causalrisk.analysis.interventions import after_intervention
 from causalrisk.analysis.losses import loss_results
 from causalrisk.analysis.number_sensitivity import number_sensitivity
@@ -17,13 +17,12 @@ from causalrisk.analysis.quantity_swings import quantity_states
 from causalrisk.analysis.sensitivity_result import Information, Sensitivity, Swing
 from causalrisk.arrays import FloatArray
 from causalrisk.engine import DEFAULT, Settings, Situation, for_variants, in_each_state, infer, settled_in_each_state
-from causalrisk.errors import ImpossibleEvidence, InputError, suggest
+from causalrisk.errors import ImpossibleEvidence, InputError
 from causalrisk.model import Model
 from causalrisk.model.evidence import Imposed, only
 from causalrisk.model.horizon import shown_drivers
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of, target_states
 
-MEASURES = ("mean", "var", "es")
 _BANDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 """A loss enters mutual information by which of the bands between these quantiles it falls in."""
 _DECIMALS = 14
@@ -95,8 +94,7 @@ def sensitivity(
     >>> swing.high, round(swing.size)
     ('weak', 25)
     """
-    if measure not in MEASURES:
-        raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
+    check_measure(measure)
     if numbers:
         if imposed:
             raise InputError("--imposed is about the states of drivers, and --numbers ranks numbers. Drop one of them.")

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, Literal, cast
 
-from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, checked_level, checks_kinds
+from causalrisk.analysis.arguments import CAPITAL_LEVEL, Chance, check_measure, checked_level, checks_kinds
 from causalrisk.analysis.comparison import consequences
 from causalrisk.analysis.comparison.alignment import Aligned, align
 from causalrisk.analysis.comparison.consequences import Position
@@ -15,9 +15,8 @@ from causalrisk.analysis.comparison.differences import IN_NO_FIGURE, Difference,
 from causalrisk.analysis.comparison.mixtures import Versions, versions_of
 from causalrisk.analysis.comparison.result import Change, Comparison, Range
 from causalrisk.analysis.comparison.walk import Question, Walk, in_money, walk
-from causalrisk.analysis.sensitivity import MEASURES
 from causalrisk.engine import DEFAULT, Measure, Settings, infer
-from causalrisk.errors import InputError, Notice, as_notice, listing, suggest
+from causalrisk.errors import InputError, Notice, as_notice, listing
 from causalrisk.model import Model
 from causalrisk.model.horizon import horizon_of, one_year
 from causalrisk.model.model import Findings, cautions, choose_target, evidence_of, linked_nodes, target_states
@@ -107,8 +106,7 @@ def comparison(
     new_range: Callable[[], Range] | None = None,
 ) -> Comparison:
     """A caller that works out the new model's range anyway gives it by `new_range`."""
-    if measure not in MEASURES:
-        raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
+    check_measure(measure)
     if horizon_of(old) != horizon_of(new):
         raise InputError("the two models are over different horizons. Give both the same `with_horizon`.")
     aligned = align(one_year(old), one_year(new))
