@@ -56,3 +56,21 @@ def test_an_unknown_measure_gets_the_choices_and_no_guess(measure):
             ask()
     with pytest.raises(cr.InputError, match=r"Choose from 'var' \([^']*'mean' \(the expected loss\)\.$"):
         cr.mitigate(FINED, measure=measure)
+
+
+def test_a_bad_level_is_no_fault_of_either_model():
+    with pytest.raises(cr.InputError, match=r"^the level 99\.5 is out of range"):
+        cr.compare(FINED, FINED, level=99.5)
+
+
+def test_a_fit_in_place_of_a_model_points_to_its_model():
+    losses = pd.DataFrame({"year": [2022, 2023], "amount": [1, 2]})
+    with pytest.raises(cr.InputError, match=r"and not Fit\. Pass its `\.model`"):
+        cr.backtest(cr.fit(losses), losses)
+
+
+def test_a_number_that_the_node_lacks_points_to_with_node():
+    with pytest.raises(cr.InputError, match=r"'fine' has 'probability' and 'severity'.*with_node\('losses', 'fine'"):
+        FINED.with_numbers({"losses.fine.insurance.deductible": 200})
+    with pytest.raises(cr.InputError, match=r"Did you mean 'losses\.fine\.severity'"):
+        FINED.with_numbers({"losses.fine.severty": 200})

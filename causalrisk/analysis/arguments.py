@@ -48,9 +48,9 @@ def checks_kinds(function: Callable[P, T]) -> Callable[P, T]:
             if name not in given or name not in parameters:
                 continue
             if not isinstance(value := given[name], kind) and value is not parameters[name].default:
-                raise InputError(
-                    f"`{name}` needs a {kind.__name__}, and not {type(value).__name__}. Make one with {source}."
-                )
+                holds_one = kind is Model and isinstance(inspect.getattr_static(value, "model", None), property | Model)
+                fix = "Pass its `.model`." if holds_one else f"Make one with {source}."
+                raise InputError(f"`{name}` needs a {kind.__name__}, and not {type(value).__name__}. {fix}")
         return function(*args, **kwargs)
 
     return call

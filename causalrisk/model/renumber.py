@@ -1,6 +1,7 @@
 """Setting the numbers of a specification by their paths."""
 
 import copy
+import difflib
 from collections.abc import Mapping
 from typing import Any
 
@@ -27,6 +28,8 @@ from causalrisk.model.references import (
 
 _DIGITS = 12
 """Kept of a rescaled chance: 0.3 stays clear of 0.30000000000000004, and a difference quotient has digits to spare."""
+_LIKE_A_SLIP = 0.75
+"""How alike two paths within a node must be, for one to be offered for the other."""
 _SLACK = 1e-9
 """Chances that are set together may miss 1 by this much, which is rounding."""
 
@@ -49,7 +52,7 @@ def set_numbers(specification: Specification, values: Mapping[str, Any]) -> set[
     rows: dict[Path, dict[Number, float]] = {}
     for path, given in values.items():
         if path not in by_path:
-            raise _no_number(str(path), near or numbers_in(specification))
+            raise _no_number(str(path), near or numbers_in(specification), nodes)
         number, *others = by_path[path]
         if others:
             raise InputError(f"'{path}' is the path of two numbers, as names hold dots. Rename '{number.keys[1]}'.")
@@ -103,10 +106,19 @@ def _can_balance(specification: Specification, row: list[Number], moved: dict[Nu
     return takers and sum(moved.values()) <= 1 + _SLACK
 
 
-def _no_number(path: str, numbers: list[Number]) -> InputError:
+def _no_number(path: str, numbers: list[Number], nodes: list[tuple[str, str]]) -> InputError:
     paths = [number.path for number in numbers]
     if inside := [known for known in paths if known.startswith(f"{path}.")]:
         return InputError(f"'{path}' is not one number. Choose from {listing(map(repr, inside), 'or')}.")
+    for section, name in (keys for keys in nodes if path.startswith(f"{joined(keys)}.")):
+        start = f"{section}.{name}."
+        own = [known.removeprefix(start) for known in paths if known.startswith(start)]
+        near = difflib.get_close_matches(path.removeprefix(start)[:200], own, n=1, cutoff=_LIKE_A_SLIP)
+        has = f"Did you mean '{start}{near[0]}'?" if near else f"'{name}' has {listing(map(repr, own)) or 'none'}."
+        return InputError(
+            f"the model has no number '{path}'. {has} To add what it lacks, give the whole node anew, in Python by "
+            f"`with_node({section!r}, {name!r}, ...)`."
+        )
     return InputError(f"the model has no number '{path}'. {suggest(path, paths)}")
 
 

@@ -107,6 +107,7 @@ def comparison(
 ) -> Comparison:
     """A caller that works out the new model's range anyway gives it by `new_range`."""
     check_measure(measure)
+    level = checked_level(level)
     if horizon_of(old) != horizon_of(new):
         raise InputError("the two models are over different horizons. Give both the same `with_horizon`.")
     aligned = align(one_year(old), one_year(new))
