@@ -136,3 +136,14 @@ def test_the_threshold_to_type_is_in_the_registers_unit(least):
     slip = {"threshold": least / 1000, "divide_by": 1000}
     assert wanted in " ".join(cr.fit(losses, severity="lognormal", bootstrap=0, **slip).warnings)
     assert wanted in " ".join(cr.backtest(model, losses, **slip).warnings)
+
+
+def test_each_heading_of_a_backtest_stands_alone():
+    result = cr.backtest(MODEL, FRAME)
+    assert list(result.to_frame())[2::2] == ["chance of higher total", "chance of more events", "chance of larger loss"]
+    tables = [part for part in result.sections() if not isinstance(part, str)]
+    assert not [column for table in tables for column in table.columns if column.heading.startswith("of ")]
+
+
+def test_losses_of_one_size_are_told_as_such():
+    assert "all of one size, where a fit needs 8 different sizes" in " ".join(cr.fit(FRAME.assign(amount=5)).warnings)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 WORDS: dict[Statistic, str] = {"loss": "total", "count": "count", "largest": "largest loss"}
 _PLURALS: dict[Statistic, str] = {"loss": "totals", "count": "counts", "largest": "largest losses"}
+_WORSE: dict[Statistic, str] = {"loss": "higher total", "count": "more events", "largest": "larger loss"}
 _TINY = 1e-6
 """Smaller chances are past what the engine resolves, and all say the same."""
 _OFF_CENTRE = 1 / 6
@@ -144,9 +145,7 @@ def _year_columns(record: "TrackRecord") -> list[Column]:
         for statistic in record.observed
         for column in (
             Column(WORDS[statistic], "count" if statistic == "count" else "number"),
-            Column(
-                {"loss": "chance of more", "count": "of more events", "largest": "of a larger"}[statistic], "chance"
-            ),
+            Column(f"chance of {_WORSE[statistic]}", "chance"),
         )
     ]
 
@@ -168,7 +167,12 @@ def _tested_amounts(result: "Backtest") -> "dict[str, Breaches]":
 
 
 def _breaches(result: "Backtest") -> Table:
-    columns = [Column("of the"), Column("at", "number"), Column("breaches", "count"), Column("expected", "number")]
+    columns = [
+        Column("limit tested"),
+        Column("amount", "number"),
+        Column("breaches", "count"),
+        Column("expected", "number"),
+    ]
     columns += [Column("p-value", "chance"), Column("passes if losses are double", "chance")]
     rows = [
         [name, one.amount, len(one.years), digits.number(one.expected, 2), _p_value(one.p_value), one.passes_if_half]
@@ -178,7 +182,7 @@ def _breaches(result: "Backtest") -> Table:
 
 
 def _spread(result: "Backtest") -> Table:
-    columns = [Column("of the"), Column("mean percentile", "chance")]
+    columns = [Column("yearly figure"), Column("mean percentile", "chance")]
     columns += [Column(f"p-value: {test}", "chance") for test in ("even spread", "extremes", "worst year")]
     rows = [
         [WORDS[statistic], _chance(result, found.mean_percentile), *map(_p_value, found.p_values)]

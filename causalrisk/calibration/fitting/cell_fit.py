@@ -16,10 +16,9 @@ def fit_cell(method: Method, cell: Cell) -> CellFit:
     bare = CellFit(cell, len(cell.amounts) / method.period.years)
     rng = np.random.default_rng([method.seed, zlib.crc32(cell.name.encode())])
     try:
-        if len(np.unique(cell.amounts)) < FEWEST_LOSSES:
-            raise NoFit(
-                f"too few losses: {len(np.unique(cell.amounts))} different sizes, where a fit needs {FEWEST_LOSSES}"
-            )
+        if (sizes := len(np.unique(cell.amounts))) < FEWEST_LOSSES:
+            found = {0: "none", 1: "all of one size"}.get(sizes, f"{sizes} different sizes")
+            raise NoFit(f"too few losses: {found}, where a fit needs {FEWEST_LOSSES}{' different sizes' * (sizes < 2)}")
         fit = fit_severity(method, bare, rng)
     except NoFit as problem:
         return replace(bare, problem=str(problem))
