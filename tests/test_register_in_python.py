@@ -147,3 +147,7 @@ def test_each_heading_of_a_backtest_stands_alone():
 
 def test_losses_of_one_size_are_told_as_such():
     assert "all of one size, where a fit needs 8 different sizes" in " ".join(cr.fit(FRAME.assign(amount=5)).warnings)
+
+
+def test_a_model_with_no_range_points_to_the_posterior():
+    assert "or fit its losses with `posterior=True`" in " ".join(str(cr.assess(MODEL)).split())

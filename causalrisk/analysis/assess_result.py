@@ -16,6 +16,7 @@ from causalrisk.analysis.provenance import in_unit, method_note
 from causalrisk.analysis.uncertainty import PlugIn
 from causalrisk.engine import Settings
 from causalrisk.errors import InputError
+from causalrisk.flags import for_caller
 from causalrisk.model import Model
 from causalrisk.model.evidence import Evidence, View
 from causalrisk.model.horizon import in_every_year, lagged_links
@@ -270,7 +271,7 @@ class Assessment(Result):
         leading, closing = (
             range_sections(self.model, self._listed, self.ranges, bool(self.evidence))
             if self.ranges
-            else ([], [CERTAIN] * self._says_certain)
+            else ([], [for_caller(CERTAIN)] * self._says_certain)
         )
         shown = partial(rounded, losses=self.losses, ranges=self.ranges)
         sections: list[Section] = (

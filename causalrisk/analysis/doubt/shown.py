@@ -16,7 +16,10 @@ from causalrisk.model.numbers import numbers_in
 from causalrisk.model.wording import in_words
 from causalrisk.results import Column, Section, Table, digits
 
-CERTAIN = "These figures take the model's numbers as certain. For a range, give a number `best` and `between`."
+CERTAIN = (
+    "These figures take the model's numbers as certain. For a range, give a number `best` and `between`, or fit its "
+    "losses with --posterior."
+)
 NOT_REWEIGHED = (
     "The evidence does not reweigh the doubt: each draw of the numbers keeps its stated weight, and the evidence is "
     "applied within it."
