@@ -123,7 +123,8 @@ def _capital(answers: Answers) -> Point:
     for level in (level for level in loss.levels if level != answers.level):
         rows.append(Bar(opening(how_often(1 - level, digits.MOST)), loss.var(level), figure(loss.var(level)), BASE))
     name = "After insurance" if _is_capped(answers) else "Capital"
-    rows.append(Bar(name + ", and its range" * bool(span), var, figure(var, significant), span=span))
+    ends = f" ({' to '.join(figure(end, significant) for end in span)})" if span else ""
+    rows.append(Bar(name + ", and its range" * bool(span), var, figure(var, significant) + ends, span=span))
     rows += [Bar("Capital", relief.capital, figure(relief.capital, significant))] if relief and relief.capped else []
     if not math.isfinite(loss.mean):
         details.append("The largest losses are so extreme that no average can be given.")

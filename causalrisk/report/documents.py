@@ -12,7 +12,7 @@ from causalrisk.formats.xml_text import writable
 from causalrisk.report.board_pages import board_pages, image
 from causalrisk.report.figures import svg_of
 from causalrisk.report.parts import Chapter, Report
-from causalrisk.report.words import opening
+from causalrisk.report.words import warning_words
 from causalrisk.results import Column, Section
 from causalrisk.results.tables import as_html
 
@@ -41,7 +41,7 @@ def _html_chapter(number: int, chapter: Chapter) -> str:
 
 def _as_html(report: Report) -> bytes:
     def items(lines: Iterable[str]) -> str:
-        return "".join(f"<li>{html.escape(opening(line))}</li>" for line in lines)
+        return "".join(f"<li>{html.escape(warning_words(line))}</li>" for line in lines)
 
     title = html.escape(report.title)
     style = files("causalrisk.report").joinpath("report.css").read_text(encoding="utf-8")
@@ -64,7 +64,7 @@ def _as_html(report: Report) -> bytes:
 
 def _sheets(report: Report) -> Iterator[tuple[str, Sequence[Section]]]:
     said = (words for point in report.points for words in (point.question, " ".join([point.answer, *point.details])))
-    warnings = (f"Warning: {warning}" for warning in report.warnings)
+    warnings = (f"Warning: {warning_words(warning)}" for warning in report.warnings)
     yield "Findings", [report.title, report.subtitle, *report.cautions, *said, *warnings]
     for chapter in report.chapters:
         sections = chapter.in_full() if chapter.in_full else chapter.sections

@@ -22,6 +22,8 @@ ROUND = 2
 LONGEST_LABEL = 44
 _MOST_NAMED = 3
 _PATH = re.compile(r"\s+[a-z]+\.")
+_FULL_FOLDER = re.compile(r"(?:^|(?<=model, ))(?:[A-Za-z]:)?[/\\][^:]*[/\\]")
+_FILE_FIRST = re.compile(r"[^:,']*\.[A-Za-z]{2,5}[:,]")
 _OFTEN = 0.3
 """Above this chance, `once in 1.6 years` is harder to read than a percentage."""
 
@@ -51,6 +53,12 @@ def state_words(states: Iterable[str]) -> str:
 
 def opening(words: str) -> str:
     return words[:1].upper() + words[1:]
+
+
+def warning_words(warning: str) -> str:
+    """As a sentence. A file's name keeps its case, and loses a full path, which a report should not give away."""
+    words = _FULL_FOLDER.sub("", warning)
+    return words if _FILE_FIRST.match(words) else opening(words)
 
 
 def a_few(words: Iterable[str]) -> str:

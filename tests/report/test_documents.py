@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import causalrisk as cr
+from causalrisk.report.words import warning_words
 from causalrisk.results import digits
 from tests.support import MODELS, PAYMENTS_FILE, coin
 
@@ -60,3 +61,15 @@ def test_unusual_models_get_a_report(tmp_path, name):
 def test_plot_option(run, tmp_path, suffix, start):
     assert run("reverse", PAYMENTS_FILE, "--plot", tmp_path / f"f.{suffix}").code == 0
     assert (tmp_path / f"f.{suffix}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("warning", "shown"),
+    [
+        ("/risk/q 3/custody.yaml:42:5: loss 'a/b' is odd.", "custody.yaml:42:5: loss 'a/b' is odd."),
+        (r"in the old model, C:\risk\old.yaml:4: it is odd.", "In the old model, old.yaml:4: it is odd."),
+        ("the loss 'a/b' is 1.5 times too large: check it.", "The loss 'a/b' is 1.5 times too large: check it."),
+    ],
+)
+def test_a_warning_keeps_a_files_name_and_drops_its_full_path(warning, shown):
+    assert warning_words(warning) == shown
