@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from dataclasses import dataclass
 
 import pytest
@@ -22,12 +23,13 @@ class Run:
 
 @pytest.fixture
 def run(capsys):
-    """Run the command line in this process."""
+    """Run the command line in this process. Progress lines are left out, as they depend on the machine's speed."""
     from causalrisk.cli import main
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped:
             main([str(argument) for argument in arguments])
-        return Run(stopped.value.code or 0, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return Run(stopped.value.code or 0, out, re.sub(r"(?m)^[^:\n]+: [\d,]+ of [\d,]+\n", "", err))
 
     return run

@@ -197,7 +197,7 @@ class RiskLimits(Result):
             return words
         if all(statement.factor == math.inf for statement in self.appetite.values()):
             return f"{words} It would hold however far the watched drivers slipped."
-        words += " It goes on holding while every watched driver stays within its limit."
+        words += " It goes on holding while the watched drivers slip independently, each within its limit."
         if not (driver := self.leading_cause):
             return words
         row = self._tightest[driver]
