@@ -186,7 +186,8 @@ def _restore_starts(drivers: dict[str, Any]) -> None:
         for name, node in drivers.items()
         if "p" in node
         and "cases" not in node
-        and drivers.get(lagged_name(name) or "", {}).get("states") == node["states"]
+        and (stem := lagged_name(name))
+        and drivers.get(stem, {}).get("states") == node["states"]
     ]
     for name in starts:
         set_start(drivers[str(lagged_name(name))], drivers.pop(name)["p"])
