@@ -21,7 +21,7 @@ from causalrisk.analysis.thresholds import AMBER_AT, part_quantities, thresholds
 from causalrisk.engine import DEFAULT, Settings, Situation, Watched, infer
 from causalrisk.errors import InputError, Notice, suggest
 from causalrisk.model import Model
-from causalrisk.model.doubt import doubts_of
+from causalrisk.model.doubt import count_ranged
 from causalrisk.model.evidence import Evidence, Likelihood
 from causalrisk.model.horizon import horizon_of, in_every_year, one_year, shown_drivers
 from causalrisk.model.model import Findings, causes_of, choose_target, evidence_of
@@ -97,7 +97,7 @@ def risk_limits(
         )
     appetite = {s.name: _with_limits(situation, evidence, _standing(situation, s), watched) for s in statements}
     added = evidence_of(model, given, do)
-    doubted = any(doubt.is_spread for doubt in doubts_of(model).values())
+    doubted = count_ranged(model) > 0
     holding = {name: chance_of_holding(model, name, added, scenario, settings) for name in appetite if doubted}
     situation.record.warnings += adjustment_warnings(list(holding.values()))
     return RiskLimits(model, str(evidence), adverse, appetite, holding=holding, lights=lights, **provenance(situation))

@@ -22,6 +22,11 @@ def doubts_within(model: Model, *keys: str) -> Mapping[str, Doubt]:
     return {stated.number.path: stated.doubt for stated in model._doubts if stated.keys[: len(keys)] == keys}
 
 
+def count_ranged(model: Model) -> int:
+    """How many numbers have a range, whether stated or from experts who differ."""
+    return sum(doubt.is_spread for doubt in doubts_of(model).values())
+
+
 def at_best(model: Model) -> Model:
     """The same nodes, with plain numbers."""
     if not model._doubts:

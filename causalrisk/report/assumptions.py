@@ -11,7 +11,7 @@ from causalrisk.distributions.counts import ONCE, Binomial
 from causalrisk.engine import full_table
 from causalrisk.errors import InputError, listing
 from causalrisk.model import Model
-from causalrisk.model.doubt import doubts_of, stated_at_best
+from causalrisk.model.doubt import count_ranged, doubts_of, stated_at_best
 from causalrisk.model.formula import Formula
 from causalrisk.model.nodes import Action, Appetite, Driver, Loss, Node, Policy, Quantity, Scenario, Shock, Total
 from causalrisk.model.numbers import Number, is_range, numbers_of
@@ -188,7 +188,7 @@ def _gaps(model: Model) -> str:
         "a source": sum(bool(node.source) for node in nodes),
         "a date of review": sum(bool(node.reviewed) for node in nodes),
     }
-    ranged = sum(doubt.is_spread for doubt in doubts_of(model).values())
+    ranged = count_ranged(model)
     stated = listing(f"{count:,} with {what}" for what, count in counts.items())
     return (
         f"Of {len(nodes):,} drivers, quantities, shocks and losses, there are {stated}. "

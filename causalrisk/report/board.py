@@ -16,7 +16,7 @@ from causalrisk.analysis.thresholds_result import COLOURS
 from causalrisk.analysis.verify import Verification
 from causalrisk.errors import InputError, as_notice
 from causalrisk.model import Model
-from causalrisk.model.doubt import doubts_of
+from causalrisk.model.doubt import count_ranged
 from causalrisk.model.horizon import horizon_of, one_year
 from causalrisk.model.parsing.sections import SECTIONS
 from causalrisk.model.rebasing import held_counts
@@ -106,7 +106,7 @@ def _capital(answers: Answers) -> Point:
     often = how_often(1 - answers.level, digits.MOST)
     details = [f"{opening(losses_of(model, target))} in a year pass that amount about {often}."]
     answer = money(model, var, significant := _digits(answers))
-    doubted = sum(doubt.is_spread for doubt in doubts_of(model).values())
+    doubted = count_ranged(model)
     if span:
         answer += f", in a range from {' to '.join(money(model, end, significant) for end in span)}"
         basis = f"our doubt about {counted(doubted, 'estimate')}" if doubted else "the doubt in the fit to past losses"

@@ -18,6 +18,7 @@ from causalrisk.analysis.comparison.walk import Question, Walk, in_money, walk
 from causalrisk.engine import DEFAULT, Measure, Settings, infer
 from causalrisk.errors import InputError, Notice, as_notice, listing
 from causalrisk.model import Model
+from causalrisk.model.doubt import count_ranged
 from causalrisk.model.horizon import horizon_of, one_year
 from causalrisk.model.model import Findings, cautions, choose_target, evidence_of, linked_nodes, target_states
 from causalrisk.model.rebasing import rebasing_warnings
@@ -234,14 +235,14 @@ def _consequences(
     if any(model.appetite for model in models) and not scope.thresholds:
         left_out.append("thresholds" if scope.limits else "limits")
     work: list[Callable[[float, Model], Any]] = [partial(consequences.position, question, scope)]
-    if question.measure.kind == "var" and any(map(consequences.has_doubt, models)):
+    if question.measure.kind == "var" and any(map(count_ranged, models)):
         if all(consequences.is_range_affordable(model, question, simulated) for model in models):
             work.append(partial(consequences.var_range, question))
         else:
             left_out.append("range")
     tasks = [partial(job, factor, m) for job in work for factor, m in zip((aligned.factor, 1.0), models, strict=True)]
     if new_range and len(work) > 1:  # in turn, so that the one range left has all the workers
-        found = [*map(operator.call, tasks[:-1]), new_range() if consequences.has_doubt(aligned.new) else None]
+        found = [*map(operator.call, tasks[:-1]), new_range() if count_ranged(aligned.new) else None]
     else:
         found = list(run_all(operator.call, tasks, question.settings, "limits and ranges"))
     return {"positions": tuple(found[:2]), "ranges": tuple(found[2:]) or (None, None), "left_out": tuple(left_out)}

@@ -11,8 +11,9 @@ from causalrisk.analysis.limits import risk_limits
 from causalrisk.analysis.limits_result import rounded_down
 from causalrisk.analysis.thresholds import AMBER_AT
 from causalrisk.model import Model
-from causalrisk.model.doubt import at_best, doubts_of
-from causalrisk.model.model import evidence_of, is_insured, losses_in
+from causalrisk.model.doubt import at_best, count_ranged
+from causalrisk.model.model import evidence_of, is_insured, linked_nodes, losses_in
+from causalrisk.model.years import undated
 
 _MOST_QUANTITIES = 1
 """Indicators that are quantities. Thresholds on more can take a minute."""
@@ -84,17 +85,17 @@ def position(question: Question, scope: Scope, factor: float, model: Model) -> P
 def capped_capital(question: Question, models: tuple[Model, Model], factor: float) -> tuple[float, float] | None:
     """The old and the new capital, if the cap on insurance relief holds either above its VaR."""
     target, level = question.measure.target, question.measure.level
-    asked = [question.over_horizon(at_best(model)) for model in models]
-    if question.measure.kind != "var" or not any(is_insured(model, target) for model in asked):
+    if question.measure.kind != "var" or not any(is_insured(m, undated(target, linked_nodes(m))) for m in models):
         return None
 
-    def capital(model: Model) -> tuple[float, bool]:
+    def capital(stated: Model) -> tuple[float, bool]:
+        model = question.over_horizon(at_best(stated))
         evidence = evidence_of(model, question.given, question.do, question.scenario)
         assessed = assessment(model, evidence, [target], (level,), question.settings, by_year="none")
         relief = assessed.relief.get(target)
         return (relief.capital, relief.capped) if relief else (assessed.losses[target].var(level), False)
 
-    (old, was_capped), (new, is_capped) = map(capital, asked)
+    (old, was_capped), (new, is_capped) = map(capital, models)
     return (old * factor, new) if was_capped or is_capped else None
 
 
@@ -108,17 +109,13 @@ def moved_limits(old: Position, new: Position) -> list[str]:
     return sorted(names, key=lambda name: -abs((old.limits.get(name) or 0) - (new.limits.get(name) or 0)))
 
 
-def has_doubt(model: Model) -> bool:
-    return any(doubt.is_spread for doubt in doubts_of(model).values())
-
-
 def is_range_affordable(model: Model, question: Question, simulated: bool) -> bool:
     return not simulated and len(losses_in(question.over_horizon(model), question.measure.target)) <= _MOST_LOSSES
 
 
 def var_range(question: Question, factor: float, model: Model) -> tuple[float, float] | None:
     """None where no doubt bears on the VaR."""
-    if not has_doubt(model):
+    if not count_ranged(model):
         return None
     model, level = question.over_horizon(model), question.measure.level
     added = evidence_of(model, question.given, question.do)
